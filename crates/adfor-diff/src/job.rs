@@ -1,0 +1,58 @@
+//! What the user asks for, and what comes back.
+
+use adfor_ir::{Diagnostic, Name, Program, Span};
+
+/// One run of the compiler. Names are in lower case.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub top: Option<Name>,
+    pub independents: Vec<Name>,
+    pub dependents: Vec<Name>,
+    /// Arguments whose derivative the caller supplies, zeroed.
+    pub work: Vec<Name>,
+    /// Extents of the top's arrays, each as written: `w(5*n)`.
+    pub sizes: Vec<String>,
+    pub pmax: u32,
+    pub width: Option<u32>,
+    pub scheme: Scheme,
+    pub separator: char,
+    pub entry: Option<Name>,
+    pub drivers: Vec<Driver>,
+    /// Write the original routines too, sharing their saved state.
+    pub standalone: bool,
+    /// Routines whose results do not depend on the independents.
+    pub passive: Vec<Name>,
+    /// The top's procedure arguments, each with the routine that it will be.
+    pub bindings: Vec<(Name, Name)>,
+    /// Every local variable keeps its value between calls, as under `-fno-automatic`.
+    pub static_locals: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// The fastest form for each block.
+    Auto,
+    /// One direction loop for each assignment.
+    Statement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Driver {
+    Jacobian,
+}
+
+/// The result of a job that was not refused.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    pub program: Program,
+    /// Where the top routine stands; its file names the output.
+    pub top: Span,
+    /// The heading of each routine that the user may call, as `name(arg, ...)`.
+    pub signatures: Vec<String>,
+    /// What else the report should tell the user.
+    pub notes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+    pub needs_runtime: bool,
+    /// Routines that the output calls and no input file defines.
+    pub externals: Vec<Name>,
+}

@@ -1,0 +1,315 @@
+//! Short ways to make IR. Operators work out the result type and fold nothing.
+
+use std::ops::{Add, Div, Mul, Neg, Not, Sub};
+
+use crate::*;
+
+impl Routine {
+    pub fn new(kind: RoutineKind, name: impl Into<Name>) -> Routine {
+        Routine {
+            kind,
+            signature: Signature {
+                name: name.into(),
+                ..Signature::default()
+            },
+            recursive: false,
+            span: Span::NONE,
+            leading_comments: Vec::new(),
+            comments: Vec::new(),
+            symbols: Vec::new(),
+            commons: Vec::new(),
+            equivalences: Vec::new(),
+            data: Vec::new(),
+            namelists: Vec::new(),
+            statement_functions: Vec::new(),
+            body: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn add(&mut self, symbol: Symbol) -> SymbolId {
+        self.symbols.push(symbol);
+        SymbolId(self.symbols.len() as u32 - 1)
+    }
+
+    /// The value at a place.
+    pub fn read(&self, place: impl Into<Place>) -> Expr {
+        let place = place.into();
+        Expr {
+            ty: self[place.symbol].ty,
+            kind: ExprKind::Ref(place),
+        }
+    }
+}
+
+impl Symbol {
+    /// A generated local scalar.
+    pub fn local(name: impl Into<Name>, ty: Type) -> Symbol {
+        Symbol {
+            name: name.into(),
+            ty,
+            length: None,
+            dims: Vec::new(),
+            role: Role::Variable,
+            saved: false,
+            generated: true,
+            span: Span::NONE,
+        }
+    }
+
+    #[must_use]
+    pub fn with_dims(self, dims: Vec<Dim>) -> Symbol {
+        Symbol { dims, ..self }
+    }
+
+    #[must_use]
+    pub fn with_role(self, role: Role) -> Symbol {
+        Symbol { role, ..self }
+    }
+}
+
+impl Dim {
+    pub const ASSUMED: Dim = Dim {
+        lower: None,
+        upper: None,
+    };
+
+    pub fn up_to(upper: Expr) -> Dim {
+        Dim {
+            lower: None,
+            upper: Some(upper),
+        }
+    }
+
+    pub fn lower_bound(&self) -> Expr {
+        self.lower.clone().unwrap_or(Expr::int(1))
+    }
+}
+
+impl From<SymbolId> for Place {
+    fn from(symbol: SymbolId) -> Place {
+        Place {
+            symbol,
+            subscripts: Vec::new(),
+            substring: None,
+        }
+    }
+}
+
+impl Place {
+    pub fn element(symbol: SymbolId, indices: impl IntoIterator<Item = Expr>) -> Place {
+        Place {
+            symbol,
+            subscripts: indices.into_iter().map(Subscript::Index).collect(),
+            substring: None,
+        }
+    }
+}
+
+impl Expr {
+    pub fn int(value: i64) -> Expr {
+        Expr {
+            ty: Type::INTEGER,
+            kind: ExprKind::Integer(value),
+        }
+    }
+
+    /// An unsigned literal of the precision of `ty`, from digits such as `0.5`.
+    pub fn real(digits: &str, ty: Type) -> Expr {
+        Expr {
+            ty: ty.with_category(Category::Real),
+            kind: ExprKind::Real(digits.into()),
+        }
+    }
+
+    pub fn logical(value: bool) -> Expr {
+        Expr {
+            ty: Type::LOGICAL,
+            kind: ExprKind::Logical(value),
+        }
+    }
+
+    pub fn text(text: &str) -> Expr {
+        Expr {
+            ty: Type::CHARACTER,
+            kind: ExprKind::Text(text.as_bytes().into()),
+        }
+    }
+
+    pub fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
+        use BinaryOp::*;
+        let ty = match op {
+            Add | Sub | Mul | Div | Pow => left.ty.promote(right.ty),
+            Concat => Type::CHARACTER,
+            Eq | Ne | Lt | Le | Gt | Ge | And | Or | Eqv | Neqv => Type::LOGICAL,
+        };
+        Expr {
+            ty,
+            kind: ExprKind::Binary(op, Box::new(left), Box::new(right)),
+        }
+    }
+
+    pub fn intrinsic(function: Intrinsic, ty: Type, args: Vec<Expr>) -> Expr {
+        let call = IntrinsicCall {
+            function,
+            spelling: None,
+            args,
+            named: Vec::new(),
+        };
+        Expr {
+            ty,
+            kind: ExprKind::Intrinsic(Box::new(call)),
+        }
+    }
+
+    #[must_use]
+    pub fn converted(self, ty: Type) -> Expr {
+        if self.ty == ty {
+            self
+        } else {
+            Expr::intrinsic(Intrinsic::Convert, ty, vec![self])
+        }
+    }
+
+    pub fn as_place(&self) -> Option<&Place> {
+        match &self.kind {
+            ExprKind::Ref(place) => Some(place),
+            _ => None,
+        }
+    }
+
+    fn unary(self, op: UnaryOp) -> Expr {
+        Expr {
+            ty: self.ty,
+            kind: ExprKind::Unary(op, Box::new(self)),
+        }
+    }
+}
+
+macro_rules! binary_operator {
+    ($($trait:ident $method:ident),*) => {$(
+        impl $trait for Expr {
+            type Output = Expr;
+
+            fn $method(self, right: Expr) -> Expr {
+                Expr::binary(BinaryOp::$trait, self, right)
+            }
+        }
+    )*};
+}
+binary_operator!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for Expr {
+    type Output = Expr;
+
+    fn neg(self) -> Expr {
+        self.unary(UnaryOp::Neg)
+    }
+}
+
+impl Not for Expr {
+    type Output = Expr;
+
+    fn not(self) -> Expr {
+        self.unary(UnaryOp::Not)
+    }
+}
+
+impl Call {
+    pub fn external(name: impl Into<Name>, args: impl IntoIterator<Item = Expr>) -> Call {
+        Call {
+            callee: Callee::External(name.into()),
+            args: args.into_iter().map(Arg::Value).collect(),
+            result_length: None,
+        }
+    }
+}
+
+impl Arg {
+    pub fn as_place(&self) -> Option<&Place> {
+        match self {
+            Arg::Value(value) => value.as_place(),
+            _ => None,
+        }
+    }
+}
+
+impl From<StmtKind> for Stmt {
+    fn from(kind: StmtKind) -> Stmt {
+        Stmt {
+            kind,
+            span: Span::NONE,
+        }
+    }
+}
+
+impl Stmt {
+    #[must_use]
+    pub fn at(self, span: Span) -> Stmt {
+        Stmt { span, ..self }
+    }
+
+    pub fn comment(text: impl Into<String>) -> Stmt {
+        StmtKind::Comment(text.into()).into()
+    }
+
+    pub fn assign(target: impl Into<Place>, value: Expr) -> Stmt {
+        StmtKind::Assign {
+            target: target.into(),
+            value,
+        }
+        .into()
+    }
+
+    pub fn call(call: Call) -> Stmt {
+        StmtKind::Call { call, result: None }.into()
+    }
+
+    pub fn when(condition: Expr, body: Block) -> Stmt {
+        Stmt::if_else(condition, body, Vec::new())
+    }
+
+    pub fn if_else(condition: Expr, body: Block, otherwise: Block) -> Stmt {
+        StmtKind::If {
+            arms: vec![Arm { condition, body }],
+            otherwise,
+        }
+        .into()
+    }
+
+    pub fn do_loop(control: LoopControl, body: Block) -> Stmt {
+        StmtKind::Do(Box::new(DoLoop {
+            control,
+            body,
+            independent: false,
+        }))
+        .into()
+    }
+
+    pub fn count(variable: SymbolId, start: Expr, end: Expr, body: Block) -> Stmt {
+        Stmt::do_loop(
+            LoopControl {
+                variable,
+                start,
+                end,
+                step: None,
+            },
+            body,
+        )
+    }
+
+    /// `write (*, *) items`.
+    pub fn print(items: impl IntoIterator<Item = Expr>) -> Stmt {
+        let specifiers = vec![
+            ("unit".into(), IoValue::Star),
+            ("fmt".into(), IoValue::Star),
+        ];
+        let items = items.into_iter().map(ListItem::Value).collect();
+        StmtKind::Io(Box::new(Io {
+            operation: IoOperation::Write,
+            specifiers,
+            items,
+        }))
+        .into()
+    }
+}

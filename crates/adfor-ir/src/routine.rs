@@ -1,0 +1,188 @@
+//! Programs, routines and their symbols.
+
+use std::ops::{Index, IndexMut};
+
+use crate::{Block, Diagnostic, Expr, ListItem, Name, Place, Span, Type};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Program {
+    /// Comment lines that stand before the first routine.
+    pub comments: Vec<String>,
+    pub routines: Vec<Routine>,
+    /// Units that could not be lowered. They stop a job only if its top reaches them.
+    pub faulty: Vec<FaultyUnit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FaultyUnit {
+    /// The unit's name and its ENTRY names, as far as they could be read.
+    pub names: Vec<Name>,
+    pub span: Span,
+    pub errors: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RoutineKind {
+    Main,
+    Subroutine,
+    Function,
+    BlockData,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Routine {
+    pub kind: RoutineKind,
+    /// The name is empty for an unnamed main program or BLOCK DATA.
+    pub signature: Signature,
+    pub recursive: bool,
+    /// The position of the first statement.
+    pub span: Span,
+    /// Comment lines printed above the first statement.
+    pub leading_comments: Vec<String>,
+    /// Comment lines among the declarations, printed below the first statement.
+    pub comments: Vec<String>,
+    pub symbols: Vec<Symbol>,
+    /// One for each block, however many statements declare it.
+    pub commons: Vec<Common>,
+    pub equivalences: Vec<Vec<Place>>,
+    /// DATA statements and initialisers, wherever they stand.
+    pub data: Vec<Data>,
+    pub namelists: Vec<(Name, Vec<SymbolId>)>,
+    pub statement_functions: Vec<StatementFunction>,
+    /// Falling off the end returns.
+    pub body: Block,
+    /// What the reader noticed in this routine. Reported only if the routine is used.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A way into a routine: its first statement, or an ENTRY.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub name: Name,
+    /// `None` is the `*` of an alternate return.
+    pub params: Vec<Option<SymbolId>>,
+    pub result: Option<SymbolId>,
+}
+
+/// A symbol of one routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub u32);
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Names need not be unique: the printer renames a symbol whose name is needed for a procedure
+/// or an intrinsic, or is taken by an earlier symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub name: Name,
+    pub ty: Type,
+    /// For CHARACTER.
+    pub length: Option<Length>,
+    /// Empty for a scalar.
+    pub dims: Vec<Dim>,
+    pub role: Role,
+    /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
+    pub saved: bool,
+    /// Made by a pass, not by the user.
+    pub generated: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A local variable or a member of COMMON.
+    Variable,
+    /// A local array whose bounds ALLOCATE sets; `dims` gives its rank alone.
+    Allocatable,
+    Argument,
+    /// A dummy procedure; `typed` if it is declared or used as a function.
+    Procedure {
+        typed: bool,
+    },
+    Result,
+    /// A PARAMETER.
+    Constant(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Length {
+    Assumed,
+    Given(Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Dim {
+    /// `None` is 1.
+    pub lower: Option<Expr>,
+    /// `None` is `*`.
+    pub upper: Option<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Common {
+    /// Empty for blank COMMON.
+    pub name: Name,
+    pub members: Vec<SymbolId>,
+    pub saved: bool,
+    pub span: Span,
+}
+
+/// `targets / values /`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Data {
+    pub targets: Vec<ListItem>,
+    /// Each value with its repeat count.
+    pub values: Vec<(i64, Expr)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StatementFunction {
+    /// Holds the function's name and type.
+    pub symbol: SymbolId,
+    /// Symbols of their own, apart from any variable of the same name.
+    pub params: Vec<SymbolId>,
+    pub value: Expr,
+}
+
+impl Index<SymbolId> for Routine {
+    type Output = Symbol;
+
+    fn index(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.index()]
+    }
+}
+
+impl IndexMut<SymbolId> for Routine {
+    fn index_mut(&mut self, id: SymbolId) -> &mut Symbol {
+        &mut self.symbols[id.index()]
+    }
+}
+
+impl Symbol {
+    pub fn is_array(&self) -> bool {
+        !self.dims.is_empty()
+    }
+
+    /// Whether the symbol names storage, not a constant or a procedure.
+    pub fn is_storage(&self) -> bool {
+        !matches!(self.role, Role::Constant(_) | Role::Procedure { .. })
+    }
+}
+
+impl Routine {
+    pub fn name(&self) -> &Name {
+        &self.signature.name
+    }
+
+    pub fn symbol_ids(&self) -> impl DoubleEndedIterator<Item = SymbolId> + use<> {
+        (0..self.symbols.len() as u32).map(SymbolId)
+    }
+
+    pub fn find(&self, name: &str) -> Option<SymbolId> {
+        self.symbol_ids().find(|&id| self[id].name == name)
+    }
+}

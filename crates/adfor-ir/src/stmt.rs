@@ -1,0 +1,130 @@
+//! Statements: a tree of blocks, with labels and jumps where the user has them.
+
+use crate::{Call, Expr, ListItem, LoopControl, Name, Place, Signature, Span, SymbolId};
+
+pub type Block = Vec<Stmt>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Label(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+/// CONTINUE lowers to its label alone, EXIT and CYCLE to jumps, and SELECT CASE to an IF chain.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum StmtKind {
+    /// The text after the comment character. The printer folds a long one.
+    Comment(String),
+    /// An OpenMP directive or conditional line, from its `$` on.
+    Directive(String),
+    /// Marks the point before the next statement, so that code inserted after it runs on a jump
+    /// too. The label that ends a DO loop stands inside the innermost body that it ends.
+    Label(Label),
+    Assign {
+        target: Place,
+        value: Expr,
+    },
+    /// A subroutine call or, after normalisation, `result = function(args)` where the result is a
+    /// local scalar of the function's own type that the call does not otherwise touch.
+    Call {
+        call: Call,
+        result: Option<SymbolId>,
+    },
+    If {
+        arms: Vec<Arm>,
+        otherwise: Block,
+    },
+    Do(Box<DoLoop>),
+    /// DO WHILE. An endless DO has the condition `.true.`.
+    While {
+        condition: Expr,
+        body: Block,
+    },
+    Goto(Label),
+    ComputedGoto {
+        targets: Vec<Label>,
+        index: Expr,
+    },
+    /// The targets for a negative, zero and positive value.
+    ArithmeticIf {
+        value: Expr,
+        targets: [Label; 3],
+    },
+    AssignLabel {
+        label: Label,
+        variable: SymbolId,
+    },
+    /// `targets` is always filled in: with no list in the source, every executable label that is
+    /// assigned to the variable.
+    AssignedGoto {
+        variable: SymbolId,
+        targets: Vec<Label>,
+    },
+    /// With the number of an alternate return.
+    Return(Option<Expr>),
+    Stop(Option<Expr>),
+    Pause(Option<Expr>),
+    Io(Box<Io>),
+    /// The text runs from the opening to the closing parenthesis.
+    Format {
+        label: Label,
+        text: Box<[u8]>,
+    },
+    Entry(Box<Signature>),
+    /// The subscripts of each place are its bounds.
+    Allocate(Vec<Place>),
+    Deallocate(Vec<SymbolId>),
+}
+
+/// One IF or ELSE IF branch.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Arm {
+    pub condition: Expr,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct DoLoop {
+    pub control: LoopControl,
+    pub body: Block,
+    /// No iteration touches what another writes, so the printer tells the vectoriser.
+    pub independent: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Io {
+    pub operation: IoOperation,
+    /// Every specifier under its keyword, the positional ones as `unit`, `fmt` or `nml`.
+    pub specifiers: Vec<(Name, IoValue)>,
+    pub items: Vec<ListItem>,
+}
+
+/// PRINT is a `Write` to the unit `*`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IoOperation {
+    Read,
+    Write,
+    Open,
+    Close,
+    Inquire,
+    Rewind,
+    Backspace,
+    Endfile,
+    Flush,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum IoValue {
+    Star,
+    /// A value that the statement reads.
+    In(Expr),
+    /// A variable that it sets: IOSTAT, an answer of INQUIRE, the internal file of a WRITE.
+    Out(Expr),
+    Format(Label),
+    /// ERR, END or EOR.
+    Jump(Label),
+    Namelist(Name),
+}
