@@ -8,10 +8,7 @@ impl Routine {
     pub fn new(kind: RoutineKind, name: impl Into<Name>) -> Routine {
         Routine {
             kind,
-            signature: Signature {
-                name: name.into(),
-                ..Signature::default()
-            },
+            signature: Signature { name: name.into(), ..Signature::default() },
             recursive: false,
             span: Span::NONE,
             leading_comments: Vec::new(),
@@ -35,10 +32,7 @@ impl Routine {
     /// The value at a place.
     pub fn read(&self, place: impl Into<Place>) -> Expr {
         let place = place.into();
-        Expr {
-            ty: self[place.symbol].ty,
-            kind: ExprKind::Ref(place),
-        }
+        Expr { ty: self[place.symbol].ty, kind: ExprKind::Ref(place) }
     }
 }
 
@@ -69,16 +63,10 @@ impl Symbol {
 }
 
 impl Dim {
-    pub const ASSUMED: Dim = Dim {
-        lower: None,
-        upper: None,
-    };
+    pub const ASSUMED: Dim = Dim { lower: None, upper: None };
 
     pub fn up_to(upper: Expr) -> Dim {
-        Dim {
-            lower: None,
-            upper: Some(upper),
-        }
+        Dim { lower: None, upper: Some(upper) }
     }
 
     pub fn lower_bound(&self) -> Expr {
@@ -88,52 +76,32 @@ impl Dim {
 
 impl From<SymbolId> for Place {
     fn from(symbol: SymbolId) -> Place {
-        Place {
-            symbol,
-            subscripts: Vec::new(),
-            substring: None,
-        }
+        Place { symbol, subscripts: Vec::new(), substring: None }
     }
 }
 
 impl Place {
     pub fn element(symbol: SymbolId, indices: impl IntoIterator<Item = Expr>) -> Place {
-        Place {
-            symbol,
-            subscripts: indices.into_iter().map(Subscript::Index).collect(),
-            substring: None,
-        }
+        Place { symbol, subscripts: indices.into_iter().map(Subscript::Index).collect(), substring: None }
     }
 }
 
 impl Expr {
     pub fn int(value: i64) -> Expr {
-        Expr {
-            ty: Type::INTEGER,
-            kind: ExprKind::Integer(value),
-        }
+        Expr { ty: Type::INTEGER, kind: ExprKind::Integer(value) }
     }
 
     /// An unsigned literal of the precision of `ty`, from digits such as `0.5`.
     pub fn real(digits: &str, ty: Type) -> Expr {
-        Expr {
-            ty: ty.with_category(Category::Real),
-            kind: ExprKind::Real(digits.into()),
-        }
+        Expr { ty: ty.with_category(Category::Real), kind: ExprKind::Real(digits.into()) }
     }
 
     pub fn logical(value: bool) -> Expr {
-        Expr {
-            ty: Type::LOGICAL,
-            kind: ExprKind::Logical(value),
-        }
+        Expr { ty: Type::LOGICAL, kind: ExprKind::Logical(value) }
     }
 
     pub fn text(text: &str) -> Expr {
-        Expr {
-            ty: Type::CHARACTER,
-            kind: ExprKind::Text(text.as_bytes().into()),
-        }
+        Expr { ty: Type::CHARACTER, kind: ExprKind::Text(text.as_bytes().into()) }
     }
 
     pub fn binary(op: BinaryOp, left: Expr, right: Expr) -> Expr {
@@ -143,32 +111,17 @@ impl Expr {
             Concat => Type::CHARACTER,
             Eq | Ne | Lt | Le | Gt | Ge | And | Or | Eqv | Neqv => Type::LOGICAL,
         };
-        Expr {
-            ty,
-            kind: ExprKind::Binary(op, Box::new(left), Box::new(right)),
-        }
+        Expr { ty, kind: ExprKind::Binary(op, Box::new(left), Box::new(right)) }
     }
 
     pub fn intrinsic(function: Intrinsic, ty: Type, args: Vec<Expr>) -> Expr {
-        let call = IntrinsicCall {
-            function,
-            spelling: None,
-            args,
-            named: Vec::new(),
-        };
-        Expr {
-            ty,
-            kind: ExprKind::Intrinsic(Box::new(call)),
-        }
+        let call = IntrinsicCall { function, spelling: None, args, named: Vec::new() };
+        Expr { ty, kind: ExprKind::Intrinsic(Box::new(call)) }
     }
 
     #[must_use]
     pub fn converted(self, ty: Type) -> Expr {
-        if self.ty == ty {
-            self
-        } else {
-            Expr::intrinsic(Intrinsic::Convert, ty, vec![self])
-        }
+        if self.ty == ty { self } else { Expr::intrinsic(Intrinsic::Convert, ty, vec![self]) }
     }
 
     pub fn as_place(&self) -> Option<&Place> {
@@ -179,10 +132,7 @@ impl Expr {
     }
 
     fn unary(self, op: UnaryOp) -> Expr {
-        Expr {
-            ty: self.ty,
-            kind: ExprKind::Unary(op, Box::new(self)),
-        }
+        Expr { ty: self.ty, kind: ExprKind::Unary(op, Box::new(self)) }
     }
 }
 
@@ -236,10 +186,7 @@ impl Arg {
 
 impl From<StmtKind> for Stmt {
     fn from(kind: StmtKind) -> Stmt {
-        Stmt {
-            kind,
-            span: Span::NONE,
-        }
+        Stmt { kind, span: Span::NONE }
     }
 }
 
@@ -254,11 +201,7 @@ impl Stmt {
     }
 
     pub fn assign(target: impl Into<Place>, value: Expr) -> Stmt {
-        StmtKind::Assign {
-            target: target.into(),
-            value,
-        }
-        .into()
+        StmtKind::Assign { target: target.into(), value }.into()
     }
 
     pub fn call(call: Call) -> Stmt {
@@ -270,46 +213,21 @@ impl Stmt {
     }
 
     pub fn if_else(condition: Expr, body: Block, otherwise: Block) -> Stmt {
-        StmtKind::If {
-            arms: vec![Arm { condition, body }],
-            otherwise,
-        }
-        .into()
+        StmtKind::If { arms: vec![Arm { condition, body }], otherwise }.into()
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {
-        StmtKind::Do(Box::new(DoLoop {
-            control,
-            body,
-            independent: false,
-        }))
-        .into()
+        StmtKind::Do(Box::new(DoLoop { control, body, independent: false })).into()
     }
 
     pub fn count(variable: SymbolId, start: Expr, end: Expr, body: Block) -> Stmt {
-        Stmt::do_loop(
-            LoopControl {
-                variable,
-                start,
-                end,
-                step: None,
-            },
-            body,
-        )
+        Stmt::do_loop(LoopControl { variable, start, end, step: None }, body)
     }
 
     /// `write (*, *) items`.
     pub fn print(items: impl IntoIterator<Item = Expr>) -> Stmt {
-        let specifiers = vec![
-            ("unit".into(), IoValue::Star),
-            ("fmt".into(), IoValue::Star),
-        ];
+        let specifiers = vec![("unit".into(), IoValue::Star), ("fmt".into(), IoValue::Star)];
         let items = items.into_iter().map(ListItem::Value).collect();
-        StmtKind::Io(Box::new(Io {
-            operation: IoOperation::Write,
-            specifiers,
-            items,
-        }))
-        .into()
+        StmtKind::Io(Box::new(Io { operation: IoOperation::Write, specifiers, items })).into()
     }
 }

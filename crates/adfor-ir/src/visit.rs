@@ -149,18 +149,14 @@ walks!(children_mut, walk_mut, exprs_mut, blocks_mut, iter_mut, mut);
 pub fn walk_stmts<'a>(block: &'a [Stmt], f: &mut dyn FnMut(&'a Stmt)) {
     for stmt in block {
         f(stmt);
-        stmt.blocks()
-            .into_iter()
-            .for_each(|inner| walk_stmts(inner, f));
+        stmt.blocks().into_iter().for_each(|inner| walk_stmts(inner, f));
     }
 }
 
 pub fn walk_stmts_mut(block: &mut [Stmt], f: &mut dyn FnMut(&mut Stmt)) {
     for stmt in block {
         f(stmt);
-        stmt.blocks_mut()
-            .into_iter()
-            .for_each(|inner| walk_stmts_mut(inner, f));
+        stmt.blocks_mut().into_iter().for_each(|inner| walk_stmts_mut(inner, f));
     }
 }
 
@@ -226,17 +222,11 @@ impl Stmt {
                 result.iter().copied().for_each(f);
             }
             StmtKind::Do(do_loop) => f(do_loop.control.variable),
-            StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => {
-                f(*variable)
-            }
+            StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => f(*variable),
             StmtKind::Io(io) => implied_do_variables(&io.items, f),
-            StmtKind::Entry(signature) => signature
-                .params
-                .iter()
-                .chain([&signature.result])
-                .flatten()
-                .copied()
-                .for_each(f),
+            StmtKind::Entry(signature) => {
+                signature.params.iter().chain([&signature.result]).flatten().copied().for_each(f)
+            }
             StmtKind::Allocate(places) => places.iter().for_each(|place| f(place.symbol)),
             StmtKind::Deallocate(symbols) => symbols.iter().copied().for_each(f),
             _ => {}
@@ -247,9 +237,7 @@ impl Stmt {
     pub fn jump_targets(&self) -> Vec<Label> {
         match &self.kind {
             StmtKind::Goto(target) => vec![*target],
-            StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => {
-                targets.clone()
-            }
+            StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => targets.clone(),
             StmtKind::ArithmeticIf { targets, .. } => targets.to_vec(),
             StmtKind::Call { call, .. } => call
                 .args

@@ -14,11 +14,7 @@ pub struct Span {
 
 impl Span {
     /// The position of generated code, and of faults in the command line.
-    pub const NONE: Span = Span {
-        file: FileId(u32::MAX),
-        start: 0,
-        end: 0,
-    };
+    pub const NONE: Span = Span { file: FileId(u32::MAX), start: 0, end: 0 };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -41,12 +37,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn error(
-        code: &'static str,
-        span: Span,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
-    ) -> Self {
+    pub fn error(code: &'static str, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Diagnostic {
             severity: Severity::Error,
             code,
@@ -57,16 +48,8 @@ impl Diagnostic {
         }
     }
 
-    pub fn warning(
-        code: &'static str,
-        span: Span,
-        cause: impl Into<String>,
-        remedy: impl Into<String>,
-    ) -> Self {
-        Diagnostic {
-            severity: Severity::Warning,
-            ..Self::error(code, span, cause, remedy)
-        }
+    pub fn warning(code: &'static str, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Self::error(code, span, cause, remedy) }
     }
 
     #[must_use]
