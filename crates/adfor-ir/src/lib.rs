@@ -4,6 +4,7 @@
 //! Internal to adfor: no item here is a stable interface.
 
 mod build;
+mod constant;
 mod expr;
 mod intrinsic;
 mod routine;
