@@ -1,0 +1,60 @@
+//! The syntax tree: what is written, with no name resolved and no block matched.
+
+mod declaration;
+mod expr;
+mod stmt;
+
+pub use declaration::*;
+pub use expr::*;
+pub use stmt::*;
+
+use crate::{Diagnostic, Name, Span};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SourceFile {
+    pub units: Vec<Unit>,
+    /// Faults that belong to no unit: the file is not text, or is too large.
+    pub errors: Vec<Diagnostic>,
+}
+
+/// A main program, subprogram or BLOCK DATA.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unit {
+    pub kind: UnitKind,
+    /// Empty for an unnamed main program or BLOCK DATA.
+    pub name: Name,
+    /// The first statement.
+    pub span: Span,
+    /// The ENTRY names; for a module, the procedures that it contains.
+    pub entries: Vec<Name>,
+    /// Every statement in order, from the comments above the header to END. Included text stands in
+    /// place of its INCLUDE line. Statements with errors are left out.
+    pub statements: Vec<Stmt>,
+    /// If there are any, `statements` is incomplete and must not be lowered.
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnitKind {
+    Main,
+    Subroutine,
+    Function,
+    BlockData,
+    /// Always has an error.
+    Module,
+}
+
+/// A name where it is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ident {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// A statement label where it is defined or used; from 1 to 99999.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub value: u32,
+    pub span: Span,
+}

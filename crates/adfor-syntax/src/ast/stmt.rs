@@ -1,0 +1,139 @@
+//! Statements.
+
+use super::{
+    Apply, Arg, Attribute, CommonGroup, DataSet, Declaration, Entity, Expr, Header, Ident, ImplicitRule, Label,
+    ListItem, LoopControl, ProcedureDeclaration, SaveItem, Unit,
+};
+use crate::{Name, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stmt {
+    pub label: Option<Label>,
+    pub span: Span,
+    pub kind: StmtKind,
+}
+
+/// Construct names are kept on DO, EXIT and CYCLE, and dropped elsewhere.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum StmtKind {
+    /// The text after the comment character, without trailing blanks; empty for a blank line. A
+    /// comment beside or within a statement comes before that statement.
+    Comment(Box<str>),
+    /// One line of an OpenMP directive, or one conditional line, from its `$` on.
+    Directive(Box<str>),
+
+    Program(Ident),
+    Subroutine(Box<Header>),
+    Function(Box<Header>),
+    Entry(Box<Header>),
+    BlockData(Option<Ident>),
+    End,
+
+    Declaration(Box<Declaration>),
+    /// DIMENSION, EXTERNAL, INTRINSIC, ALLOCATABLE, INTENT, TARGET or VOLATILE as a statement.
+    Attribute(Attribute, Vec<Entity>),
+    Implicit(Vec<ImplicitRule>),
+    ImplicitNone,
+    Parameter(Vec<(Ident, Expr)>),
+    Common(Vec<CommonGroup>),
+    Equivalence(Vec<Vec<Expr>>),
+    /// Empty for a bare SAVE.
+    Save(Vec<SaveItem>),
+    Data(Vec<DataSet>),
+    Namelist(Vec<(Ident, Vec<Ident>)>),
+    /// The bodies of an unnamed INTERFACE block. Their errors are the enclosing unit's.
+    Interface(Vec<Unit>),
+    Procedure(Box<ProcedureDeclaration>),
+    /// From the opening to the closing parenthesis, with no blanks outside character and Hollerith text.
+    Format(Box<[u8]>),
+
+    /// An assignment or a statement function.
+    Assign(Box<Assignment>),
+    Call(Box<Apply>),
+    Continue,
+    /// A logical IF. The inner statement has no label.
+    If(Box<Expr>, Box<Stmt>),
+    /// The targets for a negative, zero and positive value.
+    ArithmeticIf(Box<Expr>, Box<[Label; 3]>),
+    IfThen(Box<Expr>),
+    ElseIf(Box<Expr>),
+    Else,
+    EndIf,
+    Do(Box<Do>),
+    EndDo,
+    Exit(Option<Ident>),
+    Cycle(Option<Ident>),
+    SelectCase(Box<Expr>),
+    /// Each is a `Value` or a `Range`. Empty for CASE DEFAULT.
+    Case(Vec<Arg>),
+    EndSelect,
+    /// `WHERE (mask) assignment`, or with `None` the start of a block.
+    Where(Box<Expr>, Option<Box<Assignment>>),
+    ElseWhere(Option<Box<Expr>>),
+    EndWhere,
+    Goto(Label),
+    ComputedGoto(Vec<Label>, Box<Expr>),
+    /// The list is empty if the source has none.
+    AssignedGoto(Box<Ident>, Vec<Label>),
+    AssignLabel(Label, Box<Ident>),
+    Return(Option<Box<Expr>>),
+    Stop(Option<Box<Expr>>),
+    Pause(Option<Box<Expr>>),
+    Io(Box<Io>),
+    /// Each is a `Value`, or a `Keyword` such as `stat`.
+    Allocate(Vec<Arg>),
+    Deallocate(Vec<Arg>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assignment {
+    /// A `Name`, `Apply` or `Substring`.
+    pub target: Expr,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Do {
+    pub name: Option<Name>,
+    /// The label of the last statement; `None` if END DO ends the loop.
+    pub end: Option<Label>,
+    pub kind: DoKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum DoKind {
+    Counted(Box<LoopControl>),
+    While(Expr),
+    Endless,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Io {
+    pub operation: IoOperation,
+    /// Every specifier under its keyword. The first positional one is `unit` and the second `fmt`,
+    /// though it may name a NAMELIST group. `PRINT f` and `READ f` get the unit `*`.
+    pub specifiers: Vec<(Ident, IoValue)>,
+    pub items: Vec<ListItem>,
+}
+
+/// PRINT is a `Write`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IoOperation {
+    Read,
+    Write,
+    Open,
+    Close,
+    Inquire,
+    Rewind,
+    Backspace,
+    Endfile,
+    Flush,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum IoValue {
+    Star,
+    /// A number given for `fmt`, `err`, `end` or `eor`.
+    Label(Label),
+    Value(Expr),
+}

@@ -1,0 +1,33 @@
+//! What the reader is given.
+
+use std::sync::Arc;
+
+use crate::FileId;
+
+/// The files, as the caller has read them.
+pub trait Sources {
+    /// The text to read: for a preprocessed file, the preprocessor's output.
+    fn bytes(&self, file: FileId) -> Arc<[u8]>;
+
+    /// Finds the file that an INCLUDE line or a preprocessor line marker in `from` names, as it is
+    /// on disk. The same file must always get the same id. The error says why it cannot be read.
+    fn include(&self, from: FileId, name: &str) -> Result<FileId, String>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadOptions {
+    /// The last column that is read; `None` for no limit.
+    pub line_length: Option<usize>,
+    /// The text is preprocessor output, so positions follow its line markers.
+    pub preprocessed: bool,
+    /// `C$OMP` and `C$ ` lines are directives, not comments.
+    pub openmp: bool,
+    /// The file is in free form: its units are named, and refused.
+    pub free_form: bool,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        ReadOptions { line_length: Some(72), preprocessed: false, openmp: false, free_form: false }
+    }
+}
