@@ -1,0 +1,59 @@
+# Cargo builds into target/; everything else that is built goes into build/.
+
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+CORPUS ?= build/corpus
+ifeq ($(origin FC),default)
+FC = gfortran
+endif
+export FC
+
+DEBUG_ADFOR = $(abspath $(CARGO_TARGET_DIR))/debug/adfor
+RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
+SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
+            $(filter-out build target,$(wildcard *)) .ci)
+
+.PHONY: demo test lint corpus bench scaling install clean debug release compiler downloads
+
+demo: debug compiler
+	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
+
+test: demo
+	$(CARGO) test --workspace --locked
+
+lint:
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	shellcheck --external-sources $(SCRIPTS)
+
+# TARGETS='3 4 5' runs those targets only, and skips the pass over every file.
+corpus: release compiler downloads
+	corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' $(TARGETS)
+	$(if $(TARGETS),,corpus/print-all '$(CORPUS)' '$(RELEASE_ADFOR)')
+
+# KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow or change the run.
+bench: release compiler
+	KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS='$(FFLAGS)' bench/run '$(RELEASE_ADFOR)'
+
+scaling: release compiler downloads
+	bench/scaling '$(CORPUS)' '$(RELEASE_ADFOR)'
+
+# Into ~/.cargo/bin, or into PREFIX/bin.
+install:
+	$(CARGO) install --locked --path crates/adfor $(if $(PREFIX),--root '$(PREFIX)')
+
+clean:
+	rm -rf build
+	$(CARGO) clean
+
+debug:
+	$(CARGO) build --locked --package adfor
+
+release:
+	$(CARGO) build --locked --package adfor --release
+
+compiler:
+	@scripts/require '$(FC)'
+
+downloads:
+	scripts/get-corpus '$(CORPUS)'
