@@ -7,6 +7,7 @@ mod build;
 mod constant;
 mod expr;
 mod intrinsic;
+pub mod print;
 mod routine;
 mod stmt;
 mod types;

@@ -1,0 +1,228 @@
+//! The specification part of a routine. Its order follows from names, not from symbol numbers, so
+//! that printing what was printed changes nothing.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::layout::{Break, Page};
+use super::spelling::type_name;
+use super::stmt::result_typed_by_heading;
+use super::uses::Uses;
+use super::writer::{Scope, Writer};
+use crate::*;
+
+/// A list is ended at this length, to stay within the 19 continuation lines of Fortran 77.
+const LONGEST_LIST: usize = 600;
+
+pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Uses) {
+    let mut out = Declarations { page, routine, scope };
+    let symbols = in_reading_order(routine, scope, uses);
+    out.types(&symbols);
+    out.procedures(&symbols, uses);
+    out.storage(&symbols);
+    routine.data.iter().for_each(|data| out.data(data));
+    for function in &routine.statement_functions {
+        out.line(|w| {
+            w.symbol(function.symbol);
+            w.tuple(function.params.iter().copied(), Writer::symbol);
+            w.equals();
+            w.expr(&function.value);
+        });
+    }
+}
+
+/// Arguments as they are passed, then the rest by name, with `t2` before `t10`.
+fn in_reading_order(routine: &Routine, scope: &Scope, uses: &Uses) -> Vec<SymbolId> {
+    let mut positions = HashMap::new();
+    for (position, id) in uses.signatures.iter().flat_map(|signature| &signature.params).flatten().enumerate() {
+        positions.entry(*id).or_insert(position);
+    }
+    let mut symbols: Vec<_> = routine.symbol_ids().filter(|&id| scope.names.needs_declaration(id)).collect();
+    symbols.sort_by_cached_key(|id| {
+        let name = scope.names.of(*id);
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        (positions.get(id).copied().unwrap_or(usize::MAX), stem, name.len(), name)
+    });
+    symbols
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Section {
+    Constants,
+    Arguments,
+    Others,
+}
+
+/// When a symbol is declared: in a section, and in a round after all that its declaration names.
+type Turn = (Section, u32);
+
+fn turn(routine: &Routine, id: SymbolId, turns: &mut [Option<Turn>]) -> Turn {
+    if let Some(known) = turns[id.index()] {
+        return known;
+    }
+    let section = match routine[id].role {
+        Role::Constant(_) => Section::Constants,
+        Role::Argument | Role::Procedure { .. } => Section::Arguments,
+        _ => Section::Others,
+    };
+    let mut latest = (section, 0);
+    // Set early, as a constant may ask about its own type.
+    turns[id.index()] = Some(latest);
+    routine[id].exprs(&mut |expr| {
+        expr.symbols(&mut |needed| {
+            let (section, round) = turn(routine, needed, turns);
+            latest = latest.max((section, round + 1));
+        });
+    });
+    turns[id.index()] = Some(latest);
+    latest
+}
+
+struct Declarations<'a> {
+    page: &'a mut Page,
+    routine: &'a Routine,
+    scope: &'a Scope,
+}
+
+impl<'a> Declarations<'a> {
+    fn line(&mut self, write: impl FnOnce(&mut Writer<'a>)) {
+        let mut writer = Writer::new(self.routine, Some(self.scope));
+        write(&mut writer);
+        self.page.statement(None, 0, &writer.text);
+    }
+
+    /// As many statements as the list needs; none if it is empty.
+    fn list<T>(&mut self, head: &str, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Writer<'a>, T)) {
+        let mut items = items.into_iter();
+        while let Some(first) = items.next() {
+            self.line(|w| {
+                w.keyword(head);
+                write(w, first);
+                while w.text.len() < LONGEST_LIST
+                    && let Some(item) = items.next()
+                {
+                    w.text.comma();
+                    write(w, item);
+                }
+            });
+        }
+    }
+
+    fn types(&mut self, symbols: &[SymbolId]) {
+        let routine = self.routine;
+        let mut turns = vec![None; routine.symbols.len()];
+        let mut groups: BTreeMap<(Turn, Type), Vec<SymbolId>> = BTreeMap::new();
+        for &id in symbols {
+            if routine[id].role != (Role::Procedure { typed: false }) && Some(id) != result_typed_by_heading(routine) {
+                groups.entry((turn(routine, id, &mut turns), routine[id].ty)).or_default().push(id);
+            }
+        }
+        for ((_, ty), group) in groups {
+            self.list(&type_name(ty), group.iter().copied(), Writer::entity);
+            for id in group {
+                let Role::Constant(value) = &routine[id].role else { continue };
+                self.line(|w| {
+                    w.push("parameter ");
+                    w.parenthesized(|w| {
+                        w.symbol(id);
+                        w.equals();
+                        w.expr(value);
+                    });
+                });
+            }
+        }
+    }
+
+    fn procedures(&mut self, symbols: &[SymbolId], uses: &Uses) {
+        let own: BTreeSet<&Name> = uses.signatures.iter().map(|signature| &signature.name).collect();
+        let externals = || uses.externals.iter().filter(|(name, _)| !own.contains(name));
+        let mut functions: BTreeMap<Type, Vec<_>> = BTreeMap::new();
+        for (name, result) in externals() {
+            if let Some((ty, length)) = result {
+                functions.entry(*ty).or_default().push((name, length));
+            }
+        }
+        for (ty, group) in functions {
+            self.list(&type_name(ty), group, |w, (name, length)| {
+                w.push(name);
+                w.length(length.as_ref());
+            });
+        }
+        let (routine, scope) = (self.routine, self.scope);
+        let dummies = symbols.iter().filter(|&&id| matches!(routine[id].role, Role::Procedure { .. }));
+        let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
+        self.list("external", names, |w, name| w.push(name));
+        self.list("intrinsic", &uses.passed_intrinsics, |w, name| w.push(name));
+    }
+
+    fn storage(&mut self, symbols: &[SymbolId]) {
+        let routine = self.routine;
+        let those = |test: fn(&Symbol) -> bool| symbols.iter().copied().filter(move |&id| test(&routine[id]));
+        self.list("allocatable", those(|symbol| symbol.role == Role::Allocatable), Writer::symbol);
+        for common in &routine.commons {
+            let head = if common.name.is_empty() { "common".into() } else { format!("common /{}/", common.name) };
+            self.list(&head, common.members.iter().copied(), Writer::symbol);
+        }
+        self.list("equivalence", &routine.equivalences, |w, places| w.tuple(places, Writer::place));
+        self.list("save", those(|symbol| symbol.saved), Writer::symbol);
+        let saved_blocks = routine.commons.iter().filter(|common| common.saved && !common.name.is_empty());
+        self.list("save", saved_blocks, |w, common| w.push(&format!("/{}/", common.name)));
+        for (name, members) in &routine.namelists {
+            self.list(&format!("namelist /{name}/"), members.iter().copied(), Writer::symbol);
+        }
+    }
+
+    fn data(&mut self, data: &Data) {
+        self.line(|w| {
+            w.keyword("data");
+            w.list(&data.targets, Writer::list_item);
+            w.text.allow(Break::Fair);
+            w.push(" /");
+            w.list(&data.values, |w, (count, value)| {
+                if *count != 1 {
+                    w.push(&format!("{count}*"));
+                }
+                w.expr(value);
+            });
+            w.push("/");
+        });
+    }
+}
+
+impl Writer<'_> {
+    fn entity(&mut self, id: SymbolId) {
+        let symbol = &self.routine[id];
+        self.symbol(id);
+        if symbol.role == Role::Allocatable {
+            self.tuple(&symbol.dims, |w, _| w.push(":"));
+        } else if symbol.is_array() {
+            self.compactly(|w| w.tuple(&symbol.dims, Self::dim));
+        }
+        self.length(symbol.length.as_ref());
+    }
+
+    fn dim(&mut self, dim: &Dim) {
+        if let Some(lower) = &dim.lower {
+            self.expr(lower);
+            self.push(":");
+        }
+        match &dim.upper {
+            Some(upper) => self.expr(upper),
+            None => self.push("*"),
+        }
+    }
+
+    /// After the name, the one place where a length is both Fortran 77 and not obsolescent.
+    fn length(&mut self, length: Option<&Length>) {
+        match length {
+            None => {}
+            Some(Length::Assumed) => self.push("*(*)"),
+            Some(Length::Given(length)) => {
+                self.push("*");
+                match length.kind {
+                    ExprKind::Integer(count @ 0..) => self.push(&count.to_string()),
+                    _ => self.compactly(|w| w.parenthesized(|w| w.expr(length))),
+                }
+            }
+        }
+    }
+}

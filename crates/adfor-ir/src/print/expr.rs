@@ -1,0 +1,239 @@
+//! Expressions, with the parentheses that keep the tree's order of evaluation.
+
+use super::layout::{Break, literal_pieces};
+use super::spelling;
+use super::writer::Writer;
+use crate::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Equivalence,
+    Or,
+    And,
+    Not,
+    Relation,
+    Concat,
+    /// Signs too: `a*-b` is not Fortran.
+    Sum,
+    Product,
+    Power,
+    Primary,
+}
+
+struct Operator {
+    text: &'static str,
+    precedence: Precedence,
+    /// The loosest operands that need no parentheses.
+    left: Precedence,
+    right: Precedence,
+}
+
+fn operator(op: BinaryOp) -> Operator {
+    use Precedence::*;
+    let (text, precedence, left, right) = match op {
+        BinaryOp::Add => ("+", Sum, Sum, Product),
+        BinaryOp::Sub => ("-", Sum, Sum, Product),
+        BinaryOp::Mul => ("*", Product, Product, Power),
+        BinaryOp::Div => ("/", Product, Product, Power),
+        BinaryOp::Pow => ("**", Power, Primary, Power),
+        BinaryOp::Concat => ("//", Concat, Concat, Sum),
+        BinaryOp::Eq => (".eq.", Relation, Concat, Concat),
+        BinaryOp::Ne => (".ne.", Relation, Concat, Concat),
+        BinaryOp::Lt => (".lt.", Relation, Concat, Concat),
+        BinaryOp::Le => (".le.", Relation, Concat, Concat),
+        BinaryOp::Gt => (".gt.", Relation, Concat, Concat),
+        BinaryOp::Ge => (".ge.", Relation, Concat, Concat),
+        BinaryOp::And => (".and.", And, And, Not),
+        BinaryOp::Or => (".or.", Or, Or, And),
+        BinaryOp::Eqv => (".eqv.", Equivalence, Equivalence, Or),
+        BinaryOp::Neqv => (".neqv.", Equivalence, Equivalence, Or),
+    };
+    Operator { text, precedence, left, right }
+}
+
+fn precedence(expr: &Expr) -> Precedence {
+    match expr.kind {
+        ExprKind::Integer(..0) | ExprKind::Unary(UnaryOp::Neg, _) => Precedence::Sum,
+        ExprKind::Unary(UnaryOp::Not, _) => Precedence::Not,
+        ExprKind::Binary(op, ..) => operator(op).precedence,
+        _ => Precedence::Primary,
+    }
+}
+
+/// The most negative integer of a kind has no literal.
+pub(super) fn is_most_negative(value: i64, ty: Type) -> bool {
+    i128::from(value) == -1 << (8 * ty.bytes().clamp(1, 16) - 1)
+}
+
+impl Writer<'_> {
+    pub fn expr(&mut self, expr: &Expr) {
+        match &expr.kind {
+            ExprKind::Integer(value) => self.integer(*value, expr.ty),
+            ExprKind::Real(digits) => self.push(&spelling::real_literal(digits, expr.ty.kind)),
+            ExprKind::Complex(real, imaginary) => self.tuple([&**real, &**imaginary], Self::expr),
+            ExprKind::Logical(value) => self.push(&format!(".{value}.{}", spelling::kind_suffix(expr.ty.kind))),
+            ExprKind::Text(content) => self.character_literal(content),
+            ExprKind::Hollerith(content) => self.text.hollerith(content),
+            ExprKind::Boz(text) => self.push(text),
+            ExprKind::Ref(place) => self.place(place),
+            ExprKind::Unary(UnaryOp::Neg, operand) => {
+                self.push("-");
+                self.operand(operand, Precedence::Product);
+            }
+            ExprKind::Unary(UnaryOp::Not, operand) => {
+                self.push(".not. ");
+                self.operand(operand, Precedence::Relation);
+            }
+            ExprKind::Binary(op, left, right) => {
+                let operator = operator(*op);
+                self.operand(left, operator.left);
+                self.operator(&operator);
+                self.operand(right, operator.right);
+            }
+            ExprKind::Paren(inner) => self.parenthesized(|w| w.expr(inner)),
+            ExprKind::Intrinsic(call) => self.intrinsic(call, expr.ty),
+            ExprKind::Call(call) => self.call(call),
+            ExprKind::StatementFunction(index, args) => {
+                self.symbol(self.routine.statement_functions[*index].symbol);
+                self.tuple(args, Self::expr);
+            }
+            ExprKind::ArrayConstructor(items) => {
+                self.text.open("(/ ");
+                self.list(items, Self::list_item);
+                self.text.close(" /)");
+            }
+        }
+    }
+
+    fn operand(&mut self, operand: &Expr, loosest: Precedence) {
+        if precedence(operand) < loosest {
+            self.parenthesized(|w| w.expr(operand));
+        } else {
+            self.expr(operand);
+        }
+    }
+
+    fn operator(&mut self, operator: &Operator) {
+        let (quality, spaced) = match operator.precedence {
+            Precedence::Power => (Break::LastResort, false),
+            Precedence::Product => (Break::Poor, false),
+            Precedence::Sum if self.compact => (Break::Poor, false),
+            Precedence::Relation => (Break::Fair, true),
+            _ => (Break::Good, true),
+        };
+        let blank = if spaced { " " } else { "" };
+        self.text.allow(quality);
+        [blank, operator.text, blank].into_iter().for_each(|part| self.push(part));
+    }
+
+    fn integer(&mut self, value: i64, ty: Type) {
+        let suffix = spelling::kind_suffix(ty.kind);
+        if is_most_negative(value, ty) {
+            self.push(&format!("{}{suffix}", value + 1));
+            self.operator(&operator(BinaryOp::Sub));
+            self.push(&format!("1{suffix}"));
+        } else {
+            self.push(&format!("{value}{suffix}"));
+        }
+    }
+
+    fn character_literal(&mut self, content: &[u8]) {
+        let pieces = if self.scope.is_some() { literal_pieces(content) } else { vec![content] };
+        for (index, piece) in pieces.into_iter().enumerate() {
+            if index > 0 {
+                self.operator(&operator(BinaryOp::Concat));
+            }
+            self.text.quoted(piece);
+        }
+    }
+
+    pub fn place(&mut self, place: &Place) {
+        self.symbol(place.symbol);
+        self.compactly(|w| {
+            if !place.subscripts.is_empty() {
+                w.tuple(&place.subscripts, |w, subscript| match subscript {
+                    Subscript::Index(index) => w.expr(index),
+                    Subscript::Section(range) => w.range(range),
+                });
+            }
+            if let Some(range) = &place.substring {
+                w.parenthesized(|w| w.range(range));
+            }
+        });
+    }
+
+    fn range(&mut self, range: &Range) {
+        range.start.iter().for_each(|start| self.expr(start));
+        self.push(":");
+        self.text.allow(Break::LastResort);
+        range.end.iter().for_each(|end| self.expr(end));
+        if let Some(step) = &range.step {
+            self.push(":");
+            self.expr(step);
+        }
+    }
+
+    fn intrinsic(&mut self, call: &IntrinsicCall, ty: Type) {
+        let spelling = spelling::intrinsic(call, ty);
+        self.push(spelling.name);
+        self.parenthesized(|w| {
+            w.list(&call.args, Self::expr);
+            if !call.args.is_empty() && !call.named.is_empty() {
+                w.text.comma();
+            }
+            w.list(&call.named, |w, (keyword, value)| {
+                w.push(&format!("{keyword}="));
+                w.expr(value);
+            });
+            if spelling.needs_kind {
+                w.text.comma();
+                if !call.named.is_empty() || (ty.is_complex() && call.args.len() == 1) {
+                    w.push("kind=");
+                }
+                w.push(&spelling::kind_argument(ty));
+            }
+        });
+    }
+
+    pub fn call(&mut self, call: &Call) {
+        self.callee(&call.callee);
+        self.tuple(&call.args, |w, arg| match arg {
+            Arg::Value(value) => w.expr(value),
+            Arg::Procedure(callee, _) => w.callee(callee),
+            Arg::Label(label) => {
+                w.push("*");
+                w.label(*label);
+            }
+        });
+    }
+
+    fn callee(&mut self, callee: &Callee) {
+        match callee {
+            Callee::External(name) | Callee::Intrinsic(name) => self.push(name),
+            Callee::Dummy(symbol) => self.symbol(*symbol),
+        }
+    }
+
+    pub fn list_item(&mut self, item: &ListItem) {
+        match item {
+            ListItem::Value(value) => self.expr(value),
+            ListItem::ImpliedDo(control, items) => self.parenthesized(|w| {
+                w.list(items, Self::list_item);
+                w.text.comma();
+                w.loop_control(control);
+            }),
+        }
+    }
+
+    pub fn loop_control(&mut self, control: &LoopControl) {
+        self.symbol(control.variable);
+        self.equals();
+        self.list([&control.start, &control.end].into_iter().chain(&control.step), Self::expr);
+    }
+
+    pub fn equals(&mut self) {
+        self.push(" =");
+        self.text.allow(Break::Fair);
+        self.push(" ");
+    }
+}

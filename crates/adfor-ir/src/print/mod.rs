@@ -1,0 +1,63 @@
+//! The only maker of Fortran text: lower-case fixed form that means the same at any line length.
+
+mod body;
+mod data;
+mod declarations;
+mod expr;
+mod format;
+mod labels;
+mod layout;
+mod names;
+mod spelling;
+mod stmt;
+mod uses;
+mod writer;
+
+use crate::{Expr, Program, Routine, RoutineKind, Stmt};
+use layout::Page;
+use uses::Uses;
+use writer::{Scope, Writer};
+
+/// The source file for a program. Faulty units are left out.
+pub fn program(program: &Program) -> Vec<u8> {
+    let mut page = Page::default();
+    page.comments(&program.comments);
+    for (index, unit) in program.routines.iter().enumerate() {
+        if index > 0 {
+            page.blank_line();
+        }
+        routine(&mut page, &data::with_plain_values(unit));
+    }
+    page.into_bytes()
+}
+
+/// A statement on one line, for quoting; of a block, its first line. No symbol is renamed.
+pub fn statement_text(routine: &Routine, stmt: &Stmt) -> String {
+    let mut writer = Writer::new(routine, None);
+    writer.stmt(stmt);
+    writer.text.into_string()
+}
+
+/// An expression on one line, for quoting. No symbol is renamed.
+pub fn expr_text(routine: &Routine, expr: &Expr) -> String {
+    let mut writer = Writer::new(routine, None);
+    writer.expr(expr);
+    writer.text.into_string()
+}
+
+fn routine(page: &mut Page, routine: &Routine) {
+    let uses = Uses::of(routine);
+    let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };
+    let new_writer = || Writer::new(routine, Some(&scope));
+
+    page.comments(&routine.leading_comments);
+    if routine.kind != RoutineKind::Main || !routine.name().is_empty() {
+        let mut heading = new_writer();
+        heading.heading();
+        page.statement(None, 0, &heading.text);
+    }
+    page.comments(&routine.comments);
+    declarations::print(page, routine, &scope, &uses);
+    body::print(page, routine, &scope);
+    page.statement(None, 0, &"end".into());
+}

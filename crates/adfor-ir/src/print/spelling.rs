@@ -1,0 +1,159 @@
+//! How types, literals and intrinsics are spelt. Each spelling changes precision under a flag such
+//! as `-fdefault-real-8` or `-freal-8-real-16` exactly as a declaration of its type does.
+
+use crate::{Category, Intrinsic, IntrinsicCall, Kind, Type};
+
+pub(super) fn type_name(ty: Type) -> String {
+    let base = match ty.category {
+        Category::Integer => "integer",
+        Category::Real => "real",
+        Category::Complex => "complex",
+        Category::Logical => "logical",
+        Category::Character => return "character".into(),
+    };
+    match (ty.kind, ty.category) {
+        (Kind::Default, _) => base.into(),
+        (Kind::Double, Category::Real) => "double precision".into(),
+        (Kind::Double, Category::Complex) => "double complex".into(),
+        (Kind::Double, _) => format!("{base}(kind=8)"),
+        (Kind::Star(number), Category::Complex) => format!("{base}*{}", 2 * u32::from(number)),
+        (Kind::Star(number), _) => format!("{base}*{number}"),
+        (Kind::Numbered(number), _) => format!("{base}(kind={number})"),
+    }
+}
+
+/// What follows a literal of this kind, unless an exponent letter says it.
+pub(super) fn kind_suffix(kind: Kind) -> String {
+    if kind == Kind::Default { String::new() } else { format!("_{}", kind.number()) }
+}
+
+pub(super) fn real_literal(digits: &str, kind: Kind) -> String {
+    match kind {
+        Kind::Double if digits.contains('e') => digits.replace('e', "d"),
+        Kind::Double => format!("{digits}d0"),
+        _ if digits.contains(['.', 'e']) => format!("{digits}{}", kind_suffix(kind)),
+        _ => format!("{digits}.0{}", kind_suffix(kind)),
+    }
+}
+
+/// The value of a KIND argument. A bare number would not follow `-freal-8-real-16`.
+pub(super) fn kind_argument(ty: Type) -> String {
+    if ty.is_floating() { format!("kind({})", real_literal("1", ty.kind)) } else { ty.kind.number().to_string() }
+}
+
+pub(super) struct Spelling<'a> {
+    pub name: &'a str,
+    /// Whether the result type must be given by a KIND argument.
+    pub needs_kind: bool,
+}
+
+pub(super) fn intrinsic(call: &IntrinsicCall, ty: Type) -> Spelling<'_> {
+    let written = call.spelling.as_deref();
+    let operand = call.args.first().map_or(ty, |arg| arg.ty);
+    let (name, needs_kind) = match (call.function, written) {
+        (Intrinsic::Convert | Intrinsic::Cmplx, Some(name)) if conversion_result(name, operand) == Some(ty) => {
+            (name, false)
+        }
+        (Intrinsic::Convert | Intrinsic::Cmplx, _) => {
+            let name = conversion_name(ty);
+            (name, conversion_result(name, operand) != Some(ty))
+        }
+        // The conversion that these names imply is a node of its own.
+        (_, None | Some("amax0" | "amin0" | "max1" | "min1")) => generic(call.function, ty, operand),
+        (_, Some("nint" | "aint" | "anint")) => generic(call.function, ty, operand),
+        (_, Some(name)) => (name, false),
+    };
+    Spelling { name, needs_kind: needs_kind && call.named.iter().all(|(keyword, _)| keyword != "kind") }
+}
+
+fn conversion_name(ty: Type) -> &'static str {
+    match ty.category {
+        Category::Real if ty.kind == Kind::Double => "dble",
+        Category::Real => "real",
+        Category::Complex => "cmplx",
+        Category::Logical => "logical",
+        Category::Integer | Category::Character => "int",
+    }
+}
+
+/// The type that a conversion gives without a KIND argument, if it accepts the operand.
+fn conversion_result(name: &str, operand: Type) -> Option<Type> {
+    Some(match (name, operand.category) {
+        ("int", _) | ("ifix" | "idint", Category::Real) => Type::INTEGER,
+        ("real", Category::Complex) => operand.with_category(Category::Real),
+        ("real", _) | ("float", Category::Integer) | ("sngl", Category::Real) => Type::REAL,
+        ("dble", _) | ("dfloat", Category::Integer) => Type::DOUBLE,
+        ("cmplx", _) => Type::REAL.with_category(Category::Complex),
+        ("dcmplx", _) => Type::DOUBLE.with_category(Category::Complex),
+        ("logical", _) => Type::LOGICAL,
+        _ => return None,
+    })
+}
+
+fn generic(function: Intrinsic, ty: Type, operand: Type) -> (&'static str, bool) {
+    let needs_kind = match function {
+        Intrinsic::Nint => ty != Type::INTEGER,
+        Intrinsic::Aint | Intrinsic::Anint => !ty.same_storage(operand),
+        _ => false,
+    };
+    (generic_name(function), needs_kind)
+}
+
+fn generic_name(function: Intrinsic) -> &'static str {
+    use Intrinsic::*;
+    match function {
+        Abs => "abs",
+        Acos => "acos",
+        Acosh => "acosh",
+        Aimag => "aimag",
+        Aint => "aint",
+        Anint => "anint",
+        Asin => "asin",
+        Asinh => "asinh",
+        Atan => "atan",
+        Atan2 => "atan2",
+        Atanh => "atanh",
+        BesselJ0 => "bessel_j0",
+        BesselJ1 => "bessel_j1",
+        BesselJn => "bessel_jn",
+        BesselY0 => "bessel_y0",
+        BesselY1 => "bessel_y1",
+        BesselYn => "bessel_yn",
+        Cmplx => "cmplx",
+        Conjg => "conjg",
+        Cos => "cos",
+        Cosh => "cosh",
+        Dim => "dim",
+        DotProduct => "dot_product",
+        Dprod => "dprod",
+        Erf => "erf",
+        Erfc => "erfc",
+        ErfcScaled => "erfc_scaled",
+        Exp => "exp",
+        Gamma => "gamma",
+        Hypot => "hypot",
+        Log => "log",
+        Log10 => "log10",
+        LogGamma => "log_gamma",
+        Matmul => "matmul",
+        Max => "max",
+        Maxval => "maxval",
+        Merge => "merge",
+        Min => "min",
+        Minval => "minval",
+        Mod => "mod",
+        Modulo => "modulo",
+        Nint => "nint",
+        Norm2 => "norm2",
+        Product => "product",
+        Sign => "sign",
+        Sin => "sin",
+        Sinh => "sinh",
+        Sqrt => "sqrt",
+        Sum => "sum",
+        Tan => "tan",
+        Tanh => "tanh",
+        Transpose => "transpose",
+        Convert | Inquiry | Other => unreachable!("{function:?} has no generic name"),
+    }
+}

@@ -1,0 +1,78 @@
+//! The procedures that a routine names. They are not symbols, so only a walk finds them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::spelling;
+use crate::*;
+
+#[derive(Default)]
+pub(super) struct Uses {
+    /// The routine's first statement and its entries.
+    pub signatures: Vec<Signature>,
+    /// With the type and length of those that are functions.
+    pub externals: BTreeMap<Name, Option<(Type, Option<Length>)>>,
+    pub intrinsics: BTreeSet<Name>,
+    pub passed_intrinsics: BTreeSet<Name>,
+}
+
+impl Uses {
+    pub fn of(routine: &Routine) -> Uses {
+        let mut uses = Uses { signatures: vec![routine.signature.clone()], ..Uses::default() };
+        walk_stmts(&routine.body, &mut |stmt| {
+            stmt.exprs(&mut |expr| uses.expr(expr));
+            match &stmt.kind {
+                StmtKind::Call { call, result } => uses.call(call, result.map(|result| routine[result].ty)),
+                StmtKind::Entry(signature) => uses.signatures.push((**signature).clone()),
+                _ => {}
+            }
+        });
+        let visit = &mut |expr: &Expr| uses.expr(expr);
+        routine.symbols.iter().for_each(|symbol| symbol.exprs(visit));
+        routine.statement_functions.iter().for_each(|function| visit(&function.value));
+        routine.equivalences.iter().flatten().for_each(|place| place.exprs(visit));
+        routine.data.iter().flat_map(|data| &data.targets).for_each(|target| target.exprs(visit));
+        uses
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        expr.walk(&mut |part| match &part.kind {
+            ExprKind::Call(call) => self.call(call, Some(part.ty)),
+            ExprKind::Intrinsic(call) => {
+                let spelling = spelling::intrinsic(call, part.ty);
+                self.intrinsics.insert(spelling.name.into());
+                if spelling.needs_kind && part.ty.is_floating() {
+                    self.intrinsics.insert("kind".into());
+                }
+            }
+            _ => {}
+        });
+    }
+
+    fn call(&mut self, call: &Call, result: Option<Type>) {
+        if let Callee::External(name) = &call.callee
+            && let Some(ty) = result
+        {
+            self.externals.insert(name.clone(), Some((ty, call.result_length.clone())));
+        }
+        self.procedure(&call.callee, result);
+        for arg in &call.args {
+            if let Arg::Procedure(callee, result) = arg {
+                self.procedure(callee, *result);
+                if let Callee::Intrinsic(name) = callee {
+                    self.passed_intrinsics.insert(name.clone());
+                }
+            }
+        }
+    }
+
+    fn procedure(&mut self, callee: &Callee, result: Option<Type>) {
+        match callee {
+            Callee::External(name) => {
+                let known = self.externals.entry(name.clone()).or_default();
+                *known = known.take().or(result.map(|ty| (ty, None)));
+            }
+            Callee::Intrinsic(name) => self.intrinsics.extend([name.clone()]),
+            Callee::Dummy(_) => {}
+        }
+    }
+}
