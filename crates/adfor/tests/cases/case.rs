@@ -1,0 +1,146 @@
+//! One test program, with its options and inputs.
+
+use std::path::{Path, PathBuf};
+
+/// How the harness stores a value. COMPLEX is two reals, and LOGICAL an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Double,
+    Single,
+    Integer,
+}
+
+/// An argument, the result or a COMMON member of the top routine.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub kind: Kind,
+    pub complex: bool,
+    /// On entry, in storage order.
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Argument {
+    Variable(String),
+    /// A character constant, as written.
+    Text(String),
+    Procedure(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Common {
+    pub block: String,
+    pub members: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    /// `group/stem`.
+    pub name: String,
+    pub file: PathBuf,
+    pub top: String,
+    pub is_function: bool,
+    pub arguments: Vec<Argument>,
+    pub commons: Vec<Common>,
+    pub variables: Vec<Variable>,
+    pub independents: Vec<String>,
+    pub dependents: Vec<String>,
+    pub work: Vec<String>,
+    /// For `adfor gen`.
+    pub options: Vec<String>,
+    /// For every adfor command that reads the sources.
+    pub reading: Vec<String>,
+    /// For every gfortran run.
+    pub flags: Vec<String>,
+    /// What adfor reads, relative to the case's folder. The case's own file is first.
+    pub sources: Vec<String>,
+    /// Linked, but not shown to adfor.
+    pub hidden: Vec<String>,
+    pub check_bounds: bool,
+    pub optimise: bool,
+    pub tolerance: f64,
+    /// A row for each dependent, in place of differences.
+    pub jacobian: Vec<Vec<f64>>,
+    /// A full matrix for each dependent, in place of differences.
+    pub hessians: Vec<Vec<f64>>,
+    pub warnings: Vec<String>,
+    pub any_warnings: bool,
+    pub refusal: Option<String>,
+    pub snapshot: bool,
+    /// Names of modes and variants.
+    pub skip: Vec<String>,
+    /// Run only one variant of each mode: this one, counted cyclically.
+    pub variant: Option<usize>,
+}
+
+impl Case {
+    pub fn folder(&self) -> &Path {
+        self.file.parent().expect("a case is in a group")
+    }
+
+    pub fn variable(&self, name: &str) -> &Variable {
+        self.variables.iter().find(|variable| variable.name == name).expect("the header was checked")
+    }
+
+    /// The variables that get derivative arguments, in command-line order.
+    pub fn differentiated(&self) -> Vec<&Variable> {
+        let mut names: Vec<&String> = Vec::new();
+        for name in self.independents.iter().chain(&self.dependents).chain(&self.work) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names.into_iter().map(|name| self.variable(name)).collect()
+    }
+
+    /// The independents as a driver numbers them: each a variable and a position in its `values`.
+    pub fn inputs(&self) -> Vec<(&str, usize)> {
+        self.flatten(&self.independents)
+    }
+
+    /// The dependents as a driver numbers them.
+    pub fn outputs(&self) -> Vec<(&str, usize)> {
+        self.flatten(&self.dependents)
+    }
+
+    fn flatten<'a>(&self, names: &'a [String]) -> Vec<(&'a str, usize)> {
+        names.iter().flat_map(|name| (0..self.variable(name).values.len()).map(move |i| (name.as_str(), i))).collect()
+    }
+
+    /// The type of a driver's real arrays.
+    pub fn widest_kind(&self) -> Kind {
+        let mut names = self.independents.iter().chain(&self.dependents);
+        if names.any(|name| self.variable(name).kind == Kind::Double) { Kind::Double } else { Kind::Single }
+    }
+
+    /// The highest order of derivative that the case has an oracle for.
+    pub fn known_order(&self) -> usize {
+        match (self.jacobian.is_empty(), self.hessians.is_empty()) {
+            (true, _) => usize::MAX,
+            (false, true) => 1,
+            (false, false) => 2,
+        }
+    }
+
+    pub fn is_standalone(&self) -> bool {
+        self.options.iter().any(|option| option == "--standalone")
+    }
+
+    pub fn skips(&self, name: &str) -> bool {
+        self.skip.iter().any(|skipped| skipped == name)
+    }
+}
+
+impl Variable {
+    /// Where `values[position]` has its derivative number `row`, in an object with `rows` of them for each element.
+    pub fn derivative_position(&self, position: usize, row: usize, rows: usize) -> usize {
+        let parts = if self.complex { 2 } else { 1 };
+        (position / parts * rows + row) * parts + position % parts
+    }
+}
+
+pub fn name_of(file: &Path) -> String {
+    let group = file.parent().and_then(Path::file_name).unwrap_or_default();
+    format!("{}/{}", group.display(), file.file_stem().unwrap_or_default().display())
+}

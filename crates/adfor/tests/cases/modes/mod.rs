@@ -1,0 +1,38 @@
+//! The ways in which a case is tested. A new mode is a file here and a line in [`MODES`].
+
+mod forward;
+mod original;
+mod print;
+mod refusal;
+
+use crate::Outcome;
+use crate::case::Case;
+use crate::trial::Trial;
+
+pub const MODES: &[Mode] = &[
+    Mode { name: "original", needs: Needs::Order(1), run: original::run },
+    Mode { name: "print", needs: Needs::Order(0), run: print::run },
+    Mode { name: "refusal", needs: Needs::Refusal, run: refusal::run },
+    Mode { name: "forward", needs: Needs::Order(1), run: forward::run },
+];
+
+pub struct Mode {
+    pub name: &'static str,
+    needs: Needs,
+    pub run: fn(&Trial) -> Outcome,
+}
+
+enum Needs {
+    /// A case that adfor accepts, and whose derivatives are known up to this order.
+    Order(usize),
+    Refusal,
+}
+
+impl Mode {
+    pub fn takes(&self, case: &Case) -> bool {
+        match self.needs {
+            Needs::Order(order) => case.refusal.is_none() && order <= case.known_order() && !case.skips(self.name),
+            Needs::Refusal => case.refusal.is_some(),
+        }
+    }
+}
