@@ -1,0 +1,17 @@
+! Two phases with a curved wall between them.
+module problem
+  implicit none
+  integer, parameter :: n = 100, nx = n*n, nf = 1
+
+contains
+
+  subroutine fill(x)
+    double precision, intent(out) :: x(n, n)
+    double precision, parameter :: angle = acos(-1d0)/(n + 1)
+    integer :: i, j
+    do concurrent(i=1:n, j=1:n)
+      x(i, j) = 0.9d0*tanh(8*(cos(angle*i) + 0.3d0*sin(2*angle*j)))
+    end do
+  end subroutine
+
+end module
