@@ -1,0 +1,72 @@
+//! `adfor gen`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use adfor_diff::{Generated, Job};
+use adfor_ir::{Diagnostic, Program, Span};
+
+use crate::job_args::JobArgs;
+use crate::load::load;
+use crate::output::Destination;
+use crate::read_args::ReadArgs;
+use crate::report::Report;
+use crate::{Context, Failure, depfile};
+
+const EXAMPLES: &str = "\
+Examples:
+  adfor gen --indep x --dep f model.f
+  adfor gen --top resid --indep x,p --dep r --driver jacobian -I include src/*.f";
+
+/// Write derivative code
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Where to write; `-` is standard output [default: g_<stem of the top's file>.f]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Do not report the signatures and the compile line
+    #[arg(short, long)]
+    quiet: bool,
+
+    #[command(flatten)]
+    job: JobArgs,
+
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
+    let job = args.job.to_job();
+    let (program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
+    context.diagnostics.check()?;
+    let generated = generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
+    context.diagnostics.extend(generated.warnings.iter().cloned());
+
+    let default_name = || default_name(args.job.mode.file_prefix(), context.files.path(generated.top.file));
+    let destination = Destination::new(&args.output.clone().unwrap_or_else(default_name));
+    let text = adfor_ir::print::program(&generated.program);
+    depfile::write_with(&destination, &text, args.read.depfile.as_deref(), &inputs, context)?;
+
+    let report = Report {
+        generated: &generated,
+        text: &text,
+        job: &job,
+        read: &args.read,
+        inputs: &inputs,
+        destination: &destination,
+    };
+    Ok(if args.quiet { String::new() } else { report.to_string() })
+}
+
+fn default_name(prefix: &str, top_file: Option<PathBuf>) -> PathBuf {
+    let mut name = OsString::from(prefix);
+    name.extend(top_file.as_deref().and_then(Path::file_stem));
+    name.push(".f");
+    name.into()
+}
+
+fn generate(_: Program, _: &Job) -> Result<Generated, Vec<Diagnostic>> {
+    Err(vec![Diagnostic::error("unsupported", Span::NONE, "there is no differentiation yet", "")])
+}

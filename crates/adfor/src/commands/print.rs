@@ -1,0 +1,28 @@
+//! `adfor print`.
+
+use std::path::PathBuf;
+
+use crate::load::load;
+use crate::output::Destination;
+use crate::read_args::ReadArgs;
+use crate::{Context, Failure, depfile};
+
+/// Read a program and print it back, as adfor understands it
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args, context: &mut Context) -> Result<(), Failure> {
+    let (program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
+    context.diagnostics.extend(program.routines.iter().flat_map(|routine| routine.warnings.clone()));
+    context.diagnostics.extend(program.faulty.iter().flat_map(|unit| unit.errors.clone()));
+    context.diagnostics.check()?;
+    let text = adfor_ir::print::program(&program);
+    depfile::write_with(&Destination::new(&args.output), &text, args.read.depfile.as_deref(), &inputs, context)
+}

@@ -1,0 +1,57 @@
+//! Make rules for an output, as `gcc -MD -MP` writes them.
+
+use std::path::Path;
+
+use adfor_ir::{Diagnostic, Span};
+
+use crate::load::Inputs;
+use crate::output::{self, Destination};
+use crate::{Context, Failure};
+
+/// Writes an output and, if it is asked for, its depfile.
+pub fn write_with(
+    destination: &Destination,
+    text: &[u8],
+    depfile: Option<&Path>,
+    inputs: &Inputs,
+    context: &mut Context,
+) -> Result<(), Failure> {
+    let Some(depfile) = depfile else { return output::write_all(&[(destination, text)], context) };
+    let Some(target) = destination.path() else {
+        let cause = "--depfile has no target, as the output goes to standard output";
+        context.diagnostics.extend([Diagnostic::error("usage", Span::NONE, cause, "name the output with `-o FILE`")]);
+        return Err(Failure::BadUsage);
+    };
+    output::write_all(&[(&Destination::new(depfile), &rules(target, inputs)), (destination, text)], context)
+}
+
+fn rules(target: &Path, inputs: &Inputs) -> Vec<u8> {
+    let mut rules = escaped(target);
+    rules.push(b':');
+    for (index, input) in inputs.sources.iter().chain(&inputs.included).enumerate() {
+        rules.extend_from_slice(if index == 0 { b" " } else { b" \\\n " });
+        rules.extend(escaped(input));
+    }
+    rules.push(b'\n');
+    // An empty rule lets Make go on when an included file has been removed.
+    for included in &inputs.included {
+        rules.extend(escaped(included));
+        rules.extend(b":\n");
+    }
+    rules
+}
+
+fn escaped(path: &Path) -> Vec<u8> {
+    let mut word = Vec::new();
+    let mut backslashes = 0;
+    for &byte in path.as_os_str().as_encoded_bytes() {
+        match byte {
+            b' ' | b'\t' | b'#' | b':' => word.resize(word.len() + backslashes + 1, b'\\'),
+            b'$' => word.push(b'$'),
+            _ => {}
+        }
+        word.push(byte);
+        backslashes = if byte == b'\\' { backslashes + 1 } else { 0 };
+    }
+    word
+}

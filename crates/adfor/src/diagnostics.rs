@@ -1,0 +1,98 @@
+//! Collects errors and warnings, and shows them on standard error.
+
+use std::io::{self, IsTerminal};
+
+use adfor_ir::{Diagnostic, Severity};
+use codespan_reporting::diagnostic as rendered;
+use codespan_reporting::term::{self, termcolor::Buffer};
+
+use crate::excerpt::{Excerpts, printable};
+use crate::load::Files;
+use crate::{Failure, output};
+
+#[derive(Default)]
+pub struct Diagnostics(Vec<Diagnostic>);
+
+impl Diagnostics {
+    pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        self.0.extend(diagnostics);
+    }
+
+    pub fn refuse(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Failure {
+        self.extend(errors);
+        Failure::Refused
+    }
+
+    /// Fails if there is an error.
+    pub fn check(&self) -> Result<(), Failure> {
+        if self.0.iter().any(Diagnostic::is_error) { Err(Failure::Refused) } else { Ok(()) }
+    }
+
+    /// Shows each once, by position: at most `limit`, unless that is 0, and errors before any warning is counted.
+    pub fn show(self, files: &Files, limit: usize) {
+        let mut all = self.0;
+        all.sort_by_cached_key(|d| (files.path(d.span.file), d.span.start, d.span.end, d.code, d.cause.clone()));
+        all.dedup_by(|a, b| (a.span, a.code, &a.cause) == (b.span, b.code, &b.cause));
+
+        let limit = if limit == 0 { usize::MAX } else { limit };
+        let errors = all.iter().filter(|diagnostic| diagnostic.is_error()).count();
+        let (mut room_for_errors, mut room_for_warnings) = (limit, limit.saturating_sub(errors));
+        let mut buffer = if wants_colour() { Buffer::ansi() } else { Buffer::no_color() };
+        let mut excerpts = Excerpts::new(files);
+        for diagnostic in &all {
+            let room = if diagnostic.is_error() { &mut room_for_errors } else { &mut room_for_warnings };
+            if *room > 0 {
+                *room -= 1;
+                render(diagnostic, &mut excerpts, &mut buffer);
+            }
+        }
+        output::to_standard_error(buffer.as_slice());
+        if all.len() > limit {
+            let hidden = all.len() - limit;
+            output::to_standard_error(format!("{hidden} more not shown; `--max-errors 0` shows all\n").as_bytes());
+        }
+    }
+}
+
+fn wants_colour() -> bool {
+    io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+}
+
+fn render(diagnostic: &Diagnostic, excerpts: &mut Excerpts, buffer: &mut Buffer) {
+    let severity = match diagnostic.severity {
+        Severity::Error => rendered::Severity::Error,
+        Severity::Warning => rendered::Severity::Warning,
+    };
+    let mut message =
+        rendered::Diagnostic::new(severity).with_code(diagnostic.code).with_message(cleaned(&diagnostic.cause));
+    message.labels.extend(excerpts.add(diagnostic.span).map(|(id, range)| rendered::Label::primary(id, range)));
+    for (span, note) in &diagnostic.related {
+        match excerpts.add(*span) {
+            Some((id, range)) => message.labels.push(rendered::Label::secondary(id, range).with_message(cleaned(note))),
+            None => message.notes.push(format!("note: {}", cleaned(note))),
+        }
+    }
+    if !diagnostic.remedy.is_empty() {
+        message.notes.push(format!("help: {}", cleaned(&diagnostic.remedy)));
+    }
+    let config = term::Config { chars: term::Chars::ascii(), ..term::Config::default() };
+    term::emit(buffer, &config, excerpts, &message).expect("every label lies within its excerpt");
+}
+
+/// A message may quote the source, which may hold anything.
+fn cleaned(message: &str) -> String {
+    const LONGEST: usize = 4000;
+    let mut text: String = message.chars().take(LONGEST).map(|c| if c == '\n' { c } else { printable(c) }).collect();
+    if message.chars().nth(LONGEST).is_some() {
+        text.push_str("...");
+    }
+    text
+}
+
+/// What the system says, without its error number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split_once(" (os error").map_or_else(|| text.clone(), |(words, _)| words.to_lowercase())
+}

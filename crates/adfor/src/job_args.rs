@@ -1,0 +1,161 @@
+//! The options that say what to differentiate, and how.
+
+use adfor_diff::{Driver, Job, Scheme};
+use adfor_ir::Name;
+use clap::ValueEnum;
+
+const LONGEST_NAME: usize = 63;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What to differentiate")]
+pub struct JobArgs {
+    /// The routine to differentiate [default: the one that has the variables]
+    #[arg(long, value_name = "NAME", value_parser = name)]
+    top: Option<Name>,
+
+    /// The independent variables: arguments or COMMON members, separated by commas
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    indep: Vec<Name>,
+
+    /// The dependent variables: arguments, COMMON members or the function's result
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    dep: Vec<Name>,
+
+    /// Work arrays whose derivative the caller supplies, zeroed
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',')]
+    work: Vec<Name>,
+
+    /// The extent of an argument whose last bound is * or 1, as in 'w(5*n)'
+    #[arg(long, value_name = "ARRAY(BOUNDS)")]
+    size: Vec<String>,
+
+    /// Routines whose results do not depend on the independents
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    passive: Vec<Name>,
+
+    /// The top's procedure argument ARG will be the routine NAME
+    #[arg(long, value_name = "ARG=NAME", value_parser = binding, value_delimiter = ',')]
+    bind: Vec<(Name, Name)>,
+
+    /// Local variables keep their values between calls, as under -fno-automatic
+    #[arg(long)]
+    static_locals: bool,
+
+    /// How derivatives are propagated
+    #[arg(long, value_enum, default_value = "forward", help_heading = OUTPUT)]
+    pub mode: Mode,
+
+    /// Add a routine that returns finished derivatives
+    #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',', help_heading = OUTPUT)]
+    driver: Vec<DriverName>,
+
+    /// The most directions in one call
+    #[arg(long, value_name = "N", value_parser = count(), default_value_t = 16, help_heading = OUTPUT)]
+    pmax: u32,
+
+    /// Fix the number of directions at compile time
+    #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
+    width: Option<u32>,
+
+    /// The form of the derivative code: the fastest, or one direction loop for each assignment
+    #[arg(long, value_enum, default_value = "auto", help_heading = OUTPUT)]
+    scheme: SchemeName,
+
+    /// The character in new names: $, or _ for standard Fortran
+    #[arg(long, value_name = "CHAR", value_parser = separator, default_value = "$", help_heading = OUTPUT)]
+    separator: char,
+
+    /// The name of the top derivative routine, and of the job
+    #[arg(long, value_name = "NAME", value_parser = name, help_heading = OUTPUT)]
+    entry: Option<Name>,
+
+    /// Write the original routines too, to be linked in their place
+    #[arg(long, help_heading = OUTPUT)]
+    standalone: bool,
+}
+
+const OUTPUT: &str = "What to write";
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Mode {
+    Forward,
+}
+
+impl Mode {
+    pub fn file_prefix(self) -> &'static str {
+        match self {
+            Mode::Forward => "g_",
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SchemeName {
+    Auto,
+    Statement,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DriverName {
+    Jacobian,
+}
+
+impl JobArgs {
+    pub fn to_job(&self) -> Job {
+        let drivers = self.driver.iter().map(|driver| match driver {
+            DriverName::Jacobian => Driver::Jacobian,
+        });
+        Job {
+            top: self.top.clone(),
+            independents: distinct(&self.indep),
+            dependents: distinct(&self.dep),
+            work: distinct(&self.work),
+            sizes: distinct(&self.size),
+            pmax: self.pmax,
+            width: self.width,
+            scheme: match self.scheme {
+                SchemeName::Auto => Scheme::Auto,
+                SchemeName::Statement => Scheme::Statement,
+            },
+            separator: self.separator,
+            entry: self.entry.clone(),
+            drivers: distinct(&drivers.collect::<Vec<_>>()),
+            standalone: self.standalone,
+            passive: distinct(&self.passive),
+            bindings: distinct(&self.bind),
+            static_locals: self.static_locals,
+        }
+    }
+}
+
+/// The first of each value, in the order given.
+fn distinct<T: Clone + Ord>(values: &[T]) -> Vec<T> {
+    let mut seen = std::collections::BTreeSet::new();
+    values.iter().filter(|&value| seen.insert(value)).cloned().collect()
+}
+
+fn name(text: &str) -> Result<Name, String> {
+    let text = text.trim();
+    let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
+        && text.len() <= LONGEST_NAME;
+    if is_name {
+        Ok(text.to_ascii_lowercase().into())
+    } else {
+        Err(format!("expected a Fortran name: a letter, then letters, digits, `_` or `$`, {LONGEST_NAME} at most"))
+    }
+}
+
+fn binding(text: &str) -> Result<(Name, Name), String> {
+    let (argument, routine) = text.split_once('=').ok_or("expected ARG=NAME")?;
+    Ok((name(argument)?, name(routine)?))
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    text.parse().ok().filter(|c| matches!(c, '$' | '_')).ok_or("expected `$` or `_`")
+}
+
+/// A positive default INTEGER.
+fn count() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(1..=i64::from(i32::MAX))
+}

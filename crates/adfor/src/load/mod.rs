@@ -1,0 +1,62 @@
+//! From the files on the command line to a program.
+
+mod files;
+mod preprocess;
+mod reader;
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::PathBuf;
+
+use adfor_ir::{Diagnostic, Program, Span};
+use rayon::prelude::*;
+
+pub use files::Files;
+pub use reader::Form;
+
+use crate::diagnostics::{Diagnostics, reason};
+use crate::read_args::ReadArgs;
+
+#[derive(Default)]
+pub struct Inputs {
+    /// The files on the command line, each once.
+    pub sources: Vec<PathBuf>,
+    pub included: BTreeSet<PathBuf>,
+}
+
+/// Reports the faults of whole files. Those of a unit stay in the program, as it may never be reached.
+pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (Program, Inputs) {
+    let mut seen = HashSet::new();
+    let mut sources = Vec::new();
+    for path in &args.files {
+        match files.open(path) {
+            Ok(file) => sources.extend(seen.insert(file).then_some((file, path))),
+            Err(error) => {
+                let cause = format!("cannot read `{}`: {}", path.display(), reason(&error));
+                let remedy = "name each Fortran source file, as in `src/*.f`";
+                diagnostics.extend([Diagnostic::error("unreadable-file", Span::NONE, cause, remedy)]);
+            }
+        }
+    }
+    let mut inputs = Inputs { sources: sources.iter().map(|&(_, path)| path.clone()).collect(), ..Inputs::default() };
+
+    // The output must not depend on the order of the command line.
+    sources.sort_by_key(|&(_, path)| (path.file_name(), path));
+    let parts = sources.par_iter().map(|&(file, path)| {
+        let (parsed, included) = reader::parse(file, path, args, files);
+        (lower(&parsed), parsed.errors, included)
+    });
+    let mut program = Program::default();
+    for (part, errors, included) in parts.collect::<Vec<_>>() {
+        program.comments.extend(part.comments);
+        program.routines.extend(part.routines);
+        program.faulty.extend(part.faulty);
+        diagnostics.extend(errors);
+        inputs.included.extend(included);
+    }
+    inputs.sources.iter().for_each(|source| _ = inputs.included.remove(source));
+    (program, inputs)
+}
+
+fn lower(_: &adfor_syntax::SourceFile) -> Program {
+    Program::default()
+}

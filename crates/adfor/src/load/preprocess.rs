@@ -1,0 +1,63 @@
+//! Runs the compiler's own preprocessor, so that macros mean what they mean in the user's build.
+
+use std::collections::BTreeSet;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use adfor_ir::{Diagnostic, Span};
+
+use super::files::read_limited;
+use crate::read_args::{self, ReadArgs};
+
+const LONGEST_COMPLAINT: u64 = 2000;
+
+pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
+    let compiler = read_args::compiler();
+    let mut command = Command::new(&compiler[0]);
+    command.args(&compiler[1..]).args(["-E", "-cpp"]).args(args.compiler_flags()).arg(read_args::operand(path));
+    let error = |detail: String, remedy| {
+        Diagnostic::error(
+            "preprocessor",
+            Span::NONE,
+            format!("cannot preprocess `{}`: {detail}", path.display()),
+            remedy,
+        )
+    };
+    match capture(&mut command) {
+        Ok(Ok(text)) => Ok(text),
+        Ok(Err(complaint)) => Err(error(complaint, "give adfor the -I and -D options with which this file compiles")),
+        Err(failure) => Err(error(
+            format!("`{}`: {}", compiler[0].display(), crate::diagnostics::reason(&failure)),
+            "install gfortran, or set FC to a compiler that takes `-E -cpp`",
+        )),
+    }
+}
+
+/// The command's output, or its complaint if it fails.
+fn capture(command: &mut Command) -> io::Result<Result<Vec<u8>, String>> {
+    let mut errors = tempfile::tempfile()?;
+    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(errors.try_clone()?).spawn()?;
+    let text = read_limited(child.stdout.take().expect("standard output is piped"));
+    let status = child.wait()?;
+    if status.success() || text.is_err() {
+        return text.map(Ok);
+    }
+    let mut complaint = Vec::new();
+    errors.rewind()?;
+    errors.take(LONGEST_COMPLAINT).read_to_end(&mut complaint)?;
+    Ok(Err(format!("the compiler failed ({status})\n{}", String::from_utf8_lossy(complaint.trim_ascii_end()))))
+}
+
+/// The files that line markers such as `# 1 "defs.h" 1` name.
+pub(super) fn marked_files(text: &[u8]) -> BTreeSet<String> {
+    text.split(|&byte| byte == b'\n').filter_map(marked_file).collect()
+}
+
+fn marked_file(line: &[u8]) -> Option<String> {
+    let line = String::from_utf8_lossy(line.strip_prefix(b"#")?);
+    let (_, quoted) = line.split_once('"')?;
+    let (escaped, _) = quoted.rsplit_once('"')?;
+    let mut characters = escaped.chars();
+    std::iter::from_fn(|| characters.next().map(|c| if c == '\\' { characters.next() } else { Some(c) })).collect()
+}

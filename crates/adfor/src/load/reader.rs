@@ -1,0 +1,91 @@
+//! Parses one source file, finding what it includes.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use adfor_syntax::{FileId, ReadOptions, SourceFile, Sources};
+
+use super::{Files, preprocess};
+use crate::diagnostics::reason;
+use crate::read_args::ReadArgs;
+
+/// The source form, which gfortran too takes from the file's extension.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Fixed,
+    Preprocessed,
+    Free,
+}
+
+impl Form {
+    pub fn of(path: &Path) -> Form {
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("F" | "FOR" | "FTN" | "F77" | "fpp" | "FPP") => Form::Preprocessed,
+            Some("f90" | "f95" | "f03" | "f08" | "F90" | "F95" | "F03" | "F08") => Form::Free,
+            _ => Form::Fixed,
+        }
+    }
+}
+
+/// Returns the file's units, and the paths of the files that it includes.
+pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -> (SourceFile, BTreeSet<PathBuf>) {
+    let form = Form::of(path);
+    let mut reader = Reader { path, args, files, marked: BTreeSet::new(), included: RefCell::default() };
+    let options = ReadOptions {
+        line_length: args.line_length.columns(),
+        preprocessed: false,
+        openmp: !args.no_openmp,
+        free_form: form == Form::Free,
+    };
+    let parsed = match (form == Form::Preprocessed).then(|| preprocess::run(path, args)) {
+        None => adfor_syntax::parse(file, &reader, &options),
+        Some(Ok(text)) => {
+            reader.marked = preprocess::marked_files(&text);
+            for name in &reader.marked {
+                // A header of macros alone is an input too. Markers also name `<built-in>`, which is no file.
+                reader.include(file, name).ok();
+            }
+            adfor_syntax::parse(files.add_derived(path, text), &reader, &ReadOptions { preprocessed: true, ..options })
+        }
+        Some(Err(error)) => {
+            // The raw text still names the units, so the fault stops only a job that reaches one.
+            let mut raw = adfor_syntax::parse(file, &reader, &options);
+            raw.units.iter_mut().for_each(|unit| (unit.errors, unit.warnings) = (vec![error.clone()], Vec::new()));
+            raw.errors.extend(raw.units.is_empty().then_some(error));
+            raw
+        }
+    };
+    (parsed, reader.included.into_inner())
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    args: &'a ReadArgs,
+    files: &'a Files,
+    /// The names in line markers, which the preprocessor has already searched for.
+    marked: BTreeSet<String>,
+    included: RefCell<BTreeSet<PathBuf>>,
+}
+
+impl Sources for Reader<'_> {
+    fn bytes(&self, file: FileId) -> Arc<[u8]> {
+        self.files.bytes(file)
+    }
+
+    /// Searches as gfortran does: beside the source file, even from a nested INCLUDE, then in the `-I` folders.
+    fn include(&self, _from: FileId, name: &str) -> Result<FileId, String> {
+        let here = Path::new("");
+        let first = if self.marked.contains(name) { here } else { self.path.parent().unwrap_or(here) };
+        let folders = [first].into_iter().chain(self.args.include_dirs.iter().map(PathBuf::as_path));
+        let Some(path) = folders.clone().map(|folder| folder.join(name)).find(|path| path.is_file()) else {
+            let shown =
+                folders.map(|folder| format!("`{}`", if folder == here { Path::new(".") } else { folder }.display()));
+            return Err(format!("there is no such file in {}", shown.collect::<Vec<_>>().join(" or ")));
+        };
+        let file = self.files.open(&path).map_err(|error| reason(&error))?;
+        self.included.borrow_mut().insert(path);
+        Ok(file)
+    }
+}

@@ -1,0 +1,89 @@
+//! The options that say which files to read, and how.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadArgs {
+    /// Fortran source files
+    #[arg(value_name = "FILE", required = true, help_heading = None)]
+    pub files: Vec<PathBuf>,
+
+    /// Search DIR for included files
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include_dirs: Vec<PathBuf>,
+
+    /// Define a macro for preprocessed files (.F)
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = definition)]
+    defines: Vec<String>,
+
+    /// The last column that is read
+    #[arg(long, value_enum, value_name = "COLUMN", default_value = "72")]
+    pub line_length: LineLength,
+
+    /// Read OpenMP lines as comments
+    #[arg(long)]
+    pub no_openmp: bool,
+
+    /// Write Make rules that list every file read
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LineLength {
+    #[value(name = "72")]
+    Standard,
+    #[value(name = "132")]
+    Wide,
+    None,
+}
+
+impl LineLength {
+    pub fn columns(self) -> Option<usize> {
+        match self {
+            LineLength::Standard => Some(72),
+            LineLength::Wide => Some(132),
+            LineLength::None => None,
+        }
+    }
+}
+
+impl ReadArgs {
+    /// The flags with which the compiler reads the files as adfor does.
+    pub fn compiler_flags(&self) -> Vec<OsString> {
+        let line_length = match self.line_length {
+            LineLength::Standard => None,
+            LineLength::Wide => Some("-ffixed-line-length-132".into()),
+            LineLength::None => Some("-ffixed-line-length-none".into()),
+        };
+        let includes = self.include_dirs.iter().map(|dir| ["-I".as_ref(), dir.as_os_str()].into_iter().collect());
+        let defines = self.defines.iter().map(|define| format!("-D{define}").into());
+        line_length.into_iter().chain(includes).chain(defines).collect()
+    }
+}
+
+/// The words of `$FC`; never empty.
+pub fn compiler() -> Vec<OsString> {
+    match std::env::var("FC") {
+        Ok(command) if Path::new(&command).is_file() => vec![command.into()],
+        Ok(command) if !command.trim().is_empty() => command.split_whitespace().map(OsString::from).collect(),
+        _ => vec!["gfortran".into()],
+    }
+}
+
+/// A path that a compiler takes for neither an option nor a file of options.
+pub fn operand(path: &Path) -> OsString {
+    match path.as_os_str().as_encoded_bytes().first() {
+        Some(b'-' | b'@') => Path::new(".").join(path).into(),
+        _ => path.into(),
+    }
+}
+
+fn definition(text: &str) -> Result<String, &'static str> {
+    let starts_with_name = text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+    if starts_with_name { Ok(text.into()) } else { Err("expected NAME or NAME=VALUE") }
+}

@@ -1,0 +1,74 @@
+//! Tells the user what was written, how to call it and how to compile it.
+
+use std::ffi::{OsStr, OsString};
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use adfor_diff::{Generated, Job};
+
+use crate::commands::runtime;
+use crate::load::{Form, Inputs};
+use crate::output::Destination;
+use crate::read_args::{self, ReadArgs};
+
+pub struct Report<'a> {
+    pub generated: &'a Generated,
+    pub text: &'a [u8],
+    pub job: &'a Job,
+    pub read: &'a ReadArgs,
+    pub inputs: &'a Inputs,
+    pub destination: &'a Destination,
+}
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let generated = self.generated;
+        writeln!(f, "Wrote to {}:", self.destination)?;
+        generated.signatures.iter().try_for_each(|signature| writeln!(f, "  {signature}"))?;
+        generated.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
+        if !generated.externals.is_empty() {
+            writeln!(f, "note: also link the routines that no input file defines: {}", generated.externals.join(", "))?;
+        }
+        writeln!(f, "Compile with:")?;
+        if generated.needs_runtime {
+            writeln!(f, "  adfor runtime")?;
+        }
+        let words: Vec<_> = self.compile_line().iter().map(|word| shell_quoted(word)).collect();
+        writeln!(f, "  {}", words.join(" "))
+    }
+}
+
+impl Report<'_> {
+    fn compile_line(&self) -> Vec<OsString> {
+        let output = self.destination.path().unwrap_or(Path::new("OUTPUT.f"));
+        let is_code = |line: &&[u8]| line.first().is_some_and(|first| !first.eq_ignore_ascii_case(&b'c'));
+        let has_dollar = self.text.split(|&byte| byte == b'\n').filter(is_code).any(|line| line.contains(&b'$'));
+        let flags = [
+            ("-O3", true),
+            // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
+            ("-std=legacy", true),
+            ("-fdollar-ok", has_dollar),
+            ("-fno-automatic", self.job.static_locals),
+            ("-ffixed-form", Form::of(output) == Form::Free),
+        ];
+        let mut words = read_args::compiler();
+        words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
+        let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
+        if !sources.is_empty() {
+            words.extend(self.read.compiler_flags());
+        }
+        words.extend(["-c".into(), read_args::operand(output)]);
+        words.extend(sources.iter().map(|source| read_args::operand(source)));
+        words.extend(self.generated.needs_runtime.then(|| runtime::DEFAULT_NAME.into()));
+        words
+    }
+}
+
+fn shell_quoted(word: &OsStr) -> String {
+    let word = word.to_string_lossy();
+    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_+=./,:@%".contains(c)) {
+        word.into_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
