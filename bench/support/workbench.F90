@@ -42,14 +42,14 @@ contains
     matrix(1:rows, 1:columns) => storage
   end function
 
-  ! Dense directions of size 1, one to a row.
+  ! Dense directions, one to a row. Without a share of x, the slope of a sum would cancel and differences lose digits.
   function directions(count)
     integer, intent(in) :: count
     double precision, pointer, contiguous :: directions(:, :)
     integer :: d, i
     directions => matrix(count, nx)
     do concurrent(d=1:count, i=1:nx)
-      directions(d, i) = 0.6d0*cos(0.013d0*d*i) + 0.3d0*sin(1.7d0*i + d) + 0.1d0
+      directions(d, i) = 0.6d0*cos(0.013d0*d*i) + 0.3d0*sin(1.7d0*i + d) + 0.5d0*x(i)
     end do
   end function
 
