@@ -4,7 +4,11 @@
 
 pub mod ast;
 mod diagnostic;
+pub mod limits;
+mod parse;
+mod read;
 mod source;
+mod units;
 
 pub use ast::SourceFile;
 pub use diagnostic::{Diagnostic, FileId, Severity, Span};
@@ -14,7 +18,12 @@ pub use source::{ReadOptions, Sources};
 pub type Name = smol_str::SmolStr;
 
 /// Reads a file, and all that it includes, into program units.
-pub fn parse(file: FileId, _sources: &dyn Sources, _options: &ReadOptions) -> SourceFile {
-    let error = Diagnostic::error("unsupported", Span { file, start: 0, end: 0 }, "there is no parser yet", "");
-    SourceFile { units: Vec::new(), errors: vec![error] }
+///
+/// Expressions at the [`limits`] need up to 64 MB of stack in a debug build.
+pub fn parse(file: FileId, sources: &dyn Sources, options: &ReadOptions) -> SourceFile {
+    let mut units = units::Units::new(options.free_form);
+    match read::read(file, sources, options, &mut units) {
+        Ok(()) => SourceFile { units: units.finish(), errors: Vec::new() },
+        Err(error) => SourceFile { units: Vec::new(), errors: vec![*error] },
+    }
 }

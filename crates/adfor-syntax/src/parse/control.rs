@@ -1,0 +1,108 @@
+//! Assignments and control statements. Most parsers start after their keyword.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{opt, value};
+use nom::sequence::{preceded, separated_pair, terminated};
+
+use super::expr::{argument, arguments, call_argument, expr, loop_control, variable};
+use super::input::{Input, Parsed, boxed, construct_name, end, ident, label, list, optional, parenthesised, token};
+use super::{any_statement, scan, unsupported};
+use crate::Diagnostic;
+use crate::ast::{Apply, Assignment, Do, DoKind, Expr, Stmt, StmtKind};
+
+pub(super) fn assignment(i: Input) -> Parsed<Box<Assignment>> {
+    separated_pair(variable, token("="), expr).map(|(target, value)| Box::new(Assignment { target, value })).parse(i)
+}
+
+pub(super) fn condition(i: Input) -> Parsed<Box<Expr>> {
+    boxed(parenthesised(expr)).parse(i)
+}
+
+pub(super) fn call(i: Input) -> Parsed<StmtKind> {
+    let (i, name) = ident(i)?;
+    let (i, args) = if i.text.starts_with(b"(") { arguments(i, call_argument)? } else { (i, Vec::new()) };
+    Ok((i, StmtKind::Call(Box::new(Apply { name, args }))))
+}
+
+pub(super) fn if_statement(i: Input) -> Parsed<StmtKind> {
+    let (i, test) = condition(i)?;
+    if scan::digits(i.text) > 0 {
+        return arithmetic_if(i, test);
+    }
+    if i.text == b"then" {
+        return Ok((i.skip(i.text.len()), StmtKind::IfThen(test)));
+    }
+    let cause = "this statement cannot follow a logical IF";
+    let misplaced = || i.refuse(Diagnostic::error("syntax", i.rest_span(), cause, "put it between THEN and END IF"));
+    // Only an arithmetic IF may follow, and to look first bounds the recursion.
+    if let Some(inner) = i.strip("if").filter(|_| !scan::is_assignment(i.text))
+        && scan::group_length(inner.text).is_some_and(|length| scan::digits(&inner.text[length..]) == 0)
+    {
+        return misplaced();
+    }
+    let (rest, kind) = any_statement(i)?;
+    if !is_action(&kind) {
+        return misplaced();
+    }
+    Ok((rest, StmtKind::If(test, Box::new(Stmt { label: None, span: i.span_to(rest), kind }))))
+}
+
+fn arithmetic_if(i: Input, test: Box<Expr>) -> Parsed<StmtKind> {
+    let (i, (negative, (), zero, (), positive)) = (label, token(","), label, token(","), label).parse(i)?;
+    Ok((i, StmtKind::ArithmeticIf(test, Box::new([negative, zero, positive]))))
+}
+
+fn is_action(kind: &StmtKind) -> bool {
+    use StmtKind::*;
+    matches!(kind, Assign(_) | Call(_) | Continue | Io(_) | Allocate(_) | Deallocate(_) | Where(_, Some(_)))
+        || matches!(kind, Goto(_) | ComputedGoto(..) | AssignedGoto(..) | AssignLabel(..) | ArithmeticIf(..))
+        || matches!(kind, Exit(_) | Cycle(_) | Return(_) | Stop(_) | Pause(_))
+}
+
+pub(super) fn else_statement(i: Input) -> Parsed<StmtKind> {
+    if i.text.starts_with(b"if(") {
+        let test = preceded(token("if"), terminated(condition, (token("then"), construct_name)));
+        return test.map(StmtKind::ElseIf).parse(i);
+    }
+    let elsewhere = preceded(token("where"), opt(condition)).map(StmtKind::ElseWhere);
+    terminated(alt((elsewhere, |i| Ok((i, StmtKind::Else)))), construct_name).parse(i)
+}
+
+pub(super) fn do_statement(i: Input) -> Parsed<StmtKind> {
+    let (i, last) = terminated(opt(label), optional(",")).parse(i)?;
+    if i.text.starts_with(b"concurrent(") {
+        return i.refuse(unsupported::FORALL.at(i.rest_span()));
+    }
+    let (i, kind) = alt((
+        value(DoKind::Endless, end),
+        preceded(token("while"), parenthesised(expr)).map(DoKind::While),
+        boxed(loop_control).map(DoKind::Counted),
+    ))
+    .parse(i)?;
+    Ok((i, StmtKind::Do(Box::new(Do { name: None, end: last, kind }))))
+}
+
+pub(super) fn goto(i: Input) -> Parsed<StmtKind> {
+    let targets = || parenthesised(list(label));
+    alt((
+        separated_pair(targets(), optional(","), boxed(expr)).map(|(all, index)| StmtKind::ComputedGoto(all, index)),
+        (boxed(ident), opt(preceded(optional(","), targets())))
+            .map(|(variable, all)| StmtKind::AssignedGoto(variable, all.unwrap_or_default())),
+        label.map(StmtKind::Goto),
+    ))
+    .parse(i)
+}
+
+pub(super) fn assign_label(i: Input) -> Parsed<StmtKind> {
+    separated_pair(label, token("to"), boxed(ident)).map(|(label, name)| StmtKind::AssignLabel(label, name)).parse(i)
+}
+
+pub(super) fn case(i: Input) -> Parsed<StmtKind> {
+    let values = alt((value(Vec::new(), token("default")), parenthesised(list(argument))));
+    terminated(values, construct_name).map(StmtKind::Case).parse(i)
+}
+
+pub(super) fn where_statement(i: Input) -> Parsed<StmtKind> {
+    (condition, opt(assignment)).map(|(mask, assignment)| StmtKind::Where(mask, assignment)).parse(i)
+}

@@ -1,0 +1,145 @@
+//! One squeezed statement to its syntax tree.
+
+mod control;
+mod declaration;
+mod expr;
+mod input;
+mod io;
+mod literal;
+mod scan;
+mod syntax_error;
+mod unsupported;
+
+pub(crate) use scan::{Role, role};
+pub(crate) use unsupported::MODULES;
+
+use nom::Parser;
+use nom::combinator::{opt, value};
+use nom::sequence::{preceded, terminated};
+
+use crate::Diagnostic;
+use crate::ast::{Attribute, IoOperation, StmtKind, UnitKind};
+use crate::read::Statement;
+use declaration::attribute_statement;
+use expr::{argument, arguments, expr};
+use input::{Context, Expected, Input, Parsed, boxed, construct_name, end, ident, token};
+
+/// Gives `None` for the bounds of an INTERFACE block, which are no statements of the tree.
+pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<StmtKind>, Box<Diagnostic>> {
+    if let Some(fault) = statement.fault.clone().or_else(|| syntax_error::parentheses(statement)) {
+        return Err(syntax_error::blame_line_length(fault, statement));
+    }
+    let refuse = |feature: &unsupported::Feature| Err(Box::new(feature.at(statement.whole_span())));
+    let parser: StatementParser = match role {
+        Role::Assignment => |i| control::assignment.map(StmtKind::Assign).parse(i),
+        Role::Other | Role::EndType => construct,
+        Role::Header(UnitKind::Subroutine | UnitKind::Function, _) => declaration::procedure_header,
+        Role::Header(UnitKind::Main, _) => |i| preceded(token("program"), ident).map(StmtKind::Program).parse(i),
+        Role::Header(UnitKind::BlockData, _) => {
+            |i| preceded(token("blockdata"), opt(ident)).map(StmtKind::BlockData).parse(i)
+        }
+        Role::Entry(_) => {
+            |i| preceded(token("entry"), |i| declaration::signature(i, None)).map(StmtKind::Entry).parse(i)
+        }
+        Role::End => |i| value(StmtKind::End, ident).parse(i),
+        Role::Header(UnitKind::Module, _) => return refuse(&MODULES),
+        Role::Contains => return refuse(&unsupported::CONTAINS),
+        Role::Interface if statement.text != b"interface" => return refuse(&unsupported::GENERICS),
+        Role::Interface | Role::EndInterface => return Ok(None),
+    };
+    let context = Context::new(statement);
+    match terminated(parser, end).parse(Input { text: &statement.text, context: &context }) {
+        Ok((_, kind)) => Ok(Some(kind)),
+        Err(_) => Err(syntax_error::blame_line_length(syntax_error::explain(&context), statement)),
+    }
+}
+
+/// A statement that may start with a construct name.
+fn construct(i: Input) -> Parsed<StmtKind> {
+    let length = scan::construct_name_length(i.text);
+    let (rest, mut kind) = keyword_statement(i.skip(length))?;
+    match &mut kind {
+        _ if length == 0 => {}
+        StmtKind::Do(header) => header.name = Some(scan::name(&i.text[..length - 1])),
+        StmtKind::IfThen(_) | StmtKind::SelectCase(_) | StmtKind::Where(_, None) => {}
+        _ => {
+            let cause = "only DO, IF, SELECT CASE and WHERE blocks take a name";
+            return i.refuse(Diagnostic::error("syntax", i.span_to(i.skip(length)), cause, "remove the name"));
+        }
+    }
+    Ok((rest, kind))
+}
+
+fn any_statement(i: Input) -> Parsed<StmtKind> {
+    if scan::is_assignment(i.text) { control::assignment.map(StmtKind::Assign).parse(i) } else { keyword_statement(i) }
+}
+
+type StatementParser = fn(Input) -> Parsed<StmtKind>;
+
+/// No keyword here starts another, so the first that matches decides.
+const KEYWORDS: &[(&str, StatementParser)] = &[
+    ("if", control::if_statement),
+    ("call", control::call),
+    ("do", control::do_statement),
+    ("continue", |i| Ok((i, StmtKind::Continue))),
+    ("endif", |i| value(StmtKind::EndIf, construct_name).parse(i)),
+    ("enddo", |i| value(StmtKind::EndDo, construct_name).parse(i)),
+    ("else", control::else_statement),
+    ("goto", control::goto),
+    ("return", |i| opt(boxed(expr)).map(StmtKind::Return).parse(i)),
+    ("stop", |i| opt(boxed(expr)).map(StmtKind::Stop).parse(i)),
+    ("pause", |i| opt(boxed(expr)).map(StmtKind::Pause).parse(i)),
+    ("exit", |i| construct_name.map(StmtKind::Exit).parse(i)),
+    ("cycle", |i| construct_name.map(StmtKind::Cycle).parse(i)),
+    ("assign", control::assign_label),
+    ("selectcase", |i| control::condition.map(StmtKind::SelectCase).parse(i)),
+    ("case", control::case),
+    ("endselect", |i| value(StmtKind::EndSelect, construct_name).parse(i)),
+    ("where", control::where_statement),
+    ("endwhere", |i| value(StmtKind::EndWhere, construct_name).parse(i)),
+    ("allocate", |i| (|i| arguments(i, argument)).map(StmtKind::Allocate).parse(i)),
+    ("deallocate", |i| (|i| arguments(i, argument)).map(StmtKind::Deallocate).parse(i)),
+    ("read", |i| io::transfer(i, IoOperation::Read)),
+    ("write", |i| io::transfer(i, IoOperation::Write)),
+    ("print", |i| io::default_unit(i, IoOperation::Write)),
+    ("open", |i| io::auxiliary(i, IoOperation::Open)),
+    ("close", |i| io::auxiliary(i, IoOperation::Close)),
+    ("inquire", |i| io::auxiliary(i, IoOperation::Inquire)),
+    ("rewind", |i| io::auxiliary(i, IoOperation::Rewind)),
+    ("backspace", |i| io::auxiliary(i, IoOperation::Backspace)),
+    ("endfile", |i| io::auxiliary(i, IoOperation::Endfile)),
+    ("flush", |i| io::auxiliary(i, IoOperation::Flush)),
+    ("format", io::format),
+    ("implicit", declaration::implicit),
+    ("parameter", declaration::parameter),
+    ("common", declaration::common),
+    ("equivalence", declaration::equivalence),
+    ("save", declaration::save),
+    ("data", declaration::data),
+    ("namelist", declaration::namelist),
+    ("procedure", declaration::procedure),
+    ("dimension", |i| attribute_statement(i, Attribute::Dimension(Vec::new()))),
+    ("external", |i| attribute_statement(i, Attribute::External)),
+    ("intrinsic", |i| attribute_statement(i, Attribute::Intrinsic)),
+    ("allocatable", |i| attribute_statement(i, Attribute::Allocatable)),
+    ("target", |i| attribute_statement(i, Attribute::Target)),
+    ("volatile", |i| attribute_statement(i, Attribute::Volatile)),
+    ("intent", |i| declaration::intent(i).and_then(|(i, intent)| attribute_statement(i, intent))),
+];
+
+fn keyword_statement(i: Input) -> Parsed<StmtKind> {
+    // Types come first: DOUBLE PRECISION starts with DO.
+    if declaration::base_type(i).is_ok() {
+        return declaration::declaration(i);
+    }
+    let mut candidates = KEYWORDS.iter().filter(|(word, _)| word.as_bytes().first() == i.text.first());
+    if let Some((rest, parser)) = candidates.find_map(|(word, parser)| Some((i.strip(word)?, parser))) {
+        return parser(rest);
+    }
+    unsupported::statement(i)?;
+    if i.text.is_empty() {
+        return i.expected(Expected::Phrase("a statement or THEN"));
+    }
+    let remedy = "check the keyword's spelling, or the `=` of an assignment; mark a continuation line in column 6";
+    i.refuse(Diagnostic::error("syntax", i.rest_span(), "this is not a Fortran statement", remedy))
+}

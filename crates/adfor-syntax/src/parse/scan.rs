@@ -1,0 +1,146 @@
+//! Looks ahead in squeezed text, to choose a parser without backtracking.
+
+use crate::Name;
+use crate::ast::UnitKind;
+
+/// What a statement is to the structure of a file. It is found even if the statement has errors.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Role {
+    Header(UnitKind, Name),
+    Entry(Name),
+    Contains,
+    EndType,
+    Interface,
+    EndInterface,
+    End,
+    Assignment,
+    Other,
+}
+
+const UNIT_WORDS: [&str; 6] = ["subroutine", "function", "program", "blockdata", "module", "submodule"];
+
+const TYPE_WORDS: [&str; 10] =
+    ["integer", "real", "doubleprecision", "doublecomplex", "complex", "logical", "character", "byte", "type", "class"];
+
+/// `REAL FUNCTION F(N)` declares an array unless a header is expected.
+pub(crate) fn role(text: &[u8], expects_header: bool) -> Role {
+    if is_assignment(text) {
+        return Role::Assignment;
+    }
+    if construct_name_length(text) > 0 {
+        return Role::Other;
+    }
+    if let Some(rest) = strip(text, &["end"]) {
+        return match rest {
+            _ if rest.is_empty() || strip(rest, &UNIT_WORDS).is_some() => Role::End,
+            _ if rest.starts_with(b"interface") => Role::EndInterface,
+            _ if rest.starts_with(b"type") => Role::EndType,
+            _ => Role::Other,
+        };
+    }
+    let named = |word| strip(text, &[word]).map(|rest| name(&rest[..name_length(rest)]));
+    procedure_header(text, expects_header)
+        .or_else(|| named("entry").map(Role::Entry))
+        .or_else(|| named("program").map(|name| Role::Header(UnitKind::Main, name)))
+        .or_else(|| named("blockdata").map(|name| Role::Header(UnitKind::BlockData, name)))
+        .or_else(|| named("moduleprocedure").map(|_| Role::Other))
+        .or_else(|| named("module").or_else(|| named("submodule")).map(|name| Role::Header(UnitKind::Module, name)))
+        .or_else(|| strip(text, &["interface", "abstractinterface"]).map(|_| Role::Interface))
+        .unwrap_or(if text == b"contains" { Role::Contains } else { Role::Other })
+}
+
+fn procedure_header(mut text: &[u8], expects_header: bool) -> Option<Role> {
+    let mut typed = false;
+    loop {
+        if let Some(rest) = strip(text, &["recursive", "pure", "impure", "elemental"]) {
+            text = rest;
+        } else if let Some(rest) = strip(text, &TYPE_WORDS).filter(|_| expects_header && !typed) {
+            (text, typed) = (skip_size(rest), true);
+        } else {
+            break;
+        }
+    }
+    if let Some(rest) = strip(text, &["subroutine"]).filter(|_| !typed) {
+        return Some(Role::Header(UnitKind::Subroutine, name(&rest[..name_length(rest)])));
+    }
+    let rest = strip(text, &["function"])?;
+    let (function, rest) = rest.split_at(name_length(rest));
+    let has_parameters = matches!(rest, [b'(', b')' | b'a'..=b'z' | b'&', ..] | [b'('] | [b'*', .., b')']);
+    (!typed || (has_parameters && !function.is_empty())).then(|| Role::Header(UnitKind::Function, name(function)))
+}
+
+/// Skips `*8`, `*(n)` or `(kind)`.
+fn skip_size(text: &[u8]) -> &[u8] {
+    let text = text.strip_prefix(b"*").unwrap_or(text);
+    &text[group_length(text).unwrap_or_else(|| digits(text))..]
+}
+
+/// Keywords are not reserved, so this comes first: `DO 10 I = 1.5` assigns to `do10i`.
+pub(super) fn is_assignment(text: &[u8]) -> bool {
+    let mut rest = &text[name_length(text)..];
+    if rest.len() == text.len() {
+        return false;
+    }
+    while let Some(length) = group_length(rest).or_else(|| Some(1 + name_length(rest.strip_prefix(b"%")?))) {
+        rest = &rest[length..];
+    }
+    let may_be_a_list = text.starts_with(b"do") || text.starts_with(b"parameter");
+    rest.starts_with(b"=") && !(may_be_a_list && outside_groups(rest).any(|index| rest[index] == b','))
+}
+
+/// The length of `name:` at the start of a statement, or zero.
+pub(super) fn construct_name_length(text: &[u8]) -> usize {
+    let length = name_length(text);
+    if length > 0 && matches!(text[length..], [b':', b'a'..=b'z', ..]) { length + 1 } else { 0 }
+}
+
+/// Whether the text starts with `(..., name = ...)`.
+pub(super) fn is_implied_do(text: &[u8]) -> bool {
+    let Some(inside) = text.strip_prefix(b"(") else { return false };
+    outside_groups(inside).any(|index| inside[index] == b',' && is_keyword(&inside[index + 1..]))
+}
+
+/// Whether the text starts with `name =`.
+pub(super) fn is_keyword(text: &[u8]) -> bool {
+    let length = name_length(text);
+    length > 0 && text[length..].starts_with(b"=") && !text[length..].starts_with(b"==")
+}
+
+/// The indices of the bytes outside parentheses, as far as the first unmatched closing one.
+fn outside_groups(text: &[u8]) -> impl Iterator<Item = usize> {
+    let depths = text.iter().scan(0_usize, |depth, byte| {
+        match byte {
+            b'(' | b'[' => *depth += 1,
+            b')' | b']' => *depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+        Some(*depth)
+    });
+    depths.enumerate().filter(|&(_, depth)| depth == 0).map(|(index, _)| index)
+}
+
+/// The length of the parenthesised group at the start of the text.
+pub(super) fn group_length(text: &[u8]) -> Option<usize> {
+    text.starts_with(b"(").then(|| outside_groups(text).next().map(|last| last + 1))?
+}
+
+pub(super) fn name_length(text: &[u8]) -> usize {
+    match text.first() {
+        Some(b'a'..=b'z') => {
+            text.iter().take_while(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'$')).count()
+        }
+        _ => 0,
+    }
+}
+
+pub(super) fn digits(text: &[u8]) -> usize {
+    text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+}
+
+pub(super) fn name(text: &[u8]) -> Name {
+    Name::new(str::from_utf8(text).unwrap_or_default())
+}
+
+pub(super) fn strip<'a>(text: &'a [u8], words: &[&str]) -> Option<&'a [u8]> {
+    words.iter().find_map(|word| text.strip_prefix(word.as_bytes()))
+}

@@ -1,0 +1,256 @@
+//! Files to statements and comments, with INCLUDE lines followed.
+
+mod layout;
+mod lines;
+mod statement;
+
+pub(crate) use statement::{HOLLERITH, Statement, TEXT, number};
+
+use layout::{Code, Layout, Start, layout};
+use lines::Line;
+use statement::Stop;
+
+use crate::ast::{Label, Stmt, StmtKind};
+use crate::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDED_BYTES, MAX_INCLUSIONS};
+use crate::units::Units;
+use crate::{Diagnostic, FileId, ReadOptions, Sources, Span};
+
+/// Hands all that is in `file` to `units`, or says why it is not source text.
+pub(crate) fn read(
+    file: FileId,
+    sources: &dyn Sources,
+    options: &ReadOptions,
+    units: &mut Units,
+) -> Result<(), Box<Diagnostic>> {
+    let bytes = sources.bytes(file);
+    let text = lines::source_text(file, &bytes)?;
+    let mut reader = Reader {
+        sources,
+        options,
+        units,
+        statement: Statement::new(),
+        continuable: false,
+        comments: Vec::new(),
+        open_files: vec![file],
+        included_bytes: 0,
+        inclusions: 0,
+    };
+    if options.preprocessed {
+        reader.read_lines(lines::preprocessed_lines(file, text, sources));
+    } else {
+        reader.read_lines(lines::lines(file, text));
+    }
+    Ok(())
+}
+
+struct Reader<'a> {
+    sources: &'a dyn Sources,
+    options: &'a ReadOptions,
+    units: &'a mut Units,
+    statement: Statement,
+    /// There is an initial line for a continuation line to continue.
+    continuable: bool,
+    /// Comments since the last line of code: the next one shows whether they are inside a statement.
+    comments: Vec<Stmt>,
+    open_files: Vec<FileId>,
+    included_bytes: usize,
+    inclusions: usize,
+}
+
+impl Reader<'_> {
+    fn read_lines<'a>(&mut self, lines: impl Iterator<Item = Line<'a>>) {
+        for line in lines {
+            if self.options.free_form {
+                self.free_form_line(line);
+                continue;
+            }
+            match layout(line, self.options.line_length) {
+                Layout::OpenMp(text) if self.options.openmp => self.comments.push(remark(StmtKind::Directive, text)),
+                Layout::OpenMp(_) => self.comments.push(remark(StmtKind::Comment, line.skip(1))),
+                Layout::Comment(text) => self.comments.push(remark(StmtKind::Comment, text)),
+                Layout::Preprocessor(text) => self.preprocessor_line(text),
+                Layout::Code(code) => self.code_line(&code),
+            }
+        }
+        self.end_statement();
+        self.units.comments(&mut self.comments);
+    }
+
+    /// Reads only as well as it takes to name the units.
+    fn free_form_line(&mut self, line: Line) {
+        let mut body = line.trim_start();
+        match body.text.first() {
+            None | Some(b'!' | b'#') => return,
+            Some(b'&') => body = body.skip(1),
+            _ if self.statement.text.is_empty() => body = body.skip(leading(body.text, u8::is_ascii_digit)),
+            _ => {}
+        }
+        self.push_code(body, 0);
+        if !self.statement.take_ampersand() {
+            self.end_statement();
+        }
+    }
+
+    fn code_line(&mut self, code: &Code) {
+        match code.start {
+            Start::Continuation(label) if self.continuable && label.text.trim_ascii().is_empty() => {}
+            Start::Continuation(label) if self.continuable => self.statement.fail(Diagnostic::error(
+                "layout",
+                label.span(),
+                "a continuation line has a label",
+                "leave column 6 blank to start a statement, or columns 1 to 5 to continue one",
+            )),
+            Start::Continuation(_) => self.statement.fail(Diagnostic::error(
+                "layout",
+                code.body.span(),
+                "column 6 marks a continuation line, but there is no statement to continue",
+                "start the statement in column 7",
+            )),
+            Start::Initial(label) => {
+                self.end_statement();
+                self.set_label(label);
+            }
+            Start::Misplaced => {
+                self.end_statement();
+                self.statement.misplaced = true;
+                self.statement.fail(misplaced(code.body));
+            }
+        }
+        self.units.comments(&mut self.comments);
+        let comment = self.push_code(code.body, code.padding);
+        self.continuable = true;
+        if let (None, Some(lost), Some(length)) = (comment, code.lost_code(), self.options.line_length) {
+            self.statement.cut_off.push(Diagnostic::warning(
+                "line-length",
+                lost.span(),
+                format!("this text is past column {length} and is ignored, but it looks like code"),
+                "if the compiler is told to read longer lines, pass `--line-length 132` or `--line-length none`",
+            ));
+        }
+        if let Some(length) = comment {
+            // A comment runs on past the last column.
+            self.comments.push(remark(StmtKind::Comment, code.rest.skip(code.body.text.len() - length)));
+        }
+        self.units.comments(&mut self.comments);
+    }
+
+    /// Returns the length of the comment at the end of `body`, if there is one.
+    fn push_code(&mut self, mut body: Line, padding: usize) -> Option<usize> {
+        loop {
+            match self.statement.push(body, padding) {
+                Stop::EndOfLine => return None,
+                Stop::Comment(text) => return Some(text.text.len()),
+                Stop::Semicolon(rest) => {
+                    self.end_statement();
+                    body = rest;
+                }
+            }
+        }
+    }
+
+    fn set_label(&mut self, field: Line) {
+        let digits = field.text.iter().filter(|byte| byte.is_ascii_digit());
+        match digits.fold(None, |value, digit| Some(value.unwrap_or(0) * 10 + u32::from(digit - b'0'))) {
+            None => {}
+            Some(0) => {
+                let remedy = "use a number from 1 to 99999";
+                self.statement.fail(Diagnostic::error("syntax", field.span(), "a label cannot be zero", remedy));
+            }
+            Some(value) => self.statement.label = Some(Label { value, span: field.span() }),
+        }
+    }
+
+    /// Line markers and pragmas change nothing. To skip the other directives would be to guess
+    /// that the compiler is not told to obey them.
+    fn preprocessor_line(&mut self, line: Line) {
+        let rest = line.text[1..].trim_ascii_start();
+        let reaches_on = match &rest[..leading(rest, u8::is_ascii_alphabetic)] {
+            b"define" | b"include" => true,
+            b"if" | b"ifdef" | b"ifndef" => false,
+            _ => return,
+        };
+        let remedy = "give the file the suffix `.F`, and use `#include` rather than INCLUDE for text with directives";
+        let cause = "a preprocessor directive in text that is not preprocessed";
+        self.end_statement();
+        self.continuable = true;
+        self.units.directive_error(Diagnostic::error("preprocessor", line.span(), cause, remedy), reaches_on);
+    }
+
+    fn end_statement(&mut self) {
+        self.continuable = false;
+        self.statement.close();
+        let statement = &self.statement;
+        let is_include = statement.text == b"include'" && statement.fault.is_none() && statement.label.is_none();
+        let name = statement.literal("include".len()).filter(|_| is_include && !self.options.free_form);
+        if let Some(name) = name.map(|literal| String::from_utf8_lossy(&literal.bytes).into_owned()) {
+            let span = statement.whole_span();
+            self.statement.clear();
+            let following = std::mem::take(&mut self.comments);
+            if let Err(error) = self.include(name.trim_end(), span) {
+                self.units.error(*error);
+            }
+            self.comments = following;
+        } else {
+            self.units.statement(statement);
+            self.statement.clear();
+        }
+    }
+
+    fn include(&mut self, name: &str, span: Span) -> Result<(), Box<Diagnostic>> {
+        let error = |code, cause: String, remedy: &str| Box::new(Diagnostic::error(code, span, cause, remedy));
+        self.inclusions += 1;
+        if self.inclusions > MAX_INCLUSIONS || self.included_bytes > MAX_INCLUDED_BYTES {
+            let megabytes = MAX_INCLUDED_BYTES >> 20;
+            let cause = format!("the file includes more than {MAX_INCLUSIONS} files or {megabytes} MB of text");
+            return Err(error("limit", cause, "split it into several files"));
+        }
+        if self.open_files.len() > MAX_INCLUDE_DEPTH {
+            let cause = format!("INCLUDE files are nested more than {MAX_INCLUDE_DEPTH} deep");
+            return Err(error("limit", cause, "include them side by side"));
+        }
+        let file = self.sources.include(span.file, name).map_err(|reason| {
+            error("include", format!("cannot include `{name}`: {reason}"), "name the folder that holds it with `-I`")
+        })?;
+        if self.open_files.contains(&file) {
+            return Err(error("include", format!("`{name}` includes itself"), "remove this INCLUDE line"));
+        }
+        let bytes = self.sources.bytes(file);
+        self.included_bytes += bytes.len();
+        let text = lines::source_text(file, &bytes).map_err(|fault| fault.with_related(span, "included here"))?;
+        self.open_files.push(file);
+        self.read_lines(lines::lines(file, text));
+        self.open_files.pop();
+        Ok(())
+    }
+}
+
+fn leading(text: &[u8], wanted: fn(&u8) -> bool) -> usize {
+    text.iter().take_while(|byte| wanted(byte)).count()
+}
+
+fn misplaced(body: Line) -> Diagnostic {
+    let (cause, remedy) = match body.text {
+        [b'd' | b'D', b' ' | b'\t' | b'0'..=b'9', ..] => {
+            ("a debugging line, marked with D", "replace the D with a blank to keep the line, or with C to drop it")
+        }
+        _ => (
+            "columns 1 to 5 hold text that is not a label",
+            "start a statement in column 7, and a comment with C in column 1; free form is not supported",
+        ),
+    };
+    Diagnostic::error("layout", body.span(), cause, remedy)
+}
+
+fn remark(kind: fn(Box<str>) -> StmtKind, line: Line) -> Stmt {
+    let bytes = line.text.trim_ascii_end();
+    let printable = |c: char| if c.is_control() && c != '\t' { ' ' } else { c };
+    let text: String = match str::from_utf8(bytes) {
+        Ok(text) if bytes.iter().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~')) => text.into(),
+        Ok(text) => text.chars().map(printable).collect(),
+        // Not UTF-8, so most likely Latin-1.
+        Err(_) => bytes.iter().map(|&byte| printable(char::from(byte))).collect(),
+    };
+    let start = line.offset(0);
+    let span = if bytes.is_empty() { Span { file: line.file, start, end: start } } else { line.span() };
+    Stmt { label: None, span, kind: kind(text.into()) }
+}

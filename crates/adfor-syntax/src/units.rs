@@ -1,0 +1,209 @@
+//! Groups statements into program units, and keeps each fault with the unit that has it.
+
+use crate::ast::{Stmt, StmtKind, Unit, UnitKind};
+use crate::limits::{MAX_ERRORS, MAX_INCLUDE_DEPTH};
+use crate::parse::{self, Role};
+use crate::read::Statement;
+use crate::{Diagnostic, Name, Span};
+
+pub(crate) struct Units {
+    free_form: bool,
+    done: Vec<Unit>,
+    /// The unit being read, then the procedures within it.
+    open: Vec<OpenUnit>,
+    /// Comments that wait for the next statement.
+    comments: Vec<Stmt>,
+    /// A preprocessor directive that may change every unit after it.
+    directive: Option<Diagnostic>,
+}
+
+struct OpenUnit {
+    unit: Unit,
+    /// The bodies so far of the INTERFACE block being read.
+    interface: Option<Vec<Unit>>,
+    after_contains: bool,
+    has_executable: bool,
+    /// The one error that stands for all others: the unit is a module, or in free form.
+    refusal: Option<Diagnostic>,
+}
+
+impl OpenUnit {
+    fn takes_procedures(&self) -> bool {
+        self.after_contains || self.interface.is_some()
+    }
+
+    fn error(&mut self, error: Diagnostic) {
+        let errors = &mut self.unit.errors;
+        let repeats =
+            |old: &Diagnostic| old.cause == error.cause && (old.span == error.span || old.code == "unsupported");
+        if errors.len() < MAX_ERRORS && !errors.iter().any(repeats) {
+            errors.push(error);
+        }
+    }
+}
+
+impl Units {
+    pub fn new(free_form: bool) -> Self {
+        Units { free_form, done: Vec::new(), open: Vec::new(), comments: Vec::new(), directive: None }
+    }
+
+    pub fn comments(&mut self, comments: &mut Vec<Stmt>) {
+        self.comments.append(comments);
+    }
+
+    /// A fault between units goes to an unnamed main program.
+    pub fn error(&mut self, error: Diagnostic) {
+        self.current(error.span).error(error);
+    }
+
+    pub fn directive_error(&mut self, error: Diagnostic, reaches_on: bool) {
+        if reaches_on || self.open.is_empty() {
+            self.directive.get_or_insert(error);
+        } else {
+            self.error(error);
+        }
+    }
+
+    pub fn statement(&mut self, statement: &Statement) {
+        if statement.text.is_empty() {
+            if let Some(fault) = &statement.fault {
+                self.error(fault.clone());
+            }
+            return;
+        }
+        let span = statement.whole_span();
+        let expects_header = self.open.last().is_none_or(|open| open.takes_procedures() || open.has_executable);
+        let role = parse::role(&statement.text, expects_header);
+        if let Role::Header(kind, name) = &role {
+            self.begin(*kind, name.clone(), span);
+        }
+        let continues_freely = statement.text.ends_with(b"&");
+        let is_free = continues_freely || (statement.misplaced && matches!(role, Role::Header(..)));
+        let open = self.current(span);
+        open.unit.warnings.extend_from_slice(&statement.cut_off);
+        if is_free {
+            let last = statement.text.len() - 1;
+            open.refusal.get_or_insert(free_form(if continues_freely { statement.span(last, last) } else { span }));
+        }
+        match parse::statement(statement, &role) {
+            Ok(Some(kind)) => self.push(Stmt { label: statement.label, span, kind }),
+            Ok(None) => {}
+            Err(error) => open.error(*error),
+        }
+        self.follow(role, span);
+    }
+
+    /// Tracks what a statement does to the nesting of units, even if it has an error.
+    fn follow(&mut self, role: Role, span: Span) {
+        let open = self.current(span);
+        match role {
+            Role::Entry(name) => open.unit.entries.push(name),
+            Role::Contains => open.after_contains = true,
+            Role::EndType => open.after_contains = false,
+            Role::Interface => open.interface = Some(Vec::new()),
+            Role::EndInterface => match open.interface.take() {
+                Some(bodies) => self.push(Stmt { label: None, span, kind: StmtKind::Interface(bodies) }),
+                None => open.error(Diagnostic::error("syntax", span, "END INTERFACE ends no block", "remove it")),
+            },
+            Role::End => self.end(),
+            Role::Header(..) | Role::Assignment | Role::Other => {}
+        }
+    }
+
+    fn push(&mut self, stmt: Stmt) {
+        let Some(open) = self.open.last_mut() else { return };
+        open.has_executable |= matches!(
+            stmt.kind,
+            StmtKind::Assign(_) | StmtKind::Call(_) | StmtKind::Io(_) | StmtKind::Return(_) | StmtKind::Stop(_)
+        );
+        open.unit.statements.append(&mut self.comments);
+        open.unit.statements.push(stmt);
+    }
+
+    fn current(&mut self, span: Span) -> &mut OpenUnit {
+        if self.open.is_empty() {
+            self.begin(UnitKind::Main, Name::default(), span);
+        }
+        let last = self.open.len() - 1;
+        &mut self.open[last]
+    }
+
+    fn begin(&mut self, kind: UnitKind, name: Name, span: Span) {
+        let nests = matches!(kind, UnitKind::Subroutine | UnitKind::Function);
+        while self.open.last().is_some_and(|open| !(nests && open.takes_procedures())) {
+            self.end_missing(Some(span));
+        }
+        if self.open.len() > MAX_INCLUDE_DEPTH {
+            let cause = format!("procedures are nested more than {MAX_INCLUDE_DEPTH} deep");
+            self.error(Diagnostic::error("limit", span, cause, "declare the inner ones EXTERNAL"));
+            self.end();
+        }
+        let refusal = match kind {
+            _ if self.free_form => Some(free_form(span)),
+            UnitKind::Module => Some(parse::MODULES.at(span)),
+            _ => None,
+        };
+        let (entries, statements, errors, warnings) = Default::default();
+        let unit = Unit { kind, name, span, entries, statements, errors, warnings };
+        self.open.push(OpenUnit { unit, interface: None, after_contains: false, has_executable: false, refusal });
+    }
+
+    fn end_missing(&mut self, next: Option<Span>) {
+        let Some(open) = self.open.last_mut() else { return };
+        let unit = &open.unit;
+        // Stray text between units has its error already.
+        if !unit.name.is_empty() || !unit.statements.is_empty() || unit.errors.is_empty() {
+            let (cause, remedy) = if unit.name.is_empty() {
+                ("the unit that starts here has no END".into(), "add END, or move these statements into a routine")
+            } else {
+                (format!("`{}` has no END", unit.name), "add END after its last statement")
+            };
+            let mut error = Diagnostic::error("missing-end", unit.span, cause, remedy);
+            error.related.extend(next.map(|span| (span, "the next unit starts here".into())));
+            open.error(error);
+        }
+        self.end();
+    }
+
+    fn end(&mut self) {
+        let Some(OpenUnit { mut unit, refusal, interface, .. }) = self.open.pop() else { return };
+        if interface.is_some() {
+            let cause = "an INTERFACE block in this unit is not closed";
+            unit.errors.push(Diagnostic::error("missing-end", unit.span, cause, "add END INTERFACE"));
+        }
+        if let Some(refusal) = refusal {
+            (unit.errors, unit.warnings) = (vec![refusal], Vec::new());
+        }
+        let Some(host) = self.open.last_mut() else {
+            unit.errors.extend(self.directive.clone());
+            unit.statements.shrink_to_fit();
+            return self.done.push(unit);
+        };
+        unit.errors.drain(..).for_each(|error| host.error(error));
+        host.unit.warnings.append(&mut unit.warnings);
+        match &mut host.interface {
+            Some(bodies) => bodies.push(unit),
+            None if host.unit.kind == UnitKind::Module => host.unit.entries.push(unit.name),
+            None => {}
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Unit> {
+        while !self.open.is_empty() {
+            self.end_missing(None);
+        }
+        // Comments below the last END go above it.
+        self.comments.retain(|stmt| !matches!(&stmt.kind, StmtKind::Comment(text) if text.is_empty()));
+        if let Some(unit) = self.done.last_mut() {
+            let end = unit.statements.len().saturating_sub(1);
+            unit.statements.splice(end..end, self.comments);
+        }
+        self.done
+    }
+}
+
+fn free_form(span: Span) -> Diagnostic {
+    let remedy =
+        "put the routine in a fixed-form file, or leave it out and cover its calls with `--passive` or `--supplied`";
+    Diagnostic::error("unsupported", span, "free-form source is not supported", remedy)
+}
