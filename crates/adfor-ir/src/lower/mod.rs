@@ -1,0 +1,144 @@
+//! Turns the syntax tree into IR: resolves names, types expressions and builds blocks.
+
+mod blocks;
+mod branches;
+mod calls;
+mod declarations;
+mod expr;
+mod io;
+mod labels;
+mod scope;
+mod statement_functions;
+mod stmt;
+mod storage;
+mod types;
+
+use adfor_syntax::{SourceFile, ast};
+
+use crate::*;
+
+/// The deepest nesting of DO, IF, SELECT CASE and WHERE blocks.
+pub const NESTING_LIMIT: usize = 1_000;
+
+/// Lowers each unit of a file apart from the others. A fault of the file as a whole becomes a
+/// [`FaultyUnit`] with no names.
+pub fn lower(file: SourceFile) -> Program {
+    let mut program = Program::default();
+    if let Some(first) = file.errors.first() {
+        program.faulty.push(FaultyUnit { names: Vec::new(), span: first.span, errors: file.errors });
+    }
+    for unit in file.units {
+        match lower_unit(&unit) {
+            Ok(routine) => program.routines.push(routine),
+            Err(errors) => {
+                let names = [unit.name].into_iter().chain(unit.entries).filter(|name| !name.is_empty()).collect();
+                program.faulty.push(FaultyUnit { names, span: unit.span, errors });
+            }
+        }
+    }
+    program
+}
+
+impl Program {
+    /// Adds the units of another program after those of this one.
+    pub fn append(&mut self, other: Program) {
+        self.comments.extend(other.comments);
+        self.routines.extend(other.routines);
+        self.faulty.extend(other.faulty);
+    }
+}
+
+/// The first fault in a statement ends work on that statement only.
+type Lowered<T> = Result<T, Box<Diagnostic>>;
+
+fn fault<T>(code: &'static str, span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Lowered<T> {
+    Err(Box::new(Diagnostic::error(code, span, cause, remedy)))
+}
+
+fn unsupported<T>(span: Span, what: &str, remedy: &str) -> Lowered<T> {
+    fault("unsupported", span, format!("{what} is not supported"), remedy)
+}
+
+struct Lowerer<'a> {
+    routine: Routine,
+    errors: Vec<Diagnostic>,
+    scope: scope::Scope<'a>,
+    labels: labels::Labels,
+    /// The blocks that are open, outermost first.
+    open: Vec<blocks::Open>,
+    /// The statements so far of the innermost block.
+    block: Block,
+    /// The statement being lowered.
+    span: Span,
+    /// How many array values have been read. While it stands still, no rank needs working out.
+    array_values: usize,
+}
+
+fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
+    let kind = match unit.kind {
+        ast::UnitKind::Main => RoutineKind::Main,
+        ast::UnitKind::Subroutine => RoutineKind::Subroutine,
+        ast::UnitKind::Function => RoutineKind::Function,
+        ast::UnitKind::BlockData => RoutineKind::BlockData,
+        ast::UnitKind::Module => return Err(unit.errors.clone()),
+    };
+    if !unit.errors.is_empty() {
+        return Err(unit.errors.clone());
+    }
+    let mut lowerer = Lowerer {
+        routine: Routine { span: unit.span, warnings: unit.warnings.clone(), ..Routine::new(kind, unit.name.clone()) },
+        errors: Vec::new(),
+        scope: scope::Scope::default(),
+        labels: labels::Labels::default(),
+        open: Vec::new(),
+        block: Vec::new(),
+        span: unit.span,
+        array_values: 0,
+    };
+    lowerer.statements(&unit.statements);
+    let Lowerer { routine, mut errors, .. } = lowerer;
+    errors.sort_by_key(|error| error.span);
+    errors.dedup();
+    if errors.is_empty() { Ok(routine) } else { Err(errors) }
+}
+
+impl<'a> Lowerer<'a> {
+    fn statements(&mut self, statements: &'a [ast::Stmt]) {
+        for stmt in statements {
+            self.collect(stmt);
+        }
+        let body_start = self.find_statement_functions(statements);
+        self.define_labels(statements, body_start);
+        self.declare_symbols();
+
+        let first = statements.iter().position(|stmt| !matches!(stmt.kind, ast::StmtKind::Comment(_))).unwrap_or(0);
+        for (index, stmt) in statements.iter().enumerate() {
+            self.span = stmt.span;
+            match &stmt.kind {
+                ast::StmtKind::Comment(text) if index < first => self.routine.leading_comments.push(text.to_string()),
+                ast::StmtKind::Comment(text) if index < body_start => self.routine.comments.push(text.to_string()),
+                ast::StmtKind::Assign(assignment) if index < body_start => self.define_statement_function(assignment),
+                _ => self.labelled_statement(stmt),
+            }
+            if self.too_deep() {
+                return;
+            }
+        }
+        self.finish_body();
+        self.check_argument_types();
+        self.mark_saved();
+    }
+
+    /// Records the fault, if there is one, so that lowering can go on to find others.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Option<T> {
+        work(self).map_err(|error| self.errors.push(*error)).ok()
+    }
+
+    fn report(&mut self, code: &'static str, span: Span, cause: impl Into<String>, remedy: impl Into<String>) {
+        self.errors.push(Diagnostic::error(code, span, cause, remedy));
+    }
+
+    fn emit(&mut self, kind: StmtKind) {
+        self.block.push(Stmt { kind, span: self.span });
+    }
+}

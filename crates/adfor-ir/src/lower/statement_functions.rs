@@ -1,0 +1,86 @@
+//! Statement functions, which look like assignments to elements of arrays that do not exist.
+
+use super::labels::is_executable;
+use super::scope::Class;
+use super::*;
+
+fn function_form(assignment: &ast::Assignment) -> Option<(&ast::Ident, Vec<ast::Ident>)> {
+    let ast::ExprKind::Apply(apply) = &assignment.target.kind else { return None };
+    let param = |arg: &ast::Arg| match arg {
+        ast::Arg::Value(ast::Expr { kind: ast::ExprKind::Name(name), span }) => {
+            Some(ast::Ident { name: name.clone(), span: *span })
+        }
+        _ => None,
+    };
+    Some((&apply.name, apply.args.iter().map(param).collect::<Option<_>>()?))
+}
+
+impl<'a> Lowerer<'a> {
+    /// Notes the statement functions, and returns the index that follows the last declaration.
+    pub(super) fn find_statement_functions(&mut self, statements: &'a [ast::Stmt]) -> usize {
+        use ast::StmtKind::*;
+        let mut end = 0;
+        for (index, stmt) in statements.iter().enumerate() {
+            match &stmt.kind {
+                Assign(assignment) => match function_form(assignment) {
+                    Some((name, _)) if !self.scope.is_array(&name.name) => {
+                        self.attempt(|this| this.classify(name, Class::StatementFunction(assignment, None)));
+                    }
+                    _ => break,
+                },
+                Comment(_) | Directive(_) | Format(_) | Entry(_) => continue,
+                kind if is_executable(kind) => break,
+                _ => {}
+            }
+            end = index + 1;
+        }
+        end
+    }
+
+    pub(super) fn define_statement_function(&mut self, assignment: &ast::Assignment) {
+        if let Some((name, _)) = function_form(assignment) {
+            self.attempt(|this| this.statement_function(name));
+        }
+    }
+
+    /// The index of a statement function, which is lowered after those that it uses.
+    pub(super) fn statement_function(&mut self, name: &ast::Ident) -> Lowered<Option<usize>> {
+        let Class::StatementFunction(definition, index) = self.scope.class(&name.name) else { return Ok(None) };
+        let Some((name_defined, params)) = function_form(definition).filter(|_| index.is_none()) else {
+            return Ok(index);
+        };
+        let function = self.while_defining(name, |this| {
+            let symbol = this.own_symbol(name_defined);
+            let ids: Vec<SymbolId> = params.iter().map(|param| this.own_symbol(param)).collect();
+            this.scope.bound = params.iter().map(|param| param.name.clone()).zip(ids.iter().copied()).collect();
+            let value = this.attempt(|this| this.assigned_value(&symbol.into(), &definition.value));
+            Ok(StatementFunction { symbol, params: ids, value: value.unwrap_or(Expr::int(0)) })
+        })?;
+        let index = Some(self.routine.statement_functions.len());
+        self.routine.statement_functions.push(function);
+        self.scope.facts(name).class = Class::StatementFunction(definition, index);
+        Ok(index)
+    }
+
+    /// A symbol with the name's type that no other statement can name.
+    fn own_symbol(&mut self, ident: &ast::Ident) -> SymbolId {
+        let (ty, length) = self.attempt(|this| this.type_of(ident)).unwrap_or((Type::REAL, None));
+        self.routine.add(Symbol { length, generated: false, span: ident.span, ..Symbol::local(ident.name.clone(), ty) })
+    }
+
+    pub(super) fn statement_function_call(&mut self, index: usize, apply: &ast::Apply) -> Lowered<Expr> {
+        let StatementFunction { symbol, ref params, .. } = self.routine.statement_functions[index];
+        let categories: Vec<Category> = params.iter().map(|&id| self.routine[id].ty.category).collect();
+        let ast::Ident { name, span } = &apply.name;
+        if apply.args.len() != categories.len() {
+            let cause = format!("`{name}` takes {} arguments, not {}", categories.len(), apply.args.len());
+            return fault("argument-count", *span, cause, "match the statement function's definition");
+        }
+        let args = apply.args.iter().zip(categories).map(|(arg, category)| {
+            let arg = calls::positional(arg)?;
+            self.scalar(arg, &[category])
+        });
+        let args = args.collect::<Lowered<_>>()?;
+        Ok(Expr { ty: self.routine[symbol].ty, kind: ExprKind::StatementFunction(index, args) })
+    }
+}
