@@ -42,21 +42,16 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
     // The output must not depend on the order of the command line.
     sources.sort_by_key(|&(_, path)| (path.file_name(), path));
     let parts = sources.par_iter().map(|&(file, path)| {
-        let (parsed, included) = reader::parse(file, path, args, files);
-        (lower(&parsed), parsed.errors, included)
+        let (mut parsed, included) = reader::parse(file, path, args, files);
+        let errors = std::mem::take(&mut parsed.errors);
+        (adfor_ir::lower(parsed), errors, included)
     });
     let mut program = Program::default();
     for (part, errors, included) in parts.collect::<Vec<_>>() {
-        program.comments.extend(part.comments);
-        program.routines.extend(part.routines);
-        program.faulty.extend(part.faulty);
+        program.append(part);
         diagnostics.extend(errors);
         inputs.included.extend(included);
     }
     inputs.sources.iter().for_each(|source| _ = inputs.included.remove(source));
     (program, inputs)
-}
-
-fn lower(_: &adfor_syntax::SourceFile) -> Program {
-    Program::default()
 }
