@@ -10,6 +10,7 @@ mod intrinsic;
 mod intrinsic_call;
 mod intrinsic_table;
 mod lower;
+pub mod normalize;
 pub mod print;
 mod routine;
 mod stmt;

@@ -1,0 +1,197 @@
+//! Turns array assignments into loops.
+//!
+//! An array expression is first *prepared*: whatever must be evaluated only once is moved out of it.
+//! What is left can be asked for its shape, and for any one element.
+
+use std::mem::replace;
+
+use super::elements::{is_reduction, reshape_parts};
+use super::indices::{Axis, Position};
+use super::rewriter::{Outcome, Rewriter, holds_call, is_constant, names_any, try_each};
+use super::temporaries::Form;
+use crate::*;
+
+/// Picks out symbols.
+type SymbolTest<'t> = &'t dyn Fn(&Rewriter, SymbolId) -> bool;
+
+impl Rewriter<'_> {
+    /// Emits nothing, and returns false, if the assignment cannot become loops.
+    pub fn try_assign_array(&mut self, target: &Place, value: &Expr) -> bool {
+        let mark = self.allocated.len();
+        let outcome = self.capture(|this| this.assign_array(target.clone(), value.clone()));
+        self.allocated.truncate(mark);
+        self.pinned = None;
+        outcome.map(|mut loops| self.out.append(&mut loops)).is_ok()
+    }
+
+    pub fn assign_array(&mut self, target: Place, mut value: Expr) -> Outcome {
+        let mark = self.allocated.len();
+        let symbol = target.symbol;
+        let overlaps: SymbolTest = &move |this, id| this.storage.may_overlap(id, symbol);
+        let mut target = self.routine.read(target);
+        let fills_directly = matches!(value.kind, ExprKind::ArrayConstructor(_))
+            && !holds_call(&value)
+            && !names_any(&value, |id| overlaps(self, id));
+        if !fills_directly {
+            self.prepare(&mut value, target.ty.is_floating())?;
+            self.freeze(&mut value, overlaps)?;
+        }
+        self.prepare(&mut target, false)?;
+        self.freeze(&mut target, overlaps)?;
+        let ExprKind::Ref(place) = &mut target.kind else { return Ok(()) };
+        for subscript in &mut place.subscripts {
+            if let Subscript::Index(vector) = subscript
+                && self.routine.rank(vector) > 0
+                && names_any(vector, |id| overlaps(self, id))
+            {
+                *vector = self.copy_of(vector)?;
+            }
+        }
+        if let ExprKind::ArrayConstructor(items) = value.kind {
+            self.fill(&target, items, Expr::int(0))?;
+        } else {
+            let orders = self.safe_orders(place, &value);
+            if !orders.forward && !orders.backward {
+                value = self.copy_of(&value)?;
+            }
+            self.assign_elements(&target, &value, orders.backward && !orders.forward)?;
+        }
+        self.deallocate_from(mark);
+        Ok(())
+    }
+
+    pub fn prepare(&mut self, expr: &mut Expr, flows: bool) -> Outcome {
+        if self.routine.rank(expr) > 0 {
+            return self.prepare_operands(expr, flows);
+        }
+        self.expr(expr, flows)?;
+        let is_costly = holds_call(expr)
+            || expr.any(&mut |node| match &node.kind {
+                ExprKind::Intrinsic(call) => call.function == Intrinsic::Other || is_reduction(call.function),
+                _ => false,
+            });
+        if is_costly && expr.ty.category != Category::Character { self.store(expr) } else { Ok(()) }
+    }
+
+    fn prepare_operands(&mut self, expr: &mut Expr, flows: bool) -> Outcome {
+        let flows = flows && expr.ty.is_floating();
+        match &mut expr.kind {
+            ExprKind::ArrayConstructor(_) => self.construct(expr),
+            ExprKind::Intrinsic(call) if reshape_parts(call).is_some() => {
+                self.prepare(&mut call.args[0], flows)?;
+                try_each(|f| call.args[1].children_mut(f), |extent| self.prepare(extent, false))
+            }
+            ExprKind::Intrinsic(call) if call.function == Intrinsic::Matmul => {
+                for factor in &mut call.args {
+                    self.prepare(factor, flows)?;
+                    // Each element of a factor is used many times.
+                    if factor.any(&mut |node| matches!(&node.kind, ExprKind::Intrinsic(c) if is_reduction(c.function)))
+                    {
+                        *factor = self.copy_of(factor)?;
+                    }
+                }
+                Ok(())
+            }
+            _ => try_each(|f| expr.children_mut(f), |operand| self.prepare(operand, flows)),
+        }
+    }
+
+    /// Stores the scalar parts of a prepared expression that name a symbol that `may_change`.
+    pub fn freeze(&mut self, expr: &mut Expr, may_change: SymbolTest) -> Outcome {
+        if is_constant(self.routine, expr) || !names_any(expr, |id| may_change(self, id)) {
+            Ok(())
+        } else if self.routine.rank(expr) == 0 && expr.ty.category != Category::Character {
+            self.store(expr)
+        } else {
+            try_each(|f| expr.children_mut(f), |operand| self.freeze(operand, may_change))
+        }
+    }
+
+    pub fn reduce_to_scalar(&mut self, expr: &mut Expr) -> Outcome {
+        self.check_movable("an array reduction")?;
+        let mark = self.allocated.len();
+        self.prepare_operands(expr, true)?;
+        let whole = replace(expr, Expr::int(0));
+        *expr = self.transformed_element(&whole, &[])?;
+        self.deallocate_from(mark);
+        Ok(())
+    }
+
+    /// A temporary array with the values of a prepared expression.
+    pub fn copy_of(&mut self, value: &Expr) -> Outcome<Expr> {
+        let shape = self.shape(value)?;
+        let copy = self.temporary_array(value.ty, &shape);
+        self.assign_elements(&copy, value, false)?;
+        Ok(copy)
+    }
+
+    /// A section that covers the whole of a temporary array.
+    pub fn temporary_array(&mut self, ty: Type, shape: &[Axis]) -> Expr {
+        let extents: Vec<Expr> = shape.iter().map(Axis::extent).collect();
+        let is_fixed = extents.iter().all(|extent| self.routine.integer_value(extent).is_some());
+        let dims = extents.iter().map(|extent| if is_fixed { Dim::up_to(extent.clone()) } else { Dim::ASSUMED });
+        let symbol = self.temporaries.take(self.routine, Form { dims: dims.collect(), ..Form::scalar("a", ty) });
+        if !is_fixed {
+            self.emit(StmtKind::Allocate(vec![Place::element(symbol, extents.clone())]));
+            self.allocated.push(symbol);
+        }
+        let mut subscripts = Vec::new();
+        for mut extent in extents {
+            // A call may change the variables in the extent while the array is in use.
+            if !self.storage.is_steady(self.routine, &extent) {
+                let kept = self.temporary("n", extent.ty);
+                let value = replace(&mut extent, self.routine.read(kept));
+                self.emit(Stmt::assign(kept, value));
+            }
+            subscripts.push(Subscript::Section(Box::new(Range {
+                start: Some(Expr::int(1)),
+                end: Some(extent),
+                step: None,
+            })));
+        }
+        self.routine.read(Place { symbol, subscripts, substring: None })
+    }
+
+    pub fn deallocate_from(&mut self, mark: usize) {
+        let arrays = self.allocated.split_off(mark);
+        if !arrays.is_empty() {
+            self.emit(StmtKind::Deallocate(arrays));
+        }
+    }
+
+    /// Assigns a prepared value to a prepared section, with no care for overlap.
+    pub fn assign_elements(&mut self, target: &Expr, value: &Expr, backward: bool) -> Outcome {
+        let shape = self.shape(target)?;
+        self.for_each_element(&shape, backward, |this, positions| {
+            let value = this.element(value, positions)?;
+            let target = this.element_place(target, positions)?;
+            this.emit(Stmt::assign(target, value));
+            Ok(())
+        })
+    }
+
+    /// Emits a nest of loops, the first dimension innermost.
+    pub fn for_each_element(
+        &mut self,
+        shape: &[Axis],
+        backward: bool,
+        body: impl FnOnce(&mut Self, &[Position]) -> Outcome,
+    ) -> Outcome {
+        let (mut controls, mut positions) = (Vec::new(), Vec::new());
+        for axis in shape {
+            let Axis { start, end, .. } = if axis.step.is_none() { axis.clone() } else { Axis::up_to(axis.extent()) };
+            let variable = self.temporary("i", Type::INTEGER.promote(start.ty).promote(end.ty));
+            positions.push(Position { index: self.routine.read(variable), origin: start.clone() });
+            controls.push(match backward {
+                true => LoopControl { variable, start: end, end: start, step: Some(-Expr::int(1)) },
+                false => LoopControl { variable, start, end, step: None },
+            });
+        }
+        let mut nest = self.capture(|this| body(this, &positions))?;
+        for control in controls {
+            nest = vec![Stmt::do_loop(control, nest).at(self.span)];
+        }
+        self.out.append(&mut nest);
+        Ok(())
+    }
+}

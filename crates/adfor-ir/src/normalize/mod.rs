@@ -1,0 +1,24 @@
+//! Passes that keep a routine's meaning and leave fewer forms for later passes to handle.
+
+mod arrays;
+mod calls;
+mod constructors;
+mod elements;
+mod entries;
+mod fresh_labels;
+mod indices;
+mod inline;
+mod io_lists;
+mod loops;
+mod overlap;
+mod rename;
+mod rewriter;
+mod temporaries;
+mod unreachable;
+mod unused;
+
+pub use entries::split_entries;
+pub use fresh_labels::Labels;
+pub use rewriter::simplify;
+pub use unreachable::remove_unreachable;
+pub use unused::remove_unused_declarations;
