@@ -113,11 +113,17 @@ impl Body<'_> {
     }
 
     fn do_loop(&mut self, do_loop: &DoLoop) {
-        let (terminal, body) = match do_loop.body.split_last() {
-            Some((&Stmt { kind: StmtKind::Label(label), .. }, body)) if self.claim_terminal(label) => {
-                (Some(self.scope.labels.printed(label)), body)
+        let (terminal, body) = match do_loop.body.as_slice() {
+            [body @ .., Stmt { kind: StmtKind::Label(label), .. }] if self.claim_terminal(*label) => {
+                (Some(self.scope.labels.printed(*label)), body)
             }
-            _ => (self.unused_labels.next(), do_loop.body.as_slice()),
+            // The user ended the loop on a statement of its body.
+            body @ [.., Stmt { kind: StmtKind::Label(label), .. }, _]
+                if !self.scope.labels.is_referenced(*label) && self.claim_terminal(*label) =>
+            {
+                (Some(*label), body)
+            }
+            body => (self.unused_labels.next(), body),
         };
         if do_loop.independent {
             self.page.line("CGCC$ ivdep", 0, &[]);

@@ -153,8 +153,7 @@ impl Page {
         let mut start = 0;
         while start < text.len() {
             breaks = &breaks[breaks.partition_point(|&(offset, _)| offset <= start)..];
-            let unbreakable = breaks.first().map_or(text.len(), |&(offset, _)| offset) - start;
-            let indent = wanted_indent.min(FIELD.saturating_sub(unbreakable));
+            let indent = indent_to_reach_a_break(wanted_indent, start, text.len(), breaks);
             let limit = start + FIELD - indent;
             let reachable = breaks.iter().take_while(|&&(offset, _)| offset <= limit);
             let best = reachable.min_by_key(|&&(offset, cost)| cost + limit - offset).map(|&(offset, _)| offset);
@@ -183,7 +182,7 @@ impl Page {
             let hanging = (rest.len() - rest.trim_start().len()).clamp(1, DEEPEST_INDENT) + INDENT;
             loop {
                 let (head, tail) = split_words(rest, LINE - 1 - indent, &[' ', '\t']);
-                self.line("c", indent, head.trim_end().as_bytes());
+                self.line(if head.is_empty() { "" } else { "c" }, indent, head.trim_end().as_bytes());
                 (rest, indent) = (tail.trim_start(), hanging);
                 if rest.is_empty() {
                     break;
@@ -202,6 +201,15 @@ impl Page {
             (margin, rest) = (if is_conditional { "c$   &" } else { "c$omp&" }, tail);
         }
     }
+}
+
+/// Gives up indentation rather than break a line badly, or inside a literal.
+fn indent_to_reach_a_break(wanted: usize, start: usize, end: usize, breaks: &[(usize, usize)]) -> usize {
+    let mut near = breaks.iter().take_while(|&&(offset, _)| offset <= start + FIELD);
+    let decent = near.find(|&&(_, cost)| cost < Break::LastResort as usize).map_or(end, |&(offset, _)| offset);
+    let any = breaks.first().map_or(end, |&(offset, _)| offset);
+    let length = if decent - start <= FIELD { decent - start } else { any - start };
+    wanted.min(FIELD.saturating_sub(length))
 }
 
 /// A comment stays a comment, whatever flags the output is compiled with.

@@ -50,7 +50,7 @@ fn routine(page: &mut Page, routine: &Routine) {
     let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };
     let new_writer = || Writer::new(routine, Some(&scope));
 
-    page.comments(&routine.leading_comments);
+    routine.leading_comments.iter().skip_while(|comment| comment.trim().is_empty()).for_each(|text| page.comment(text));
     if routine.kind != RoutineKind::Main || !routine.name().is_empty() {
         let mut heading = new_writer();
         heading.heading();
