@@ -8,7 +8,9 @@ pub const MAX_STATEMENT_LENGTH: usize = 1_000_000;
 pub const MAX_NESTING: usize = 500;
 /// Levels of an expression tree. Each operator of a chain such as `a + b + c` adds one.
 pub const MAX_EXPRESSION_DEPTH: usize = 5_000;
-/// INCLUDE files, or INTERFACE bodies and contained procedures, within one another.
+/// INTERFACE bodies and contained procedures within one another.
+pub const MAX_UNIT_NESTING: usize = 64;
+/// INCLUDE files within one another.
 pub const MAX_INCLUDE_DEPTH: usize = 64;
 /// Bytes that INCLUDE lines bring into one file, each inclusion counted.
 pub const MAX_INCLUDED_BYTES: usize = 64 << 20;

@@ -1,7 +1,7 @@
 //! Groups statements into program units, and keeps each fault with the unit that has it.
 
 use crate::ast::{Stmt, StmtKind, Unit, UnitKind};
-use crate::limits::{MAX_ERRORS, MAX_INCLUDE_DEPTH};
+use crate::limits::{MAX_ERRORS, MAX_UNIT_NESTING};
 use crate::parse::{self, Role};
 use crate::read::Statement;
 use crate::{Diagnostic, Name, Span};
@@ -29,7 +29,17 @@ struct OpenUnit {
 
 impl OpenUnit {
     fn takes_procedures(&self) -> bool {
-        self.after_contains || self.interface.is_some()
+        self.after_contains || self.interface.is_some() || self.unit.kind == UnitKind::Module
+    }
+
+    /// Whether `REAL FUNCTION F(N)` starts a function here, rather than declaring an array.
+    fn expects_header(&self) -> bool {
+        self.takes_procedures() || self.has_executable || self.is_stray_text() || self.unit.kind == UnitKind::BlockData
+    }
+
+    /// Faulty lines between units, which need no END.
+    fn is_stray_text(&self) -> bool {
+        self.unit.name.is_empty() && self.unit.statements.is_empty() && !self.unit.errors.is_empty()
     }
 
     fn error(&mut self, error: Diagnostic) {
@@ -72,7 +82,7 @@ impl Units {
             return;
         }
         let span = statement.whole_span();
-        let expects_header = self.open.last().is_none_or(|open| open.takes_procedures() || open.has_executable);
+        let expects_header = self.open.last().is_none_or(OpenUnit::expects_header);
         let role = parse::role(&statement.text, expects_header);
         if let Role::Header(kind, name) = &role {
             self.begin(*kind, name.clone(), span);
@@ -133,8 +143,8 @@ impl Units {
         while self.open.last().is_some_and(|open| !(nests && open.takes_procedures())) {
             self.end_missing(Some(span));
         }
-        if self.open.len() > MAX_INCLUDE_DEPTH {
-            let cause = format!("procedures are nested more than {MAX_INCLUDE_DEPTH} deep");
+        if self.open.len() > MAX_UNIT_NESTING {
+            let cause = format!("procedures are nested more than {MAX_UNIT_NESTING} deep");
             self.error(Diagnostic::error("limit", span, cause, "declare the inner ones EXTERNAL"));
             self.end();
         }
@@ -151,8 +161,7 @@ impl Units {
     fn end_missing(&mut self, next: Option<Span>) {
         let Some(open) = self.open.last_mut() else { return };
         let unit = &open.unit;
-        // Stray text between units has its error already.
-        if !unit.name.is_empty() || !unit.statements.is_empty() || unit.errors.is_empty() {
+        if !open.is_stray_text() {
             let (cause, remedy) = if unit.name.is_empty() {
                 ("the unit that starts here has no END".into(), "add END, or move these statements into a routine")
             } else {
@@ -203,7 +212,7 @@ impl Units {
 }
 
 fn free_form(span: Span) -> Diagnostic {
-    let remedy =
-        "put the routine in a fixed-form file, or leave it out and cover its calls with `--passive` or `--supplied`";
+    let remedy = "use fixed form (statements from column 7, a mark in column 6 to continue one), \
+                  or cover calls of this routine with `--passive` or `--supplied`";
     Diagnostic::error("unsupported", span, "free-form source is not supported", remedy)
 }

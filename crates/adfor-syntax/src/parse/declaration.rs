@@ -184,7 +184,8 @@ pub(super) fn implicit(i: Input) -> Parsed<StmtKind> {
     // In `REAL(A-H)` the parentheses hold letters, and in `REAL(8)(A-H)` first a kind.
     let ty = alt((terminated(type_spec, peek(token("("))), sized_type));
     let rule = (ty, parenthesised(list(letter_range))).map(|(ty, letters)| ImplicitRule { ty, letters });
-    alt((value(StmtKind::ImplicitNone, token("none")), list(rule).map(StmtKind::Implicit))).parse(i)
+    let none = (token("none"), opt(alt((token("(type)"), token("(type,external)"), token("(external,type)")))));
+    alt((value(StmtKind::ImplicitNone, none), list(rule).map(StmtKind::Implicit))).parse(i)
 }
 
 fn letter_range(i: Input) -> Parsed<(u8, u8)> {
@@ -197,7 +198,8 @@ fn letter_range(i: Input) -> Parsed<(u8, u8)> {
 }
 
 pub(super) fn parameter(i: Input) -> Parsed<StmtKind> {
-    parenthesised(list(separated_pair(ident, token("="), expr))).map(StmtKind::Parameter).parse(i)
+    let definitions = || list(separated_pair(ident, token("="), expr));
+    alt((definitions(), parenthesised(definitions()))).map(StmtKind::Parameter).parse(i)
 }
 
 fn block_name(i: Input) -> Parsed<Ident> {

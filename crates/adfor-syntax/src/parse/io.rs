@@ -16,7 +16,8 @@ type Specifier = (Ident, IoValue);
 
 /// READ or WRITE.
 pub(super) fn transfer(i: Input, operation: IoOperation) -> Parsed<StmtKind> {
-    if operation == IoOperation::Read && !i.text.starts_with(b"(") {
+    let has_control_list = scan::group_length(i.text).is_some_and(|length| !i.text[length..].starts_with(b"//"));
+    if operation == IoOperation::Read && !has_control_list {
         return default_unit(i, operation);
     }
     let (i, specifiers) = control_list(i)?;

@@ -31,6 +31,7 @@ pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<Stm
     }
     let refuse = |feature: &unsupported::Feature| Err(Box::new(feature.at(statement.whole_span())));
     let parser: StatementParser = match role {
+        Role::Assignment if is_bare_parameter(statement) => keyword_statement,
         Role::Assignment => |i| control::assignment.map(StmtKind::Assign).parse(i),
         Role::Other | Role::EndType => construct,
         Role::Header(UnitKind::Subroutine | UnitKind::Function, _) => declaration::procedure_header,
@@ -52,6 +53,13 @@ pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<Stm
         Ok((_, kind)) => Ok(Some(kind)),
         Err(_) => Err(syntax_error::blame_line_length(syntax_error::explain(&context), statement)),
     }
+}
+
+/// `PARAMETER N = 3` defines a constant, and only its blank tells it from `PARAMETERS = 3`.
+fn is_bare_parameter(statement: &Statement) -> bool {
+    let length = "parameter".len();
+    statement.text.strip_prefix(b"parameter").is_some_and(scan::is_keyword)
+        && statement.span(0, length).end < statement.span(length, length).start
 }
 
 /// A statement that may start with a construct name.

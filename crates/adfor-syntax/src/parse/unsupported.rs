@@ -39,7 +39,7 @@ const VENDOR_IO: Feature =
     feature("ENCODE, DECODE, ACCEPT and TYPE statements are not supported", "use READ and WRITE");
 const VENDOR_STORAGE: Feature =
     feature("AUTOMATIC, STATIC and VIRTUAL are not supported", "use SAVE, RECURSIVE or DIMENSION");
-const ATTRIBUTES: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
+const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
 
 const KEYWORDS: [(&[&str], &Feature); 11] = [
     (&["use", "import", "public", "private", "protected", "module"], &MODULES),
@@ -52,7 +52,7 @@ const KEYWORDS: [(&[&str], &Feature); 11] = [
     (&["block", "endblock", "associate", "endassociate"], &SCOPES),
     (&["errorstop"], &ERROR_STOP),
     (&["automatic", "static", "virtual"], &VENDOR_STORAGE),
-    (&["asynchronous", "contiguous", "codimension", "enum", "endenum", "wait("], &ATTRIBUTES),
+    (&["asynchronous", "contiguous", "codimension", "enum", "endenum", "wait("], &RECENT),
 ];
 
 /// Refuses a statement or attribute that starts with an unsupported keyword.
@@ -68,6 +68,7 @@ pub(super) fn symbol(text: &[u8], index: usize) -> Option<&'static Feature> {
     match text[index..] {
         [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&BIND),
         [b'%', ..] => Some(&DERIVED_TYPES),
+        [b':', b':', .., b']' | b')'] if text[..index].iter().any(|byte| b"[/".contains(byte)) => Some(&RECENT),
         [b'>', ..] if text[..index].ends_with(b"=") => Some(&POINTERS),
         _ => None,
     }

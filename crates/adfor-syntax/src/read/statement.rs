@@ -133,7 +133,7 @@ impl Statement {
                 b';' => return Stop::Semicolon(line.skip(column + 1)),
                 b'\'' | b'"' => self.open_literal(byte, Mode::Quoted(byte), offset),
                 b'h' | b'H' if self.open_hollerith() => {}
-                b'!'..=b'~' => {
+                _ if byte.is_ascii_graphic() => {
                     self.seen_slash |= byte == b'/';
                     self.text.push(byte.to_ascii_lowercase());
                     self.offsets.push(offset);
