@@ -1,1 +1,24 @@
-//! Analyses over the IR.
+//! Control flow, storage, effects and activity. Knows nothing of how derivative code looks.
+//!
+//! Internal to adfor: no item here is a stable interface.
+
+mod activity;
+mod analysis;
+mod call_graph;
+mod cfg;
+mod effects;
+mod layout;
+mod liveness;
+mod set;
+mod solver;
+mod storage;
+
+pub use activity::*;
+pub use analysis::Analysis;
+pub use call_graph::*;
+pub use cfg::{Cfg, Point};
+pub use effects::{Effects, input_places, may_stop_early, namelist_members};
+pub use liveness::Liveness;
+pub use set::ClassSet;
+pub use solver::{Direction, Flow, solve};
+pub use storage::{Class, Segment, Storage, View, last_bound_is_one};

@@ -1,0 +1,190 @@
+//! Activity analysis: flow-sensitive, across calls, on overlap classes.
+//!
+//! A class is *varied* where it may depend on an independent, and its derivative is *needed*
+//! where it may yet be read on the way to a dependent. Derivative code keeps one invariant:
+//! wherever a derivative is needed, it is right.
+
+mod contexts;
+mod frame;
+mod needed;
+mod operands;
+mod varied;
+
+use adfor_ir::{Name, Routine, Stmt, StmtKind, SymbolId};
+
+use self::contexts::{Boundary, Context, Contexts};
+pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
+pub use self::frame::{Frame, ports};
+use self::needed::Needed;
+pub use self::operands::{smooth_operands, smooth_reads};
+use self::varied::{Caller, Varied};
+use crate::{Analysis, Cfg, Class, ClassSet, RoutineId, input_places, may_stop_early};
+
+pub struct Activity<'a> {
+    pub analysis: &'a Analysis<'a>,
+    varied: Contexts<Caller>,
+    needed: Contexts<ContextId>,
+}
+
+/// The calls of a program mix active and constant arguments in too many ways.
+#[derive(Debug)]
+pub struct TooManyPatterns;
+
+impl<'a> Activity<'a> {
+    /// The routines must be simplified. `passive` names those whose results count as constants.
+    pub fn new(
+        analysis: &'a Analysis<'a>,
+        top: RoutineId,
+        independents: &[SymbolId],
+        dependents: &[SymbolId],
+        passive: &[Name],
+    ) -> Result<Self, TooManyPatterns> {
+        let boundary = |symbols: &[SymbolId]| {
+            let classes: ClassSet = symbols.iter().map(|&symbol| analysis.storage.class(top, symbol)).collect();
+            Boundary {
+                ports: ports(analysis.routine(top))
+                    .map(|port| port.is_some_and(|port| symbols.contains(&port)))
+                    .collect(),
+                globals: classes.intersection(analysis.storage.globals()),
+            }
+        };
+        let frame = Frame::unaliased(top);
+        let varied =
+            Contexts::solve(&Varied { analysis, passive }, frame.clone(), Caller::User, boundary(independents));
+        if varied.exhausted {
+            return Err(TooManyPatterns);
+        }
+        let problem = Needed { analysis, varied: &varied };
+        let needed = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, boundary(dependents));
+        if needed.exhausted { Err(TooManyPatterns) } else { Ok(Activity { analysis, varied, needed }) }
+    }
+
+    /// The routines that need derivative code, once for each pattern of activity; the top first.
+    pub fn versions(&self) -> Vec<Version<'_>> {
+        self.needed.reachable().into_iter().map(|id| self.version(id)).collect()
+    }
+
+    pub fn top(&self) -> Version<'_> {
+        self.version(Contexts::<ContextId>::ROOT)
+    }
+
+    /// Every routine that a call of the top may run, once for each pattern of varied arguments.
+    pub fn invocations(&self) -> Vec<Invocation<'_>> {
+        self.varied.reachable().into_iter().map(|id| self.invocation(id)).collect()
+    }
+
+    fn version(&self, id: ContextId) -> Version<'_> {
+        Version { id, invocation: self.invocation(self.needed.tag(id)), needed: self.needed.get(id) }
+    }
+
+    fn invocation(&self, id: ContextId) -> Invocation<'_> {
+        let varied = self.varied.get(id);
+        let (frame, analysis) = (&varied.frame, self.analysis);
+        Invocation {
+            activity: self,
+            frame,
+            routine: analysis.routine(frame.routine),
+            cfg: analysis.cfg(frame.routine),
+            varied,
+        }
+    }
+}
+
+/// A routine under one pattern of varied arguments. Statements given to it must be its own.
+#[derive(Clone, Copy)]
+pub struct Invocation<'a> {
+    pub activity: &'a Activity<'a>,
+    pub frame: &'a Frame,
+    pub routine: &'a Routine,
+    cfg: &'a Cfg<'a>,
+    varied: &'a Context,
+}
+
+impl<'a> Invocation<'a> {
+    pub fn analysis(&self) -> &'a Analysis<'a> {
+        self.activity.analysis
+    }
+
+    pub fn class(&self, symbol: SymbolId) -> Class {
+        self.frame.class(self.analysis(), symbol)
+    }
+
+    pub fn varied_before(&self, stmt: &Stmt) -> &'a ClassSet {
+        self.varied.flow.before(self.cfg.first(stmt))
+    }
+
+    pub fn varied_after(&self, stmt: &Stmt) -> &'a ClassSet {
+        self.varied.flow.after(self.cfg.last(stmt))
+    }
+
+    pub fn varied_at_exit(&self) -> &'a ClassSet {
+        self.varied.flow.before(self.cfg.exit)
+    }
+
+    /// Whether the variable may depend on an independent just before the statement.
+    pub fn is_varied(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
+        self.varied_before(stmt).contains(self.class(symbol))
+    }
+}
+
+/// An invocation under one pattern of needed results: one derivative routine.
+#[derive(Clone, Copy)]
+pub struct Version<'a> {
+    pub id: ContextId,
+    invocation: Invocation<'a>,
+    needed: &'a Context,
+}
+
+impl<'a> std::ops::Deref for Version<'a> {
+    type Target = Invocation<'a>;
+
+    fn deref(&self) -> &Invocation<'a> {
+        &self.invocation
+    }
+}
+
+impl<'a> Version<'a> {
+    pub fn needed_before(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
+        self.needed.flow.before(self.cfg.first(stmt)).contains(self.class(symbol))
+    }
+
+    /// Whether a store by the statement must define the variable's derivative.
+    pub fn needed_after(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
+        self.routine[symbol].ty.is_floating()
+            && self.needed.flow.after(self.cfg.last(stmt)).contains(self.class(symbol))
+    }
+
+    pub fn needed_on_entry(&self) -> &'a ClassSet {
+        self.needed.flow.before(self.cfg.entry)
+    }
+
+    pub fn needed_at_exit(&self) -> &'a ClassSet {
+        self.needed.flow.before(self.cfg.exit)
+    }
+
+    /// For each of the [`ports`], whether a derivative passes through it.
+    pub fn active_ports(&self) -> Vec<bool> {
+        let flags = self.needed.given.ports.iter().zip(&self.needed.found.ports);
+        let floating = |port: Option<SymbolId>| port.is_some_and(|port| self.routine[port].ty.is_floating());
+        ports(self.routine).zip(flags).map(|(port, (given, found))| floating(port) && (*given || *found)).collect()
+    }
+
+    /// The version that a call statement runs, unless the original routine will do.
+    pub fn callee(&self, stmt: &Stmt) -> Option<Version<'a>> {
+        self.needed.callees.get(&self.cfg.first(stmt)).map(|&id| self.activity.version(id))
+    }
+}
+
+/// The scalars whose old values a READ or an intrinsic subroutine is sure to replace.
+fn overwritten_by_input(analysis: &Analysis, frame: &Frame, stmt: &Stmt) -> Vec<SymbolId> {
+    if let StmtKind::Io(io) = &stmt.kind
+        && (may_stop_early(io) || io.items.iter().any(|item| matches!(item, adfor_ir::ListItem::ImpliedDo(..))))
+    {
+        return Vec::new();
+    }
+    input_places(stmt)
+        .into_iter()
+        .map(|place| place.symbol)
+        .filter(|&symbol| frame.is_whole(analysis, symbol))
+        .collect()
+}

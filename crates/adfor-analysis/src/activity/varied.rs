@@ -1,0 +1,103 @@
+//! The forward half: which classes may depend on an independent.
+
+use adfor_ir::{Call, Name, StmtKind, SymbolId};
+
+use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
+use super::frame::{actuals, ports};
+use super::{overwritten_by_input, smooth_reads};
+use crate::{Analysis, ClassSet, Direction};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Caller {
+    User,
+    Program,
+    /// A routine that the user declares passive, or one that it calls: it sees nothing varied.
+    Passive,
+}
+
+pub(super) struct Varied<'a> {
+    pub analysis: &'a Analysis<'a>,
+    pub passive: &'a [Name],
+}
+
+impl Problem for Varied<'_> {
+    type Tag = Caller;
+    const DIRECTION: Direction = Direction::Forward;
+
+    fn analysis(&self) -> &Analysis<'_> {
+        self.analysis
+    }
+
+    fn transfer(
+        &self,
+        contexts: &mut Contexts<Caller>,
+        site: Site<Caller>,
+        varied: &mut ClassSet,
+    ) -> Option<ContextId> {
+        let (analysis, frame) = (self.analysis, site.frame);
+        for symbol in overwritten_by_input(analysis, frame, site.stmt) {
+            varied.set(frame.class(analysis, symbol), false);
+        }
+        match &site.stmt.kind {
+            StmtKind::Assign { target, value } if analysis.routine(frame.routine)[target.symbol].ty.is_floating() => {
+                let mut depends = false;
+                smooth_reads(value, &mut |place| depends |= varied.contains(frame.class(analysis, place.symbol)));
+                if depends || frame.is_whole(analysis, target.symbol) {
+                    varied.set(frame.class(analysis, target.symbol), depends);
+                }
+                None
+            }
+            StmtKind::Call { call, result } => {
+                result.iter().for_each(|&result| varied.set(frame.class(analysis, result), false));
+                self.call(contexts, &site, call, *result, varied)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Varied<'_> {
+    fn call(
+        &self,
+        contexts: &mut Contexts<Caller>,
+        site: &Site<Caller>,
+        call: &Call,
+        result: Option<SymbolId>,
+        varied: &mut ClassSet,
+    ) -> Option<ContextId> {
+        let (analysis, frame) = (self.analysis, site.frame);
+        let callee = analysis.calls.resolve(&call.callee)?;
+        let (routine, inner) = (analysis.routine(callee), frame.enter(analysis, callee, call));
+        if site.tag == Caller::Passive || self.passive.contains(routine.name()) {
+            let given = Boundary { ports: ports(routine).map(|_| false).collect(), globals: ClassSet::default() };
+            return Some(contexts.request(self, inner, Caller::Passive, given));
+        }
+
+        let writes = inner.merge(&analysis.effects(callee).writes);
+        let mut touched = inner.merge(&analysis.effects(callee).reads);
+        touched.union_with(&writes);
+        let bound: Vec<_> = (actuals(call, result).zip(ports(routine)))
+            .map(|(actual, port)| actual.zip(port.map(|port| inner.class(analysis, port))))
+            .collect();
+        let is_varied = |(actual, port)| touched.contains(port) && varied.contains(frame.class(analysis, actual));
+        let given = Boundary {
+            ports: bound.iter().map(|pair| pair.is_some_and(is_varied)).collect(),
+            globals: varied.intersection(&touched.intersection(analysis.storage.globals())),
+        };
+        let id = contexts.request(self, inner, Caller::Program, given);
+
+        let found = &contexts.get(id).found;
+        let written_globals = writes.intersection(analysis.storage.globals());
+        varied.remove_all(&written_globals);
+        let written = (bound.iter().zip(&found.ports)).filter_map(|(pair, &out)| {
+            pair.filter(|&(_, port)| writes.contains(port)).map(|(actual, _)| (actual, out))
+        });
+        for (actual, out) in written {
+            if out || frame.is_whole(analysis, actual) {
+                varied.set(frame.class(analysis, actual), out);
+            }
+        }
+        varied.union_with(&found.globals.intersection(&written_globals));
+        Some(id)
+    }
+}

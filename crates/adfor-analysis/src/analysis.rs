@@ -1,0 +1,56 @@
+//! The facts about a program that do not depend on what is differentiated.
+
+use adfor_ir::{Expr, Program, Routine, Stmt};
+
+use crate::effects::{Collector, summarise};
+use crate::{CallGraph, Cfg, Effects, RoutineId, Storage};
+
+pub struct Analysis<'p> {
+    pub program: &'p Program,
+    pub calls: CallGraph,
+    pub storage: Storage,
+    effects: Vec<Effects>,
+    cfgs: Vec<Cfg<'p>>,
+}
+
+impl<'p> Analysis<'p> {
+    /// The routines must have distinct names and no ENTRY statements.
+    pub fn new(program: &'p Program) -> Self {
+        let calls = CallGraph::new(program);
+        let storage = Storage::new(program, &calls);
+        let cfgs = program.routines.iter().map(Cfg::new).collect();
+        let mut analysis = Analysis { program, calls, storage, effects: Vec::new(), cfgs };
+        analysis.effects = summarise(&analysis);
+        analysis
+    }
+
+    pub fn routine(&self, id: RoutineId) -> &'p Routine {
+        &self.program.routines[id.index()]
+    }
+
+    pub fn routine_ids(&self) -> impl Iterator<Item = RoutineId> + use<> {
+        (0..self.program.routines.len()).map(RoutineId)
+    }
+
+    pub fn cfg(&self, id: RoutineId) -> &Cfg<'p> {
+        &self.cfgs[id.index()]
+    }
+
+    /// The effects of a call of the routine, in its own classes.
+    pub fn effects(&self, id: RoutineId) -> &Effects {
+        &self.effects[id.index()]
+    }
+
+    /// The effects of a statement itself, not of those nested in it.
+    pub fn stmt_effects(&self, id: RoutineId, stmt: &Stmt) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        collector.stmt(stmt);
+        collector.effects
+    }
+
+    pub fn expr_effects(&self, id: RoutineId, expr: &Expr) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        collector.expr(expr);
+        collector.effects
+    }
+}

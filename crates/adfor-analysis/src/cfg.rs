@@ -1,0 +1,110 @@
+//! The control-flow graph of a routine, derived from its statement tree.
+
+use std::collections::HashMap;
+
+use adfor_ir::{Label, Routine, Stmt, StmtKind};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::DfsPostOrder;
+
+pub type Point = NodeIndex;
+
+/// A node is a statement, or `None` for the entry, the exit and the joins of compound statements.
+/// The node of an IF evaluates all its conditions; that of a DO evaluates its bounds.
+pub struct Cfg<'p> {
+    pub(crate) graph: DiGraph<Option<&'p Stmt>, ()>,
+    pub entry: Point,
+    pub exit: Point,
+    /// The nodes that the entry reaches, in reverse postorder.
+    pub(crate) order: Vec<Point>,
+    /// The first and last node of each statement, by its address.
+    ends: HashMap<*const Stmt, (Point, Point)>,
+}
+
+#[derive(Default)]
+struct Jumps {
+    labels: HashMap<Label, Point>,
+    pending: Vec<(Point, Label)>,
+}
+
+impl<'p> Cfg<'p> {
+    pub fn new(routine: &'p Routine) -> Cfg<'p> {
+        let mut graph = DiGraph::new();
+        let (entry, exit) = (graph.add_node(None), graph.add_node(None));
+        let mut cfg = Cfg { graph, entry, exit, order: Vec::new(), ends: HashMap::new() };
+        let mut jumps = Jumps::default();
+        cfg.add_block(&routine.body, entry, exit, &mut jumps);
+        for (from, label) in jumps.pending {
+            if let Some(&to) = jumps.labels.get(&label) {
+                cfg.graph.add_edge(from, to, ());
+            }
+        }
+        let mut search = DfsPostOrder::new(&cfg.graph, entry);
+        while let Some(point) = search.next(&cfg.graph) {
+            cfg.order.push(point);
+        }
+        cfg.order.reverse();
+        cfg
+    }
+
+    /// Where the statement, which must be one of this routine's own, begins.
+    pub fn first(&self, stmt: &Stmt) -> Point {
+        self.ends[&std::ptr::from_ref(stmt)].0
+    }
+
+    /// Where it ends: the join of a compound statement.
+    pub fn last(&self, stmt: &Stmt) -> Point {
+        self.ends[&std::ptr::from_ref(stmt)].1
+    }
+
+    fn add_block(&mut self, block: &'p [Stmt], from: Point, to: Point, jumps: &mut Jumps) {
+        let mut previous = Some(from);
+        for stmt in block {
+            let first = self.graph.add_node(Some(stmt));
+            if let Some(previous) = previous {
+                self.graph.add_edge(previous, first, ());
+            }
+            if matches!(stmt.kind, StmtKind::Entry(_)) {
+                self.graph.add_edge(self.entry, first, ());
+            }
+            let last = self.add_inside(stmt, first, jumps);
+            self.ends.insert(stmt, (first, last));
+            previous = stmt.falls_through().then_some(last);
+        }
+        if let Some(previous) = previous {
+            self.graph.add_edge(previous, to, ());
+        }
+    }
+
+    fn add_inside(&mut self, stmt: &'p Stmt, first: Point, jumps: &mut Jumps) -> Point {
+        jumps.pending.extend(stmt.jump_targets().into_iter().map(|label| (first, label)));
+        match &stmt.kind {
+            StmtKind::Label(label) => {
+                jumps.labels.insert(*label, first);
+            }
+            StmtKind::Return(_) => {
+                self.graph.add_edge(first, self.exit, ());
+            }
+            StmtKind::If { .. } => {
+                let join = self.graph.add_node(None);
+                stmt.blocks().into_iter().for_each(|arm| self.add_block(arm, first, join, jumps));
+                return join;
+            }
+            StmtKind::Do(do_loop) => {
+                let test = self.graph.add_node(None);
+                self.graph.add_edge(first, test, ());
+                return self.add_loop(&do_loop.body, test, jumps);
+            }
+            StmtKind::While { body, .. } => return self.add_loop(body, first, jumps),
+            _ => {}
+        }
+        first
+    }
+
+    fn add_loop(&mut self, body: &'p [Stmt], test: Point, jumps: &mut Jumps) -> Point {
+        self.add_block(body, test, test, jumps);
+        // The search takes the newest edge first, which puts the body before the exit in `order`.
+        let done = self.graph.add_node(None);
+        self.graph.add_edge(test, done, ());
+        done
+    }
+}

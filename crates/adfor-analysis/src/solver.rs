@@ -1,0 +1,74 @@
+//! The data-flow solver: facts are sets of storage classes, and paths join by union.
+
+use std::collections::BTreeSet;
+
+use adfor_ir::Stmt;
+
+use crate::{Cfg, ClassSet, Point};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The facts around each node, in program order. They are empty in unreachable code.
+#[derive(Default)]
+pub struct Flow {
+    before: Vec<ClassSet>,
+    after: Vec<ClassSet>,
+}
+
+impl Flow {
+    pub fn before(&self, point: Point) -> &ClassSet {
+        &self.before[point.index()]
+    }
+
+    pub fn after(&self, point: Point) -> &ClassSet {
+        &self.after[point.index()]
+    }
+}
+
+/// `boundary` holds at the entry, or for a backward problem at the exit. `transfer` carries the
+/// facts across one statement; its last call for a statement sees the final facts.
+pub fn solve<'p>(
+    cfg: &Cfg<'p>,
+    direction: Direction,
+    boundary: &ClassSet,
+    mut transfer: impl FnMut(Point, &'p Stmt, &mut ClassSet),
+) -> Flow {
+    let mut order = cfg.order.clone();
+    let (start, edges) = match direction {
+        Direction::Forward => (cfg.entry, petgraph::Outgoing),
+        Direction::Backward => {
+            order.reverse();
+            (cfg.exit, petgraph::Incoming)
+        }
+    };
+    let mut rank = vec![None; cfg.graph.node_count()];
+    order.iter().enumerate().for_each(|(position, point)| rank[point.index()] = Some(position));
+
+    let mut input = vec![ClassSet::default(); rank.len()];
+    let mut output = input.clone();
+    input[start.index()] = boundary.clone();
+    let mut pending: BTreeSet<usize> = (0..order.len()).collect();
+    while let Some(position) = pending.pop_first() {
+        let point = order[position];
+        let mut facts = input[point.index()].clone();
+        if let Some(stmt) = cfg.graph[point] {
+            transfer(point, stmt, &mut facts);
+        }
+        for next in cfg.graph.neighbors_directed(point, edges) {
+            if let Some(position) = rank[next.index()]
+                && input[next.index()].union_with(&facts)
+            {
+                pending.insert(position);
+            }
+        }
+        output[point.index()] = facts;
+    }
+    match direction {
+        Direction::Forward => Flow { before: input, after: output },
+        Direction::Backward => Flow { before: output, after: input },
+    }
+}

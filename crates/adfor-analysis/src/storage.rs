@@ -1,0 +1,184 @@
+//! Overlap classes. A variable is a view of storage, and every analysis works on the classes of
+//! views that overlap, never on names.
+
+use std::collections::HashMap;
+
+use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId};
+use indexmap::IndexMap;
+
+use crate::layout::{Region, layout, offset_within, size_in_bytes};
+use crate::{CallGraph, ClassSet, RoutineId, for_each_call};
+
+/// The classes of COMMON come first and mean the same in every routine; the rest are local.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Class(u32);
+
+impl Class {
+    pub(crate) fn new(index: usize) -> Class {
+        Class(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct View {
+    pub class: Class,
+    /// Bytes from the start of the class.
+    pub offset: i64,
+    /// Zero where the size is not constant.
+    pub bytes: i64,
+    /// The size of the whole class.
+    pub class_bytes: i64,
+    /// A scalar that fills its class, so that a store to it replaces all that the class held.
+    pub whole: bool,
+}
+
+/// A piece of a COMMON block, between two boundaries that all routines share.
+#[derive(Clone, Debug)]
+pub struct Segment {
+    pub block: Name,
+    /// The name of the first variable that starts it.
+    pub member: Name,
+    start: i64,
+    end: i64,
+}
+
+pub struct Storage {
+    segments: Vec<Segment>,
+    globals: ClassSet,
+    views: Vec<Vec<View>>,
+}
+
+/// A variable in COMMON, with the bytes of the block that the program may reach through it.
+struct Member {
+    routine: usize,
+    symbol: SymbolId,
+    start: i64,
+    end: i64,
+}
+
+impl Storage {
+    pub(crate) fn new(program: &Program, calls: &CallGraph) -> Storage {
+        let mut blocks: IndexMap<Name, Vec<Member>> = IndexMap::new();
+        let layouts: Vec<_> = program.routines.iter().map(layout).collect();
+        for (index, routine) in program.routines.iter().enumerate() {
+            let overruns = overruns(program, calls, routine);
+            for (symbol, &(region, start)) in routine.symbol_ids().zip(&layouts[index]) {
+                if let Region::Common(block) = region {
+                    let declared = size_in_bytes(routine, symbol).unwrap_or(0).max(1);
+                    let open_ended = if last_bound_is_one(routine, symbol) { i64::MAX } else { 0 };
+                    let reach = declared.max(open_ended).max(overruns.get(&symbol).copied().unwrap_or(0));
+                    let member = Member { routine: index, symbol, start, end: start.saturating_add(reach) };
+                    blocks.entry(routine.commons[block].name.clone()).or_default().push(member);
+                }
+            }
+        }
+        let mut segments = Vec::new();
+        let mut segment_of = HashMap::new();
+        for (block, members) in blocks {
+            cut(program, &block, members, &mut segments, &mut segment_of);
+        }
+        let views = (program.routines.iter().zip(&layouts).enumerate())
+            .map(|(index, (routine, layout))| views(routine, layout, &segments, |symbol| segment_of[&(index, symbol)]))
+            .collect();
+        Storage { globals: (0..segments.len()).map(Class::new).collect(), segments, views }
+    }
+
+    pub fn view(&self, routine: RoutineId, symbol: SymbolId) -> View {
+        self.views[routine.index()][symbol.index()]
+    }
+
+    pub fn class(&self, routine: RoutineId, symbol: SymbolId) -> Class {
+        self.view(routine, symbol).class
+    }
+
+    /// The piece of COMMON that a class is, if it is one.
+    pub fn segment(&self, class: Class) -> Option<&Segment> {
+        self.segments.get(class.index())
+    }
+
+    pub fn globals(&self) -> &ClassSet {
+        &self.globals
+    }
+}
+
+/// Whether an array is declared `x(1)` or `x(n, 1)`, which old code writes for any extent.
+pub fn last_bound_is_one(routine: &Routine, symbol: SymbolId) -> bool {
+    let upper = routine[symbol].dims.last().and_then(|dim| dim.upper.as_ref());
+    matches!(upper, Some(Expr { kind: ExprKind::Integer(1), .. }))
+}
+
+/// How far past the start of a variable its callees may reach. Old code passes the first of
+/// several COMMON members where an array is expected.
+fn overruns(program: &Program, calls: &CallGraph, routine: &Routine) -> HashMap<SymbolId, i64> {
+    let mut reach = HashMap::new();
+    for_each_call(routine, &mut |call, _| {
+        let Some(callee) = calls.resolve(&call.callee).map(|id| &program.routines[id.index()]) else { return };
+        for (arg, &param) in call.args.iter().zip(&callee.signature.params) {
+            let (Some(place), Some(param)) = (arg.as_place(), param) else { continue };
+            let bytes = match size_in_bytes(callee, param).filter(|_| !last_bound_is_one(callee, param)) {
+                Some(bytes) => bytes.saturating_add(offset_within(routine, place)),
+                None if callee[param].is_array() && !routine[place.symbol].is_array() => i64::MAX,
+                None => 0,
+            };
+            let known = reach.entry(place.symbol).or_insert(0);
+            *known = bytes.max(*known);
+        }
+    });
+    reach
+}
+
+/// Cuts a block wherever no member of any routine spans the cut.
+fn cut(
+    program: &Program,
+    block: &Name,
+    mut members: Vec<Member>,
+    segments: &mut Vec<Segment>,
+    segment_of: &mut HashMap<(usize, SymbolId), usize>,
+) {
+    members.sort_by_key(|member| member.start);
+    let mut reach = i64::MIN;
+    for member in members {
+        let routine = &program.routines[member.routine];
+        if member.start >= reach {
+            let name = routine[member.symbol].name.clone();
+            segments.push(Segment { block: block.clone(), member: name, start: member.start, end: member.start });
+        }
+        reach = reach.max(member.end);
+        let last = segments.len() - 1;
+        let declared_end = member.start.saturating_add(size_in_bytes(routine, member.symbol).unwrap_or(0));
+        segments[last].end = segments[last].end.max(declared_end);
+        segment_of.insert((member.routine, member.symbol), last);
+    }
+}
+
+fn views(
+    routine: &Routine,
+    layout: &[(Region, i64)],
+    segments: &[Segment],
+    segment_of: impl Fn(SymbolId) -> usize,
+) -> Vec<View> {
+    let sizes: Vec<i64> = routine.symbol_ids().map(|symbol| size_in_bytes(routine, symbol).unwrap_or(0)).collect();
+    let mut spans: HashMap<Region, (i64, i64)> = HashMap::new();
+    for (&(region, start), &bytes) in layout.iter().zip(&sizes) {
+        let span = spans.entry(region).or_insert((start, start));
+        *span = (span.0.min(start), span.1.max(start.saturating_add(bytes)));
+    }
+    let view = |symbol: SymbolId| {
+        let (region, offset) = layout[symbol.index()];
+        let (class, (start, end)) = match region {
+            Region::Common(_) => {
+                let segment = segment_of(symbol);
+                (segment, (segments[segment].start, segments[segment].end))
+            }
+            Region::Local(first) => (segments.len() + first.index(), spans[&region]),
+        };
+        let (bytes, class_bytes) = (sizes[symbol.index()], end.saturating_sub(start));
+        let whole = !routine[symbol].is_array() && bytes == class_bytes;
+        View { class: Class::new(class), offset: offset.saturating_sub(start), bytes, class_bytes, whole }
+    };
+    routine.symbol_ids().map(view).collect()
+}
