@@ -117,7 +117,7 @@ fn variable(text: &str) -> Outcome<Variable> {
     if values.is_empty() {
         values.push(UNSET);
     }
-    if length % values.len() != 0 {
+    if !length.is_multiple_of(values.len()) {
         return Err(format!("{} values do not fill {length} places", values.len()));
     }
     let rounded = |&value: &f64| if kind == Kind::Single { f64::from(value as f32) } else { value };

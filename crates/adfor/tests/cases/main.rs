@@ -5,6 +5,7 @@ mod case;
 mod compare;
 mod header;
 mod modes;
+mod random;
 mod reference;
 mod toolchain;
 mod trial;
@@ -31,8 +32,10 @@ fn main() -> io::Result<ExitCode> {
     let toolchain = Arc::new(Toolchain::new(work.path().join("toolchain")));
 
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fortran-tests").canonicalize()?;
+    let mut files = case_files(&root)?;
+    files.extend(random::write_cases(&work.path().join("sources")).map_err(io::Error::other)?);
     let mut tests = Vec::new();
-    for file in case_files(&root)? {
+    for file in files {
         let case = match header::read(&file) {
             Ok(case) => case,
             Err(message) => {

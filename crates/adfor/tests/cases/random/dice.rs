@@ -1,0 +1,97 @@
+//! All the choices that make one program.
+
+use std::cell::RefCell;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+/// Each program has only some of these, so that one feature's fault does not hide all others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Feature {
+    /// Any two arguments, or an argument and COMMON, may share storage that the callee writes.
+    Aliasing,
+    AlternateReturns,
+    ArraySyntax,
+    Common,
+    Complex,
+    Entry,
+    Equivalence,
+    Jumps,
+    Procedures,
+    RealDo,
+    Recursion,
+    Save,
+    SpecialFunctions,
+    StatementFunctions,
+}
+use Feature::*;
+
+/// With the percentage of programs that have each.
+const FEATURES: [(Feature, i32); 14] = [
+    (Aliasing, 30),
+    (AlternateReturns, 35),
+    (ArraySyntax, 30),
+    (Common, 55),
+    (Complex, 20),
+    (Entry, 25),
+    (Equivalence, 30),
+    (Jumps, 60),
+    (Procedures, 25),
+    (RealDo, 25),
+    (Recursion, 25),
+    (Save, 30),
+    (SpecialFunctions, 15),
+    (StatementFunctions, 30),
+];
+
+pub struct Dice {
+    random: RefCell<ChaCha8Rng>,
+    features: Vec<Feature>,
+}
+
+impl Dice {
+    pub fn new(seed: u64) -> Dice {
+        let mut dice = Dice { random: RefCell::new(ChaCha8Rng::seed_from_u64(seed)), features: Vec::new() };
+        dice.features = FEATURES.iter().filter(|row| dice.chance(row.1)).map(|row| row.0).collect();
+        dice
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
+    /// Both ends included.
+    pub fn between(&self, low: i32, high: i32) -> i32 {
+        self.random.borrow_mut().random_range(low..=high)
+    }
+
+    pub fn chance(&self, percent: i32) -> bool {
+        self.between(1, 100) <= percent
+    }
+
+    pub fn uses(&self, feature: Feature, percent: i32) -> bool {
+        self.has(feature) && self.chance(percent)
+    }
+
+    pub fn any<T>(&self, items: impl IntoIterator<Item = T>) -> Option<T> {
+        let mut items = Vec::from_iter(items);
+        (!items.is_empty()).then(|| items.swap_remove(self.between(1, items.len() as i32) as usize - 1))
+    }
+
+    pub fn pick<T>(&self, items: impl IntoIterator<Item = T>) -> T {
+        self.any(items).expect("there is a choice")
+    }
+
+    pub fn weighted<T: Copy>(&self, choices: &[(usize, T)]) -> T {
+        self.pick(choices.iter().flat_map(|&(weight, choice)| std::iter::repeat_n(choice, weight)))
+    }
+
+    /// Well inside the standard range, and exact in every precision.
+    pub fn value(&self) -> f64 {
+        f64::from(self.between(36, 124)) / 64.0
+    }
+
+    pub fn values(&self, count: i32, suffix: &str) -> String {
+        Vec::from_iter((0..count).map(|_| format!("{}{suffix}", self.value()))).join(", ")
+    }
+}
