@@ -1,6 +1,7 @@
 //! Builds nested blocks from the flat list of statements.
 
-use super::branches::{Branches, Masks, Selection};
+use super::branches::{Branches, Selection};
+use super::masks::Masks;
 use super::*;
 
 /// A block whose end has not been seen.

@@ -1,6 +1,4 @@
-//! Block IF, SELECT CASE and WHERE.
-
-use std::collections::HashSet;
+//! Block IF and SELECT CASE.
 
 use super::blocks::{Construct, Open};
 use super::*;
@@ -26,20 +24,6 @@ pub(super) struct Selection {
     selector: Expr,
     pub branches: Branches,
 }
-
-/// The state of a WHERE block, whose masks are evaluated again for each assignment.
-pub(super) struct Masks {
-    current: Expr,
-    /// The elements that no part so far has selected.
-    remaining: Expr,
-    parts: usize,
-    read: HashSet<SymbolId>,
-    /// Evaluating the masks again may give another value.
-    stale: bool,
-}
-
-/// Each part of a WHERE block repeats all earlier masks.
-const WHERE_PART_LIMIT: usize = 50;
 
 impl Branches {
     pub fn starting_with(condition: Expr) -> Branches {
@@ -71,7 +55,7 @@ impl Branches {
     }
 }
 
-fn calls_function(value: &Expr) -> bool {
+pub(super) fn calls_function(value: &Expr) -> bool {
     value.any(&mut |expr| matches!(expr.kind, ExprKind::Call(_) | ExprKind::StatementFunction(..)))
 }
 
@@ -121,7 +105,7 @@ impl Lowerer<'_> {
             ExprKind::Call(call) if call.result_length != Some(Length::Assumed) => call.result_length.clone(),
             _ => return unsupported(source.span, "this selector", "assign it to a variable first"),
         };
-        let symbol = self.routine.add(Symbol { length, ..Symbol::local("selector", value.ty) });
+        let symbol = self.generate(Symbol { length, ..Symbol::local("selector", value.ty) });
         self.emit(StmtKind::Assign { target: symbol.into(), value });
         Ok(self.routine.read(symbol))
     }
@@ -150,65 +134,5 @@ impl Lowerer<'_> {
             },
             _ => compare(BinaryOp::Eq, calls::positional(value)?),
         }
-    }
-
-    pub(super) fn mask(&mut self, source: &ast::Expr) -> Lowered<Expr> {
-        self.typed(source, &[Category::Logical])
-    }
-
-    pub(super) fn masks(&mut self, source: &ast::Expr) -> Masks {
-        let mask = self.attempt(|this| this.mask(source)).unwrap_or(Expr::logical(true));
-        let mut read = HashSet::new();
-        mask.symbols(&mut |id| _ = read.insert(id));
-        Masks { remaining: !mask.clone(), current: mask, parts: 1, read, stale: false }
-    }
-
-    pub(super) fn else_where(&mut self, source: Option<&ast::Expr>) -> Lowered<()> {
-        let mask = source.map(|source| self.mask(source)).transpose()?;
-        let Some(Open { construct: Construct::Where(masks), .. }) = self.open.last_mut() else { return Ok(()) };
-        masks.parts += 1;
-        if masks.parts > WHERE_PART_LIMIT {
-            let cause = format!("this WHERE block has more than {WHERE_PART_LIMIT} parts");
-            return fault("limit", self.span, cause, "write it as a loop");
-        }
-        masks.current = masks.remaining.clone();
-        if let Some(mask) = mask {
-            mask.symbols(&mut |id| _ = masks.read.insert(id));
-            masks.current = Expr::binary(BinaryOp::And, masks.remaining.clone(), mask.clone());
-            masks.remaining = Expr::binary(BinaryOp::And, masks.remaining.clone(), !mask);
-        }
-        Ok(())
-    }
-
-    pub(super) fn where_assignment(&mut self, assignment: &ast::Assignment) -> Lowered<()> {
-        let target = self.target(&assignment.target)?.symbol;
-        let shares_storage = self.routine.equivalences.iter().flatten().any(|place| place.symbol == target);
-        let Some(Open { construct: Construct::Where(masks), .. }) = self.open.last_mut() else { return Ok(()) };
-        if masks.stale {
-            let what = "a WHERE block whose mask may change before its last assignment";
-            return unsupported(self.span, what, "assign the mask to a LOGICAL array first");
-        }
-        masks.stale = masks.read.contains(&target) || shares_storage || calls_function(&masks.current);
-        let mask = masks.current.clone();
-        let kind = self.masked_assignment(mask, assignment)?;
-        self.emit(kind);
-        Ok(())
-    }
-
-    /// `target = merge(value, target, mask)`.
-    pub(super) fn masked_assignment(&mut self, mask: Expr, assignment: &ast::Assignment) -> Lowered<StmtKind> {
-        let target = self.target(&assignment.target)?;
-        let value = self.assigned_value(&target, &assignment.value)?;
-        let old = self.routine.read(target.clone());
-        let span = assignment.target.span;
-        if self.routine.rank(&old) == 0 || self.routine.rank(&old) != self.routine.rank(&mask) {
-            return fault("rank-mismatch", span, "this is not an array of the mask's rank", "use IF for a scalar");
-        }
-        let convertible = value.ty == old.ty || (value.ty.category.is_numeric() && old.ty.category.is_numeric());
-        if old.ty.category == Category::Character || !convertible || calls_function(&old) {
-            return unsupported(span, "this form of masked assignment", "write it as a loop");
-        }
-        let value = Expr::intrinsic(Intrinsic::Merge, old.ty, vec![value.converted(old.ty), old, mask]);
-        Ok(StmtKind::Assign { target, value })
     }
 }

@@ -37,7 +37,7 @@ impl Lowerer<'_> {
                 // A place needs a symbol, so the literal becomes a PARAMETER.
                 let role = Role::Constant(self.expr(base)?);
                 let symbol = Symbol { length: Some(Length::Assumed), role, ..Symbol::local("text", Type::CHARACTER) };
-                let place = self.routine.add(symbol).into();
+                let place = self.generate(symbol).into();
                 let place = self.substring(place, range)?;
                 Ok(self.routine.read(place))
             }
@@ -61,6 +61,9 @@ impl Lowerer<'_> {
 
     fn array_constructor(&mut self, items: &[ast::ListItem], span: Span) -> Lowered<Expr> {
         let items = self.items(items, &mut Self::expr)?;
+        if !has_integer_loops(&self.routine, &items) {
+            return fault("type-mismatch", span, "an implied DO here does not count in integers", "use INT");
+        }
         let mut types = Vec::new();
         list_values(&items, &mut |value| types.push(value.ty));
         self.array_values += 1;
@@ -259,6 +262,15 @@ impl Lowerer<'_> {
 
 pub(super) fn parenthesised(inner: Expr) -> Expr {
     Expr { ty: inner.ty, kind: ExprKind::Paren(Box::new(inner)) }
+}
+
+fn has_integer_loops(routine: &Routine, items: &[ListItem]) -> bool {
+    items.iter().all(|item| {
+        let ListItem::ImpliedDo(control, inner) = item else { return true };
+        let mut integers = routine[control.variable].ty.is_integer();
+        control.exprs(&mut |bound| integers &= bound.ty.is_integer());
+        integers && has_integer_loops(routine, inner)
+    })
 }
 
 fn truncated(value: Expr) -> Expr {

@@ -7,6 +7,7 @@ mod declarations;
 mod expr;
 mod io;
 mod labels;
+mod masks;
 mod scope;
 mod statement_functions;
 mod stmt;
@@ -72,6 +73,8 @@ struct Lowerer<'a> {
     span: Span,
     /// How many array values have been read. While it stands still, no rank needs working out.
     array_values: usize,
+    /// How many symbols lowering has made for its own use.
+    generated: usize,
 }
 
 fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
@@ -94,6 +97,7 @@ fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
         block: Vec::new(),
         span: unit.span,
         array_values: 0,
+        generated: 0,
     };
     lowerer.statements(&unit.statements);
     let Lowerer { routine, mut errors, .. } = lowerer;
@@ -136,6 +140,12 @@ impl<'a> Lowerer<'a> {
 
     fn report(&mut self, code: &'static str, span: Span, cause: impl Into<String>, remedy: impl Into<String>) {
         self.errors.push(Diagnostic::error(code, span, cause, remedy));
+    }
+
+    /// Adds a symbol, with a number after its name.
+    fn generate(&mut self, symbol: Symbol) -> SymbolId {
+        self.generated += 1;
+        self.routine.add(Symbol { name: format!("{}{}", symbol.name, self.generated).into(), ..symbol })
     }
 
     fn emit(&mut self, kind: StmtKind) {

@@ -17,7 +17,8 @@ impl<'a> Lowerer<'a> {
             Source::Assign(assignment) => self.assignment(assignment)?,
             Source::Where(mask, Some(assignment)) => {
                 let mask = self.mask(mask)?;
-                self.masked_assignment(mask, assignment)?
+                let (target, value) = self.masked_assignment(mask, assignment)?;
+                StmtKind::Assign { target, value }
             }
             Source::Call(apply) => StmtKind::Call { call: self.subroutine_call(apply)?, result: None },
             Source::If(condition, action) => {

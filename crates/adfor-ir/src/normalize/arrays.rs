@@ -28,13 +28,18 @@ impl Rewriter<'_> {
         let mark = self.allocated.len();
         let symbol = target.symbol;
         let overlaps: SymbolTest = &move |this, id| this.storage.may_overlap(id, symbol);
+        let may_reallocate = self.may_reallocate(&target, &value);
         let mut target = self.routine.read(target);
         let fills_directly = matches!(value.kind, ExprKind::ArrayConstructor(_))
+            && !may_reallocate
             && !holds_call(&value)
             && !names_any(&value, |id| overlaps(self, id));
         if !fills_directly {
             self.prepare(&mut value, target.ty.is_floating())?;
             self.freeze(&mut value, overlaps)?;
+        }
+        if may_reallocate {
+            self.reallocate(symbol, &mut value)?;
         }
         self.prepare(&mut target, false)?;
         self.freeze(&mut target, overlaps)?;
@@ -162,12 +167,24 @@ impl Rewriter<'_> {
     /// Assigns a prepared value to a prepared section, with no care for overlap.
     pub fn assign_elements(&mut self, target: &Expr, value: &Expr, backward: bool) -> Outcome {
         let shape = self.shape(target)?;
-        self.for_each_element(&shape, backward, |this, positions| {
-            let value = this.element(value, positions)?;
-            let target = this.element_place(target, positions)?;
-            this.emit(Stmt::assign(target, value));
-            Ok(())
-        })
+        self.for_each_element(&shape, backward, |this, positions| this.assign_element(target, value, positions))
+    }
+
+    /// A MERGE becomes an IF, since WHERE must not evaluate the elements that its mask leaves out.
+    fn assign_element(&mut self, target: &Expr, value: &Expr, at: &[Position]) -> Outcome {
+        if let ExprKind::Intrinsic(call) = &value.kind
+            && let (Intrinsic::Merge, [chosen, other, mask]) = (call.function, &call.args[..])
+        {
+            let mask = self.element(mask, at)?;
+            let chosen = self.capture(|this| this.assign_element(target, chosen, at))?;
+            let other = self.capture(|this| this.assign_element(target, other, at))?;
+            self.emit(Stmt::if_else(mask, chosen, other));
+        } else if value != target {
+            let value = self.element(value, at)?;
+            let target = self.element_place(target, at)?;
+            self.emit(Stmt::assign(target, value));
+        }
+        Ok(())
     }
 
     /// Emits a nest of loops, the first dimension innermost.

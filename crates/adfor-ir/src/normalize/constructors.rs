@@ -105,7 +105,7 @@ impl Rewriter<'_> {
         Ok(total)
     }
 
-    fn clamped_extent(&self, axis: &Axis) -> Expr {
+    pub fn clamped_extent(&self, axis: &Axis) -> Expr {
         let extent = axis.extent();
         match self.routine.integer_value(&extent) {
             Some(value) => Expr::int(value.max(0)),

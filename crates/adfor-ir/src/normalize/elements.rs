@@ -45,7 +45,7 @@ fn literal(value: &str, ty: Type) -> Expr {
     }
 }
 
-fn inquiry(name: &str, ty: Type, subject: Expr, dim: Option<usize>) -> Expr {
+pub(super) fn inquiry(name: &str, ty: Type, subject: Expr, dim: Option<usize>) -> Expr {
     let named = dim.map(|dim| ("dim".into(), Expr::int(dim as i64 + 1))).into_iter().collect();
     let call = IntrinsicCall { function: Intrinsic::Inquiry, spelling: Some(name.into()), args: vec![subject], named };
     Expr { ty, kind: ExprKind::Intrinsic(Box::new(call)) }

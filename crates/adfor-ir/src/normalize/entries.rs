@@ -3,12 +3,16 @@
 use std::collections::HashSet;
 use std::mem::take;
 
+use super::assigned_labels::replace_assigned_labels;
 use super::rename::{Renaming, walk_routine_exprs};
 use super::{Labels, remove_unreachable};
 use crate::*;
 
-/// One routine for each way in, the main one first. All keep the original's symbol ids.
+/// One routine for each way in, the main one first. All keep the original's symbol ids, and none has
+/// an ASSIGN or an assigned GO TO.
 pub fn split_entries(routine: &Routine) -> Vec<Routine> {
+    let routine = &mut routine.clone();
+    replace_assigned_labels(routine);
     let mut ways_in = vec![(&routine.signature, routine.span)];
     walk_stmts(&routine.body, &mut |stmt| {
         if let StmtKind::Entry(signature) = &stmt.kind {

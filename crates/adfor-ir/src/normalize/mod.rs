@@ -1,6 +1,7 @@
 //! Passes that keep a routine's meaning and leave fewer forms for later passes to handle.
 
 mod arrays;
+mod assigned_labels;
 mod calls;
 mod constructors;
 mod elements;
@@ -11,6 +12,7 @@ mod inline;
 mod io_lists;
 mod loops;
 mod overlap;
+mod reallocation;
 mod rename;
 mod rewriter;
 mod temporaries;

@@ -100,6 +100,8 @@ fn needed_symbols(routine: &Routine) -> Vec<bool> {
 
     let signature = &routine.signature;
     let mut pending: Vec<SymbolId> = signature.params.iter().chain([&signature.result]).flatten().copied().collect();
+    // What is initialised and not saved lies in COMMON, where other routines see it.
+    pending.extend(routine.data.iter().flat_map(initialised).filter(|&id| !routine[id].saved));
     pending.extend(routine.namelists.iter().flat_map(|(_, members)| members));
     walk_stmts(&routine.body, &mut |stmt| {
         stmt.symbols(&mut |id| pending.push(id));

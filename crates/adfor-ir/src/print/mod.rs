@@ -50,13 +50,16 @@ fn routine(page: &mut Page, routine: &Routine) {
     let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };
     let new_writer = || Writer::new(routine, Some(&scope));
 
-    routine.leading_comments.iter().skip_while(|comment| comment.trim().is_empty()).for_each(|text| page.comment(text));
-    if routine.kind != RoutineKind::Main || !routine.name().is_empty() {
+    let has_heading = routine.kind != RoutineKind::Main || !routine.name().is_empty();
+    let (above, below) = if has_heading { (&[][..], &routine.comments[..]) } else { (&routine.comments[..], &[][..]) };
+    let above = routine.leading_comments.iter().chain(above);
+    above.skip_while(|comment| comment.trim().is_empty()).for_each(|text| page.comment(text));
+    if has_heading {
         let mut heading = new_writer();
         heading.heading();
         page.statement(None, 0, &heading.text);
     }
-    page.comments(&routine.comments);
+    page.comments(below);
     declarations::print(page, routine, &scope, &uses);
     body::print(page, routine, &scope);
     page.statement(None, 0, &"end".into());

@@ -29,6 +29,12 @@ impl Writer<'_> {
                 self.push(" continue");
             }
             StmtKind::Assign { target, value } => {
+                let mut value = value;
+                if let Some((mask, chosen)) = self.masked(target, value) {
+                    self.condition("where", mask);
+                    self.blank();
+                    value = chosen;
+                }
                 self.place(target);
                 self.equals();
                 self.expr(value);
@@ -98,6 +104,15 @@ impl Writer<'_> {
                 self.tuple(symbols.iter().copied(), Self::symbol);
             }
         }
+    }
+
+    /// The mask and the value of a WHERE. As a MERGE, it would evaluate the other elements too.
+    fn masked<'e>(&self, target: &Place, value: &'e Expr) -> Option<(&'e Expr, &'e Expr)> {
+        let ExprKind::Intrinsic(call) = &value.kind else { return None };
+        let (Intrinsic::Merge, None, [chosen, old, mask]) = (call.function, &call.spelling, &call.args[..]) else {
+            return None;
+        };
+        (old.as_place() == Some(target) && self.routine.rank(mask) > 0).then_some((mask, chosen))
     }
 
     pub fn heading(&mut self) {

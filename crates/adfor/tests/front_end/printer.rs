@@ -1,9 +1,8 @@
 //! The printer on trees that only a pass would make, with gfortran as the judge.
 
-mod sandbox;
-
 use adfor_ir::*;
-use sandbox::Sandbox;
+
+use crate::sandbox::Sandbox;
 
 const STAR_8: Type = Type::new(Category::Real, Kind::Star(8));
 

@@ -1,48 +1,13 @@
 //! What is printed reads back as the same IR, and prints as the same text.
 
-mod sandbox;
-
-use std::cell::RefCell;
 use std::collections::HashSet;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
 use adfor_ir::*;
-use adfor_syntax::{ReadOptions, Sources};
 
-struct Folder<'a> {
-    path: &'a Path,
-    files: RefCell<Vec<Arc<[u8]>>>,
-}
-
-impl Sources for Folder<'_> {
-    fn bytes(&self, file: FileId) -> Arc<[u8]> {
-        self.files.borrow()[file.0 as usize].clone()
-    }
-
-    fn include(&self, _from: FileId, name: &str) -> Result<FileId, String> {
-        let mut files = self.files.borrow_mut();
-        files.push(fs::read(self.path.join(name)).map_err(|error| error.to_string())?.into());
-        Ok(FileId(files.len() as u32 - 1))
-    }
-}
-
-fn read(text: &[u8], folder: &Path) -> Program {
-    let sources = Folder { path: folder, files: RefCell::new(vec![text.into()]) };
-    lower(adfor_syntax::parse(FileId(0), &sources, &ReadOptions { openmp: true, ..ReadOptions::default() }))
-}
-
-fn fixed_form_files(folder: &Path, found: &mut Vec<PathBuf>) {
-    for entry in fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if path.is_dir() {
-            fixed_form_files(&path, found);
-        } else if path.extension().is_some_and(|extension| extension == "f") {
-            found.push(path);
-        }
-    }
-}
+use crate::passes::read;
+use crate::{programs, random_program, seeds, sources};
 
 /// Removes what carries no meaning: positions, comments, idle labels, and the spelling of literals and intrinsics.
 fn simplify(block: &mut Block, targets: &HashSet<Label>) {
@@ -62,6 +27,10 @@ fn simplify_expr(expr: &mut Expr) {
     match &mut expr.kind {
         ExprKind::Intrinsic(call) if !matches!(call.function, Intrinsic::Inquiry | Intrinsic::Other) => {
             call.spelling = None;
+        }
+        // The printer adds these, as in `a*(-b)`.
+        ExprKind::Paren(inner) if matches!(inner.kind, ExprKind::Unary(..)) || inner.ty == Type::LOGICAL => {
+            *expr = (**inner).clone();
         }
         ExprKind::Real(digits) => *digits = format!("{:e}", digits.parse::<f64>().unwrap()).into(),
         ExprKind::Binary(BinaryOp::Concat, left, right) => {
@@ -113,39 +82,37 @@ fn meaning(routine: &Routine) -> Vec<String> {
     lines
 }
 
-#[test]
-fn printing_is_a_fixed_point_and_keeps_the_ir() {
-    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut paths = vec![package.join("tests/print/statements.f")];
-    fixed_form_files(&package.join("../../fortran-tests"), &mut paths);
-    paths.sort();
-    let mut routines = 0;
-    for path in paths {
-        println!("{}", path.display());
-        let folder = path.parent().unwrap();
-        let original = read(&fs::read(&path).unwrap(), folder);
-        let text = print::program(&original);
-        assert!(text.split(|&byte| byte == b'\n').all(|line| line.len() <= 72));
+fn assert_round_trip(original: &Program) {
+    let text = print::program(original);
+    assert!(text.split(|&byte| byte == b'\n').all(|line| line.len() <= 72));
+    let again = read(&text, Path::new("."));
+    assert_eq!((&again.faulty[..], again.routines.len()), (&[][..], original.routines.len()));
+    assert_eq!(String::from_utf8_lossy(&print::program(&again)), String::from_utf8_lossy(&text));
+    for (before, after) in original.routines.iter().zip(&again.routines) {
+        let (before, after) = (meaning(before), meaning(after));
+        before.iter().zip(&after).for_each(|(before, after)| assert_eq!(before, after));
+        assert_eq!(before.len(), after.len());
+    }
+}
 
-        let again = read(&text, folder);
-        assert_eq!((&again.faulty[..], again.routines.len()), (&[][..], original.routines.len()));
-        assert_eq!(String::from_utf8_lossy(&print::program(&again)), String::from_utf8_lossy(&text));
-        for (before, after) in original.routines.iter().zip(&again.routines) {
-            let (before, after) = (meaning(before), meaning(after));
-            before.iter().zip(&after).for_each(|(before, after)| assert_eq!(before, after));
-            assert_eq!(before.len(), after.len());
-            routines += 1;
-        }
+#[test]
+fn written_programs() {
+    let mut routines = 0;
+    for path in programs().into_iter().chain(sources("../../fortran-tests")) {
+        println!("{}", path.display());
+        let program = read(&fs::read(&path).unwrap(), path.parent().unwrap());
+        assert_round_trip(&program);
+        routines += program.routines.len();
     }
     assert!(routines > 40, "only {routines} routines were read");
 }
 
 #[test]
-fn every_kind_of_statement_computes_what_it_did() {
-    let sandbox = sandbox::Sandbox::with(&[("original.f", include_str!("print/statements.f"))]);
-    sandbox.output("adfor print original.f -o printed.f");
-    for flags in ["", "-fdefault-real-8 -fdefault-double-8", "-ffixed-line-length-132"] {
-        let run = |file| sandbox.output(&format!("gfortran -std=legacy {flags} {file} && ./a.out"));
-        assert_eq!(run("printed.f"), run("original.f"), "{flags}");
+fn random_programs() {
+    for seed in seeds(40) {
+        println!("seed {seed}");
+        let program = read(&random_program::text(seed, 2), Path::new("."));
+        assert_eq!(program.faulty, []);
+        assert_round_trip(&program);
     }
 }

@@ -1,0 +1,57 @@
+//! An assignment to a whole allocatable array gives it the shape of the value.
+
+use super::elements::{inquiry, is_elemental};
+use super::rewriter::{Outcome, Rewriter, names_any};
+use crate::*;
+
+impl Rewriter<'_> {
+    pub fn may_reallocate(&self, target: &Place, value: &Expr) -> bool {
+        self.routine[target.symbol].role == Role::Allocatable
+            && target.subscripts.is_empty()
+            && self.routine.rank(value) > 0
+            && !has_shape_of(value, target)
+    }
+
+    /// Makes the array fit a prepared value, which afterwards does not name it.
+    pub fn reallocate(&mut self, array: SymbolId, value: &mut Expr) -> Outcome {
+        if names_any(value, |id| id == array) {
+            *value = self.copy_of(value)?;
+        }
+        let keeps_bounds = value.as_place().is_some_and(|place| place.subscripts.is_empty());
+        let whole = self.routine.read(array);
+        let (mut bounds, mut differences) = (Vec::new(), Vec::new());
+        for (dim, axis) in self.shape(value)?.into_iter().enumerate() {
+            let size = inquiry("size", Type::INTEGER, whole.clone(), Some(dim));
+            differences.push(Expr::binary(BinaryOp::Ne, size, self.clamped_extent(&axis)));
+            bounds.push(match keeps_bounds && axis.start != Expr::int(1) {
+                true => {
+                    Subscript::Section(Box::new(Range { start: Some(axis.start), end: Some(axis.end), step: None }))
+                }
+                false => Subscript::Index(axis.extent()),
+            });
+        }
+        let differs = differences.into_iter().reduce(|left, right| Expr::binary(BinaryOp::Or, left, right));
+        let allocated = inquiry("allocated", Type::LOGICAL, whole, None);
+        let span = self.span;
+        let when = |condition, action: Stmt| Stmt::when(condition, vec![action.at(span)]);
+        let deallocate = StmtKind::Deallocate(vec![array]).into();
+        self.emit(when(allocated.clone(), when(differs.unwrap_or(Expr::logical(false)), deallocate)));
+        let place = Place { symbol: array, subscripts: bounds, substring: None };
+        self.emit(when(!allocated, StmtKind::Allocate(vec![place]).into()));
+        Ok(())
+    }
+}
+
+/// Whether the value is made element by element from the whole array.
+fn has_shape_of(value: &Expr, array: &Place) -> bool {
+    match &value.kind {
+        ExprKind::Ref(place) => place == array,
+        ExprKind::Intrinsic(call) if !is_elemental(call) => false,
+        ExprKind::Call(_) | ExprKind::StatementFunction(..) | ExprKind::ArrayConstructor(_) => false,
+        _ => {
+            let mut found = false;
+            value.children(&mut |operand| found = found || has_shape_of(operand, array));
+            found
+        }
+    }
+}
