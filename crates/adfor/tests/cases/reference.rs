@@ -44,7 +44,7 @@ impl Reference {
     pub fn original(&self) -> Outcome<&Original> {
         let build = || {
             let folder = make_folder(self.folder.join("reference"))?;
-            let mut objects = self.compile(&folder, &self.checking_flags())?;
+            let mut objects = self.compile(&folder, &self.checking_flags(), &self.case.flags)?;
             let call = Call::original(&self.case);
             let linked = [&objects[..], &[self.toolchain.probe()?]].concat();
             let executable = Executable::link(&folder, "original", &[&call], &linked, &self.case.flags)?;
@@ -99,21 +99,24 @@ impl Reference {
     fn oracle(&self) -> Outcome<&Executable> {
         let build = || {
             let folder = make_folder(self.folder.join("oracle"))?;
-            let mut objects = self.compile(&folder, &QUADRUPLE)?;
+            // A default kind that a flag has set would escape the promotion.
+            let mut own = self.case.flags.clone();
+            own.retain(|flag| !flag.starts_with("-fdefault-real") && !flag.starts_with("-fdefault-double"));
+            let mut objects = self.compile(&folder, &QUADRUPLE, &own)?;
             objects.push(self.toolchain.oracle()?);
-            let flags = [&self.case.flags[..], &QUADRUPLE.map(String::from)].concat();
+            let flags = [&own[..], &QUADRUPLE.map(String::from)].concat();
             Executable::link(&folder, "oracle", &[&Call::original(&self.case)], &objects, &flags)
         };
         self.oracle.get_or_init(build).as_ref().map_err(|error| format!("the oracle fails: {error}"))
     }
 
     /// An object for each of the sources, then for each of the hidden ones.
-    fn compile(&self, folder: &Path, flags: &[&str]) -> Outcome<Vec<PathBuf>> {
+    fn compile(&self, folder: &Path, flags: &[&str], case_flags: &[String]) -> Outcome<Vec<PathBuf>> {
         let mut objects = Vec::new();
         for source in self.case.sources.iter().chain(&self.case.hidden) {
             let object = folder.join(format!("{}.o", objects.len()));
             let mut command = gfortran(self.case.folder());
-            command.args(flags).args(&self.case.flags).args(["-c", source, "-o"]).arg(&object).arg("-J").arg(folder);
+            command.args(flags).args(case_flags).args(["-c", source, "-o"]).arg(&object).arg("-J").arg(folder);
             succeed(&mut command, folder)?;
             objects.push(object);
         }

@@ -1,0 +1,3 @@
+      subroutine config
+      call adjust(0.25d0)
+      end

@@ -1,0 +1,20 @@
+C     Each smooth Fortran 77 intrinsic by its generic name.
+C@ var: double f(14)
+      subroutine top(x, f)
+      double precision x(3), f(14), u
+      u = x(1)*x(2)/x(3)
+      f(1) = sqrt(u)
+      f(2) = exp(u)
+      f(3) = log(u)
+      f(4) = log10(u)
+      f(5) = sin(u)
+      f(6) = cos(u)
+      f(7) = tan(u)
+      f(8) = asin(-u)
+      f(9) = acos(-u)
+      f(10) = atan(u)
+      f(11) = atan2(u, x(2))
+      f(12) = sinh(u)
+      f(13) = cosh(-u)
+      f(14) = tanh(u)
+      end

@@ -1,0 +1,33 @@
+C     Each intrinsic on REAL, by its specific name where it has one.
+C@ precision: single
+C@ var: real x(3) = 0.7 1.3 2.1
+C@ var: real f(25)
+      subroutine top(x, f)
+      dimension x(3), f(25)
+      u = x(1)*x(2)/x(3)
+      f(1) = sqrt(u)
+      f(2) = exp(u)
+      f(3) = alog(u) + log(x(3))
+      f(4) = alog10(u) + log10(x(3))
+      f(5) = sin(u)
+      f(6) = cos(u)
+      f(7) = tan(u)
+      f(8) = asin(u)
+      f(9) = acos(u)
+      f(10) = atan(u)
+      f(11) = atan2(u, x(2))
+      f(12) = sinh(u)
+      f(13) = cosh(u)
+      f(14) = tanh(u)
+      f(15) = abs(u - x(2))
+      f(16) = sign(u, -x(1))
+      f(17) = dim(x(2), u)
+      f(18) = amod(x(3), u) + mod(x(2), x(1))
+      f(19) = amax1(u, x(1)**2, -x(3)) + max(u, 0.1)
+      f(20) = amin1(x(2), u, x(3)) + min(u, 0.1)
+      f(21) = u*aint(x(3)) + u*u*anint(x(1))
+      f(22) = u*ifix(x(3)) + u*u*nint(x(1)) + float(int(x(2)))*x(1)
+      f(23) = u*max1(x(1), x(3)) + u*u*min1(x(2), x(3))
+      f(24) = u*amax0(1, 2) + u*u*amin0(3, 4)
+      f(25) = u**x(2) + u**1.5 + 2**u
+      end

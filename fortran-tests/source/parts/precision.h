@@ -1,0 +1,2 @@
+#define FLOAT double precision
+#define SQUARE(a) ((a)*(a))
