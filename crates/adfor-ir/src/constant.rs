@@ -82,7 +82,8 @@ impl<'a> Evaluator<'a> {
                 }
                 (left, right) => real_operation(*op, left.real(), right.real()).map(Number::Real),
             },
-            ExprKind::Ref(place) => self.constant(place.symbol),
+            ExprKind::Ref(place) if place.subscripts.is_empty() => self.constant(place.symbol),
+            ExprKind::Ref(place) => self.element(place),
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Inquiry => self.inquiry(call).map(Number::Integer),
             ExprKind::Intrinsic(call) => self.intrinsic(call),
             _ => None,
@@ -101,6 +102,21 @@ impl<'a> Evaluator<'a> {
         let value = self.number(value);
         self.constants.insert(id, value);
         value
+    }
+
+    /// An element of a PARAMETER that is a plain list.
+    fn element(&mut self, place: &Place) -> Option<Number> {
+        let Symbol { role: Role::Constant(list), dims, .. } = &self.routine[place.symbol] else { return None };
+        let (ExprKind::ArrayConstructor(items), [Subscript::Index(index)]) = (&list.kind, &place.subscripts[..]) else {
+            return None;
+        };
+        self.routine.vector_size(list)?;
+        let offset = self.integer(index)?.checked_sub(self.integer(&dims.first()?.lower_bound())?)?;
+        let ListItem::Value(value) = items.get(usize::try_from(offset).ok()?)? else { return None };
+        // A chain of lists could take exponential time.
+        let mut is_plain = true;
+        value.symbols(&mut |id| is_plain &= !self.routine[id].is_array());
+        is_plain.then(|| self.number(value))?
     }
 
     fn intrinsic(&mut self, call: &IntrinsicCall) -> Option<Number> {
@@ -136,6 +152,7 @@ impl<'a> Evaluator<'a> {
             "kind" => Some(arg.ty.kind.number().into()),
             "len" => self.length(arg),
             "radix" => Some(2),
+            name @ ("digits" | "precision" | "range" | "minexponent" | "maxexponent") => number_model(name, arg.ty),
             "bit_size" => Some(bits),
             "huge" if arg.ty.is_integer() && (8..=64).contains(&bits) => Some(i64::MAX >> (64 - bits)),
             name @ ("size" | "lbound" | "ubound") => self.array_inquiry(name, call),
@@ -201,6 +218,19 @@ impl<'a> Evaluator<'a> {
     }
 }
 
+fn number_model(inquiry: &str, ty: Type) -> Option<i64> {
+    let values = match (ty.is_integer(), ty.kind.number()) {
+        (true, bytes) => [8 * i64::from(bytes) - 1, 0, (8 * i64::from(bytes) - 1) * 30_103 / 100_000, 0, 0],
+        (false, 4) => [24, 6, 37, -125, 128],
+        (false, 8) => [53, 15, 307, -1021, 1024],
+        (false, 10) => [64, 18, 4931, -16381, 16384],
+        (false, _) => [113, 33, 4931, -16381, 16384],
+    };
+    let position =
+        ["digits", "precision", "range", "minexponent", "maxexponent"].iter().position(|&name| name == inquiry);
+    position.map(|position| values[position])
+}
+
 fn integer_operation(op: BinaryOp, left: i64, right: i64) -> Option<i64> {
     match op {
         BinaryOp::Add => left.checked_add(right),
@@ -252,6 +282,11 @@ fn real_function(function: Intrinsic, name: &str, args: &[f64]) -> Option<f64> {
         (Intrinsic::Aint, _, &[a]) => Some(a.trunc()),
         (Intrinsic::Anint | Intrinsic::Nint, _, &[a]) => Some(a.round()),
         (Intrinsic::Sqrt, _, &[a]) => Some(a.sqrt()),
+        (Intrinsic::Exp, _, &[a]) => Some(a.exp()),
+        (Intrinsic::Log, _, &[a]) => Some(a.ln()),
+        (Intrinsic::Log10, _, &[a]) => Some(a.log10()),
+        (Intrinsic::Atan, _, &[a]) => Some(a.atan()),
+        (Intrinsic::Acos, _, &[a]) => Some(a.acos()),
         (Intrinsic::Max, ..) => args.iter().copied().reduce(f64::max),
         (Intrinsic::Min, ..) => args.iter().copied().reduce(f64::min),
         (_, "floor", &[a]) => Some(a.floor()),
@@ -327,7 +362,7 @@ impl Routine {
             (Other, "spread") => rank_of(0) + 1,
             (Other, "transfer") => usize::from(rank_of(1) > 0 || call.named("size").is_some()),
             (Other, "reshape") => call.args.get(1).and_then(|shape| self.vector_size(shape)).unwrap_or(1),
-            (Other, "etime" | "dtime" | "loc") | (DotProduct, _) => 0,
+            (Other, "etime" | "dtime" | "loc" | "stat" | "lstat" | "fstat") | (DotProduct, _) => 0,
             (Inquiry, "shape") => 1,
             (Inquiry, "lbound" | "ubound") => usize::from(!has_dim),
             (Inquiry, _) => 0,
@@ -336,10 +371,15 @@ impl Routine {
         }
     }
 
-    fn vector_size(&self, vector: &Expr) -> Option<usize> {
+    pub(crate) fn vector_size(&self, vector: &Expr) -> Option<usize> {
         match &vector.kind {
-            ExprKind::ArrayConstructor(items) => Some(items.len()),
-            ExprKind::Ref(place) => usize::try_from(self.element_count(place.symbol)?).ok(),
+            ExprKind::ArrayConstructor(items) => {
+                let is_scalar = |item: &ListItem| matches!(item, ListItem::Value(value) if self.rank(value) == 0);
+                items.iter().all(is_scalar).then_some(items.len())
+            }
+            ExprKind::Ref(place) if place.subscripts.is_empty() => {
+                usize::try_from(self.element_count(place.symbol)?).ok()
+            }
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Inquiry => Some(self.rank(call.args.first()?)),
             _ => None,
         }

@@ -259,6 +259,19 @@ impl Stmt {
         }
     }
 
+    /// The STAT variable of an ALLOCATE or DEALLOCATE. The IR has it as an assignment of zero that
+    /// comes next and has the same position.
+    pub(crate) fn allocation_status<'a>(&self, next: Option<&'a Stmt>, routine: &Routine) -> Option<&'a Place> {
+        let array = match &self.kind {
+            StmtKind::Allocate(places) => places.first()?.symbol,
+            StmtKind::Deallocate(symbols) => *symbols.first()?,
+            _ => return None,
+        };
+        let Stmt { kind: StmtKind::Assign { target, value }, span } = next? else { return None };
+        let is_users = !routine[array].generated && *span == self.span && self.span != Span::NONE;
+        (is_users && *value == Expr::int(0) && routine[target.symbol].ty.is_integer()).then_some(target)
+    }
+
     /// Whether control can pass from the statement to the next one, or into its own blocks.
     pub fn falls_through(&self) -> bool {
         !matches!(

@@ -21,7 +21,10 @@ struct OpenUnit {
     unit: Unit,
     /// The bodies so far of the INTERFACE block being read.
     interface: Option<Vec<Unit>>,
+    /// The start of the derived type being defined. A definition is skipped; its use is refused.
+    in_type: Option<Span>,
     after_contains: bool,
+    has_statement: bool,
     has_executable: bool,
     /// The one error that stands for all others: the unit is a module, or in free form.
     refusal: Option<Diagnostic>,
@@ -34,12 +37,12 @@ impl OpenUnit {
 
     /// Whether `REAL FUNCTION F(N)` starts a function here, rather than declaring an array.
     fn expects_header(&self) -> bool {
-        self.takes_procedures() || self.has_executable || self.is_stray_text() || self.unit.kind == UnitKind::BlockData
+        self.takes_procedures() || self.has_executable || self.is_stray_text()
     }
 
     /// Faulty lines between units, which need no END.
     fn is_stray_text(&self) -> bool {
-        self.unit.name.is_empty() && self.unit.statements.is_empty() && !self.unit.errors.is_empty()
+        self.unit.name.is_empty() && !self.has_statement && !self.unit.errors.is_empty()
     }
 
     fn error(&mut self, error: Diagnostic) {
@@ -84,6 +87,15 @@ impl Units {
         let span = statement.whole_span();
         let expects_header = self.open.last().is_none_or(OpenUnit::expects_header);
         let role = parse::role(&statement.text, expects_header);
+        if let Some(open) = self.open.last_mut()
+            && let Some(start) = open.in_type
+        {
+            match role {
+                Role::EndType => return open.in_type = None,
+                Role::End => open.error(parse::DERIVED_TYPES.at(start)),
+                _ => return,
+            }
+        }
         if let Role::Header(kind, name) = &role {
             self.begin(*kind, name.clone(), span);
         }
@@ -98,7 +110,11 @@ impl Units {
         match parse::statement(statement, &role) {
             Ok(Some(kind)) => self.push(Stmt { label: statement.label, span, kind }),
             Ok(None) => {}
-            Err(error) => open.error(*error),
+            Err(error) => {
+                open.error(*error);
+                let kind = StmtKind::Faulty { isolated: parse::is_isolated(&statement.text) };
+                open.unit.statements.push(Stmt { label: statement.label, span, kind });
+            }
         }
         self.follow(role, span);
     }
@@ -109,19 +125,25 @@ impl Units {
         match role {
             Role::Entry(name) => open.unit.entries.push(name),
             Role::Contains => open.after_contains = true,
-            Role::EndType => open.after_contains = false,
-            Role::Interface => open.interface = Some(Vec::new()),
+            Role::TypeDefinition => open.in_type = Some(span),
+            Role::Interface(name) if name.is_empty() => open.interface = Some(Vec::new()),
+            Role::Interface(name) => {
+                let generic =
+                    Unit { errors: vec![parse::GENERICS.at(span)], ..new_unit(UnitKind::Subroutine, name, span) };
+                open.interface = Some(vec![generic]);
+            }
             Role::EndInterface => match open.interface.take() {
                 Some(bodies) => self.push(Stmt { label: None, span, kind: StmtKind::Interface(bodies) }),
                 None => open.error(Diagnostic::error("syntax", span, "END INTERFACE ends no block", "remove it")),
             },
             Role::End => self.end(),
-            Role::Header(..) | Role::Assignment | Role::Other => {}
+            Role::Header(..) | Role::EndType | Role::Assignment | Role::Other => {}
         }
     }
 
     fn push(&mut self, stmt: Stmt) {
         let Some(open) = self.open.last_mut() else { return };
+        open.has_statement = true;
         open.has_executable |= matches!(
             stmt.kind,
             StmtKind::Assign(_) | StmtKind::Call(_) | StmtKind::Io(_) | StmtKind::Return(_) | StmtKind::Stop(_)
@@ -153,9 +175,16 @@ impl Units {
             UnitKind::Module => Some(parse::MODULES.at(span)),
             _ => None,
         };
-        let (entries, statements, errors, warnings) = Default::default();
-        let unit = Unit { kind, name, span, entries, statements, errors, warnings };
-        self.open.push(OpenUnit { unit, interface: None, after_contains: false, has_executable: false, refusal });
+        let unit = new_unit(kind, name, span);
+        self.open.push(OpenUnit {
+            unit,
+            interface: None,
+            in_type: None,
+            after_contains: false,
+            has_statement: false,
+            has_executable: false,
+            refusal,
+        });
     }
 
     fn end_missing(&mut self, next: Option<Span>) {
@@ -188,7 +217,9 @@ impl Units {
             unit.statements.shrink_to_fit();
             return self.done.push(unit);
         };
-        unit.errors.drain(..).for_each(|error| host.error(error));
+        if host.interface.is_none() || unit.errors.iter().any(|error| error.code != "unsupported") {
+            unit.errors.drain(..).for_each(|error| host.error(error));
+        }
         host.unit.warnings.append(&mut unit.warnings);
         match &mut host.interface {
             Some(bodies) => bodies.push(unit),
@@ -209,6 +240,11 @@ impl Units {
         }
         self.done
     }
+}
+
+fn new_unit(kind: UnitKind, name: Name, span: Span) -> Unit {
+    let (entries, statements, errors, warnings) = Default::default();
+    Unit { kind, name, span, entries, statements, errors, warnings }
 }
 
 fn free_form(span: Span) -> Diagnostic {

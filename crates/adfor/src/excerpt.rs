@@ -89,7 +89,8 @@ impl<'a> Excerpts<'a> {
 
 fn line_starts(bytes: &[u8]) -> Vec<usize> {
     let first = if bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-    let after_newlines = (1..bytes.len()).filter(|&offset| bytes[offset - 1] == b'\n');
+    let newline = if bytes.trim_ascii_end().contains(&b'\n') { b'\n' } else { b'\r' };
+    let after_newlines = (1..bytes.len()).filter(|&offset| bytes[offset - 1] == newline);
     [first].into_iter().chain(after_newlines).collect()
 }
 

@@ -20,6 +20,10 @@ pub struct ReadArgs {
     #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = definition)]
     defines: Vec<String>,
 
+    /// Preprocess every file, as the compiler's -cpp does
+    #[arg(long)]
+    pub cpp: bool,
+
     /// The last column that is read
     #[arg(long, value_enum, value_name = "COLUMN", default_value = "72")]
     pub line_length: LineLength,
@@ -62,7 +66,7 @@ impl ReadArgs {
         };
         let includes = self.include_dirs.iter().map(|dir| ["-I".as_ref(), dir.as_os_str()].into_iter().collect());
         let defines = self.defines.iter().map(|define| format!("-D{define}").into());
-        line_length.into_iter().chain(includes).chain(defines).collect()
+        self.cpp.then(|| "-cpp".into()).into_iter().chain(line_length).chain(includes).chain(defines).collect()
     }
 }
 

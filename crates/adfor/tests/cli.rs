@@ -144,6 +144,30 @@ fn preprocessed_files_keep_their_positions() {
 }
 
 #[test]
+fn any_suffix_can_be_preprocessed() {
+    let source = "      subroutine a(n)\n#ifdef TWO\n      n = 2\n#endif\n      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source), ("b.F77", source), ("c.src", source)]);
+    assert_has(&failure(&sandbox, "adfor print -DTWO a.f", 1), &["a.f:2:", "--cpp"]);
+    for args in ["--cpp a.f", "b.F77", "--cpp c.src"] {
+        assert_has(&sandbox.output(&format!("adfor print -DTWO {args}")), &["n = 2"]);
+    }
+}
+
+#[test]
+fn the_compilers_own_headers_are_found() {
+    let source =
+        "      include 'omp_lib.h'\n      id = 7\nc$    id = omp_get_thread_num()\n      print *, id\n      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    assert_eq!(sandbox.output("adfor print a.f -o b.f && gfortran -fopenmp b.f && ./a.out").trim(), "0");
+}
+
+#[test]
+fn error_stop_still_fails() {
+    let sandbox = Sandbox::with(&[("a.f", "      error stop 'no root'\n      end\n")]);
+    assert_has(&failure(&sandbox, "adfor print a.f -o b.f && gfortran b.f && ./a.out", 1), &["no root"]);
+}
+
+#[test]
 fn make_understands_the_depfile() {
     let makefile = "out.f:\n\t@adfor print 'my a.f' -o out.f --depfile out.d; echo made\n-include out.d\n";
     let sandbox =

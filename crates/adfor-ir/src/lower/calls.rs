@@ -24,6 +24,7 @@ impl Lowerer<'_> {
         if let Some(index) = self.statement_function(name)? {
             return self.statement_function_call(index, apply);
         }
+        self.note_call(name);
         if matches!(self.scope.class(&name.name), Class::Variable | Class::Result | Class::Constant) {
             return not_an_array(name);
         }
@@ -42,6 +43,7 @@ impl Lowerer<'_> {
 
     pub(super) fn subroutine_call(&mut self, apply: &ast::Apply) -> Lowered<Call> {
         let name = &apply.name;
+        self.note_call(name);
         let (callee, keywords) = match intrinsic_subroutine(&name.name).filter(|_| self.may_be_intrinsic(name)) {
             Some(keywords) => {
                 self.classify(name, Class::Intrinsic)?;
@@ -55,6 +57,13 @@ impl Lowerer<'_> {
             return misused_intrinsic(name, &format!("takes at most {} arguments", keywords.len()));
         }
         Ok(Call { callee, args: self.arguments(apply, &keywords, true)?, result_length: None })
+    }
+
+    /// gfortran lets a procedure be passed with no EXTERNAL statement, if a later call shows what it is.
+    fn note_call(&mut self, name: &ast::Ident) {
+        if std::mem::take(&mut self.scope.facts(name).passed_first) {
+            self.scope.called_late.push(name.clone());
+        }
     }
 
     fn may_be_intrinsic(&mut self, name: &ast::Ident) -> bool {
@@ -77,6 +86,10 @@ impl Lowerer<'_> {
     fn callee(&mut self, name: &ast::Ident) -> Lowered<Callee> {
         self.classify(name, Class::Procedure)?;
         let facts = self.scope.facts(name);
+        facts.is_called = true;
+        if let Some(refusal) = &facts.refusal {
+            return Err(Box::new(refusal.clone().with_related(name.span, "used here")));
+        }
         if !facts.is_argument {
             return Ok(Callee::External(name.name.clone()));
         }
@@ -118,6 +131,7 @@ impl Lowerer<'_> {
                     Class::Procedure => return self.procedure_argument(&ident),
                     Class::Intrinsic => return Ok(Arg::Procedure(Callee::Intrinsic(ident.name), None)),
                     class @ Class::StatementFunction(..) => return conflict(&ident, class.describe(), "passed"),
+                    Class::Undecided => self.scope.facts(&ident).passed_first = true,
                     _ => {}
                 }
             }

@@ -38,6 +38,13 @@ impl<'a> Lowerer<'a> {
             let cause = format!("this value does not suit the type or shape of `{}`", name.name);
             return fault("type-mismatch", source.span, cause, "correct the value or the declaration");
         }
+        if let [dim @ Dim { upper: None, .. }] = &self.routine[id].dims[..] {
+            let Some(count) = self.routine.vector_size(&value) else {
+                return unsupported(source.span, "a shape that follows from this value", "give the bounds");
+            };
+            let lower = self.routine.integer_value(&dim.lower_bound()).unwrap_or(1);
+            self.routine[id].dims[0].upper = Some(Expr::int(lower.saturating_add(count as i64 - 1)));
+        }
         self.routine[id].role = Role::Constant(value);
         Ok(())
     }
@@ -78,18 +85,63 @@ impl<'a> Lowerer<'a> {
         holds
     }
 
-    /// An array bound or a length, which must be known on entry.
+    /// An array bound or a length. Its variables are checked by [`Self::check_bounds`].
     pub(super) fn bound(&mut self, source: &ast::Expr) -> Lowered<Expr> {
         let value = self.scalar(source, &[Category::Integer])?;
-        let known_on_entry = |id| {
-            let facts = self.scope.names.get(&self.routine[id].name);
-            facts.is_some_and(|facts| facts.is_argument || facts.in_common || matches!(facts.class, Class::Constant))
-        };
-        if self.depends_only_on(&value, &known_on_entry) {
+        if self.depends_only_on(&value, &|_| true) {
             return Ok(value);
         }
-        let remedy = "use only constants, arguments and members of COMMON in it";
-        fault("bad-bounds", source.span, "this bound or length is not known when the routine starts", remedy)
+        unsupported(source.span, "a function in a bound or a length", "pass its value as an argument")
+    }
+
+    /// Bounds and lengths must be known on entry. As in gfortran, an argument's may name any variable:
+    /// old code gives it a last bound that nothing sets, and means `*`.
+    pub(super) fn check_bounds(&mut self) {
+        let mut is_set: Vec<bool> = (self.routine.symbols.iter())
+            .map(|symbol| symbol.saved || matches!(symbol.role, Role::Argument | Role::Constant(_)))
+            .collect();
+        let members = self.routine.commons.iter().flat_map(|common| common.members.iter().copied());
+        let aliases = self.routine.equivalences.iter().flatten().map(|place| place.symbol);
+        members.chain(aliases).for_each(|id| is_set[id.index()] = true);
+        let is_set = |id: SymbolId| is_set[id.index()];
+        for id in self.routine.symbol_ids() {
+            let last_bound = self.routine[id].dims.last().and_then(|dim| dim.upper.as_ref());
+            if self.routine[id].role == Role::Argument
+                && last_bound.is_some_and(|bound| !self.depends_only_on(bound, &is_set))
+                && let Some(last) = self.routine[id].dims.last_mut()
+            {
+                last.upper = None;
+            }
+            let symbol = &self.routine[id];
+            let mut known = true;
+            symbol.exprs(&mut |bound| known &= self.depends_only_on(bound, &is_set));
+            if !known {
+                let cause = format!("a bound or the length of `{}` is not known when the routine starts", symbol.name);
+                self.report("bad-bounds", symbol.span, cause, "use only constants, arguments and members of COMMON");
+            }
+        }
+    }
+
+    /// An OpenMP line is kept as text, so the names in it keep their declarations too.
+    pub(super) fn declare_names_in_directives(&mut self) {
+        let mut words = Vec::new();
+        walk_stmts(&self.routine.body, &mut |stmt| {
+            if let StmtKind::Directive(text) = &stmt.kind {
+                words.extend(text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').map(str::to_ascii_lowercase));
+            }
+        });
+        for word in words {
+            if let Some(facts) = self.scope.names.get(word.as_str()).filter(|facts| facts.ty.is_some())
+                && matches!(facts.class, Class::Undecided | Class::Procedure)
+                && facts.symbol.is_none()
+                && self.routine.name() != word.as_str()
+                && !facts.is_called
+            {
+                let ident = ast::Ident { name: word.into(), span: facts.span };
+                self.scope.facts(&ident).class = Class::Variable;
+                self.attempt(|this| this.symbol(&ident));
+            }
+        }
     }
 
     /// The symbol of a name that is read or written.
@@ -177,7 +229,8 @@ impl<'a> Lowerer<'a> {
             let lower = dim.lower.as_ref().map(|lower| self.bound(lower)).transpose()?;
             let upper = match &dim.upper {
                 ast::Bound::Given(upper) => Some(self.bound(upper)?),
-                ast::Bound::Assumed if index + 1 == dims.len() && (*role == Role::Argument || is_constant) => None,
+                ast::Bound::Assumed if index + 1 == dims.len() && *role == Role::Argument => None,
+                ast::Bound::Assumed if dims.len() == 1 && is_constant => None,
                 ast::Bound::Assumed => {
                     let cause = format!("`{}` has `*` where only the last bound of an argument may", ident.name);
                     return fault("bad-bounds", span, cause, "give the bound");

@@ -13,6 +13,8 @@ const FIRST_NEW_LABEL: u32 = 9001;
 enum Marks {
     Code,
     Format,
+    /// A statement with a syntax error, which may be anything.
+    Unknown,
     /// A declaration, ELSE or the like.
     Other,
 }
@@ -33,7 +35,9 @@ pub(super) fn is_executable(kind: &ast::StmtKind) -> bool {
         Declaration(_) | Attribute(..) | Implicit(_) | ImplicitNone | Parameter(_) | Common(_) | Equivalence(_)
     ) || matches!(kind, Save(_) | Data(_) | Namelist(_) | Interface(_) | Procedure(_) | Format(_));
     let heads = matches!(kind, Program(_) | Subroutine(_) | Function(_) | Entry(_) | BlockData(_));
-    !(declares || heads || matches!(kind, Comment(_) | Directive(_) | Else | ElseIf(_) | Case(_) | ElseWhere(_)))
+    !(declares
+        || heads
+        || matches!(kind, Comment(_) | Directive(_) | Faulty { .. } | Else | ElseIf(_) | Case(_) | ElseWhere(_)))
 }
 
 impl Labels {
@@ -69,6 +73,7 @@ impl Lowerer<'_> {
             let Some(label) = stmt.label else { continue };
             let marks = match &stmt.kind {
                 ast::StmtKind::Format(_) => Marks::Format,
+                ast::StmtKind::Faulty { .. } => Marks::Unknown,
                 kind if is_executable(kind) && index >= body_start => Marks::Code,
                 _ => Marks::Other,
             };
@@ -83,7 +88,9 @@ impl Lowerer<'_> {
     fn label(&mut self, label: ast::Label, allowed: &[Marks], wanted: &str) -> Lowered<Label> {
         let number = label.value;
         match self.labels.defined.get(&number) {
-            Some((marks, _)) if allowed.contains(marks) => Ok(self.labels.keep(Label(number))),
+            Some((marks, _)) if allowed.contains(marks) || *marks == Marks::Unknown => {
+                Ok(self.labels.keep(Label(number)))
+            }
             Some(&(_, place)) => {
                 let cause = format!("label {number} does not mark {wanted}");
                 let error = Diagnostic::error("wrong-label", label.span, cause, format!("name the label of {wanted}"));
@@ -111,7 +118,8 @@ impl Lowerer<'_> {
     /// The executable labels that any ASSIGN gives to the variable.
     pub(super) fn assigned_targets(&self, variable: &ast::Ident) -> Lowered<Vec<Label>> {
         let assigned = self.labels.assigned.get(&variable.name).into_iter().flatten();
-        let marks_code = |number: &&u32| matches!(self.labels.defined.get(number), Some((Marks::Code, _)));
+        let marks_code =
+            |number: &&u32| matches!(self.labels.defined.get(number), Some((Marks::Code | Marks::Unknown, _)));
         let targets: Vec<Label> = assigned.filter(marks_code).map(|&number| Label(number)).collect();
         if targets.is_empty() {
             let cause = format!("no ASSIGN gives `{}` a label to jump to", variable.name);

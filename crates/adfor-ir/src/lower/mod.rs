@@ -1,10 +1,13 @@
 //! Turns the syntax tree into IR: resolves names, types expressions and builds blocks.
 
+mod allocation;
 mod blocks;
 mod branches;
 mod calls;
 mod declarations;
 mod expr;
+mod initial_values;
+mod interfaces;
 mod io;
 mod labels;
 mod masks;
@@ -78,35 +81,56 @@ struct Lowerer<'a> {
 }
 
 fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
-    let kind = match unit.kind {
-        ast::UnitKind::Main => RoutineKind::Main,
-        ast::UnitKind::Subroutine => RoutineKind::Subroutine,
-        ast::UnitKind::Function => RoutineKind::Function,
-        ast::UnitKind::BlockData => RoutineKind::BlockData,
-        ast::UnitKind::Module => return Err(unit.errors.clone()),
-    };
-    if !unit.errors.is_empty() {
+    // After any other fault, statements may be missing.
+    if unit.errors.iter().any(|error| !matches!(error.code, "syntax" | "missing-end")) {
         return Err(unit.errors.clone());
     }
-    let mut lowerer = Lowerer {
-        routine: Routine { span: unit.span, warnings: unit.warnings.clone(), ..Routine::new(kind, unit.name.clone()) },
-        errors: Vec::new(),
-        scope: scope::Scope::default(),
-        labels: labels::Labels::default(),
-        open: Vec::new(),
-        block: Vec::new(),
-        span: unit.span,
-        array_values: 0,
-        generated: 0,
-    };
-    lowerer.statements(&unit.statements);
+    let mut lowerer = Lowerer::run(unit, &[]);
+    if !lowerer.scope.called_late.is_empty() {
+        let again = Lowerer::run(unit, &lowerer.scope.called_late);
+        if again.errors.len() < lowerer.errors.len() {
+            lowerer = again;
+        }
+    }
     let Lowerer { routine, mut errors, .. } = lowerer;
+    if unit.statements.iter().any(|stmt| stmt.kind == ast::StmtKind::Faulty { isolated: false }) {
+        errors.retain(|error| matches!(error.code, "missing-label" | "duplicate-label"));
+    }
+    errors.extend_from_slice(&unit.errors);
     errors.sort_by_key(|error| error.span);
     errors.dedup();
     if errors.is_empty() { Ok(routine) } else { Err(errors) }
 }
 
 impl<'a> Lowerer<'a> {
+    /// `procedures` are taken to be EXTERNAL.
+    fn run(unit: &'a ast::Unit, procedures: &[ast::Ident]) -> Self {
+        let kind = match unit.kind {
+            ast::UnitKind::Main | ast::UnitKind::Module => RoutineKind::Main,
+            ast::UnitKind::Subroutine => RoutineKind::Subroutine,
+            ast::UnitKind::Function => RoutineKind::Function,
+            ast::UnitKind::BlockData => RoutineKind::BlockData,
+        };
+        let mut lowerer = Lowerer {
+            routine: Routine {
+                span: unit.span,
+                warnings: unit.warnings.clone(),
+                ..Routine::new(kind, unit.name.clone())
+            },
+            errors: Vec::new(),
+            scope: scope::Scope::default(),
+            labels: labels::Labels::default(),
+            open: Vec::new(),
+            block: Vec::new(),
+            span: unit.span,
+            array_values: 0,
+            generated: 0,
+        };
+        procedures.iter().for_each(|name| lowerer.scope.facts(name).class = scope::Class::Procedure);
+        lowerer.statements(&unit.statements);
+        lowerer
+    }
+
     fn statements(&mut self, statements: &'a [ast::Stmt]) {
         for stmt in statements {
             self.collect(stmt);
@@ -131,6 +155,8 @@ impl<'a> Lowerer<'a> {
         self.finish_body();
         self.check_argument_types();
         self.mark_saved();
+        self.check_bounds();
+        self.declare_names_in_directives();
     }
 
     /// Records the fault, if there is one, so that lowering can go on to find others.

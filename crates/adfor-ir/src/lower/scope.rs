@@ -19,6 +19,8 @@ pub(super) struct Scope<'a> {
     pub bound: IndexMap<Name, SymbolId>,
     /// How many declarations are waiting for the one being lowered.
     pub waiting: usize,
+    /// Names that were taken for variables when they were passed, and are called afterwards.
+    pub called_late: Vec<ast::Ident>,
 }
 
 pub(super) struct Facts<'a> {
@@ -33,6 +35,12 @@ pub(super) struct Facts<'a> {
     pub in_common: bool,
     /// The parameter names that an INTERFACE block gives.
     pub keywords: Vec<Name>,
+    /// Why its INTERFACE is not supported, which matters only if the name is used.
+    pub refusal: Option<Box<Diagnostic>>,
+    /// Its first use is as an actual argument.
+    pub passed_first: bool,
+    /// A statement calls it, or passes it as a procedure.
+    pub is_called: bool,
     pub symbol: Option<SymbolId>,
     /// Its declaration is being lowered.
     pub in_progress: bool,
@@ -89,6 +97,9 @@ impl<'a> Scope<'a> {
             is_saved: false,
             in_common: false,
             keywords: Vec::new(),
+            refusal: None,
+            passed_first: false,
+            is_called: false,
             symbol: None,
             in_progress: false,
         })
@@ -151,7 +162,9 @@ impl<'a> Lowerer<'a> {
             Interface(bodies) => self.each(bodies, Self::collect_interface),
             Procedure(declaration) => self.each(&declaration.names, |this, name| {
                 let interface = this.scope.facts(&declaration.interface);
-                let (ty, keywords) = (interface.ty.clone(), interface.keywords.clone());
+                let (ty, keywords, refusal) =
+                    (interface.ty.clone(), interface.keywords.clone(), interface.refusal.clone());
+                this.scope.facts(name).refusal = refusal;
                 this.collect_procedure(name, ty, keywords)
             }),
             _ => {}
@@ -286,7 +299,7 @@ impl<'a> Lowerer<'a> {
         });
     }
 
-    fn collect_procedure(
+    pub(super) fn collect_procedure(
         &mut self,
         name: &ast::Ident,
         ty: Option<DeclaredType<'a>>,
@@ -295,35 +308,5 @@ impl<'a> Lowerer<'a> {
         self.classify(name, Class::Procedure)?;
         self.scope.facts(name).keywords = keywords;
         ty.map_or(Ok(()), |ty| self.give_type(name, ty))
-    }
-
-    /// The IR has no interfaces, so a body is accepted only if a call works without it.
-    fn collect_interface(&mut self, body: &ast::Unit) -> Lowered<()> {
-        let name = ast::Ident { name: body.name.clone(), span: body.span };
-        let routine = match lower_unit(body) {
-            Ok(routine) => routine,
-            Err(errors) => {
-                self.errors.extend(errors);
-                return self.classify(&name, Class::Procedure);
-            }
-        };
-        let is_elemental = |stmt: &ast::Stmt| match &stmt.kind {
-            ast::StmtKind::Subroutine(header) | ast::StmtKind::Function(header) => header.elemental,
-            _ => false,
-        };
-        if body.statements.iter().any(is_elemental) {
-            return unsupported(body.span, "an ELEMENTAL interface", "call the procedure in a loop");
-        }
-        let mut ty = None;
-        if let Some(result) = routine.signature.result {
-            let length = routine.text_length(&routine.read(result));
-            if routine[result].length.is_some() && length.is_none() {
-                return unsupported(body.span, "a result of varying length", "give the result a constant length");
-            }
-            let length = routine[result].length.as_ref().and(length);
-            ty = Some(DeclaredType::Known(routine[result].ty, length.map(|n| Length::Given(Box::new(Expr::int(n))))));
-        }
-        let keywords = routine.signature.params.iter().map(|id| id.map(|id| routine[id].name.clone()));
-        self.collect_procedure(&name, ty, keywords.map(Option::unwrap_or_default).collect())
     }
 }

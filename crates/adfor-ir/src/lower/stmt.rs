@@ -1,6 +1,5 @@
 //! Statements that open and close no block.
 
-use super::scope::conflict;
 use super::*;
 
 impl<'a> Lowerer<'a> {
@@ -49,6 +48,7 @@ impl<'a> Lowerer<'a> {
             },
             Source::Return(value) => StmtKind::Return(value.as_ref().map(|value| self.index(value)).transpose()?),
             Source::Stop(code) => StmtKind::Stop(self.stop_code(code.as_deref())?),
+            Source::ErrorStop(code) => self.error_stop(code.as_deref())?,
             Source::Pause(code) => StmtKind::Pause(self.stop_code(code.as_deref())?),
             Source::Io(io) => StmtKind::Io(Box::new(self.io(io)?)),
             Source::Allocate(args) => return self.allocation(args, true),
@@ -99,41 +99,17 @@ impl<'a> Lowerer<'a> {
         self.attempt(|this| this.scalar(source, &[Category::Logical])).unwrap_or(Expr::logical(true))
     }
 
-    fn allocation(&mut self, args: &[ast::Arg], allocates: bool) -> Lowered<()> {
-        let (mut places, mut status) = (Vec::new(), None);
-        for arg in args {
-            match arg {
-                ast::Arg::Keyword(pair) if pair.0.name == "stat" => {
-                    self.scalar(&pair.1, &[Category::Integer])?;
-                    status = Some(self.target(&pair.1)?);
-                }
-                ast::Arg::Keyword(pair) => return unsupported(pair.0.span, "this specifier", "leave it out"),
-                _ => places.push(self.allocated_array(calls::positional(arg)?, allocates)?),
-            }
+    /// The message goes to standard error, and the exit status is not 0.
+    fn error_stop(&mut self, code: Option<&ast::Expr>) -> Lowered<StmtKind> {
+        let code = self.stop_code(code)?;
+        if code.as_ref().is_some_and(|code| code.ty.is_integer()) {
+            return Ok(StmtKind::Stop(code));
         }
-        self.emit(match allocates {
-            true => StmtKind::Allocate(places),
-            false => StmtKind::Deallocate(places.iter().map(|place| place.symbol).collect()),
-        });
-        if let Some(target) = status {
-            let cause = "in generated code a failure here stops the program, and STAT is always 0";
-            let remedy = "do not rely on STAT to recover from it";
-            self.routine.warnings.push(Diagnostic::warning("allocation-status", self.span, cause, remedy));
-            self.emit(StmtKind::Assign { target, value: Expr::int(0) });
+        if let Some(message) = code {
+            let specifiers = vec![("unit".into(), IoValue::In(Expr::int(0))), ("fmt".into(), IoValue::Star)];
+            let items = vec![ListItem::Value(message)];
+            self.emit(StmtKind::Io(Box::new(Io { operation: IoOperation::Write, specifiers, items })));
         }
-        Ok(())
-    }
-
-    fn allocated_array(&mut self, source: &ast::Expr, needs_bounds: bool) -> Lowered<Place> {
-        let place = self.target(source)?;
-        let Symbol { name, role, .. } = &self.routine[place.symbol];
-        if *role != Role::Allocatable {
-            return conflict(&ast::Ident { name: name.clone(), span: source.span }, "not ALLOCATABLE", "named here");
-        }
-        if place.subscripts.is_empty() == needs_bounds {
-            let cause = "ALLOCATE needs bounds, and DEALLOCATE takes none";
-            return fault("bad-bounds", source.span, cause, "add or remove the bounds");
-        }
-        Ok(place)
+        Ok(StmtKind::Stop(Some(Expr::int(1))))
     }
 }

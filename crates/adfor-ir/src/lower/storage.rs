@@ -1,4 +1,4 @@
-//! COMMON, EQUIVALENCE, DATA, NAMELIST and SAVE.
+//! COMMON, EQUIVALENCE, NAMELIST and SAVE.
 
 use std::collections::HashSet;
 
@@ -24,7 +24,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Checks that a symbol is a variable of the routine's own, with a fixed size.
-    fn static_variable(&self, id: SymbolId, span: Span, wanted: &str) -> Lowered<()> {
+    pub(super) fn static_variable(&self, id: SymbolId, span: Span, wanted: &str) -> Lowered<()> {
         let symbol = &self.routine[id];
         let is = match symbol.role {
             Role::Variable if self.has_fixed_size(symbol) => return Ok(()),
@@ -61,70 +61,6 @@ impl<'a> Lowerer<'a> {
             return fault("not-constant", member.span, cause, "use literals and PARAMETERs");
         }
         Ok(place)
-    }
-
-    pub(super) fn data(&mut self, set: &ast::DataSet) -> Lowered<()> {
-        let targets = self.items(&set.targets, &mut Self::data_target)?;
-        let values = self.data_values(&set.values)?;
-        self.routine.data.push(Data { targets, values });
-        Ok(())
-    }
-
-    fn data_target(&mut self, source: &ast::Expr) -> Lowered<Expr> {
-        let place = self.target(source)?;
-        self.static_variable(place.symbol, source.span, "given an initial value")?;
-        self.routine[place.symbol].saved = true;
-        Ok(self.routine.read(place))
-    }
-
-    fn data_values(&mut self, values: &[ast::DataValue]) -> Lowered<Vec<(i64, Expr)>> {
-        let lower_value = |value: &ast::DataValue| {
-            let repeat = value.repeat.as_ref().map_or(Ok(1), |repeat| self.constant_integer(repeat))?;
-            Ok((repeat.max(0), self.constant(&value.value)?))
-        };
-        values.iter().map(lower_value).collect()
-    }
-
-    pub(super) fn initialiser(&mut self, entity: &ast::Entity) -> Lowered<()> {
-        let ast::Ident { name, span } = entity.name.clone();
-        let Some(initialiser) = entity.initialiser.as_deref() else { return Ok(()) };
-        if matches!(self.scope.class(&name), Class::Constant) {
-            return Ok(());
-        }
-        let target = self.data_target(&ast::Expr { kind: ast::ExprKind::Name(name), span })?;
-        let values = match initialiser {
-            ast::Initialiser::Data(values) => self.data_values(values)?,
-            ast::Initialiser::Value(source) => {
-                let value = self.constant(source)?;
-                let count = target.as_place().and_then(|place| self.routine.element_count(place.symbol));
-                match count.and_then(|count| self.initial_values(value, count)) {
-                    Some(values) => values,
-                    None => return unsupported(source.span, "this form of initial value", "use a DATA statement"),
-                }
-            }
-        };
-        self.routine.data.push(Data { targets: vec![ListItem::Value(target)], values });
-        Ok(())
-    }
-
-    /// The DATA values that `= value` stands for. The printer declares those that are not literals.
-    fn initial_values(&self, value: Expr, count: i64) -> Option<Vec<(i64, Expr)>> {
-        if self.routine.rank(&value) == 0 {
-            return Some(vec![(count, value)]);
-        }
-        match value.kind {
-            ExprKind::Intrinsic(call) if call.spelling.as_deref() == Some("reshape") && call.named.is_empty() => {
-                self.initial_values(call.args.into_iter().next()?, count)
-            }
-            ExprKind::ArrayConstructor(items) if items.len() as i64 == count => {
-                let element = |item| match item {
-                    ListItem::Value(value) if self.routine.rank(&value) == 0 => Some((1, value)),
-                    _ => None,
-                };
-                items.into_iter().map(element).collect()
-            }
-            _ => None,
-        }
     }
 
     pub(super) fn namelist(&mut self, group: &ast::Ident, members: &[ast::Ident]) -> Lowered<()> {

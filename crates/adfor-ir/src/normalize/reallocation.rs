@@ -1,10 +1,39 @@
-//! An assignment to a whole allocatable array gives it the shape of the value.
+//! The allocations that depend on whether an array is allocated: by assignment, and with STAT.
 
 use super::elements::{inquiry, is_elemental};
 use super::rewriter::{Outcome, Rewriter, names_any};
 use crate::*;
 
+/// The values that gfortran gives STAT.
+const ALREADY_ALLOCATED: i64 = 5014;
+const NOT_ALLOCATED: i64 = 1;
+
 impl Rewriter<'_> {
+    /// With STAT, it is no fault to allocate or deallocate an array twice.
+    pub fn guarded_allocation(&mut self, stmt: Stmt, status: &Place) -> Outcome {
+        let span = self.span;
+        let set_status = |value| Stmt::assign(status.clone(), Expr::int(value)).at(span);
+        let allocated = |array| inquiry("allocated", Type::LOGICAL, self.routine.read(array), None);
+        let guarded = |fails, value, action: StmtKind| {
+            Stmt::if_else(fails, vec![set_status(value)], vec![Stmt::from(action).at(span)]).at(span)
+        };
+        let mut stmts = vec![set_status(0)];
+        match stmt.kind {
+            StmtKind::Allocate(places) => stmts.extend(
+                places
+                    .into_iter()
+                    .map(|place| guarded(allocated(place.symbol), ALREADY_ALLOCATED, StmtKind::Allocate(vec![place]))),
+            ),
+            StmtKind::Deallocate(arrays) => stmts.extend(
+                arrays
+                    .into_iter()
+                    .map(|array| guarded(!allocated(array), NOT_ALLOCATED, StmtKind::Deallocate(vec![array]))),
+            ),
+            _ => {}
+        }
+        stmts.into_iter().try_for_each(|stmt| self.statement(stmt))
+    }
+
     pub fn may_reallocate(&self, target: &Place, value: &Expr) -> bool {
         self.routine[target.symbol].role == Role::Allocatable
             && target.subscripts.is_empty()

@@ -102,9 +102,17 @@ impl Rewriter<'_> {
 
     pub fn block(&mut self, block: Block) -> Block {
         let (outer, span) = (take(&mut self.out), self.span);
-        for stmt in block {
+        let mut rest = block.into_iter().peekable();
+        while let Some(stmt) = rest.next() {
             self.span = stmt.span;
-            if let Err(error) = self.statement(stmt) {
+            let outcome = match stmt.allocation_status(rest.peek(), self.routine).cloned() {
+                Some(status) => {
+                    rest.next();
+                    self.guarded_allocation(stmt, &status)
+                }
+                None => self.statement(stmt),
+            };
+            if let Err(error) = outcome {
                 self.errors.push(error);
                 self.allocated.clear();
                 self.pinned = None;
@@ -119,7 +127,7 @@ impl Rewriter<'_> {
         self.emit(Stmt::comment(print::statement_text(self.routine, original)));
     }
 
-    fn statement(&mut self, stmt: Stmt) -> Outcome {
+    pub fn statement(&mut self, stmt: Stmt) -> Outcome {
         self.temporaries.release();
         match stmt.kind {
             StmtKind::If { arms, otherwise } => self.if_chain(arms, otherwise),

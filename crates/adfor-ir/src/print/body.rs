@@ -51,8 +51,12 @@ impl Body<'_> {
     }
 
     fn block(&mut self, block: &[Stmt]) {
-        for stmt in block {
-            if self.is_visible(stmt) {
+        let mut rest = block.iter().peekable();
+        while let Some(stmt) = rest.next() {
+            if let Some(status) = stmt.allocation_status(rest.peek().copied(), self.routine) {
+                self.line(|w| w.allocation(stmt, Some(status)));
+                rest.next();
+            } else if self.is_visible(stmt) {
                 self.stmt(stmt);
             }
         }

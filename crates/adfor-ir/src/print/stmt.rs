@@ -95,15 +95,24 @@ impl Writer<'_> {
                 format::write(&mut self.text, text);
             }
             StmtKind::Entry(signature) => self.signature("entry", signature),
-            StmtKind::Allocate(places) => {
-                self.push("allocate ");
-                self.tuple(places, Self::place);
-            }
-            StmtKind::Deallocate(symbols) => {
-                self.push("deallocate ");
-                self.tuple(symbols.iter().copied(), Self::symbol);
-            }
+            StmtKind::Allocate(_) | StmtKind::Deallocate(_) => self.allocation(stmt, None),
         }
+    }
+
+    pub fn allocation(&mut self, stmt: &Stmt, status: Option<&Place>) {
+        self.push(if matches!(stmt.kind, StmtKind::Allocate(_)) { "allocate " } else { "deallocate " });
+        self.parenthesized(|w| {
+            match &stmt.kind {
+                StmtKind::Allocate(places) => w.list(places, Self::place),
+                StmtKind::Deallocate(symbols) => w.list(symbols.iter().copied(), Self::symbol),
+                _ => {}
+            }
+            if let Some(status) = status {
+                w.text.comma();
+                w.push("stat=");
+                w.place(status);
+            }
+        });
     }
 
     /// The mask and the value of a WHERE. As a MERGE, it would evaluate the other elements too.

@@ -28,9 +28,9 @@ pub struct Unit {
     /// The ENTRY names; for a module, the procedures that it contains.
     pub entries: Vec<Name>,
     /// Every statement in order, from the comments above the header to END. Included text stands in
-    /// place of its INCLUDE line. Statements with errors are left out.
+    /// place of its INCLUDE line.
     pub statements: Vec<Stmt>,
-    /// If there are any, `statements` is incomplete and must not be lowered.
+    /// If there are any, `statements` serves only to find more.
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
 }

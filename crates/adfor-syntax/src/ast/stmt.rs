@@ -22,6 +22,11 @@ pub enum StmtKind {
     /// One line of an OpenMP directive, or one conditional line, from its `$` on.
     Directive(Box<str>),
 
+    /// A statement with an error. It is `isolated` if it declares nothing and bounds no block.
+    Faulty {
+        isolated: bool,
+    },
+
     Program(Ident),
     Subroutine(Box<Header>),
     Function(Box<Header>),
@@ -41,7 +46,8 @@ pub enum StmtKind {
     Save(Vec<SaveItem>),
     Data(Vec<DataSet>),
     Namelist(Vec<(Ident, Vec<Ident>)>),
-    /// The bodies of an unnamed INTERFACE block. Their errors are the enclosing unit's.
+    /// The bodies of an INTERFACE block. One that is refused has only its name and its errors, which
+    /// count if it is used; a generic name stands here in that form.
     Interface(Vec<Unit>),
     Procedure(Box<ProcedureDeclaration>),
     /// From the opening to the closing parenthesis, with no blanks outside character and Hollerith text.
@@ -78,6 +84,7 @@ pub enum StmtKind {
     AssignLabel(Label, Box<Ident>),
     Return(Option<Box<Expr>>),
     Stop(Option<Box<Expr>>),
+    ErrorStop(Option<Box<Expr>>),
     Pause(Option<Box<Expr>>),
     Io(Box<Io>),
     /// Each is a `Value`, or a `Keyword` such as `stat`.

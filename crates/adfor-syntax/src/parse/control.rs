@@ -57,7 +57,7 @@ fn is_action(kind: &StmtKind) -> bool {
     use StmtKind::*;
     matches!(kind, Assign(_) | Call(_) | Continue | Io(_) | Allocate(_) | Deallocate(_) | Where(_, Some(_)))
         || matches!(kind, Goto(_) | ComputedGoto(..) | AssignedGoto(..) | AssignLabel(..) | ArithmeticIf(..))
-        || matches!(kind, Exit(_) | Cycle(_) | Return(_) | Stop(_) | Pause(_))
+        || matches!(kind, Exit(_) | Cycle(_) | Return(_) | Stop(_) | ErrorStop(_) | Pause(_))
 }
 
 pub(super) fn else_statement(i: Input) -> Parsed<StmtKind> {

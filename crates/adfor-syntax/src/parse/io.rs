@@ -9,7 +9,7 @@ use super::expr::{expr, list_item};
 use super::input::{Expected, Input, Parsed, end, ident, label, list, optional, parenthesised, token};
 use super::scan;
 use crate::ast::{Ident, Io, IoOperation, IoValue, ListItem, StmtKind};
-use crate::read::HOLLERITH;
+use crate::read::{HOLLERITH, TEXT};
 use crate::{Diagnostic, Name};
 
 type Specifier = (Ident, IoValue);
@@ -17,7 +17,8 @@ type Specifier = (Ident, IoValue);
 /// READ or WRITE.
 pub(super) fn transfer(i: Input, operation: IoOperation) -> Parsed<StmtKind> {
     let has_control_list = scan::group_length(i.text).is_some_and(|length| !i.text[length..].starts_with(b"//"));
-    if operation == IoOperation::Read && !has_control_list {
+    let is_quoted_format = matches!(i.text, [b'(', TEXT, b')', ..]);
+    if operation == IoOperation::Read && (is_quoted_format || !has_control_list) {
         return default_unit(i, operation);
     }
     let (i, specifiers) = control_list(i)?;

@@ -10,8 +10,8 @@ mod scan;
 mod syntax_error;
 mod unsupported;
 
-pub(crate) use scan::{Role, role};
-pub(crate) use unsupported::MODULES;
+pub(crate) use scan::{Role, is_isolated, role};
+pub(crate) use unsupported::{DERIVED_TYPES, GENERICS, MODULES};
 
 use nom::Parser;
 use nom::combinator::{opt, value};
@@ -24,7 +24,7 @@ use declaration::attribute_statement;
 use expr::{argument, arguments, expr};
 use input::{Context, Expected, Input, Parsed, boxed, construct_name, end, ident, token};
 
-/// Gives `None` for the bounds of an INTERFACE block, which are no statements of the tree.
+/// Gives `None` for the bounds of an INTERFACE block and the start of a TYPE, which are no statements of the tree.
 pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<StmtKind>, Box<Diagnostic>> {
     if let Some(fault) = statement.fault.clone().or_else(|| syntax_error::parentheses(statement)) {
         return Err(syntax_error::blame_line_length(fault, statement));
@@ -45,8 +45,10 @@ pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<Stm
         Role::End => |i| value(StmtKind::End, ident).parse(i),
         Role::Header(UnitKind::Module, _) => return refuse(&MODULES),
         Role::Contains => return refuse(&unsupported::CONTAINS),
-        Role::Interface if statement.text != b"interface" => return refuse(&unsupported::GENERICS),
-        Role::Interface | Role::EndInterface => return Ok(None),
+        Role::Interface(name) if name.is_empty() && !statement.text.ends_with(b"interface") => {
+            return refuse(&GENERICS);
+        }
+        Role::Interface(_) | Role::EndInterface | Role::TypeDefinition => return Ok(None),
     };
     let context = Context::new(statement);
     match terminated(parser, end).parse(Input { text: &statement.text, context: &context }) {
@@ -96,6 +98,7 @@ const KEYWORDS: &[(&str, StatementParser)] = &[
     ("goto", control::goto),
     ("return", |i| opt(boxed(expr)).map(StmtKind::Return).parse(i)),
     ("stop", |i| opt(boxed(expr)).map(StmtKind::Stop).parse(i)),
+    ("errorstop", |i| opt(boxed(expr)).map(StmtKind::ErrorStop).parse(i)),
     ("pause", |i| opt(boxed(expr)).map(StmtKind::Pause).parse(i)),
     ("exit", |i| construct_name.map(StmtKind::Exit).parse(i)),
     ("cycle", |i| construct_name.map(StmtKind::Cycle).parse(i)),

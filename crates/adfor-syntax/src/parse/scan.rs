@@ -9,8 +9,10 @@ pub(crate) enum Role {
     Header(UnitKind, Name),
     Entry(Name),
     Contains,
+    TypeDefinition,
     EndType,
-    Interface,
+    /// With the generic name, if that is all that follows.
+    Interface(Name),
     EndInterface,
     End,
     Assignment,
@@ -45,8 +47,26 @@ pub(crate) fn role(text: &[u8], expects_header: bool) -> Role {
         .or_else(|| named("blockdata").map(|name| Role::Header(UnitKind::BlockData, name)))
         .or_else(|| named("moduleprocedure").map(|_| Role::Other))
         .or_else(|| named("module").or_else(|| named("submodule")).map(|name| Role::Header(UnitKind::Module, name)))
-        .or_else(|| strip(text, &["interface", "abstractinterface"]).map(|_| Role::Interface))
+        .or_else(|| strip(text, &["interface", "abstractinterface"]).map(|rest| Role::Interface(whole_name(rest))))
+        .or_else(|| strip(text, &["type"]).filter(|rest| defines_type(rest)).map(|_| Role::TypeDefinition))
         .unwrap_or(if text == b"contains" { Role::Contains } else { Role::Other })
+}
+
+/// The name, if that is all the text.
+fn whole_name(text: &[u8]) -> Name {
+    if name_length(text) == text.len() { name(text) } else { Name::default() }
+}
+
+fn defines_type(after_keyword: &[u8]) -> bool {
+    !whole_name(after_keyword).is_empty() || strip(after_keyword, &["::", ","]).is_some()
+}
+
+/// Whether a statement that does not parse leaves the declarations and blocks of its unit as they are.
+pub(crate) fn is_isolated(text: &[u8]) -> bool {
+    const WORDS: [&str; 12] =
+        ["call", "read", "write", "print", "goto", "return", "stop", "open", "close", "format", "data", "continue"];
+    let is_logical_if = text.starts_with(b"if(") && !text.windows(3).any(|part| matches!(part, b"the" | b"hen"));
+    (is_assignment(text) && !text.starts_with(b"do")) || strip(text, &WORDS).is_some() || is_logical_if
 }
 
 fn procedure_header(mut text: &[u8], expects_header: bool) -> Option<Role> {

@@ -22,26 +22,24 @@ const fn feature(cause: &'static str, remedy: &'static str) -> Feature {
 
 pub(crate) const MODULES: Feature =
     feature("modules are not supported", "share data through COMMON and make the procedures external");
-pub(super) const DERIVED_TYPES: Feature =
+pub(crate) const DERIVED_TYPES: Feature =
     feature("derived types are not supported", "keep each component in a variable of its own");
 pub(super) const POINTERS: Feature = feature("pointers are not supported", "pass the target as an argument");
 pub(super) const CONTAINS: Feature =
     feature("internal procedures (CONTAINS) are not supported", "make them external routines");
-pub(super) const GENERICS: Feature =
-    feature("generic and abstract interfaces are not supported", "call the specific routines");
+pub(crate) const GENERICS: Feature = feature("generic interfaces are not supported", "call the specific routines");
 pub(super) const BIND: Feature =
     feature("BIND, VALUE, %VAL and %REF are not supported", "move the C interface into a wrapper routine");
 pub(super) const FORALL: Feature = feature("FORALL and DO CONCURRENT are not supported", "write DO loops");
 const OPTIONAL: Feature = feature("OPTIONAL arguments are not supported", "pass every argument");
 const SCOPES: Feature = feature("BLOCK and ASSOCIATE are not supported", "declare the names in the routine");
-const ERROR_STOP: Feature = feature("ERROR STOP is not supported", "write STOP with a code");
 const VENDOR_IO: Feature =
     feature("ENCODE, DECODE, ACCEPT and TYPE statements are not supported", "use READ and WRITE");
 const VENDOR_STORAGE: Feature =
     feature("AUTOMATIC, STATIC and VIRTUAL are not supported", "use SAVE, RECURSIVE or DIMENSION");
 const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
 
-const KEYWORDS: [(&[&str], &Feature); 11] = [
+const KEYWORDS: [(&[&str], &Feature); 10] = [
     (&["use", "import", "public", "private", "protected", "module"], &MODULES),
     (&["encode(", "decode(", "accept", "type*", "type'"], &VENDOR_IO),
     (&["type", "endtype", "class", "sequence", "selecttype", "structure", "endstructure", "record/"], &DERIVED_TYPES),
@@ -50,7 +48,6 @@ const KEYWORDS: [(&[&str], &Feature); 11] = [
     (&["forall", "endforall"], &FORALL),
     (&["optional"], &OPTIONAL),
     (&["block", "endblock", "associate", "endassociate"], &SCOPES),
-    (&["errorstop"], &ERROR_STOP),
     (&["automatic", "static", "virtual"], &VENDOR_STORAGE),
     (&["asynchronous", "contiguous", "codimension", "enum", "endenum", "wait("], &RECENT),
 ];

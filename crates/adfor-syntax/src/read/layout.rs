@@ -12,6 +12,8 @@ pub(super) enum Layout<'a> {
     OpenMp(Line<'a>),
     /// From the `#` on.
     Preprocessor(Line<'a>),
+    /// The file's name, and the line as far as its end.
+    Include(&'a [u8], Line<'a>),
     Code(Code<'a>),
 }
 
@@ -58,8 +60,12 @@ pub(super) fn layout(line: Line<'_>, line_length: Option<usize>) -> Layout<'_> {
     if line.take(line_length.unwrap_or(usize::MAX)).text.trim_ascii().is_empty() {
         return Layout::Comment(line.take(0));
     }
-    if indent < MARGIN && is_include(trimmed.text) {
-        return code(Start::Initial(line.take(0)), 0, line_length);
+    let tab_shift = if line.text[..indent.min(MARGIN)].contains(&b'\t') { MARGIN - 1 } else { 0 };
+    if !in_continuation_column
+        && let Some(include) =
+            include(line.take(line_length.map_or(usize::MAX, |length| length.saturating_sub(tab_shift))))
+    {
+        return include;
     }
     for (column, &byte) in line.text.iter().enumerate().take(MARGIN) {
         let label = line.take(column);
@@ -87,10 +93,17 @@ fn is_openmp(comment: &[u8]) -> bool {
 }
 
 /// Compilers take an INCLUDE line in any column.
-fn is_include(text: &[u8]) -> bool {
-    text.split_at_checked("include".len()).is_some_and(|(word, rest)| {
-        word.eq_ignore_ascii_case(b"include") && matches!(rest.trim_ascii_start(), [b'\'' | b'"', ..])
-    })
+fn include(line: Line<'_>) -> Option<Layout<'_>> {
+    let mut rest = line.text.trim_ascii_start();
+    rest = rest.strip_prefix(b"0").filter(|_| line.text.len() - rest.len() == LABEL_WIDTH).unwrap_or(rest);
+    for letter in b"include" {
+        rest = rest.trim_ascii_start().split_first().filter(|(first, _)| first.eq_ignore_ascii_case(letter))?.1;
+    }
+    let [quote @ (b'\'' | b'"'), rest @ ..] = rest.trim_ascii_start() else { return None };
+    let (name, after) = rest.split_at(rest.iter().position(|byte| byte == quote)?);
+    let after = &after[1..];
+    matches!(after.trim_ascii_start(), [] | [b'!', ..])
+        .then(|| Layout::Include(name, line.take(line.text.len() - after.len())))
 }
 
 impl<'a> Code<'a> {

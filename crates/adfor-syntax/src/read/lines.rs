@@ -52,7 +52,7 @@ impl<'a> Line<'a> {
                 text if text.starts_with(BYTE_ORDER_MARK) => self.skip(BYTE_ORDER_MARK.len()),
                 // Here the form feed fills column 1.
                 [FORM_FEED, b' ', b' ', b' ', b' ', b' ', first, ..] if first.is_ascii_alphabetic() => return self,
-                [FORM_FEED | CONTROL_Z | b'\r', ..] => self.skip(1),
+                [0 | FORM_FEED | CONTROL_Z | b'\r', ..] => self.skip(1),
                 _ => return self,
             }
         }
@@ -71,7 +71,8 @@ pub(super) fn source_text(file: FileId, bytes: &[u8]) -> Result<&[u8], Box<Diagn
         return refuse("encoding", "the file is in UTF-16", "save it as ASCII or UTF-8: `iconv -f UTF-16 -t UTF-8`");
     }
     let length = bytes.iter().rposition(|&byte| byte != 0 && byte != CONTROL_Z).map_or(0, |last| last + 1);
-    if bytes[..length].contains(&0) || (length == 0 && bytes.contains(&0)) {
+    // Tapes pad records with NUL bytes, so those alone do not make a file binary.
+    if bytes.contains(&0) && (length == 0 || bytes.iter().any(|byte| (1..=7).contains(byte))) {
         return refuse("encoding", "the file is not text: it holds NUL bytes", "pass Fortran source files only");
     }
     Ok(&bytes[..length])
@@ -85,7 +86,7 @@ fn line_ranges(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
     text.split_inclusive(move |&byte| byte == terminator).map(move |line| {
         let start = next;
         next += line.len();
-        start..start + line.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n')).map_or(0, |last| last + 1)
+        start..start + line.iter().rposition(|byte| !matches!(byte, 0 | b'\r' | b'\n')).map_or(0, |last| last + 1)
     })
 }
 

@@ -40,6 +40,8 @@ pub(crate) fn read(
     } else {
         reader.read_lines(lines::lines(file, text));
     }
+    reader.end_statement();
+    reader.units.comments(&mut reader.comments);
     Ok(())
 }
 
@@ -70,10 +72,9 @@ impl Reader<'_> {
                 Layout::Comment(text) => self.comments.push(remark(StmtKind::Comment, text)),
                 Layout::Preprocessor(text) => self.preprocessor_line(text),
                 Layout::Code(code) => self.code_line(&code),
+                Layout::Include(name, text) => self.include_line(name, text.span()),
             }
         }
-        self.end_statement();
-        self.units.comments(&mut self.comments);
     }
 
     /// Reads only as well as it takes to name the units.
@@ -150,14 +151,8 @@ impl Reader<'_> {
 
     fn set_label(&mut self, field: Line) {
         let digits = field.text.iter().filter(|byte| byte.is_ascii_digit());
-        match digits.fold(None, |value, digit| Some(value.unwrap_or(0) * 10 + u32::from(digit - b'0'))) {
-            None => {}
-            Some(0) => {
-                let remedy = "use a number from 1 to 99999";
-                self.statement.fail(Diagnostic::error("syntax", field.span(), "a label cannot be zero", remedy));
-            }
-            Some(value) => self.statement.label = Some(Label { value, span: field.span() }),
-        }
+        let value = digits.fold(0, |value, digit| value * 10 + u32::from(digit - b'0'));
+        self.statement.label = (value > 0).then(|| Label { value, span: field.span() });
     }
 
     /// Line markers and pragmas change nothing. To skip the other directives would be to guess
@@ -169,7 +164,7 @@ impl Reader<'_> {
             b"if" | b"ifdef" | b"ifndef" => false,
             _ => return,
         };
-        let remedy = "give the file the suffix `.F`, and use `#include` rather than INCLUDE for text with directives";
+        let remedy = "pass `--cpp` or give the file the suffix `.F`, and use `#include` rather than INCLUDE for text with directives";
         let cause = "a preprocessor directive in text that is not preprocessed";
         self.end_statement();
         self.continuable = true;
@@ -179,20 +174,15 @@ impl Reader<'_> {
     fn end_statement(&mut self) {
         self.continuable = false;
         self.statement.close();
-        let statement = &self.statement;
-        let is_include = statement.text == b"include'" && statement.fault.is_none() && statement.label.is_none();
-        let name = statement.literal("include".len()).filter(|_| is_include && !self.options.free_form);
-        if let Some(name) = name.map(|literal| String::from_utf8_lossy(&literal.bytes).into_owned()) {
-            let span = statement.whole_span();
-            self.statement.clear();
-            let following = std::mem::take(&mut self.comments);
-            if let Err(error) = self.include(name.trim_end(), span) {
-                self.units.error(*error);
-            }
-            self.comments = following;
-        } else {
-            self.units.statement(statement);
-            self.statement.clear();
+        self.units.statement(&self.statement);
+        self.statement.clear();
+    }
+
+    /// The text takes the place of the line, so it may continue a statement, or be continued.
+    fn include_line(&mut self, name: &[u8], span: Span) {
+        if let Err(error) = self.include(String::from_utf8_lossy(name).trim_end(), span) {
+            self.end_statement();
+            self.units.error(*error);
         }
     }
 

@@ -117,7 +117,8 @@ impl Statement {
         // A span lies in one file, though `#include` may continue a statement in another.
         let elsewhere = self.offsets.last().copied().filter(|_| line.file != self.file);
         for (column, &byte) in line.text.iter().enumerate() {
-            if byte == b' ' && self.mode == Mode::Code {
+            // The compiler drops these two wherever they stand.
+            if (byte == b' ' && self.mode == Mode::Code) || matches!(byte, 0 | b'\r') {
                 continue;
             }
             if self.length > MAX_STATEMENT_LENGTH {
@@ -189,7 +190,7 @@ impl Statement {
         let start = self.text.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1);
         let Some(count @ 1..) = number(&self.text[start..]) else { return false };
         let is_count = match self.text[..start].last() {
-            Some(b'(' | b',' | b'/' | b'=' | b'.' | b'+' | b'-' | b'<' | b'>') => true,
+            Some(b'(' | b')' | b',' | b'/' | b'=' | b'.' | b'+' | b'-' | b'<' | b'>') => true,
             // A repeat count in a list of data, not `REAL*8 H`.
             Some(b'*') if self.seen_slash => true,
             _ => self.label.is_some() && self.text.starts_with(b"format("),

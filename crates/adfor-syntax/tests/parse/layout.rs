@@ -47,6 +47,7 @@ fn files_as_people_save_them() {
         b"c \xe9\r      x = 1\r      end\r",
         b"\xef\xbb\xbfc \xc3\xa9\n      x = 1\n      end",
         b"\x0cc \xe9\n\x0c      x = 1\n      end\n\x1a\0\0",
+        b"c \xe9\0\0\n\0\0      x =\0 1\n      end\n",
     ] {
         check(source, "Comment( \u{e9}); Assign(x 1)");
     }

@@ -42,8 +42,9 @@ fn a_fault_stays_in_its_unit() {
         ("subroutine s / x = 1", "Subroutine s; !missing-end main:1 `subroutine s`"),
         ("stray text", "!syntax main:1 `stray text`"),
         ("subroutine s / contains / subroutine t / end / end", "Subroutine s; !unsupported main:2 `contains`"),
-        ("type t / contains / end type / end", "!unsupported main:1 `type`; !unsupported main:2 `contains`"),
-        ("interface g / subroutine t / end / end interface / end", "!unsupported main:1 `interface g`"),
+        ("type t / contains / end type / type(t) v / end", "!unsupported main:4 `type`"),
+        ("type t / real x / end", "!unsupported main:1 `type t`"),
+        ("interface operator(+) / end interface / end", "!unsupported main:1 `interface operator(+)`"),
         ("module m / contains / real function f(x) / end function / end", "Module m+f; !unsupported main:1 `module m`"),
     ] {
         check(fixed(source) + &fixed("subroutine ok / end"), &format!("{expected} | {HEALTHY}"));

@@ -15,7 +15,13 @@ const LONGEST_COMPLAINT: u64 = 2000;
 pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
     let compiler = read_args::compiler();
     let mut command = Command::new(&compiler[0]);
-    command.args(&compiler[1..]).args(["-E", "-cpp"]).args(args.compiler_flags()).arg(read_args::operand(path));
+    command.args(&compiler[1..]).args(["-E", "-cpp"]).args(args.compiler_flags());
+    // gfortran takes a file with any other suffix for the linker's, and prints nothing.
+    let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if !["f", "for", "ftn", "fpp"].iter().any(|&known| suffix == known) {
+        command.args(["-x", "f77-cpp-input", "-ffixed-form"]);
+    }
+    command.arg(read_args::operand(path));
     let error = |detail: String, remedy| {
         Diagnostic::error(
             "preprocessor",

@@ -3,13 +3,14 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::process::Command;
+use std::sync::{Arc, LazyLock};
 
 use adfor_syntax::{FileId, ReadOptions, SourceFile, Sources};
 
 use super::{Files, preprocess};
 use crate::diagnostics::reason;
-use crate::read_args::ReadArgs;
+use crate::read_args::{self, ReadArgs};
 
 /// The source form, which gfortran too takes from the file's extension.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,11 +40,13 @@ pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -
         openmp: !args.no_openmp,
         free_form: form == Form::Free,
     };
-    let parsed = match (form == Form::Preprocessed).then(|| preprocess::run(path, args)) {
+    let parsed = match (form == Form::Preprocessed || (form == Form::Fixed && args.cpp))
+        .then(|| preprocess::run(path, args))
+    {
         None => adfor_syntax::parse(file, &reader, &options),
         Some(Ok(text)) => {
             reader.marked = preprocess::marked_files(&text);
-            for name in &reader.marked {
+            for name in reader.marked.iter().filter(|name| !name.starts_with('<')) {
                 // A header of macros alone is an input too. Markers also name `<built-in>`, which is no file.
                 reader.include(file, name).ok();
             }
@@ -60,6 +63,16 @@ pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -
     (parsed, reader.included.into_inner())
 }
 
+/// Where the compiler keeps its own INCLUDE files, such as `omp_lib.h`.
+fn compiler_folder() -> Option<&'static Path> {
+    static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+        let compiler = read_args::compiler();
+        let answer = Command::new(&compiler[0]).args(&compiler[1..]).arg("-print-file-name=finclude").output().ok()?;
+        Some(PathBuf::from(String::from_utf8(answer.stdout).ok()?.trim_end())).filter(|path| path.is_absolute())
+    });
+    FOLDER.as_deref()
+}
+
 struct Reader<'a> {
     path: &'a Path,
     args: &'a ReadArgs,
@@ -74,12 +87,15 @@ impl Sources for Reader<'_> {
         self.files.bytes(file)
     }
 
-    /// Searches as gfortran does: beside the source file, even from a nested INCLUDE, then in the `-I` folders.
+    /// Searches as gfortran does: beside the source file, even from a nested INCLUDE, then in the `-I` folders,
+    /// then in its own.
     fn include(&self, _from: FileId, name: &str) -> Result<FileId, String> {
         let here = Path::new("");
         let first = if self.marked.contains(name) { here } else { self.path.parent().unwrap_or(here) };
         let folders = [first].into_iter().chain(self.args.include_dirs.iter().map(PathBuf::as_path));
-        let Some(path) = folders.clone().map(|folder| folder.join(name)).find(|path| path.is_file()) else {
+        let holding = |folder: &Path| Some(folder.join(name)).filter(|path| path.is_file());
+        let from_compiler = || holding(compiler_folder()?);
+        let Some(path) = folders.clone().find_map(holding).or_else(from_compiler) else {
             let shown =
                 folders.map(|folder| format!("`{}`", if folder == here { Path::new(".") } else { folder }.display()));
             return Err(format!("there is no such file in {}", shown.collect::<Vec<_>>().join(" or ")));

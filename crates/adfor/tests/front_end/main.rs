@@ -6,6 +6,7 @@ mod mutation;
 mod passes;
 mod printer;
 mod random_program;
+mod refusals;
 mod round_trip;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
@@ -14,21 +15,24 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// The fixed-form files below a folder of this package.
-fn sources(folder: &str) -> Vec<PathBuf> {
-    fn search(folder: &Path, found: &mut Vec<PathBuf>) {
-        for entry in fs::read_dir(folder).unwrap() {
-            let path = entry.unwrap().path();
-            if path.is_dir() {
-                search(&path, found);
-            } else if path.extension().is_some_and(|extension| extension == "f") {
-                found.push(path);
-            }
+/// The files below a folder that have the extension.
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            found.extend(files(&path, extension));
+        } else if path.extension().is_some_and(|own| own == extension) {
+            found.push(path);
         }
     }
-    let mut found = Vec::new();
-    search(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut found);
     found.sort();
+    found
+}
+
+/// The fixed-form files below a folder of this package.
+fn sources(folder: &str) -> Vec<PathBuf> {
+    let found = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), "f");
     assert!(!found.is_empty());
     found
 }

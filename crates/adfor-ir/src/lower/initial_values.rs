@@ -1,0 +1,97 @@
+//! DATA statements, and initial values in declarations.
+
+use super::scope::Class;
+use super::*;
+
+/// An array value that is not a plain list becomes one DATA value for each element.
+const MOST_COMPUTED_VALUES: i64 = 10_000;
+
+impl Lowerer<'_> {
+    pub(super) fn data(&mut self, set: &ast::DataSet) -> Lowered<()> {
+        let targets = self.items(&set.targets, &mut Self::data_target)?;
+        let values = self.data_values(&set.values)?;
+        self.routine.data.push(Data { targets, values });
+        Ok(())
+    }
+
+    fn data_target(&mut self, source: &ast::Expr) -> Lowered<Expr> {
+        let place = self.target(source)?;
+        self.static_variable(place.symbol, source.span, "given an initial value")?;
+        self.routine[place.symbol].saved = true;
+        Ok(self.routine.read(place))
+    }
+
+    fn data_values(&mut self, values: &[ast::DataValue]) -> Lowered<Vec<(i64, Expr)>> {
+        let lower_value = |value: &ast::DataValue| {
+            let repeat = value.repeat.as_ref().map_or(Ok(1), |repeat| self.constant_integer(repeat))?;
+            Ok((repeat.max(0), self.constant(&value.value)?))
+        };
+        values.iter().map(lower_value).collect()
+    }
+
+    pub(super) fn initialiser(&mut self, entity: &ast::Entity) -> Lowered<()> {
+        let ast::Ident { name, span } = entity.name.clone();
+        let Some(initialiser) = entity.initialiser.as_deref() else { return Ok(()) };
+        if matches!(self.scope.class(&name), Class::Constant) {
+            return Ok(());
+        }
+        let target = self.data_target(&ast::Expr { kind: ast::ExprKind::Name(name), span })?;
+        let values = match initialiser {
+            ast::Initialiser::Data(values) => self.data_values(values)?,
+            ast::Initialiser::Value(source) => {
+                let value = self.constant(source)?;
+                let array = self.variable(&entity.name)?;
+                let values = self.routine.element_count(array).and_then(|count| {
+                    self.listed_values(value.clone(), count).or_else(|| self.computed_values(array, value, count))
+                });
+                match values {
+                    Some(values) => values,
+                    None => return unsupported(source.span, "this form of initial value", "use a DATA statement"),
+                }
+            }
+        };
+        self.routine.data.push(Data { targets: vec![ListItem::Value(target)], values });
+        Ok(())
+    }
+
+    /// The DATA values that `= value` stands for. The printer declares those that are not literals.
+    fn listed_values(&self, value: Expr, count: i64) -> Option<Vec<(i64, Expr)>> {
+        if self.routine.rank(&value) == 0 {
+            return Some(vec![(count, value)]);
+        }
+        match value.kind {
+            ExprKind::Intrinsic(call) if call.spelling.as_deref() == Some("reshape") && call.named.is_empty() => {
+                self.listed_values(call.args.into_iter().next()?, count)
+            }
+            ExprKind::ArrayConstructor(items) if items.len() as i64 == count => {
+                let element = |item| match item {
+                    ListItem::Value(value) if self.routine.rank(&value) == 0 => Some((1, value)),
+                    _ => None,
+                };
+                items.into_iter().map(element).collect()
+            }
+            _ => None,
+        }
+    }
+
+    /// The elements of a new PARAMETER that has the array's value.
+    fn computed_values(&mut self, array: SymbolId, value: Expr, count: i64) -> Option<Vec<(i64, Expr)>> {
+        let Symbol { ty, length, dims, .. } = self.routine[array].clone();
+        if count > MOST_COMPUTED_VALUES || self.routine.rank(&value) != dims.len() {
+            return None;
+        }
+        let integer = |bound: &Expr| self.routine.integer_value(bound);
+        let bounds = dims.iter().map(|dim| Some((integer(&dim.lower_bound())?, integer(dim.upper.as_ref()?)?)));
+        let bounds: Vec<(i64, i64)> = bounds.collect::<Option<_>>()?;
+        let table = self.generate(Symbol { length, dims, role: Role::Constant(value), ..Symbol::local("values", ty) });
+        let element = |mut offset: i64| {
+            let indices = bounds.iter().map(|&(lower, upper)| {
+                let index = lower + offset % (upper - lower + 1);
+                offset /= upper - lower + 1;
+                Expr::int(index)
+            });
+            (1, self.routine.read(Place::element(table, indices)))
+        };
+        Some((0..count).map(element).collect())
+    }
+}
