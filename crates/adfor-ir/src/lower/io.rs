@@ -36,6 +36,10 @@ impl Lowerer<'_> {
             (_, "fmt" | "nml", ast::ExprKind::Name(group)) if matches!(self.scope.class(group), Class::Namelist) => {
                 return Ok(("nml".into(), IoValue::Namelist(group.clone())));
             }
+            (_, "fmt", ast::ExprKind::Name(name)) => {
+                self.use_assigned(name)?;
+                IoValue::In(self.expr(source)?)
+            }
             (_, "nml", _) => {
                 return fault("undeclared", source.span, "this is not a NAMELIST group", "declare the group");
             }

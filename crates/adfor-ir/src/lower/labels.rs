@@ -9,6 +9,9 @@ use super::*;
 /// New labels count up from here, so that they stand out from the user's.
 const FIRST_NEW_LABEL: u32 = 9001;
 
+/// Each use of a variable that holds a label becomes a test for each label that it may hold.
+const MOST_ASSIGNED_CHOICES: usize = 200_000;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Marks {
     Code,
@@ -23,6 +26,7 @@ enum Marks {
 pub(super) struct Labels {
     defined: HashMap<u32, (Marks, Span)>,
     assigned: HashMap<Name, IndexSet<u32>>,
+    assigned_choices: usize,
     needed: HashSet<Label>,
     made: u32,
 }
@@ -115,8 +119,22 @@ impl Lowerer<'_> {
         self.label(label, &[Marks::Code, Marks::Format], "an executable statement or a FORMAT")
     }
 
+    /// Counts a use of a name as a label or a format.
+    pub(super) fn use_assigned(&mut self, variable: &Name) -> Lowered<()> {
+        let before = self.labels.assigned_choices;
+        self.labels.assigned_choices += self.labels.assigned.get(variable).map_or(0, IndexSet::len);
+        if (before..self.labels.assigned_choices).contains(&MOST_ASSIGNED_CHOICES) {
+            let cause = format!("ASSIGN gives this routine more than {MOST_ASSIGNED_CHOICES} ways to go");
+            return fault("limit", self.span, cause, "split the routine, or use a computed GO TO");
+        }
+        Ok(())
+    }
+
     /// The executable labels that any ASSIGN gives to the variable.
     pub(super) fn assigned_targets(&self, variable: &ast::Ident) -> Lowered<Vec<Label>> {
+        if self.labels.assigned_choices > MOST_ASSIGNED_CHOICES {
+            return Ok(Vec::new());
+        }
         let assigned = self.labels.assigned.get(&variable.name).into_iter().flatten();
         let marks_code =
             |number: &&u32| matches!(self.labels.defined.get(number), Some((Marks::Code | Marks::Unknown, _)));

@@ -86,7 +86,7 @@ impl Lowerer<'_> {
     pub(super) fn where_assignment(&mut self, assignment: &ast::Assignment) -> Lowered<()> {
         self.with_masks(|this, masks| {
             let (target, value) = this.masked_assignment(masks.current.clone(), assignment)?;
-            let is_alias = |id| this.routine.equivalences.iter().flatten().any(|place| place.symbol == id);
+            let is_alias = |id| this.scope.names.get(&this.routine[id].name).is_some_and(|facts| facts.in_equivalence);
             let mut changes = calls_function(&value) || is_alias(target.symbol);
             masks.current.symbols(&mut |id| changes |= id == target.symbol || is_alias(id));
             masks.changed_at = changes.then_some(this.block.len());

@@ -15,6 +15,8 @@ pub(super) struct Scope<'a> {
     pub commons: IndexMap<Name, (Span, Vec<&'a ast::Ident>)>,
     pub saved_commons: Vec<&'a Name>,
     pub save_all: bool,
+    /// The position of each NAMELIST group among those of the routine.
+    pub namelists: IndexMap<Name, usize>,
     /// The parameters of the statement function being lowered, which hide other names.
     pub bound: IndexMap<Name, SymbolId>,
     /// How many declarations are waiting for the one being lowered.
@@ -33,6 +35,7 @@ pub(super) struct Facts<'a> {
     pub is_allocatable: bool,
     pub is_saved: bool,
     pub in_common: bool,
+    pub in_equivalence: bool,
     /// The parameter names that an INTERFACE block gives.
     pub keywords: Vec<Name>,
     /// Why its INTERFACE is not supported, which matters only if the name is used.
@@ -96,6 +99,7 @@ impl<'a> Scope<'a> {
             is_allocatable: false,
             is_saved: false,
             in_common: false,
+            in_equivalence: false,
             keywords: Vec::new(),
             refusal: None,
             passed_first: false,

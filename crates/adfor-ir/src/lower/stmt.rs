@@ -39,7 +39,9 @@ impl<'a> Lowerer<'a> {
                 StmtKind::ComputedGoto { targets: self.jump_targets(labels), index: self.index(index)? }
             }
             Source::AssignedGoto(variable, labels) => StmtKind::AssignedGoto {
-                variable: self.counter(variable, &[Category::Integer])?,
+                variable: self
+                    .use_assigned(&variable.name)
+                    .and_then(|()| self.counter(variable, &[Category::Integer]))?,
                 targets: if labels.is_empty() { self.assigned_targets(variable)? } else { self.jump_targets(labels) },
             },
             Source::AssignLabel(label, variable) => StmtKind::AssignLabel {

@@ -54,6 +54,9 @@ impl<'a> Lowerer<'a> {
     fn equivalence_member(&mut self, member: &ast::Expr) -> Lowered<Place> {
         let place = self.target(member)?;
         self.static_variable(place.symbol, member.span, "in an EQUIVALENCE")?;
+        if let Some(facts) = self.scope.names.get_mut(&self.routine[place.symbol].name) {
+            facts.in_equivalence = true;
+        }
         let mut constant = place.subscripts.iter().all(|subscript| matches!(subscript, Subscript::Index(_)));
         place.exprs(&mut |index| constant &= self.routine.integer_value(index).is_some());
         if !constant {
@@ -65,7 +68,8 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn namelist(&mut self, group: &ast::Ident, members: &[ast::Ident]) -> Lowered<()> {
         let members = members.iter().map(|member| self.variable(member)).collect::<Lowered<Vec<_>>>()?;
-        match self.routine.namelists.iter_mut().find(|(name, _)| *name == group.name) {
+        let position = *self.scope.namelists.entry(group.name.clone()).or_insert(self.routine.namelists.len());
+        match self.routine.namelists.get_mut(position) {
             Some((_, known)) => known.extend(members),
             None => self.routine.namelists.push((group.name.clone(), members)),
         }

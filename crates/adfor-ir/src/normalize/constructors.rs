@@ -3,9 +3,13 @@
 use std::mem::take;
 
 use super::indices::{Axis, Position, plus, times};
+use super::inline::{MAX_REPEATED_SIZE, size};
 use super::rename::Renaming;
 use super::rewriter::{Outcome, Rewriter, holds_call, names_any, try_each};
 use crate::*;
+
+/// The largest expression for the number of values in one item.
+const MAX_COUNT_SIZE: usize = 200;
 
 impl Rewriter<'_> {
     /// Rewrites the items of a constructor that stays one.
@@ -43,6 +47,9 @@ impl Rewriter<'_> {
     /// Assigns the items to a prepared section of rank one, from the element after `offset` on.
     pub fn fill(&mut self, target: &Expr, items: Vec<ListItem>, mut offset: Expr) -> Outcome {
         for item in items {
+            if size(&offset) > MAX_REPEATED_SIZE {
+                self.store(&mut offset)?;
+            }
             let count = self.count(std::slice::from_ref(&item))?;
             match item {
                 ListItem::Value(value) => self.fill_with_value(target, value, &offset)?,
@@ -99,6 +106,9 @@ impl Rewriter<'_> {
             };
             if holds_call(&count) {
                 return self.refuse_array("an array constructor whose size depends on a function");
+            }
+            if size(&count) > MAX_COUNT_SIZE {
+                return self.refuse("too-large", "this array constructor is nested too deeply", "write it as DO loops");
             }
             total = plus(total, count);
         }

@@ -147,21 +147,20 @@ impl Rewriter<'_> {
 
     /// One element; a scalar is its own. Emits the loops of any reduction in it.
     pub fn element(&mut self, expr: &Expr, positions: &[Position]) -> Outcome<Expr> {
+        let mut element = expr.clone();
+        self.narrow(&mut element, positions).map(|()| element)
+    }
+
+    fn narrow(&mut self, expr: &mut Expr, positions: &[Position]) -> Outcome {
         let rank = self.routine.rank(expr);
-        match &expr.kind {
-            _ if rank == 0 => Ok(expr.clone()),
-            _ if rank != positions.len() => self.refuse_array("a mix of ranks"),
-            ExprKind::Ref(_) => self.element_place(expr, positions).map(|place| self.routine.read(place)),
-            ExprKind::Intrinsic(call) if !is_elemental(call) => self.transformed_element(expr, positions),
-            _ => {
-                let mut element = expr.clone();
-                try_each(
-                    |f| element.children_mut(f),
-                    |operand| self.element(operand, positions).map(|e| *operand = e),
-                )?;
-                Ok(element)
-            }
-        }
+        *expr = match &expr.kind {
+            _ if rank == 0 => return Ok(()),
+            _ if rank != positions.len() => return self.refuse_array("a mix of ranks"),
+            ExprKind::Ref(_) => self.element_place(expr, positions).map(|place| self.routine.read(place))?,
+            ExprKind::Intrinsic(call) if !is_elemental(call) => self.transformed_element(expr, positions)?,
+            _ => return try_each(|f| expr.children_mut(f), |operand| self.narrow(operand, positions)),
+        };
+        Ok(())
     }
 
     pub fn element_place(&mut self, section: &Expr, positions: &[Position]) -> Outcome<Place> {

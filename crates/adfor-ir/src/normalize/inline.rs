@@ -10,8 +10,8 @@ use crate::*;
 const BASE_BUDGET: usize = 200_000;
 const BUDGET_PER_STATEMENT: usize = 500;
 const MAX_DEPTH: usize = 100;
-/// A larger argument is stored, not repeated.
-const MAX_REPEATED_SIZE: usize = 24;
+/// A larger expression is stored, not repeated.
+pub(super) const MAX_REPEATED_SIZE: usize = 24;
 
 pub(super) struct Functions {
     /// For each statement function, whether inlining it puts statements before the reference.
@@ -111,7 +111,7 @@ fn parenthesised(expr: Expr) -> Expr {
     }
 }
 
-fn size(expr: &Expr) -> usize {
+pub(super) fn size(expr: &Expr) -> usize {
     let mut nodes = 0;
     expr.walk(&mut |_| nodes += 1);
     nodes

@@ -56,6 +56,16 @@ fn meaning(routine: &Routine) -> Vec<String> {
     for signature in signatures {
         signature.result.into_iter().for_each(|result| routine[result].name = signature.name.clone());
     }
+    // The printer gives a name to each DATA value that is not a literal.
+    let is_initial = |symbol: &Symbol| symbol.name.starts_with("initial");
+    for (_, value) in routine.data.iter_mut().flat_map(|data| &mut data.values) {
+        if let Some(symbol) = value.as_place().map(|place| &routine.symbols[place.symbol.index()])
+            && let (true, Role::Constant(definition)) = (is_initial(symbol), &symbol.role)
+        {
+            *value = definition.clone();
+        }
+        value.walk_mut(&mut simplify_expr);
+    }
     simplify(&mut routine.body, &targets);
     routine.commons.iter_mut().for_each(|common| common.span = Span::NONE);
     routine.symbols.iter_mut().for_each(|symbol| symbol.exprs_mut(&mut |expr| expr.walk_mut(&mut simplify_expr)));
@@ -68,8 +78,11 @@ fn meaning(routine: &Routine) -> Vec<String> {
             .map(|part| part.split_once(')').unwrap())
             .fold(first, |text, (number, rest)| text + routine[SymbolId(number.parse().unwrap())].name.as_str() + rest)
     };
-    let symbols =
-        routine.symbols.iter().map(|s| format!("{:?}", (&s.name, s.ty, &s.length, &s.dims, &s.role, s.saved)));
+    let symbols = routine
+        .symbols
+        .iter()
+        .filter(|s| !is_initial(s))
+        .map(|s| format!("{:?}", (&s.name, s.ty, &s.length, &s.dims, &s.role, s.saved)));
     let mut lines: Vec<_> = symbols.map(named).collect();
     // The argument of a statement function is declared as a variable would be.
     lines.sort();
