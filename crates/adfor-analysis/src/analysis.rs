@@ -1,6 +1,6 @@
 //! The facts about a program that do not depend on what is differentiated.
 
-use adfor_ir::{Expr, Program, Routine, Stmt};
+use adfor_ir::{Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
 
 use crate::effects::{Collector, summarise};
 use crate::{CallGraph, Cfg, Effects, RoutineId, Storage};
@@ -39,6 +39,20 @@ impl<'p> Analysis<'p> {
     /// The effects of a call of the routine, in its own classes.
     pub fn effects(&self, id: RoutineId) -> &Effects {
         &self.effects[id.index()]
+    }
+
+    /// Whether a variable holds floating-point data, if only for the routines that it is passed to.
+    pub fn holds_floating(&self, id: RoutineId, symbol: SymbolId) -> bool {
+        let variable = &self.routine(id)[symbol];
+        variable.is_storage()
+            && (variable.ty.is_floating() || self.effects(id).floating.contains(self.storage.class(id, symbol)))
+    }
+
+    /// The effects of statements and of those nested in them.
+    pub fn deep_effects(&self, id: RoutineId, stmts: &[Stmt]) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        walk_stmts(stmts, &mut |stmt| collector.stmt(stmt));
+        collector.effects
     }
 
     /// The effects of a statement itself, not of those nested in it.

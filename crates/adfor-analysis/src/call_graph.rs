@@ -1,6 +1,6 @@
 //! Who calls whom.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use adfor_ir::{Arg, Call, Callee, Expr, ExprKind, Name, Program, Routine, Span, StmtKind, walk_stmts};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -19,6 +19,7 @@ pub struct CallGraph {
     by_name: HashMap<Name, RoutineId>,
     /// Groups of routines that call each other, callees before their callers.
     groups: Vec<Group>,
+    recursive: HashSet<RoutineId>,
 }
 
 struct Group {
@@ -43,7 +44,10 @@ impl CallGraph {
             recursive: members.len() > 1 || graph.contains_edge(members[0], members[0]),
             routines: members.into_iter().map(|node| RoutineId(node.index())).collect(),
         });
-        CallGraph { by_name, groups: groups.collect() }
+        let groups: Vec<Group> = groups.collect();
+        let recursive =
+            groups.iter().filter(|group| group.recursive).flat_map(|group| group.routines.clone()).collect();
+        CallGraph { by_name, groups, recursive }
     }
 
     /// The routine that a call runs, if the program holds its source.
@@ -52,6 +56,11 @@ impl CallGraph {
             Callee::External(name) => self.by_name.get(name).copied(),
             Callee::Dummy(_) | Callee::Intrinsic(_) => None,
         }
+    }
+
+    /// Whether a call of the routine may lead to another.
+    pub fn is_recursive(&self, routine: RoutineId) -> bool {
+        self.recursive.contains(&routine)
     }
 
     /// Calls `update` for callees before callers, and over recursive routines until it returns

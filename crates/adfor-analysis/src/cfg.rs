@@ -16,6 +16,8 @@ pub struct Cfg<'p> {
     pub exit: Point,
     /// The nodes that the entry reaches, in reverse postorder.
     pub(crate) order: Vec<Point>,
+    /// The DO loop that each of these nodes follows.
+    pub(crate) loop_exits: HashMap<Point, &'p Stmt>,
     /// The first and last node of each statement, by its address.
     ends: HashMap<*const Stmt, (Point, Point)>,
 }
@@ -30,7 +32,7 @@ impl<'p> Cfg<'p> {
     pub fn new(routine: &'p Routine) -> Cfg<'p> {
         let mut graph = DiGraph::new();
         let (entry, exit) = (graph.add_node(None), graph.add_node(None));
-        let mut cfg = Cfg { graph, entry, exit, order: Vec::new(), ends: HashMap::new() };
+        let mut cfg = Cfg { graph, entry, exit, order: Vec::new(), loop_exits: HashMap::new(), ends: HashMap::new() };
         let mut jumps = Jumps::default();
         cfg.add_block(&routine.body, entry, exit, &mut jumps);
         for (from, label) in jumps.pending {
@@ -92,7 +94,9 @@ impl<'p> Cfg<'p> {
             StmtKind::Do(do_loop) => {
                 let test = self.graph.add_node(None);
                 self.graph.add_edge(first, test, ());
-                return self.add_loop(&do_loop.body, test, jumps);
+                let done = self.add_loop(&do_loop.body, test, jumps);
+                self.loop_exits.insert(done, stmt);
+                return done;
             }
             StmtKind::While { body, .. } => return self.add_loop(body, first, jumps),
             _ => {}

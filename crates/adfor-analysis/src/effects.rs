@@ -1,5 +1,7 @@
 //! What a statement or a routine may read and write, its callees included.
 
+use std::collections::HashSet;
+
 use adfor_ir::{
     Arg, Call, Callee, Expr, ExprKind, Io, IoOperation, IoValue, Place, Routine, Stmt, StmtKind, SymbolId,
     implied_do_variables, list_values, walk_stmts,
@@ -14,6 +16,8 @@ pub struct Effects {
     /// The writes that no derivative code can follow element by element: by a routine without
     /// source, by a READ that may stop early, or through a view that is not floating-point.
     pub opaque_writes: ClassSet,
+    /// What is read or written as floating-point data, whatever type its name has here.
+    pub floating: ClassSet,
     /// Has I/O, STOP or PAUSE, or calls a routine without source.
     pub external: bool,
 }
@@ -26,6 +30,7 @@ impl Effects {
         self.reads.union_with(&other.reads)
             | self.writes.union_with(&other.writes)
             | self.opaque_writes.union_with(&other.opaque_writes)
+            | self.floating.union_with(&other.floating)
             | newly_external
     }
 }
@@ -36,7 +41,6 @@ pub(crate) fn summarise(analysis: &Analysis) -> Vec<Effects> {
         let mut collector = Collector::new(analysis, &summaries, id);
         let routine = analysis.routine(id);
         routine.symbols.iter().for_each(|symbol| symbol.exprs(&mut |bound| collector.expr(bound)));
-        routine.statement_functions.iter().for_each(|function| collector.expr(&function.value));
         walk_stmts(&routine.body, &mut |stmt| collector.stmt(stmt));
         let found = collector.effects;
         summaries[id.index()].absorb(&found)
@@ -50,12 +54,14 @@ pub(crate) struct Collector<'a> {
     summaries: &'a [Effects],
     id: RoutineId,
     routine: &'a Routine,
+    functions_seen: HashSet<usize>,
     pub(crate) effects: Effects,
 }
 
 impl<'a> Collector<'a> {
     pub(crate) fn new(analysis: &'a Analysis<'a>, summaries: &'a [Effects], id: RoutineId) -> Self {
-        Collector { analysis, summaries, id, routine: analysis.routine(id), effects: Effects::default() }
+        let routine = analysis.routine(id);
+        Collector { analysis, summaries, id, routine, functions_seen: HashSet::new(), effects: Effects::default() }
     }
 
     /// Takes the statement itself, not those nested in it.
@@ -83,20 +89,35 @@ impl<'a> Collector<'a> {
         match &expr.kind {
             ExprKind::Call(call) => return self.call(call),
             ExprKind::Ref(place) => self.read(place.symbol),
+            ExprKind::StatementFunction(index, _) if self.functions_seen.insert(*index) => {
+                self.expr(&self.routine.statement_functions[*index].value);
+            }
             _ => {}
         }
         expr.children(&mut |child| self.expr(child));
     }
 
     fn read(&mut self, symbol: SymbolId) {
-        self.effects.reads.insert(self.analysis.storage.class(self.id, symbol));
+        // A pass may ask about code that names its own temporaries.
+        if symbol.index() >= self.routine.symbols.len() {
+            return;
+        }
+        let class = self.analysis.storage.class(self.id, symbol);
+        self.effects.reads.insert(class);
+        if self.routine[symbol].ty.is_floating() {
+            self.effects.floating.insert(class);
+        }
     }
 
     fn write(&mut self, symbol: SymbolId, opaque: bool) {
         if self.routine[symbol].is_storage() {
             let class = self.analysis.storage.class(self.id, symbol);
             self.effects.writes.insert(class);
-            if opaque || !self.routine[symbol].ty.is_floating() {
+            let is_floating = self.routine[symbol].ty.is_floating();
+            if is_floating {
+                self.effects.floating.insert(class);
+            }
+            if opaque || !is_floating {
                 self.effects.opaque_writes.insert(class);
             }
         }
@@ -131,6 +152,7 @@ impl<'a> Collector<'a> {
             reads: summary.reads.intersection(globals),
             writes: summary.writes.intersection(globals),
             opaque_writes: summary.opaque_writes.intersection(globals),
+            floating: summary.floating.intersection(globals),
             external: summary.external,
         });
     }
@@ -145,6 +167,9 @@ impl<'a> Collector<'a> {
         }
         if param.is_none_or(|(summary, class)| summary.writes.contains(class)) {
             self.write(place.symbol, param.is_none_or(|(summary, class)| summary.opaque_writes.contains(class)));
+        }
+        if param.is_some_and(|(summary, class)| summary.floating.contains(class)) {
+            self.effects.floating.insert(self.analysis.storage.class(self.id, place.symbol));
         }
         place.exprs(&mut |subscript| self.expr(subscript));
     }

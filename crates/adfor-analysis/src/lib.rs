@@ -21,4 +21,4 @@ pub use effects::{Effects, input_places, may_stop_early, namelist_members};
 pub use liveness::Liveness;
 pub use set::ClassSet;
 pub use solver::{Direction, Flow, solve};
-pub use storage::{Class, Segment, Storage, View, last_bound_is_one};
+pub use storage::{Class, Segment, Storage, View, finer_element, last_bound_is_one};

@@ -37,6 +37,18 @@ pub fn solve<'p>(
     boundary: &ClassSet,
     mut transfer: impl FnMut(Point, &'p Stmt, &mut ClassSet),
 ) -> Flow {
+    solve_at_points(cfg, direction, boundary, |point, facts| {
+        cfg.graph[point].into_iter().for_each(|stmt| transfer(point, stmt, facts));
+    })
+}
+
+/// As [`solve`], with a transfer at the joins too.
+pub(crate) fn solve_at_points(
+    cfg: &Cfg,
+    direction: Direction,
+    boundary: &ClassSet,
+    mut transfer: impl FnMut(Point, &mut ClassSet),
+) -> Flow {
     let mut order = cfg.order.clone();
     let (start, edges) = match direction {
         Direction::Forward => (cfg.entry, petgraph::Outgoing),
@@ -55,9 +67,7 @@ pub fn solve<'p>(
     while let Some(position) = pending.pop_first() {
         let point = order[position];
         let mut facts = input[point.index()].clone();
-        if let Some(stmt) = cfg.graph[point] {
-            transfer(point, stmt, &mut facts);
-        }
+        transfer(point, &mut facts);
         for next in cfg.graph.neighbors_directed(point, edges) {
             if let Some(position) = rank[next.index()]
                 && input[next.index()].union_with(&facts)

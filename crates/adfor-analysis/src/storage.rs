@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId};
+use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId, Type};
 use indexmap::IndexMap;
 
 use crate::layout::{Region, layout, offset_within, size_in_bytes};
@@ -42,8 +42,18 @@ pub struct Segment {
     pub block: Name,
     /// The name of the first variable that starts it.
     pub member: Name,
+    /// The type in which to count its storage.
+    pub element: Type,
+    /// A member's last bound is 1, so that the program may reach past the declared end.
+    pub open_ended: bool,
     start: i64,
     end: i64,
+}
+
+impl Segment {
+    pub fn bytes(&self) -> i64 {
+        self.end.saturating_sub(self.start)
+    }
 }
 
 pub struct Storage {
@@ -131,6 +141,11 @@ fn overruns(program: &Program, calls: &CallGraph, routine: &Routine) -> HashMap<
     reach
 }
 
+/// Of two types that share storage, the smaller floating-point one.
+pub fn finer_element(a: Type, b: Type) -> Type {
+    if (!b.is_floating(), b.bytes()) < (!a.is_floating(), a.bytes()) { b } else { a }
+}
+
 /// Cuts a block wherever no member of any routine spans the cut.
 fn cut(
     program: &Program,
@@ -145,12 +160,15 @@ fn cut(
         let routine = &program.routines[member.routine];
         if member.start >= reach {
             let name = routine[member.symbol].name.clone();
-            segments.push(Segment { block: block.clone(), member: name, start: member.start, end: member.start });
+            let (start, end, element) = (member.start, member.start, routine[member.symbol].ty);
+            segments.push(Segment { block: block.clone(), member: name, element, open_ended: false, start, end });
         }
         reach = reach.max(member.end);
         let last = segments.len() - 1;
         let declared_end = member.start.saturating_add(size_in_bytes(routine, member.symbol).unwrap_or(0));
         segments[last].end = segments[last].end.max(declared_end);
+        segments[last].element = finer_element(segments[last].element, routine[member.symbol].ty);
+        segments[last].open_ended |= last_bound_is_one(routine, member.symbol);
         segment_of.insert((member.routine, member.symbol), last);
     }
 }

@@ -2,6 +2,8 @@
 
 use adfor_ir::{Diagnostic, Name, Program, Span};
 
+use crate::shadows::Width;
+
 /// One run of the compiler. Names are in lower case.
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -26,6 +28,21 @@ pub struct Job {
     pub bindings: Vec<(Name, Name)>,
     /// Every local variable keeps its value between calls, as under `-fno-automatic`.
     pub static_locals: bool,
+}
+
+impl Job {
+    pub(crate) fn directions(&self) -> Width {
+        match self.width {
+            Some(1) => Width::One,
+            Some(count) => Width::Fixed(count),
+            None => Width::UpTo(self.pmax),
+        }
+    }
+
+    /// Whether the output may run the user's code more than once in a call.
+    pub(crate) fn repeats_code(&self) -> bool {
+        !self.drivers.is_empty()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

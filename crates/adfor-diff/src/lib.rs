@@ -2,6 +2,24 @@
 //!
 //! Internal to adfor: no item here is a stable interface.
 
+mod checks;
+mod derivative;
+mod draft;
+mod drivers;
+mod effects;
+mod extent;
+mod forward;
+mod generate;
+mod graph;
+mod header;
 mod job;
+mod linear;
+mod link;
+mod names;
+mod pieces;
+mod prepare;
+mod shadows;
+mod snippet;
 
+pub use generate::generate;
 pub use job::*;

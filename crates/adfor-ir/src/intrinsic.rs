@@ -38,6 +38,8 @@ pub enum Intrinsic {
     ErfcScaled,
     Exp,
     Gamma,
+    /// The value of its argument, cut off from where it came from. Printed as the argument in parentheses.
+    Given,
     Hypot,
     Log,
     Log10,

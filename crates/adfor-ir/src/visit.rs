@@ -160,6 +160,36 @@ pub fn walk_stmts_mut(block: &mut [Stmt], f: &mut dyn FnMut(&mut Stmt)) {
     }
 }
 
+/// Replaces each statement by what `f` makes of it, nested statements first.
+pub fn rewrite_stmts(block: &mut Block, f: &mut dyn FnMut(Stmt, &mut Block)) {
+    for mut stmt in std::mem::take(block) {
+        stmt.blocks_mut().into_iter().for_each(|inner| rewrite_stmts(inner, f));
+        f(stmt, block);
+    }
+}
+
+impl Routine {
+    /// Visits the expressions of the body and of the statement functions, operands first.
+    pub fn walk_code_mut(&mut self, f: &mut dyn FnMut(&mut Expr)) {
+        self.statement_functions.iter_mut().for_each(|function| function.value.walk_mut(f));
+        walk_stmts_mut(&mut self.body, &mut |stmt| stmt.exprs_mut(&mut |expr| expr.walk_mut(f)));
+    }
+
+    /// Visits every subroutine and function call.
+    pub fn walk_calls_mut(&mut self, f: &mut dyn FnMut(&mut Call)) {
+        self.walk_code_mut(&mut |expr| {
+            if let ExprKind::Call(call) = &mut expr.kind {
+                f(call);
+            }
+        });
+        walk_stmts_mut(&mut self.body, &mut |stmt| {
+            if let StmtKind::Call { call, .. } = &mut stmt.kind {
+                f(call);
+            }
+        });
+    }
+}
+
 impl Expr {
     pub fn any(&self, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
         let mut found = false;
@@ -231,6 +261,25 @@ impl Stmt {
             StmtKind::Deallocate(symbols) => symbols.iter().copied().for_each(f),
             _ => {}
         }
+    }
+
+    /// A copy of the statement, with each nested block replaced by what `f` makes of it.
+    #[must_use]
+    pub fn with_blocks(&self, mut f: impl FnMut(&Block) -> Block) -> Stmt {
+        let kind = match &self.kind {
+            StmtKind::If { arms, otherwise } => {
+                let arms =
+                    arms.iter().map(|arm| Arm { condition: arm.condition.clone(), body: f(&arm.body) }).collect();
+                StmtKind::If { arms, otherwise: f(otherwise) }
+            }
+            StmtKind::Do(old) => {
+                let (control, independent) = (old.control.clone(), old.independent);
+                StmtKind::Do(Box::new(DoLoop { control, body: f(&old.body), independent }))
+            }
+            StmtKind::While { condition, body } => StmtKind::While { condition: condition.clone(), body: f(body) },
+            simple => simple.clone(),
+        };
+        Stmt { kind, span: self.span }
     }
 
     /// The labels to which the statement itself may jump.

@@ -33,6 +33,10 @@ impl Frame {
         self.merged.iter().find(|(own, _)| *own == class).map_or(class, |&(_, joined)| joined)
     }
 
+    pub fn has_aliases(&self) -> bool {
+        !self.merged.is_empty()
+    }
+
     /// Whether the caller has given the variable's storage a second name.
     pub fn is_aliased(&self, analysis: &Analysis, symbol: SymbolId) -> bool {
         let class = self.class(analysis, symbol);

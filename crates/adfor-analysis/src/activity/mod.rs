@@ -10,7 +10,7 @@ mod needed;
 mod operands;
 mod varied;
 
-use adfor_ir::{Name, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 
 use self::contexts::{Boundary, Context, Contexts};
 pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
@@ -121,6 +121,34 @@ impl<'a> Invocation<'a> {
         self.varied.flow.before(self.cfg.exit)
     }
 
+    /// Whether anything in the routine ever depends on an independent.
+    pub fn sees_varied(&self) -> bool {
+        self.varied.given.ports.contains(&true) || !self.varied.given.globals.is_empty()
+    }
+
+    /// Whether a store to the variable replaces all that its class held.
+    pub fn is_whole(&self, symbol: SymbolId) -> bool {
+        self.frame.is_whole(self.analysis(), symbol)
+    }
+
+    /// The classes that statements may write, those nested in them included.
+    pub fn writes(&self, stmts: &[Stmt]) -> ClassSet {
+        self.frame.merge(&self.analysis().deep_effects(self.frame.routine, stmts).writes)
+    }
+
+    /// Whether an expression, or a function that it calls, may read one of the classes.
+    pub fn reads_any(&self, expr: &Expr, classes: &ClassSet) -> bool {
+        let reads = self.analysis().expr_effects(self.frame.routine, expr).reads;
+        self.frame.merge(&reads).iter().any(|class| classes.contains(class))
+    }
+
+    /// Whether the value of an expression in the statement may depend smoothly on an independent.
+    pub fn is_varied_value(&self, stmt: &Stmt, value: &Expr) -> bool {
+        let mut varied = false;
+        smooth_reads(value, &mut |place| varied |= self.is_varied(stmt, place.symbol));
+        varied
+    }
+
     /// Whether the variable may depend on an independent just before the statement.
     pub fn is_varied(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
         self.varied_before(stmt).contains(self.class(symbol))
@@ -150,8 +178,22 @@ impl<'a> Version<'a> {
 
     /// Whether a store by the statement must define the variable's derivative.
     pub fn needed_after(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
-        self.routine[symbol].ty.is_floating()
-            && self.needed.flow.after(self.cfg.last(stmt)).contains(self.class(symbol))
+        self.routine[symbol].ty.is_floating() && self.needed_classes_after(stmt).contains(self.class(symbol))
+    }
+
+    pub fn needed_classes_after(&self, stmt: &Stmt) -> &'a ClassSet {
+        self.needed.flow.after(self.cfg.last(stmt))
+    }
+
+    /// Whether the statement, or one nested in it, defines a derivative.
+    pub fn is_active(&self, stmt: &Stmt) -> bool {
+        match &stmt.kind {
+            StmtKind::Assign { target, .. } => self.needed_after(stmt, target.symbol),
+            StmtKind::Call { result, .. } => {
+                self.callee(stmt).is_some() || result.is_some_and(|result| self.needed_after(stmt, result))
+            }
+            _ => stmt.blocks().into_iter().flatten().any(|inner| self.is_active(inner)),
+        }
     }
 
     pub fn needed_on_entry(&self) -> &'a ClassSet {
@@ -165,7 +207,8 @@ impl<'a> Version<'a> {
     /// For each of the [`ports`], whether a derivative passes through it.
     pub fn active_ports(&self) -> Vec<bool> {
         let flags = self.needed.given.ports.iter().zip(&self.needed.found.ports);
-        let floating = |port: Option<SymbolId>| port.is_some_and(|port| self.routine[port].ty.is_floating());
+        let floating =
+            |port: Option<SymbolId>| port.is_some_and(|port| self.analysis().holds_floating(self.frame.routine, port));
         ports(self.routine).zip(flags).map(|(port, (given, found))| floating(port) && (*given || *found)).collect()
     }
 

@@ -75,7 +75,7 @@ impl Needed<'_> {
         let (inner, routine) = (&callee.frame, analysis.routine(callee.frame.routine));
         let writes = inner.merge(&analysis.effects(inner.routine).writes);
         let bound: Vec<_> = (actuals(call, result).zip(ports(routine)))
-            .map(|(actual, port)| actual.zip(port).filter(|&(_, port)| routine[port].ty.is_floating()))
+            .map(|(actual, port)| actual.zip(port).filter(|&(_, port)| analysis.holds_floating(inner.routine, port)))
             .collect();
         // The caller can zero the derivative of a constant result itself.
         let constant_result = routine.signature.result.filter(|_| callee.found.ports.last() == Some(&false));

@@ -8,7 +8,7 @@ pub fn smooth_operands(expr: &Expr, f: &mut dyn FnMut(&Expr)) {
         _ if !expr.ty.is_floating() => {}
         ExprKind::Ref(_) => {}
         ExprKind::Intrinsic(call) => match call.function {
-            Intrinsic::Aint | Intrinsic::Anint | Intrinsic::Inquiry => {}
+            Intrinsic::Aint | Intrinsic::Anint | Intrinsic::Given | Intrinsic::Inquiry => {}
             Intrinsic::Sign => f(&call.args[0]),
             _ => expr.children(f),
         },

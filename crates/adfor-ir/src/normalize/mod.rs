@@ -21,6 +21,7 @@ mod unused;
 
 pub use entries::split_entries;
 pub use fresh_labels::Labels;
+pub use rename::Renaming;
 pub use rewriter::simplify;
 pub use unreachable::remove_unreachable;
 pub use unused::remove_unused_declarations;

@@ -2,7 +2,7 @@
 
 use crate::*;
 
-pub(super) struct Renaming<'a>(pub &'a dyn Fn(SymbolId) -> SymbolId);
+pub struct Renaming<'a>(pub &'a dyn Fn(SymbolId) -> SymbolId);
 
 impl Renaming<'_> {
     pub fn routine(&self, routine: &mut Routine) {

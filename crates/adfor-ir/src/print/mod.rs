@@ -45,6 +45,12 @@ pub fn expr_text(routine: &Routine, expr: &Expr) -> String {
     writer.text.into_string()
 }
 
+/// The dummy arguments of a routine, as they are printed.
+pub fn argument_names(routine: &Routine) -> Vec<crate::Name> {
+    let names = names::Names::choose(routine, &Uses::of(routine));
+    routine.signature.params.iter().map(|param| param.map_or("*".into(), |id| names.of(id).clone())).collect()
+}
+
 fn routine(page: &mut Page, routine: &Routine) {
     let uses = Uses::of(routine);
     let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };

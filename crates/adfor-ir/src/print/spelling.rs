@@ -131,6 +131,7 @@ fn generic_name(function: Intrinsic) -> &'static str {
         ErfcScaled => "erfc_scaled",
         Exp => "exp",
         Gamma => "gamma",
+        Given => "",
         Hypot => "hypot",
         Log => "log",
         Log10 => "log10",

@@ -3,8 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use adfor_diff::{Generated, Job};
-use adfor_ir::{Diagnostic, Program, Span};
+use adfor_diff::generate;
 
 use crate::job_args::JobArgs;
 use crate::load::load;
@@ -65,8 +64,4 @@ fn default_name(prefix: &str, top_file: Option<PathBuf>) -> PathBuf {
     name.extend(top_file.as_deref().and_then(Path::file_stem));
     name.push(".f");
     name.into()
-}
-
-fn generate(_: Program, _: &Job) -> Result<Generated, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::error("unsupported", Span::NONE, "there is no differentiation yet", "")])
 }

@@ -1,0 +1,55 @@
+//! What a mode is asked for, and what it returns.
+
+use adfor_analysis::{Activity, ContextId, RoutineId, Version};
+use adfor_ir::{Name, Routine, SymbolId};
+use indexmap::{IndexMap, IndexSet};
+
+use crate::names::Names;
+
+/// The top routine and the variables that the command line names.
+#[derive(Clone)]
+pub struct Target {
+    pub top: RoutineId,
+    pub independents: Vec<SymbolId>,
+    pub dependents: Vec<SymbolId>,
+    pub work: Vec<SymbolId>,
+    /// The arguments whose extent `--size` gave.
+    pub sized: Vec<SymbolId>,
+}
+
+impl Target {
+    /// The variables that get derivative arguments, in command-line order.
+    pub fn listed(&self) -> IndexSet<SymbolId> {
+        self.independents.iter().chain(&self.dependents).chain(&self.work).copied().collect()
+    }
+}
+
+/// An argument of a top derivative routine. The symbols are those of the original top.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Parameter {
+    Directions,
+    /// `None` is an alternate return.
+    Original(Option<SymbolId>),
+    /// A derivative object, such as `g$x`.
+    Object {
+        of: SymbolId,
+        prefix: String,
+    },
+    /// The leading dimension of the objects before it.
+    Leading,
+}
+
+pub struct Derivative {
+    /// The top comes first.
+    pub routines: Vec<Routine>,
+    pub parameters: Vec<Parameter>,
+}
+
+/// Names the versions after their routines. The top is `stem` itself.
+pub fn version_names(activity: &Activity, names: &Names, stem: &Name) -> IndexMap<ContextId, Name> {
+    let name = |version: &Version| {
+        let is_top = version.id == activity.top().id;
+        (version.id, if is_top { stem.clone() } else { names.global(&[stem, version.routine.name()]) })
+    };
+    activity.versions().iter().map(name).collect()
+}

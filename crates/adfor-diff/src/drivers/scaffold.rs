@@ -1,0 +1,323 @@
+//! What all drivers share: the original arguments, storage for the derivative objects, the
+//! numbering of variables, and sweeps that act as one call.
+
+use std::collections::HashMap;
+
+use adfor_analysis::ports;
+use adfor_ir::normalize::Labels;
+use adfor_ir::{
+    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, LoopControl, Name, Place,
+    Role, Routine, Stmt, StmtKind, Symbol, SymbolId, Type,
+};
+
+use super::Context;
+use super::snapshot::Snapshot;
+use crate::derivative::{Derivative, Parameter, Target};
+use crate::draft::Draft;
+use crate::extent::{has_extent, unknown_extent};
+use crate::pieces::{allocate, at_least, element_count, narrowed, number, plus, stop_if, times};
+use crate::prepare::unrepeatable;
+use crate::shadows::Width;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Independents,
+    Dependents,
+}
+
+/// One call of the derivative routine, within [`Scaffold::sweeps`].
+pub struct Sweep {
+    /// Inside [`Scaffold::seed`] and [`Scaffold::gather`], the current direction's number among all.
+    pub number: Expr,
+}
+
+pub struct Scaffold<'a> {
+    pub draft: Draft<'a>,
+    context: Context<'a>,
+    target: &'a Target,
+    derivative: &'a Derivative,
+    /// The type of the driver's real arrays.
+    pub real: Type,
+    /// The elements of each listed variable, counted on entry.
+    sizes: HashMap<SymbolId, Expr>,
+    objects: HashMap<(SymbolId, String), SymbolId>,
+    helpers: Vec<Routine>,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Scaffold<'a> {
+    pub fn new(name: &Name, derivative: &'a Derivative, context: Context<'a>) -> Result<Self, Vec<Diagnostic>> {
+        let target = &context.prepared.target;
+        let top = context.analysis.routine(target.top);
+        let unknown = target.listed().into_iter().filter(|&variable| !has_extent(top, variable, &target.sized));
+        let errors: Vec<_> =
+            unknown.map(|variable| unknown_extent(top, variable, "to number the driver's variables")).collect();
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        let mut draft = Draft::like(top, name.clone(), context.names);
+        draft.routine.signature.params = ports(top).collect();
+        let types = target.independents.iter().chain(&target.dependents).map(|&variable| top[variable].ty);
+        let real = types.reduce(Type::promote).expect("there is an independent").with_category(Category::Real);
+        let (sizes, objects, helpers) = Default::default();
+        let mut scaffold = Scaffold { draft, context, target, derivative, real, sizes, objects, helpers, errors };
+        for variable in target.listed() {
+            let size = scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top[variable].dims));
+            scaffold.sizes.insert(variable, size);
+        }
+        scaffold.allocate_objects();
+        Ok(scaffold)
+    }
+
+    pub fn describe(&mut self, text: &str) {
+        self.draft.routine.leading_comments.push(format!("     {text}"));
+    }
+
+    pub fn emit(&mut self, stmts: impl IntoIterator<Item = Stmt>) {
+        self.draft.routine.body.extend(stmts);
+    }
+
+    pub fn integer(&mut self, pattern: &str) -> Expr {
+        let variable = self.draft.integer(pattern);
+        self.draft.routine.read(variable)
+    }
+
+    /// An integer as it is now, whatever the top does to the variables in it.
+    pub fn fixed(&mut self, pattern: &str, value: Expr) -> Expr {
+        if matches!(value.kind, ExprKind::Integer(_)) {
+            return value;
+        }
+        let variable = self.draft.integer(pattern);
+        self.emit([Stmt::assign(variable, value)]);
+        self.draft.routine.read(variable)
+    }
+
+    fn room(&self) -> Expr {
+        Expr::int(self.context.width.most().into())
+    }
+
+    /// A local array that lasts to the end of the driver.
+    pub fn work_array(&mut self, name: Name, ty: Type, extents: Vec<Expr>) -> SymbolId {
+        let symbol = Symbol::local(name, ty).with_dims(vec![Dim::ASSUMED; extents.len()]);
+        let array = self.draft.routine.add(symbol.with_role(Role::Allocatable));
+        self.emit([allocate(array, extents.into_iter().map(|extent| Dim::up_to(at_least(1, extent))))]);
+        array
+    }
+
+    /// Each object is a matrix, with a row for each direction, or with one row if it has no directions.
+    fn allocate_objects(&mut self) {
+        let parameters = &self.derivative.parameters;
+        for (position, parameter) in parameters.iter().enumerate() {
+            let Parameter::Object { of, prefix } = parameter else { continue };
+            let mut following = parameters[position..].iter();
+            let has_rows = !prefix.starts_with('a') && following.any(|next| *next == Parameter::Leading);
+            let Symbol { name, ty, .. } = self.draft.routine[*of].clone();
+            let extents = vec![if has_rows { self.room() } else { Expr::int(1) }, self.sizes[of].clone()];
+            let object = self.work_array(self.context.names.prefixed(prefix, &name), ty, extents);
+            self.objects.insert((*of, prefix.clone()), object);
+        }
+    }
+
+    /// Adds an argument after those that the driver has.
+    pub fn argument(&mut self, name: &str, ty: Type, dims: Vec<Dim>) -> SymbolId {
+        let argument = self.draft.routine.add(Symbol::local(name, ty).with_dims(dims).with_role(Role::Argument));
+        self.draft.routine.signature.params.push(Some(argument));
+        argument
+    }
+
+    /// Adds a real matrix and its leading dimension, which must be at least `rows`.
+    pub fn matrix_argument(&mut self, name: &str, rows: Expr) -> SymbolId {
+        let matrix = self.argument(name, self.real, Vec::new());
+        let leading = self.argument(&format!("ld{name}"), Type::INTEGER, Vec::new());
+        let leading = self.draft.routine.read(leading);
+        self.draft.routine[matrix].dims = vec![Dim::up_to(leading.clone()), Dim::ASSUMED];
+        let message = Expr::text(&format!("{}: ld{name} is", self.draft.routine.name()));
+        let items = vec![message, leading.clone(), Expr::text("but must be at least"), rows.clone()];
+        self.emit([stop_if(leading, BinaryOp::Lt, rows, items)]);
+        matrix
+    }
+
+    fn variables(&self, side: Side) -> &'a [SymbolId] {
+        if side == Side::Independents { &self.target.independents } else { &self.target.dependents }
+    }
+
+    fn reals_in(&self, variable: SymbolId) -> Expr {
+        times(
+            Expr::int(if self.draft.routine[variable].ty.is_complex() { 2 } else { 1 }),
+            self.sizes[&variable].clone(),
+        )
+    }
+
+    /// The number of independents or dependents.
+    pub fn count(&self, side: Side) -> Expr {
+        self.variables(side).iter().map(|&variable| self.reals_in(variable)).fold(Expr::int(0), plus)
+    }
+
+    /// 1 where the two integers are equal, else 0.
+    pub fn indicator(&self, a: Expr, b: Expr) -> Expr {
+        let args = vec![number(1.0, self.real), number(0.0, self.real), Expr::binary(BinaryOp::Eq, a, b)];
+        Expr::intrinsic(Intrinsic::Merge, self.real, args)
+    }
+
+    /// Runs `body` for each element of one side's objects, with the numbers of its one or two
+    /// reals, and for the first `directions` rows.
+    fn for_each_entry(
+        &mut self,
+        side: Side,
+        prefix: &str,
+        directions: Expr,
+        body: &dyn Fn(&Self, Place, Vec<Expr>) -> Block,
+    ) -> Block {
+        let (j, k) = (self.draft.integer("j$"), self.draft.integer("k$"));
+        let (position, row) = (self.draft.routine.read(j), self.draft.routine.read(k));
+        let (mut out, mut offset) = (Block::new(), Expr::int(0));
+        for &variable in self.variables(side) {
+            let numbers = if self.draft.routine[variable].ty.is_complex() {
+                let second = plus(offset.clone(), times(Expr::int(2), position.clone()));
+                vec![plus(second.clone(), Expr::int(-1)), second]
+            } else {
+                vec![plus(offset.clone(), position.clone())]
+            };
+            let entry = Place::element(self.objects[&(variable, prefix.to_string())], [row.clone(), position.clone()]);
+            let column = Stmt::count(k, Expr::int(1), directions.clone(), body(self, entry, numbers));
+            out.push(Stmt::count(j, Expr::int(1), self.sizes[&variable].clone(), vec![column]));
+            offset = plus(offset, self.reals_in(variable));
+        }
+        out
+    }
+
+    /// The directions of the current sweep; for an adjoint object, its one row.
+    fn rows(&mut self, prefix: &str) -> Expr {
+        if prefix.starts_with('a') { Expr::int(1) } else { self.integer("p$") }
+    }
+
+    /// Sets one side's objects to the `value` for each real, which is given its number.
+    pub fn seed(&mut self, side: Side, prefix: &str, value: &dyn Fn(&Self, Expr) -> Expr) -> Block {
+        let rows = self.rows(prefix);
+        self.for_each_entry(side, prefix, rows, &|this, entry, numbers| {
+            let ty = this.draft.routine[entry.symbol].ty;
+            let mut parts: Vec<Expr> = numbers.into_iter().map(|number| value(this, number)).collect();
+            let value = if ty.is_complex() {
+                Expr::intrinsic(Intrinsic::Cmplx, ty, parts)
+            } else {
+                narrowed(parts.remove(0), ty)
+            };
+            vec![Stmt::assign(entry, value)]
+        })
+    }
+
+    /// Runs what `take` builds for each real of one side's objects, given its number and value.
+    pub fn gather(&mut self, side: Side, prefix: &str, take: &dyn Fn(Expr, Expr) -> Block) -> Block {
+        let rows = self.rows(prefix);
+        self.for_each_entry(side, prefix, rows, &|this, entry, numbers| {
+            let value = this.draft.routine.read(entry);
+            let real = value.ty.with_category(Category::Real);
+            let parts = [value.clone().converted(real), Expr::intrinsic(Intrinsic::Aimag, real, vec![value])];
+            numbers.into_iter().zip(parts).flat_map(|(number, part)| take(number, part)).collect()
+        })
+    }
+
+    /// Zeroes all objects of the variables.
+    fn zero(&self, is_chosen: impl Fn(SymbolId) -> bool) -> Block {
+        let objects = self.derivative.parameters.iter().filter_map(|parameter| match parameter {
+            Parameter::Object { of, prefix } if is_chosen(*of) => Some(self.objects[&(*of, prefix.clone())]),
+            _ => None,
+        });
+        objects.map(|object| Stmt::assign(object, number(0.0, self.draft.routine[object].ty))).collect()
+    }
+
+    /// Calls the derivative routine with the directions of the current sweep.
+    pub fn call(&mut self) -> Block {
+        let is_fixed = !matches!(self.context.width, Width::UpTo(_));
+        let directions = if is_fixed { self.room() } else { self.integer("p$") };
+        let mut out =
+            self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
+        let (mut labels, mut alternatives) = (self.labels(), Vec::new());
+        let routine = &self.draft.routine;
+        let args = self.derivative.parameters.iter().map(|parameter| match parameter {
+            Parameter::Directions => Arg::Value(directions.clone()),
+            Parameter::Leading => Arg::Value(self.room()),
+            Parameter::Object { of, prefix } => Arg::Value(
+                routine.read(Place::element(self.objects[&(*of, prefix.clone())], [Expr::int(1), Expr::int(1)])),
+            ),
+            Parameter::Original(Some(id)) => match routine[*id].role {
+                Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(*id), typed.then_some(routine[*id].ty)),
+                _ => Arg::Value(routine.read(*id)),
+            },
+            Parameter::Original(None) => {
+                alternatives.push(labels.fresh());
+                Arg::Label(alternatives[alternatives.len() - 1])
+            }
+        });
+        let callee = Callee::External(self.derivative.routines[0].name().clone());
+        let call = Stmt::call(Call { callee, args: args.collect(), result_length: None });
+        if alternatives.is_empty() {
+            out.push(call);
+            return out;
+        }
+        let (taken, done) = (self.draft.integer("return$"), labels.fresh());
+        out.extend([Stmt::assign(taken, Expr::int(0)), call]);
+        for (number, label) in (1..).zip(alternatives) {
+            out.extend([
+                StmtKind::Goto(done).into(),
+                StmtKind::Label(label).into(),
+                Stmt::assign(taken, Expr::int(number)),
+            ]);
+        }
+        out.push(StmtKind::Label(done).into());
+        out
+    }
+
+    fn labels(&self) -> Labels {
+        Labels::of(&self.draft.routine)
+    }
+
+    /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts
+    /// from the state in which the driver was called.
+    pub fn sweeps(&mut self, total: Expr, body: impl FnOnce(&mut Self, &Sweep) -> Block) {
+        let (first, p, k) = (self.draft.integer("first$"), self.draft.integer("p$"), self.integer("k$"));
+        let start = self.draft.routine.read(first);
+        let left = total.clone() - start.clone() + Expr::int(1);
+        let mut stmts = vec![Stmt::assign(p, Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![self.room(), left]))];
+        let repeats =
+            self.draft.routine.integer_value(&total).is_none_or(|total| total > self.context.width.most().into());
+        let mut afterwards = Block::new();
+        if repeats {
+            let Snapshot { save, restore, finish } = self.snapshot();
+            self.emit(save);
+            stmts.extend(crate::pieces::branch(
+                Expr::binary(BinaryOp::Gt, start.clone(), Expr::int(1)),
+                restore,
+                Block::new(),
+            ));
+            afterwards = finish;
+        }
+        if !matches!(self.context.width, Width::UpTo(_)) {
+            // A fixed width runs the directions that the last sweep does not use, too.
+            stmts.extend(self.zero(|variable| self.target.independents.contains(&variable)));
+        }
+        stmts.extend(body(self, &Sweep { number: start + k - Expr::int(1) }));
+        let control =
+            LoopControl { variable: first, start: Expr::int(1), end: at_least(1, total), step: Some(self.room()) };
+        self.emit([Stmt::do_loop(control, stmts)].into_iter().chain(afterwards));
+    }
+
+    fn snapshot(&mut self) -> Snapshot {
+        let Context { prepared, analysis, .. } = self.context;
+        let remedy = "do that before calling the driver, or call the derivative routine yourself";
+        self.errors.extend(unrepeatable(analysis, analysis.routine_ids(), "the driver", remedy));
+        Snapshot::new(&mut self.draft, prepared, analysis, &mut self.helpers, &mut self.errors)
+    }
+
+    pub fn finish(mut self) -> Result<Vec<Routine>, Vec<Diagnostic>> {
+        if self.draft.routine.signature.params.contains(&None) {
+            let taken = self.integer("return$");
+            self.emit([StmtKind::Return(Some(taken)).into()]);
+        }
+        if self.errors.is_empty() {
+            Ok([self.draft.routine].into_iter().chain(self.helpers).collect())
+        } else {
+            Err(self.errors)
+        }
+    }
+}

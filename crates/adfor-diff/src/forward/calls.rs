@@ -1,0 +1,55 @@
+//! Calls of derivative routines.
+
+use adfor_analysis::ports;
+use adfor_ir::{Arg, Block, Call, Callee, Expr, Place, Stmt, StmtKind, Symbol};
+
+use super::Writer;
+use crate::shadows::Width;
+
+impl Writer<'_> {
+    pub(super) fn call(&mut self, stmt: &Stmt) -> Block {
+        let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
+        let mut out = Block::new();
+        let mut result_has_derivative = false;
+        if let Some(callee) = self.version.callee(stmt) {
+            let mut args = Vec::new();
+            if matches!(self.plan.options.width, Width::UpTo(_)) {
+                args.push(Arg::Value(self.plan.layout.directions(&mut self.draft)));
+            }
+            let result_arg = result.map(|result| Arg::Value(self.draft.routine.read(result)));
+            let active = callee.active_ports();
+            result_has_derivative = active.last() == Some(&true);
+            for ((arg, port), is_active) in call.args.iter().chain(&result_arg).zip(ports(callee.routine)).zip(active) {
+                args.push(arg.clone());
+                if let (Arg::Value(value), Some(port), true) = (arg, port, is_active) {
+                    let dummy = &callee.routine[port];
+                    self.plan.layout.check_same_category(value.ty, dummy.ty, &dummy.name, stmt.span);
+                    let place = self.variable_for(value, &mut out);
+                    args.extend(self.shadows.actuals(&mut self.draft, &place).into_iter().map(Arg::Value));
+                }
+            }
+            let callee = Callee::External(self.plan.routine_names[&callee.id].clone());
+            out.push(Stmt::call(Call { callee, args, result_length: None }).at(stmt.span));
+        } else {
+            out.push(stmt.clone());
+        }
+        if let Some(result) = result.filter(|&result| !result_has_derivative && self.version.needed_after(stmt, result))
+        {
+            out.extend(self.shadows.zero(&mut self.draft, &result.into()));
+        }
+        out
+    }
+
+    /// The place whose derivative stands for an argument: for a constant, a new one that is zero.
+    fn variable_for(&mut self, value: &Expr, out: &mut Block) -> Place {
+        let dims = match value.as_place() {
+            Some(place) if self.draft.routine[place.symbol].is_storage() => return place.clone(),
+            Some(place) => self.draft.routine[place.symbol].dims.clone(),
+            None => Vec::new(),
+        };
+        let stand_in = self.draft.unshared("c", value.ty);
+        self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
+        out.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
+        stand_in.into()
+    }
+}

@@ -1,0 +1,154 @@
+//! Forward mode, of first and second order.
+
+mod calls;
+mod propagate;
+mod top;
+
+use std::collections::HashMap;
+
+use adfor_analysis::{Activity, ContextId, Version, ports};
+use adfor_ir::{Block, Diagnostic, Name, Role, Routine, Stmt, SymbolId};
+use indexmap::IndexMap;
+
+use crate::derivative::{Derivative, Target, version_names};
+use crate::draft::Draft;
+use crate::job::Scheme;
+use crate::linear::{Grouping, Linearizer, Order, Piece, pieces};
+use crate::names::Names;
+use crate::shadows::{Layout, Shadows, Width};
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// 1 or 2.
+    pub order: u32,
+    pub width: Width,
+    pub scheme: Scheme,
+}
+
+/// What the routines of one derivative share.
+struct Plan<'a> {
+    options: Options,
+    layout: Layout,
+    routine_names: IndexMap<ContextId, Name>,
+    names: &'a Names,
+}
+
+/// Writes the derivative routine of one version.
+struct Writer<'a> {
+    plan: &'a Plan<'a>,
+    version: Version<'a>,
+    draft: Draft<'a>,
+    shadows: Shadows<'a>,
+    /// The scalars that hold a derivative within one direction loop, by variable and component.
+    scalars: HashMap<(SymbolId, usize), SymbolId>,
+}
+
+pub fn differentiate(
+    activity: &Activity,
+    target: &Target,
+    options: Options,
+    name: &Name,
+    names: &Names,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Derivative {
+    let prefixes = ["g$", "h$"][..options.order as usize].to_vec();
+    let layout = Layout::new(name.clone(), prefixes, options.width);
+    let plan = Plan { options, layout, routine_names: version_names(activity, names, name), names };
+    let (top, parameters) = Writer::new(&plan, activity.top(), &target.sized).top(target);
+    let inner = activity.versions().into_iter().skip(1).map(|version| Writer::new(&plan, version, &[]).inner());
+    let routines = [top].into_iter().chain(inner).collect();
+    diagnostics.append(&mut plan.layout.diagnostics.borrow_mut());
+    Derivative { routines, parameters }
+}
+
+impl<'a> Writer<'a> {
+    fn new(plan: &'a Plan<'a>, version: Version<'a>, sized: &'a [SymbolId]) -> Self {
+        let mut draft = Draft::like(version.routine, plan.routine_names[&version.id].clone(), plan.names);
+        draft.routine.recursive |= version.analysis().calls.is_recursive(version.frame.routine);
+        draft.routine.leading_comments = version.routine.leading_comments.clone();
+        draft.routine.comments = version.routine.comments.clone();
+        Writer { plan, version, draft, shadows: Shadows::new(&plan.layout, version, sized), scalars: HashMap::new() }
+    }
+
+    /// A routine that only other derivative routines call.
+    fn inner(mut self) -> Routine {
+        let mut params = Vec::new();
+        if matches!(self.plan.options.width, Width::UpTo(_)) {
+            params.push(Some(self.plan.layout.directions_argument(&mut self.draft)));
+        }
+        for (port, is_active) in ports(self.version.routine).zip(self.version.active_ports()) {
+            params.push(port);
+            if let Some(variable) = port.filter(|_| is_active) {
+                let (shadow, leading) = self.shadows.declare_arguments(&mut self.draft, variable, false);
+                params.extend(shadow.objects.iter().copied().chain(leading).map(Some));
+                self.shadows.adopt(variable, shadow);
+            }
+        }
+        self.draft.routine.signature.params = params;
+        let body = self.block(&self.version.routine.body);
+        self.finish(Block::new(), body)
+    }
+
+    fn block(&mut self, stmts: &[Stmt]) -> Block {
+        let Options { width, scheme, .. } = self.plan.options;
+        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
+        let fuses = scheme == Scheme::Auto && width != Width::One && !self.version.frame.has_aliases();
+        let mut out = Block::new();
+        for piece in pieces(self.version, stmts, if fuses { Grouping::Runs } else { Grouping::Statements }) {
+            match piece {
+                Piece::Run(run) => out.extend(self.run(run)),
+                Piece::Other(stmt) if matches!(stmt.kind, adfor_ir::StmtKind::Call { .. }) => {
+                    out.extend(self.call(stmt))
+                }
+                Piece::Other(stmt) => out.push(stmt.with_blocks(|inner| self.block(inner))),
+            }
+        }
+        out
+    }
+
+    fn run(&mut self, run: &[Stmt]) -> Block {
+        let Options { order, width, scheme } = self.plan.options;
+        let order = match (order, scheme) {
+            (1, _) => Order::First,
+            (_, Scheme::Statement) => Order::Second,
+            (_, Scheme::Auto) => Order::CheapestSecond,
+        };
+        let mark = self.draft.mark();
+        let mut linearizer =
+            Linearizer { draft: &mut self.draft, version: self.version, order, hoist: width != Width::One };
+        let mut linearized = linearizer.run(run);
+        let transients = linearizer.transients(run, &linearized.steps);
+        let propagation = self.propagate(&linearized.steps, &transients);
+        linearized.values.extend(self.plan.layout.for_each_direction(&mut self.draft, propagation));
+        self.draft.release(mark);
+        linearized.values
+    }
+
+    /// Zeroes the local derivatives that code without a derivative may leave undefined.
+    fn zero_opaque_locals(&mut self) -> Block {
+        let (version, analysis) = (self.version, self.version.analysis());
+        let opaque = analysis.effects(version.frame.routine).opaque_writes.intersection(version.needed_on_entry());
+        let mut out = Block::new();
+        for variable in version.routine.symbol_ids() {
+            let class = version.class(variable);
+            let is_local =
+                version.routine[variable].role == Role::Variable && analysis.storage.segment(class).is_none();
+            if is_local && opaque.contains(class) && self.shadows.has(variable) {
+                out.extend(self.shadows.zero(&mut self.draft, &variable.into()));
+            }
+        }
+        out
+    }
+
+    /// `checks` run before anything is allocated.
+    fn finish(mut self, checks: Block, mut body: Block) -> Routine {
+        let zeroing = self.zero_opaque_locals();
+        for (&(variable, _), &scalar) in &self.scalars {
+            if self.shadows.has(variable) {
+                self.draft.routine[scalar].name = self.plan.names.join(&[&self.draft.routine[scalar].name, ""]);
+            }
+        }
+        let allocations = self.shadows.finish(&mut self.draft, &mut body);
+        Routine { body: [checks, allocations, zeroing, body].into_iter().flatten().collect(), ..self.draft.routine }
+    }
+}

@@ -1,0 +1,127 @@
+//! The top derivative routine: its arguments, and what it does on entry and on return.
+
+use adfor_analysis::ports;
+use adfor_ir::{BinaryOp, Block, Expr, Role, Routine, Stmt, SymbolId};
+
+use super::Writer;
+use crate::derivative::{Parameter, Target};
+use crate::extent::has_extent;
+use crate::pieces::{before_each_return, stop_if};
+use crate::shadows::{Shadow, Width};
+
+impl Writer<'_> {
+    pub(super) fn top(mut self, target: &Target) -> (Routine, Vec<Parameter>) {
+        let (source, layout) = (self.version.routine, &self.plan.layout);
+        let directions = layout.directions_argument(&mut self.draft);
+        let mut arguments = vec![(Some(directions), Parameter::Directions)];
+        let room = layout.room(&mut self.draft);
+        let mut checks =
+            vec![self.refuse_if(directions, BinaryOp::Gt, room, "the room is for (see --pmax and --width)")];
+        let mut in_common = Vec::new();
+
+        let listed = target.listed();
+        let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
+        for (variable, is_port) in ports(source).map(|port| (port, true)).chain(members.map(|&id| (Some(id), false))) {
+            arguments.extend(is_port.then_some((variable, Parameter::Original(variable))));
+            let Some(variable) = variable.filter(|variable| listed.contains(variable)) else { continue };
+            let (shadow, leading) = self.shadows.declare_arguments(&mut self.draft, variable, true);
+            for (&object, prefix) in shadow.objects.iter().zip(&layout.prefixes) {
+                arguments.push((Some(object), Parameter::Object { of: variable, prefix: prefix.to_string() }));
+            }
+            arguments.push((leading, Parameter::Leading));
+            checks.extend(leading.map(|leading| self.check_leading(leading, source[variable].is_array())));
+            if is_port { self.shadows.adopt(variable, shadow) } else { in_common.push((variable, shadow)) }
+        }
+        let (params, parameters) = arguments.into_iter().unzip();
+        self.draft.routine.signature.params = params;
+
+        let mut body = self.block(&source.body);
+        let mut entry = self.zero_constants(target);
+        let mut exit = Block::new();
+        let written = self.version.writes(&source.body);
+        for (variable, argument) in &in_common {
+            let (class, is_independent) = (self.version.class(*variable), target.independents.contains(variable));
+            if is_independent && self.version.needed_on_entry().contains(class) {
+                entry.extend(self.copy_member(*variable, argument, true));
+            }
+            if target.dependents.contains(variable) && (written.contains(class) || !is_independent) {
+                exit.extend(self.copy_member(*variable, argument, false));
+            }
+        }
+        before_each_return(&mut body, &exit);
+        entry.append(&mut body);
+        (self.finish(checks, entry), parameters)
+    }
+
+    fn refuse_if(&mut self, argument: SymbolId, op: BinaryOp, limit: Expr, what: &str) -> Stmt {
+        let routine = &self.draft.routine;
+        let message = format!("{}: {} is", routine.name(), routine[argument].name);
+        let items =
+            vec![Expr::text(&message), routine.read(argument), Expr::text(&format!("but {what}")), limit.clone()];
+        stop_if(routine.read(argument), op, limit, items)
+    }
+
+    fn check_leading(&mut self, leading: SymbolId, is_array: bool) -> Stmt {
+        let directions = self.plan.layout.directions(&mut self.draft);
+        if is_array && !matches!(self.plan.options.width, Width::UpTo(_)) {
+            self.refuse_if(leading, BinaryOp::Ne, directions, "--width has fixed it at")
+        } else {
+            self.refuse_if(leading, BinaryOp::Lt, directions, "the directions are")
+        }
+    }
+
+    /// All that the top reads on entry, other than the independents, is a constant.
+    fn zero_constants(&mut self, target: &Target) -> Block {
+        let (version, analysis) = (self.version, self.version.analysis());
+        let needed = version.needed_on_entry();
+        let mut out = Block::new();
+        for variable in ports(version.routine).flatten() {
+            let is_seeded = target.independents.contains(&variable) || target.work.contains(&variable);
+            if is_seeded || !version.routine[variable].is_storage() || !needed.contains(version.class(variable)) {
+                continue;
+            }
+            if target.dependents.contains(&variable) && !has_extent(version.routine, variable, &target.sized) {
+                // The elements that are written get a derivative; the others must not be read.
+                if self.may_read_entry_derivative(variable) {
+                    self.shadows.require_extent(&self.draft, variable, "to zero its derivative, which may be read");
+                }
+            } else if self.shadows.require_extent(&self.draft, variable, "to hold its derivative") {
+                out.extend(self.shadows.zero(&mut self.draft, &variable.into()));
+            }
+        }
+        for class in needed.intersection(analysis.storage.globals()).iter() {
+            let fills = |&variable: &SymbolId| {
+                let view = analysis.storage.view(target.top, variable);
+                view.class == class && view.bytes == view.class_bytes
+            };
+            if !target.independents.iter().any(fills) {
+                out.extend(self.shadows.zero_segment(&mut self.draft, class));
+            }
+        }
+        if !out.is_empty() {
+            out.insert(0, Stmt::comment("     On entry, all but the independents is constant."));
+        }
+        out
+    }
+
+    fn may_read_entry_derivative(&self, variable: SymbolId) -> bool {
+        let (analysis, class) = (self.version.analysis(), self.version.class(variable));
+        let effects = analysis.effects(self.version.frame.routine);
+        effects.reads.contains(class) || effects.opaque_writes.contains(class)
+    }
+
+    /// Copies the derivatives of a COMMON member from its arguments, or to them.
+    fn copy_member(&mut self, variable: SymbolId, argument: &Shadow, inwards: bool) -> Block {
+        let (layout, own) = (&self.plan.layout, self.shadows.of(&mut self.draft, variable));
+        self.draft.for_each_element(&variable.into(), |draft, element| {
+            let direction = layout.direction(draft);
+            let copies = (0..own.objects.len()).map(|component| {
+                let [own, argument] = [&own, argument].map(|side| side.element(component, direction.clone(), &element));
+                let (to, from) = if inwards { (own, argument) } else { (argument, own) };
+                Stmt::assign(to, draft.routine.read(from))
+            });
+            let copies = copies.collect();
+            layout.for_each_direction(draft, copies)
+        })
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs a job: prepares the program, differentiates it, adds the drivers and links the result.
+
+use adfor_analysis::Analysis;
+use adfor_ir::{Diagnostic, Name, Program, Span};
+
+use crate::job::{Generated, Job};
+use crate::names::{LONGEST_NAME, Names, spell};
+use crate::prepare::{Index, Prepared, prepare};
+use crate::{checks, drivers, forward, header, link};
+
+/// An error comes with all the diagnostics found so far.
+pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnostic>> {
+    let index = Index::new(&source);
+    let mut diagnostics = Vec::new();
+    let top = index.choose_top(&source, job, &mut diagnostics)?;
+    let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, "g$", &top));
+    let blocks =
+        source.routines.iter().flat_map(|unit| unit.commons.iter().map(|common| &common.name).chain([unit.name()]));
+    let names = Names::new(job.separator, entry.clone(), index.names().chain(blocks).cloned().collect());
+    let driver_names =
+        job.drivers.iter().map(|driver| names.join(&[job.entry.as_ref().unwrap_or(&top), driver.suffix()]));
+    let interface: Vec<Name> = [entry.clone()].into_iter().chain(driver_names).collect();
+    claim_interface(&interface, &names)?;
+
+    let prepared = prepare(&mut source, &index, &top, job, &names)?;
+    verify(&prepared.program)?;
+    let analysis = Analysis::new(&prepared.program);
+    let activity = prepared.activity(&analysis)?;
+    diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
+    stop_at_errors(&mut diagnostics)?;
+
+    let options = forward::Options { order: 1, width: job.directions(), scheme: job.scheme };
+    let derivative = forward::differentiate(&activity, &prepared.target, options, &entry, &names, &mut diagnostics);
+    let context = drivers::Context { prepared: &prepared, analysis: &analysis, names: &names, width: options.width };
+    let mut drivers = Vec::new();
+    for (&kind, name) in job.drivers.iter().zip(&interface[1..]) {
+        drivers.extend(
+            drivers::build(kind, name, &derivative, context)
+                .map_err(|errors| diagnostics.extend(errors))
+                .into_iter()
+                .flatten(),
+        );
+    }
+    stop_at_errors(&mut diagnostics)?;
+
+    let top_routine = analysis.routine(prepared.target.top);
+    let comments = header::comments(top_routine, &top, &prepared.target, &derivative, options.width, &names);
+    let generated = derivative.routines.into_iter().chain(drivers).collect();
+    let link::Linked { mut routines, called } = link::link(generated, &interface, &prepared, &analysis, &names)?;
+    let signatures =
+        routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
+    if job.standalone {
+        routines.extend(originals(source, &index, &mut diagnostics));
+    }
+    let program = Program { comments, routines, faulty: Vec::new() };
+    verify(&program)?;
+    let defined: std::collections::HashSet<&Name> = index.names().collect();
+    Ok(Generated {
+        program,
+        top: top_routine.span,
+        signatures,
+        notes: notes(&prepared, job),
+        warnings: diagnostics,
+        needs_runtime: false,
+        externals: called.into_iter().filter(|name| !defined.contains(name)).collect(),
+    })
+}
+
+fn claim_interface(interface: &[Name], names: &Names) -> Result<(), Vec<Diagnostic>> {
+    for name in interface {
+        let problem = match name.len() {
+            length if length > LONGEST_NAME => format!("is longer than {LONGEST_NAME} characters"),
+            _ if !names.claim(name) => "has another meaning in the input".to_string(),
+            _ => continue,
+        };
+        let remedy = "choose another with `--entry`, and do not pass earlier output of the same job";
+        return Err(vec![Diagnostic::error(
+            "name-clash",
+            Span::NONE,
+            format!("the new name `{name}` {problem}"),
+            remedy,
+        )]);
+    }
+    Ok(())
+}
+
+/// Each version of a routine reports the same faults, so this removes repeats.
+fn stop_at_errors(diagnostics: &mut Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
+    *diagnostics = diagnostics.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
+    if diagnostics.iter().any(Diagnostic::is_error) { Err(std::mem::take(diagnostics)) } else { Ok(()) }
+}
+
+fn verify(program: &Program) -> Result<(), Vec<Diagnostic>> {
+    adfor_ir::verify(program).map_err(|fault| {
+        let remedy = "this is a fault of adfor: please report it, with the input";
+        vec![Diagnostic::error("internal", Span::NONE, format!("adfor has made invalid code {fault}"), remedy)]
+    })
+}
+
+/// The user's units, each once, for `--standalone`.
+fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> Vec<adfor_ir::Routine> {
+    let remedy = "if you need it, compile it yourself; `adfor print` shows the fault";
+    let unread = |unit: &adfor_ir::FaultyUnit| {
+        Diagnostic::warning("unread-unit", unit.span, "this unit could not be read, and is left out", remedy)
+    };
+    warnings.extend(source.faulty.iter().map(unread));
+    source
+        .routines
+        .into_iter()
+        .enumerate()
+        .filter(|(number, unit)| index.is_first(unit.name(), *number))
+        .map(|(_, unit)| unit)
+        .collect()
+}
+
+fn notes(prepared: &Prepared, job: &Job) -> Vec<String> {
+    let stateful = prepared.stateful.iter().map(Name::as_str).collect::<Vec<_>>().join(", ");
+    match (stateful.is_empty(), job.standalone) {
+        (_, true) => vec!["the output holds the original routines too; link it in their place".into()],
+        (false, false) => vec![format!(
+            "the output has private copies of routines with saved variables, which it does not share with the originals (see --standalone): {stateful}"
+        )],
+        (true, false) => Vec::new(),
+    }
+}

@@ -1,0 +1,148 @@
+//! Turns nodes back into expressions, with a temporary for each value that is used more than once.
+
+use std::collections::HashMap;
+
+use adfor_ir::{BinaryOp, Block, Call, Expr, ExprKind, Intrinsic, IntrinsicCall, Stmt, Type};
+
+use super::{Graph, Node, Op};
+use crate::draft::Draft;
+use crate::pieces::{is_plain, number, without_parentheses};
+
+pub struct Emitter<'g> {
+    graph: &'g Graph,
+    uses: HashMap<Node, usize>,
+    known: HashMap<Node, Expr>,
+    /// Starts the names of the temporaries that are made next.
+    pub hint: &'static str,
+    /// The statements that must run before the expressions returned so far.
+    pub code: Block,
+}
+
+impl<'g> Emitter<'g> {
+    /// `roots` lists each node as often as it will be asked for.
+    pub fn new(graph: &'g Graph, roots: &[Node]) -> Self {
+        let mut uses: HashMap<Node, usize> = HashMap::new();
+        let mut count = |node: Node, times: usize| *uses.entry(graph.without_parentheses(node)).or_default() += times;
+        roots.iter().for_each(|&root| count(root, 1));
+        for node in graph.below(roots, &|_| false) {
+            for (position, &operand) in graph.operands(node).iter().enumerate() {
+                match (graph.op(node), position) {
+                    (Op::Paren, _) => {}
+                    (Op::SafeDiv, 1) | (Op::SafeLog | Op::PowerBelow(_), 0) => count(operand, 2),
+                    _ => count(operand, 1),
+                }
+            }
+        }
+        Emitter { graph, uses, known: HashMap::new(), hint: "v", code: Block::new() }
+    }
+
+    pub fn is_shared(&self, node: Node) -> bool {
+        self.uses.get(&self.graph.without_parentheses(node)).is_some_and(|&uses| uses > 1)
+    }
+
+    /// From now on, `holder` stands for the node.
+    pub fn bind(&mut self, node: Node, holder: Expr) {
+        self.known.insert(self.graph.without_parentheses(node), holder);
+    }
+
+    pub fn expr(&mut self, draft: &mut Draft, node: Node) -> Expr {
+        if let Some(known) = self.known.get(&node) {
+            return known.clone();
+        }
+        let value = self.definition(draft, node);
+        if *self.graph.op(node) == Op::Paren || !self.is_shared(node) {
+            return value;
+        }
+        let holder = if is_plain(&value) { value } else { self.hold(draft, value) };
+        self.bind(node, holder.clone());
+        holder
+    }
+
+    /// A temporary that holds the value.
+    pub fn hold(&mut self, draft: &mut Draft, value: Expr) -> Expr {
+        let temporary = draft.temporary(self.hint, value.ty);
+        self.code.push(Stmt::assign(temporary, without_parentheses(value)));
+        draft.routine.read(temporary)
+    }
+
+    /// The node's own operation, even if it is shared.
+    pub fn definition(&mut self, draft: &mut Draft, node: Node) -> Expr {
+        let (graph, ty) = (self.graph, self.graph.ty(node));
+        let operands: Vec<Expr> = graph.operands(node).iter().map(|&operand| self.expr(draft, operand)).collect();
+        let operand = |position: usize| operands[position].clone();
+        let zero = || number(0.0, ty);
+        let is_nonzero = |value: Expr| Expr::binary(BinaryOp::Ne, value, Expr::int(0));
+        match graph.op(node) {
+            Op::Input(_) | Op::Passive(..) => graph.leaf(node).expect("these are leaves"),
+            Op::Number(value) => number(value.value(), ty),
+            Op::Scale(factor) if factor.value() == -1.0 => -operand(0),
+            Op::Scale(factor) if factor.value() < 0.0 => -scaled(-factor.value(), operand(0)),
+            Op::Scale(factor) => scaled(factor.value(), operand(0)),
+            Op::Paren if self.known.contains_key(&graph.operands(node)[0]) && operands[0].as_place().is_some() => {
+                operand(0)
+            }
+            Op::Paren => Expr { ty, kind: ExprKind::Paren(Box::new(operand(0))) },
+            // A compiler refuses a constant division by zero, even where the code never runs.
+            Op::Binary(BinaryOp::Div)
+                if !graph.is_active(node) && draft.routine.real_value(&operands[1]) == Some(0.0) =>
+            {
+                operand(0) / self.hold(draft, operand(1))
+            }
+            Op::Binary(op) => Expr::binary(*op, operand(0), operand(1)),
+            Op::Function(function) => {
+                let spelling = graph.spellings.get(&node).cloned();
+                let call = IntrinsicCall { function: *function, spelling, args: operands, named: Vec::new() };
+                Expr { ty, kind: ExprKind::Intrinsic(Box::new(call)) }
+            }
+            Op::Select => self.guarded(draft, node, operand(2), vec![(operand(0), operand(1))]),
+            Op::SafeDiv => self.guarded(draft, node, zero(), vec![(is_nonzero(operand(1)), operand(0) / operand(1))]),
+            Op::SafeLog if draft.routine.real_value(&operands[0]).is_some_and(|value| value <= 0.0) => zero(),
+            Op::SafeLog => {
+                let test = if ty.is_complex() { BinaryOp::Ne } else { BinaryOp::Gt };
+                let logarithm = Expr::intrinsic(Intrinsic::Log, ty, vec![operand(0)]);
+                self.guarded(draft, node, zero(), vec![(Expr::binary(test, operand(0), Expr::int(0)), logarithm)])
+            }
+            Op::PowerBelow(k) => {
+                let mut cases = vec![(is_nonzero(operand(0)), operand(2) / operand(0))];
+                if draft.routine.real_value(&operands[1]).is_none_or(|exponent| exponent == f64::from(*k)) {
+                    cases.push((Expr::binary(BinaryOp::Eq, operand(1), Expr::int(i64::from(*k))), number(1.0, ty)));
+                }
+                self.guarded(draft, node, zero(), cases)
+            }
+            Op::Sech2 if ty.is_complex() => {
+                let sech = number(1.0, ty) / Expr::intrinsic(Intrinsic::Cosh, ty, operands);
+                Expr::binary(BinaryOp::Pow, sech, Expr::int(2))
+            }
+            Op::Sech2 => {
+                let exponent = -scaled(2.0, Expr::intrinsic(Intrinsic::Abs, ty, operands));
+                let decay = self.hold(draft, Expr::intrinsic(Intrinsic::Exp, ty, vec![exponent]));
+                scaled(4.0, decay.clone()) / Expr::binary(BinaryOp::Pow, number(1.0, ty) + decay, Expr::int(2))
+            }
+            Op::Polygamma(order) => {
+                let args = [Expr::int(i64::from(*order)), operand(0).converted(Type::DOUBLE)];
+                let call = Call::external(draft.names.polygamma(), args);
+                Expr { ty: Type::DOUBLE, kind: ExprKind::Call(Box::new(call)) }.converted(ty)
+            }
+        }
+    }
+
+    /// The value of the first case whose condition holds. Fortran 77 has no expression for that.
+    fn guarded(&mut self, draft: &mut Draft, node: Node, default: Expr, cases: Vec<(Expr, Expr)>) -> Expr {
+        let temporary = draft.temporary(self.hint, self.graph.ty(node));
+        let arms = cases.into_iter().map(|(condition, value)| adfor_ir::Arm {
+            condition: without_parentheses(condition),
+            body: vec![Stmt::assign(temporary, value)],
+        });
+        self.code.push(Stmt::assign(temporary, default));
+        self.code.push(adfor_ir::StmtKind::If { arms: arms.collect(), otherwise: Block::new() }.into());
+        draft.routine.read(temporary)
+    }
+}
+
+/// `factor*value`, without the parentheses that a product on the right would need.
+fn scaled(factor: f64, value: Expr) -> Expr {
+    match value.kind {
+        ExprKind::Binary(BinaryOp::Mul, left, right) if left.ty == value.ty => scaled(factor, *left) * *right,
+        _ => number(factor, value.ty) * value,
+    }
+}

@@ -1,0 +1,137 @@
+//! Reverse mode over a graph: the local gradient of a node and, by doing the same again, its local
+//! Hessian.
+
+use std::collections::BTreeMap;
+
+use adfor_ir::Intrinsic;
+
+use super::{Graph, Node, Op};
+
+/// The change of a node, or the complex conjugate of that change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Operand {
+    pub node: Node,
+    pub conjugate: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub weight: Node,
+    pub operand: Operand,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SecondTerm {
+    pub weight: Node,
+    pub operands: [Operand; 2],
+}
+
+/// The weights that the sweep has gathered and not yet passed on.
+struct Sweep {
+    weights: BTreeMap<Operand, Node>,
+    /// Only the real part of the sum counts, so that one weight for each node is enough.
+    projected: bool,
+}
+
+impl Sweep {
+    fn gather(&mut self, graph: &mut Graph, mut operand: Operand, mut weight: Node) {
+        let is_real = !graph.ty(operand.node).is_complex();
+        if self.projected && is_real {
+            weight = graph.real_part(weight);
+        } else if self.projected && operand.conjugate {
+            weight = graph.conjugate(weight);
+        }
+        operand.conjugate &= !is_real && !self.projected;
+        let total = self.weights.get(&operand).map_or(weight, |&earlier| graph.sum(earlier, weight));
+        self.weights.insert(operand, total);
+    }
+}
+
+impl Graph {
+    /// The change of `output` as a sum over the inputs and the nodes that `is_cut` names. If the
+    /// output is real, it is the real part of that sum.
+    pub fn linearize(&mut self, output: Node, is_cut: &dyn Fn(Node) -> bool) -> Vec<Term> {
+        self.sweep(output, &|node| node != output && is_cut(node), !self.ty(output).is_complex())
+    }
+
+    /// What the second derivative adds to `terms` applied to second derivatives: a sum of products
+    /// of the first derivatives of their operands.
+    pub fn second_terms(&mut self, terms: &[Term]) -> Vec<SecondTerm> {
+        let is_real = terms.iter().all(|term| !self.ty(term.operand.node).is_complex());
+        let cuts: std::collections::HashSet<Node> = terms.iter().map(|term| term.operand.node).collect();
+        let mut weights: BTreeMap<[Operand; 2], Node> = BTreeMap::new();
+        for outer in terms {
+            for inner in self.sweep(outer.weight, &|node| cuts.contains(&node), false) {
+                let pair = [outer.operand.min(inner.operand), outer.operand.max(inner.operand)];
+                // A real Hessian is symmetric, so its upper triangle serves for the lower.
+                let is_mirrored = is_real && pair[0] != pair[1] && cuts.contains(&inner.operand.node);
+                if is_mirrored && inner.operand < outer.operand {
+                    continue;
+                }
+                let weight = if is_mirrored { self.scale(2.0, inner.weight) } else { inner.weight };
+                let total = weights.get(&pair).map_or(weight, |&earlier| self.sum(earlier, weight));
+                weights.insert(pair, total);
+            }
+        }
+        let terms = weights.into_iter().map(|(operands, weight)| SecondTerm { weight, operands });
+        terms.filter(|term| !self.is_zero(term.weight)).collect()
+    }
+
+    fn sweep(&mut self, output: Node, is_cut: &dyn Fn(Node) -> bool, projected: bool) -> Vec<Term> {
+        let mut sweep = Sweep { weights: BTreeMap::new(), projected };
+        let one = self.number(1.0, self.ty(output));
+        sweep.weights.insert(Operand { node: output, conjugate: false }, one);
+        let mut terms = Vec::new();
+        while let Some((operand, weight)) = sweep.weights.pop_last() {
+            if !self.is_active(operand.node) || self.is_zero(weight) {
+                continue;
+            }
+            if matches!(self.op(operand.node), Op::Input(_)) || is_cut(operand.node) {
+                terms.push(Term { weight, operand });
+            } else {
+                self.pass_on(&mut sweep, operand, weight);
+            }
+        }
+        terms.reverse();
+        terms
+    }
+
+    fn pass_on(&mut self, sweep: &mut Sweep, Operand { node, conjugate }: Operand, weight: Node) {
+        let flips = *self.op(node) == Op::Function(Intrinsic::Conjg);
+        for (position, inner) in self.operands(node).to_vec().into_iter().enumerate() {
+            if !self.is_active(inner) {
+                continue;
+            }
+            let partial = self.partial(node, position);
+            let takes_real_part = !self.ty(node).is_complex() && self.ty(inner).is_complex();
+            // The real part of a change is the mean of the change and its conjugate.
+            let sides: &[(bool, f64)] =
+                if takes_real_part && !sweep.projected { &[(false, 0.5), (true, 0.5)] } else { &[(conjugate, 1.0)] };
+            for &(conjugate, share) in sides {
+                let partial = if conjugate { self.conjugate(partial) } else { partial };
+                let product = self.mul(weight, partial);
+                let product = self.scale(share, product);
+                sweep.gather(self, Operand { node: inner, conjugate: conjugate != flips }, product);
+            }
+        }
+    }
+
+    /// The active operands of the nonlinear operations below `output`, other than inputs. Cut
+    /// there, each piece of the graph is a sum of single operations.
+    pub fn nonlinear_operands(&mut self, output: Node) -> Vec<Node> {
+        let mut cuts = std::collections::BTreeSet::new();
+        for node in self.below(&[output], &|node| !self.is_active(node)) {
+            let operands = self.operands(node).to_vec();
+            let active: Vec<usize> = (0..operands.len()).filter(|&at| self.is_active(operands[at])).collect();
+            let is_nonlinear = self.is_active(node)
+                && active.iter().any(|&position| {
+                    let partial = self.partial(node, position);
+                    self.is_active(partial)
+                });
+            if is_nonlinear {
+                cuts.extend(active.iter().map(|&position| self.without_parentheses(operands[position])));
+            }
+        }
+        cuts.into_iter().filter(|&node| !matches!(self.op(node), Op::Input(_))).collect()
+    }
+}

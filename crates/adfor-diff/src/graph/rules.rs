@@ -1,0 +1,277 @@
+//! The one table of partial derivatives. Each is built from operations that have rules themselves,
+//! so that the table serves every order.
+
+use adfor_ir::{BinaryOp, Expr, Intrinsic, Type};
+
+use super::{Graph, Node, Op};
+
+const TWO_OVER_ROOT_PI: &str = "1.12837916709551257389615890312154517169";
+const LOG10_OF_E: &str = "0.434294481903251827651128918916605082294";
+
+/// Whether [`Graph::partial`] knows the function.
+pub fn has_rule(function: Intrinsic) -> bool {
+    use Intrinsic::*;
+    !matches!(function, DotProduct | Matmul | Maxval | Minval | Norm2 | Product | Sum | Transpose | Other)
+}
+
+impl Graph {
+    /// The factor by which a change of one operand changes the node. For `conjg` it applies to the
+    /// conjugate of the change, and where the node is real, the real part of the product counts.
+    pub fn partial(&mut self, v: Node, position: usize) -> Node {
+        let (ty, op) = (self.ty(v), self.op(v).clone());
+        let raw = self.operands(v).to_vec();
+        let operand = |g: &mut Graph, position: usize| g.coerce(raw[position], ty);
+        match (op, position) {
+            (Op::Paren | Op::Binary(BinaryOp::Add), _) | (Op::Binary(BinaryOp::Sub), 0) => self.number(1.0, ty),
+            (Op::Binary(BinaryOp::Sub), _) => self.number(-1.0, ty),
+            (Op::Scale(factor), _) => self.number(factor.value(), ty),
+            (Op::Binary(BinaryOp::Mul), _) => operand(self, 1 - position),
+            (Op::Binary(BinaryOp::Div), _) => {
+                let divisor = operand(self, 1);
+                let reciprocal = self.reciprocal(divisor);
+                if position == 0 { reciprocal } else { self.scaled_product(-1.0, v, reciprocal) }
+            }
+            (Op::SafeDiv, 0) => self.safe_reciprocal(raw[1]),
+            (Op::SafeDiv, _) if self.constant(raw[0]) == Some(1.0) => self.scaled_product(-1.0, v, v),
+            (Op::SafeDiv, _) => {
+                let quotient = self.safe_div(v, raw[1]);
+                self.neg(quotient)
+            }
+            (Op::SafeLog, _) => self.safe_reciprocal(raw[0]),
+            (Op::Binary(BinaryOp::Pow), _) => self.power_partial(v, position, 0),
+            (Op::PowerBelow(_), 2) => self.number(0.0, ty),
+            (Op::PowerBelow(k), _) => self.power_partial(v, position, k),
+            (Op::Select, _) => self.select_numbers(raw[0], f64::from(position == 1), f64::from(position == 2), ty),
+            (Op::Sech2, _) => {
+                let tanh = self.apply(Intrinsic::Tanh, raw[0]);
+                self.scaled_product(-2.0, tanh, v)
+            }
+            (Op::Polygamma(order), _) => self.add(Op::Polygamma(order + 1), ty, &raw),
+            (Op::Function(function), _) => self.function_partial(function, v, position),
+            (op, _) => unreachable!("{op:?} has no active operand"),
+        }
+    }
+
+    fn scaled_product(&mut self, factor: f64, a: Node, b: Node) -> Node {
+        let product = self.mul(a, b);
+        self.scale(factor, product)
+    }
+
+    /// `v` is `u**(b - k)`.
+    fn power_partial(&mut self, v: Node, position: usize, k: u32) -> Node {
+        let (ty, &[base, exponent, ..]) = (self.ty(v), self.operands(v)) else { unreachable!() };
+        let u = self.coerce(base, ty);
+        if position == 1 {
+            let logarithm = match self.constant(u) {
+                Some(value) if value > 0.0 => self.apply(Intrinsic::Log, u),
+                Some(_) if !ty.is_complex() => return self.number(0.0, ty),
+                _ => {
+                    // A negative real base of a complex power has a complex logarithm.
+                    let u = if self.ty(u) == ty { u } else { self.add(Op::Function(Intrinsic::Convert), ty, &[u]) };
+                    self.add(Op::SafeLog, ty, &[u])
+                }
+            };
+            return self.mul(v, logarithm);
+        }
+        let b = self.coerce(exponent, ty);
+        let below = match self.constant(b).map(|b| b - f64::from(k)) {
+            Some(0.0) => return self.number(0.0, ty),
+            Some(b) if b > 0.0 && b.fract() == 0.0 => self.power(u, b as i64 - 1),
+            Some(b) if b < 0.0 && b.fract() == 0.0 => {
+                let reciprocal = self.reciprocal(u);
+                self.mul(v, reciprocal)
+            }
+            _ => self.add(Op::PowerBelow(k + 1), ty, &[u, b, v]),
+        };
+        let factor = self.shifted(-f64::from(k), b);
+        self.mul(factor, below)
+    }
+
+    fn function_partial(&mut self, function: Intrinsic, v: Node, position: usize) -> Node {
+        use Intrinsic::*;
+        let (ty, raw) = (self.ty(v), self.operands(v).to_vec());
+        if function == Merge {
+            return self.select_numbers(raw[2], f64::from(position == 0), f64::from(position == 1), ty);
+        }
+        let operands: Vec<Node> = raw.iter().map(|&operand| self.coerce(operand, ty)).collect();
+        let u = operands[position];
+        match function {
+            Convert | Conjg => self.number(1.0, ty),
+            Cmplx | Mod | Modulo if position == 0 => self.number(1.0, ty),
+            Cmplx => self.imaginary_unit(ty),
+            Aimag => {
+                let unit = self.imaginary_unit(ty);
+                self.neg(unit)
+            }
+            Dprod => operands[1 - position],
+            Abs if self.ty(u).is_complex() => {
+                let conjugate = self.conjugate(u);
+                self.safe_div(conjugate, v)
+            }
+            Abs => self.slope_of_abs(u),
+            Sign if position == 1 => self.number(0.0, ty),
+            Sign => {
+                let (one, slope) = (self.number(1.0, ty), self.slope_of_abs(u));
+                let sign = self.add(Op::Function(Sign), ty, &[one, operands[1]]);
+                self.mul(slope, sign)
+            }
+            Mod | Modulo => {
+                let multiple = self.difference(v, operands[0]);
+                let quotient = self.add(Op::Binary(BinaryOp::Div), ty, &[multiple, u]);
+                self.apply(Anint, quotient)
+            }
+            Dim => {
+                let share = self.share(BinaryOp::Gt, operands[0], operands[1]);
+                if position == 0 { share } else { self.neg(share) }
+            }
+            Max | Min => self.share_of_extreme(function, v, &operands, position),
+            Sqrt => {
+                let reciprocal = self.safe_reciprocal(v);
+                self.scale(0.5, reciprocal)
+            }
+            Hypot => self.safe_div(u, v),
+            Exp => v,
+            Log => self.reciprocal(u),
+            Log10 => {
+                let (factor, reciprocal) = (self.digits(LOG10_OF_E, ty), self.reciprocal(u));
+                self.mul(factor, reciprocal)
+            }
+            Sin => self.apply(Cos, u),
+            Cos => {
+                let sine = self.apply(Sin, u);
+                self.neg(sine)
+            }
+            Tan => self.one_plus_square(v),
+            Sinh => self.apply(Cosh, u),
+            Cosh => self.apply(Sinh, u),
+            Tanh => self.add(Op::Sech2, ty, &[u]),
+            Asin | Acos => {
+                let radicand = self.one_minus_square(u);
+                let slope = self.reciprocal_root(radicand);
+                if function == Asin { slope } else { self.neg(slope) }
+            }
+            Atan => {
+                let divisor = self.one_plus_square(u);
+                self.reciprocal(divisor)
+            }
+            Atan2 => {
+                let [y, x] = [0, 1].map(|position| self.square(operands[position]));
+                let radius_squared = self.sum(x, y);
+                let slope = self.safe_div(operands[1 - position], radius_squared);
+                if position == 0 { slope } else { self.neg(slope) }
+            }
+            Asinh => {
+                let radicand = self.one_plus_square(u);
+                self.reciprocal_root(radicand)
+            }
+            Acosh => {
+                // One root of the product would have the wrong sign in the left half plane.
+                let [below, above] = [-1.0, 1.0].map(|shift| self.shifted(shift, u));
+                let (below, above) = (self.reciprocal_root(below), self.reciprocal_root(above));
+                self.mul(below, above)
+            }
+            Atanh => {
+                let divisor = self.one_minus_square(u);
+                self.reciprocal(divisor)
+            }
+            Erf | Erfc => {
+                let exponent = self.scaled_product(-1.0, u, u);
+                let (factor, bell) = (self.digits(TWO_OVER_ROOT_PI, ty), self.apply(Exp, exponent));
+                self.scaled_product(if function == Erf { 1.0 } else { -1.0 }, factor, bell)
+            }
+            ErfcScaled => {
+                let (product, offset) = (self.scaled_product(2.0, u, v), self.digits(TWO_OVER_ROOT_PI, ty));
+                self.difference(product, offset)
+            }
+            LogGamma => self.add(Op::Polygamma(0), ty, &[u]),
+            Gamma => {
+                let digamma = self.add(Op::Polygamma(0), ty, &[u]);
+                self.mul(v, digamma)
+            }
+            BesselJ0 | BesselY0 => {
+                let next = self.apply(if function == BesselJ0 { BesselJ1 } else { BesselY1 }, u);
+                self.neg(next)
+            }
+            BesselJ1 => self.bessel_partial(BesselJn, Expr::int(1), u),
+            BesselY1 => self.bessel_partial(BesselYn, Expr::int(1), u),
+            BesselJn | BesselYn => {
+                let order = self.leaf(raw[0]).expect("an integer is passive");
+                self.bessel_partial(function, order, u)
+            }
+            _ => unreachable!("{function:?} has no rule, or is never active"),
+        }
+    }
+
+    fn one_plus_square(&mut self, u: Node) -> Node {
+        let square = self.square(u);
+        self.shifted(1.0, square)
+    }
+
+    /// As a product, which keeps its digits near 1.
+    fn one_minus_square(&mut self, u: Node) -> Node {
+        let negated = self.neg(u);
+        let [below, above] = [negated, u].map(|term| self.shifted(1.0, term));
+        self.mul(below, above)
+    }
+
+    fn reciprocal_root(&mut self, radicand: Node) -> Node {
+        let root = self.apply(Intrinsic::Sqrt, radicand);
+        self.safe_reciprocal(root)
+    }
+
+    fn slope_of_abs(&mut self, u: Node) -> Node {
+        let ty = self.ty(u);
+        let zero = self.number(0.0, ty);
+        let negative = self.compare(BinaryOp::Lt, u, zero);
+        self.select_numbers(negative, -1.0, 1.0, ty)
+    }
+
+    /// 1 where `a` wins the comparison, a half in a tie, else 0.
+    fn share(&mut self, wins: BinaryOp, a: Node, b: Node) -> Node {
+        let ty = self.ty(a);
+        let (tie, win) = (self.compare(BinaryOp::Eq, a, b), self.compare(wins, a, b));
+        let (one, unless_won) = (self.number(1.0, ty), self.select_numbers(tie, 0.5, 0.0, ty));
+        self.select(win, one, unless_won)
+    }
+
+    fn share_of_extreme(&mut self, function: Intrinsic, v: Node, operands: &[Node], position: usize) -> Node {
+        if let &[a, b] = operands {
+            let first = self.share(if function == Intrinsic::Max { BinaryOp::Gt } else { BinaryOp::Lt }, a, b);
+            let negated = self.neg(first);
+            return if position == 0 { first } else { self.shifted(1.0, negated) };
+        }
+        let ty = self.ty(v);
+        let mut winners = self.number(0.0, ty);
+        let mut own = winners;
+        for (index, &operand) in operands.iter().enumerate() {
+            let equal = self.compare(BinaryOp::Eq, operand, v);
+            let wins = self.select_numbers(equal, 1.0, 0.0, ty);
+            winners = self.sum(winners, wins);
+            own = if index == position { wins } else { own };
+        }
+        let share = self.reciprocal(winners);
+        self.mul(own, share)
+    }
+
+    /// Half the difference of the neighbouring orders, where order -1 is minus order 1.
+    fn bessel_partial(&mut self, function: Intrinsic, order: Expr, u: Node) -> Node {
+        let ty = self.ty(u);
+        let (below, above, sign) = match order.kind {
+            adfor_ir::ExprKind::Integer(n) => {
+                (Expr::int((n - 1).abs()), Expr::int(n + 1), self.number(if n == 0 { -1.0 } else { 1.0 }, ty))
+            }
+            _ => {
+                let is_zero = self.passive(Expr::binary(BinaryOp::Eq, order.clone(), Expr::int(0)));
+                let below = Expr::intrinsic(Intrinsic::Abs, Type::INTEGER, vec![order.clone() - Expr::int(1)]);
+                (below, order + Expr::int(1), self.select_numbers(is_zero, -1.0, 1.0, ty))
+            }
+        };
+        let [below, above] = [below, above].map(|order| {
+            let order = self.passive(order);
+            self.add(Op::Function(function), ty, &[order, u])
+        });
+        let below = self.mul(sign, below);
+        let difference = self.difference(below, above);
+        self.scale(0.5, difference)
+    }
+}

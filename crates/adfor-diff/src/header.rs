@@ -1,0 +1,63 @@
+//! The comments that open the output and explain how to call it.
+
+use adfor_ir::{Routine, SymbolId};
+
+use crate::derivative::{Derivative, Parameter, Target};
+use crate::names::Names;
+use crate::shadows::Width;
+
+/// `name(argument, ...)`.
+pub fn signature(routine: &Routine) -> String {
+    format!("{}({})", routine.name(), adfor_ir::print::argument_names(routine).join(", "))
+}
+
+pub fn comments(
+    top: &Routine,
+    name: &str,
+    target: &Target,
+    derivative: &Derivative,
+    width: Width,
+    names: &Names,
+) -> Vec<String> {
+    let list =
+        |variables: &[SymbolId]| variables.iter().map(|&id| top[id].name.as_str()).collect::<Vec<_>>().join(", ");
+    let routine = &derivative.routines[0];
+    let mut lines = vec![
+        format!(
+            "Derivatives of {} with respect to {} in {name}.",
+            list(&target.dependents),
+            list(&target.independents)
+        ),
+        "Written by adfor. Do not edit; change the source and run it again.".into(),
+        String::new(),
+        format!("{} does all that {name} does. Its further arguments:", routine.name()),
+    ];
+    let printed = adfor_ir::print::argument_names(routine);
+    let column = printed.iter().map(|name| name.len()).max().unwrap_or(0).min(12);
+    for (parameter, argument) in derivative.parameters.iter().zip(&printed) {
+        let meaning = match (parameter, width) {
+            (Parameter::Original(_), _) => continue,
+            (Parameter::Directions, Width::UpTo(most)) => format!("in: the number of directions, {most} at most"),
+            (Parameter::Directions, _) => format!("in: the number of directions, {}", width.most()),
+            (Parameter::Leading, Width::UpTo(_)) => {
+                format!("in: the leading dimension, at least {}", names.spell("g$p$"))
+            }
+            (Parameter::Leading, _) => format!("in: the leading dimension, {}", width.most()),
+            (Parameter::Object { of, prefix }, _) => object(&top[*of].name, prefix, target, *of),
+        };
+        lines.push(format!("  {argument:column$}  {meaning}"));
+    }
+    lines.push(String::new());
+    lines.into_iter().map(|line| format!("     {line}")).collect()
+}
+
+fn object(name: &str, prefix: &str, target: &Target, variable: SymbolId) -> String {
+    let flow = match (target.independents.contains(&variable), target.dependents.contains(&variable)) {
+        (true, true) => "in and out",
+        (true, false) => "in",
+        (false, true) => "out",
+        (false, false) => "work space, zero on entry",
+    };
+    let what = if prefix == "h$" { "second derivative" } else { "derivative" };
+    format!("{flow}: row k is the {what} of {name} along direction k")
+}

@@ -1,0 +1,172 @@
+//! Preaccumulates one assignment.
+
+use std::collections::HashMap;
+
+use adfor_analysis::ClassSet;
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Place, Stmt, print};
+use indexmap::IndexMap;
+
+use super::{Factor, Linearized, Linearizer, Order, Source, Step, Update};
+use crate::graph::{Emitter, Graph, Node, Op, Operand, SecondTerm, Term};
+use crate::pieces::{is_plain, without_parentheses};
+
+/// The derivatives of one node of the graph, in terms of inputs and earlier parts.
+struct Part {
+    output: Node,
+    linear: Vec<Term>,
+    quadratic: Vec<SecondTerm>,
+}
+
+impl Part {
+    fn new(graph: &mut Graph, output: Node, cuts: &[Node], order: Order) -> Part {
+        let linear = graph.linearize(output, &|node| cuts.binary_search(&node).is_ok());
+        let quadratic = if order == Order::First { Vec::new() } else { graph.second_terms(&linear) };
+        Part { output, linear, quadratic }
+    }
+
+    fn weights(&self) -> impl Iterator<Item = Node> + '_ {
+        self.linear.iter().map(|term| term.weight).chain(self.quadratic.iter().map(|term| term.weight))
+    }
+}
+
+/// Past this many inputs a local Hessian is not worth working out just to compare its cost.
+const MOST_INPUTS_TO_COMPARE: usize = 12;
+
+fn parts(graph: &mut Graph, output: Node, order: Order) -> Vec<Part> {
+    if order != Order::CheapestSecond {
+        return vec![Part::new(graph, output, &[], order)];
+    }
+    let cuts = graph.nonlinear_operands(output);
+    let series: Vec<Part> = cuts.iter().chain([&output]).map(|&node| Part::new(graph, node, &cuts, order)).collect();
+    if cuts.is_empty() || graph.linearize(output, &|_| false).len() > MOST_INPUTS_TO_COMPARE {
+        return series;
+    }
+    let whole = vec![Part::new(graph, output, &[], order)];
+    if cost(graph, &whole) <= cost(graph, &series) { whole } else { series }
+}
+
+/// Operations for each direction, and those that work out the weights.
+fn cost(graph: &Graph, parts: &[Part]) -> usize {
+    let weights: Vec<Node> = parts.iter().flat_map(Part::weights).collect();
+    let propagation: usize = parts.iter().map(|part| 2 * part.linear.len() + 2 * part.quadratic.len()).sum();
+    2 * propagation + graph.below(&weights, &|_| false).len()
+}
+
+/// Whether the assignment only marks its target as a constant.
+pub fn is_marker(target: &Place, value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Intrinsic(call)
+        if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target))
+}
+
+impl Linearizer<'_, '_> {
+    /// `later` is what the rest of the run may write.
+    pub(super) fn assignment(
+        &mut self,
+        stmt: &Stmt,
+        target: &Place,
+        value: &Expr,
+        later: &ClassSet,
+        out: &mut Linearized,
+    ) {
+        let version = self.version;
+        let own: ClassSet = [version.class(target.symbol)].into_iter().collect();
+        let mut from_now = later.clone();
+        from_now.union_with(&own);
+        let target_ty = version.routine[target.symbol].ty;
+
+        let mut graph = Graph::default();
+        let value = without_parentheses(value.clone());
+        let root = graph.add_expr(&value, &|place| version.is_varied(stmt, place.symbol));
+        let output = if target_ty.is_complex() { root } else { graph.real_part(root) };
+        let parts = parts(&mut graph, output, self.order);
+
+        // Each weight is a sign and a magnitude, and equal magnitudes are computed once.
+        let mut signed: HashMap<Node, (bool, Node)> = HashMap::new();
+        let mut magnitudes: IndexMap<Node, usize> = IndexMap::new();
+        for weight in parts.iter().flat_map(Part::weights) {
+            let negative = graph.split(weight).0 < 0.0;
+            let magnitude = if negative { graph.neg(weight) } else { weight };
+            signed.insert(weight, (negative, magnitude));
+            if graph.constant(magnitude) != Some(1.0) {
+                *magnitudes.entry(magnitude).or_default() += if self.order == Order::First { 1 } else { 2 };
+            }
+        }
+
+        let mut places: HashMap<Node, Place> = HashMap::new();
+        let mut lasting_indices: HashMap<Expr, Expr> = HashMap::new();
+        let mut lasting_place = |this: &mut Self, place: &Place| {
+            let mut place = place.clone();
+            place.exprs_mut(&mut |index| {
+                let copy = || this.lasting(index, "k", &from_now, &mut out.values);
+                *index = lasting_indices.entry(index.clone()).or_insert_with(copy).clone();
+            });
+            place
+        };
+        for node in graph.below(&[output], &|_| false) {
+            if let Op::Input(place) = graph.op(node) {
+                places.insert(node, lasting_place(self, place));
+            }
+        }
+        for part in &parts[..parts.len() - 1] {
+            places.insert(part.output, self.draft.temporary("s", graph.ty(part.output)).into());
+        }
+        let lasting_target = lasting_place(self, target);
+
+        let roots: Vec<Node> = magnitudes.keys().copied().collect();
+        let reads_target = |node| node != root && graph.leaf(node).is_some_and(|leaf| version.reads_any(&leaf, &own));
+        let overwrites = graph.below(&roots, &|node| node == root).into_iter().any(reads_target);
+        let mut emitter = Emitter::new(&graph, &[&roots[..], &[root]].concat());
+        let target_holds_root = !overwrites && version.is_whole(target.symbol) && target_ty == value.ty;
+        let new_value = if target_holds_root && graph.is_active(root) {
+            let definition = emitter.definition(self.draft, root);
+            emitter.bind(root, self.draft.routine.read(target.symbol));
+            definition
+        } else {
+            emitter.expr(self.draft, root)
+        };
+        if new_value != value {
+            out.values.push(Stmt::comment(format!("     {}", print::statement_text(version.routine, stmt))));
+        }
+        let mut store = if new_value == value { stmt.clone() } else { Stmt::assign(target.clone(), new_value) };
+        store.span = stmt.span;
+        let mut store = (!is_marker(target, &value)).then_some(store);
+        if !overwrites {
+            emitter.code.extend(store.take());
+        }
+
+        emitter.hint = "d";
+        let unstable = if overwrites { &from_now } else { later };
+        let mut coefficients: HashMap<Node, Expr> = HashMap::new();
+        for (&node, &uses) in &magnitudes {
+            let expr = emitter.expr(self.draft, node);
+            let may_stay = is_cheap(&expr) || (!self.hoist && uses == 1);
+            let is_stable = !version.reads_any(&expr, unstable);
+            let coefficient = if may_stay && is_stable { expr } else { emitter.hold(self.draft, expr) };
+            coefficients.insert(node, coefficient);
+        }
+        out.values.append(&mut emitter.code);
+        out.values.extend(store);
+
+        let factor = |weight: Node| {
+            let (negative, magnitude) = signed[&weight];
+            Factor { negative, magnitude: coefficients.get(&magnitude).cloned() }
+        };
+        let source = |operand: Operand| Source { place: places[&operand.node].clone(), conjugate: operand.conjugate };
+        for part in &parts {
+            out.steps.push(Step::Update(Update {
+                target: if part.output == output { lasting_target.clone() } else { places[&part.output].clone() },
+                linear: part.linear.iter().map(|term| (factor(term.weight), source(term.operand))).collect(),
+                quadratic: part.quadratic.iter().map(|term| (factor(term.weight), term.operands.map(source))).collect(),
+                real: !graph.ty(part.output).is_complex(),
+            }));
+        }
+    }
+}
+
+/// A plain value, or a literal times one.
+fn is_cheap(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Binary(BinaryOp::Mul, left, right) => matches!(left.kind, ExprKind::Real(_)) && is_plain(right),
+        _ => is_plain(expr),
+    }
+}

@@ -1,0 +1,116 @@
+//! Splits statements into two parts: code that computes values and partial derivatives, and the
+//! linear steps that carry derivatives by means of them. Forward mode runs the steps for each
+//! direction; reverse mode runs their transposes.
+
+mod assignment;
+mod runs;
+
+use adfor_analysis::Version;
+use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
+use indexmap::IndexMap;
+
+pub use assignment::is_marker;
+pub use runs::{Grouping, Piece, pieces};
+
+use crate::draft::Draft;
+
+/// A coefficient. Its variables keep their values to the end of the run of statements.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Factor {
+    pub negative: bool,
+    /// `None` is 1.
+    pub magnitude: Option<Expr>,
+}
+
+/// The derivative of a place, or its complex conjugate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Source {
+    pub place: Place,
+    pub conjugate: bool,
+}
+
+/// Defines the derivatives of one place.
+#[derive(Clone, Debug)]
+pub struct Update {
+    pub target: Place,
+    pub linear: Vec<(Factor, Source)>,
+    /// What the second derivative adds: products of first derivatives.
+    pub quadratic: Vec<(Factor, [Source; 2])>,
+    /// Only the real part of each sum counts.
+    pub real: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Update(Update),
+    Branch { condition: Expr, then: Vec<Step>, otherwise: Vec<Step> },
+}
+
+#[derive(Default)]
+pub struct Linearized {
+    /// The user's statements, with the code for the partials among them.
+    pub values: Block,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    First,
+    /// With the local Hessian of each assignment.
+    Second,
+    /// With the local Hessian or the series of single operations, whichever costs less.
+    CheapestSecond,
+}
+
+pub struct Linearizer<'a, 'n> {
+    pub draft: &'a mut Draft<'n>,
+    pub version: Version<'a>,
+    pub order: Order,
+    /// The steps will run in a loop, so their coefficients are worth computing beforehand.
+    pub hoist: bool,
+}
+
+/// Visits each update, in order.
+pub fn for_each_update<'s>(steps: &'s [Step], f: &mut dyn FnMut(&'s Update)) {
+    for step in steps {
+        match step {
+            Step::Update(update) => f(update),
+            Step::Branch { then, otherwise, .. } => [then, otherwise].iter().for_each(|arm| for_each_update(arm, f)),
+        }
+    }
+}
+
+/// The sum of factor times value, with each coefficient taken out of the terms that share it.
+pub fn weighted_sum(terms: Vec<(Factor, Expr)>) -> Option<Expr> {
+    let mut groups: IndexMap<Option<Expr>, Vec<(bool, Expr)>> = IndexMap::new();
+    for (factor, value) in terms {
+        groups.entry(factor.magnitude).or_default().push((factor.negative, value));
+    }
+    let mut products = Vec::new();
+    for (magnitude, mut values) in groups {
+        let Some(magnitude) = magnitude else {
+            products.append(&mut values);
+            continue;
+        };
+        let negative = values.iter().all(|(negative, _)| *negative);
+        values.iter_mut().for_each(|(own, _)| *own &= !negative);
+        products.extend(signed_sum(values).map(|sum| (negative, product(magnitude, sum))));
+    }
+    signed_sum(products)
+}
+
+/// `a*b`, without the parentheses that a product on the right would need.
+fn product(a: Expr, b: Expr) -> Expr {
+    match b.kind {
+        ExprKind::Binary(BinaryOp::Mul, left, right) => a * *left * *right,
+        _ => a * b,
+    }
+}
+
+/// Starts with a positive term, if there is one.
+fn signed_sum(mut terms: Vec<(bool, Expr)>) -> Option<Expr> {
+    let first = terms.iter().position(|(negative, _)| !negative).unwrap_or(0);
+    let (negative, start) = (first < terms.len()).then(|| terms.remove(first))?;
+    let start = if negative { -start } else { start };
+    Some(terms.into_iter().fold(start, |sum, (negative, term)| if negative { sum - term } else { sum + term }))
+}

@@ -1,0 +1,115 @@
+//! Puts the output together: the interface, and all that it needs and the user's files lack.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use adfor_analysis::{Analysis, external_names, for_each_call};
+use adfor_ir::normalize::remove_unused_declarations;
+use adfor_ir::{Arg, Callee, Diagnostic, Name, Routine, StmtKind, rewrite_stmts, walk_stmts};
+use indexmap::IndexMap;
+
+use crate::linear::is_marker;
+use crate::names::Names;
+use crate::prepare::Prepared;
+use crate::snippet;
+
+pub struct Linked {
+    pub routines: Vec<Routine>,
+    /// What the routines call, other than each other.
+    pub called: BTreeSet<Name>,
+}
+
+/// `generated` holds the new routines; those that the `interface` does not need are dropped.
+pub fn link(
+    generated: Vec<Routine>,
+    interface: &[Name],
+    prepared: &Prepared,
+    analysis: &Analysis,
+    names: &Names,
+) -> Result<Linked, Vec<Diagnostic>> {
+    let mut pool: IndexMap<Name, Routine> =
+        generated.into_iter().map(|routine| (routine.name().clone(), routine)).collect();
+    pool.extend(names.polygamma_if_used().map(|name| (name.clone(), snippet::polygamma(name))));
+
+    let private = private_routines(prepared, analysis);
+    let mut renamed: HashMap<Name, Name> = HashMap::new();
+    for (routine, origin) in prepared.program.routines.iter().zip(&prepared.origins) {
+        let mut name = origin.name.clone();
+        if private.contains(routine.name()) {
+            name = names.private(&[routine.name(), "copy"]);
+            let mut copy = routine.clone();
+            copy.signature.name = name.clone();
+            copy.recursive |= analysis
+                .calls
+                .resolve(&Callee::External(routine.name().clone()))
+                .is_some_and(|id| analysis.calls.is_recursive(id));
+            rewrite_stmts(&mut copy.body, &mut |stmt, out| {
+                let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value } if is_marker(target, value));
+                out.extend((!is_idle).then_some(stmt));
+            });
+            pool.insert(name.clone(), copy);
+        }
+        renamed.insert(routine.name().clone(), name);
+    }
+
+    let (mut used, mut pending): (HashSet<Name>, Vec<Name>) = (interface.iter().cloned().collect(), interface.to_vec());
+    let mut called = BTreeSet::new();
+    while let Some(name) = pending.pop() {
+        let Some(routine) = pool.get_mut(&name) else {
+            called.insert(name);
+            continue;
+        };
+        rename_callees(routine, &renamed);
+        for_each_call(routine, &mut |call, _| {
+            pending.extend(external_names(call).filter(|&name| used.insert(name.clone())).cloned())
+        });
+    }
+    let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
+    routines.iter_mut().for_each(remove_unused_declarations);
+    let errors = refuse_directives(&routines);
+    routines.extend(prepared.block_data.iter().cloned());
+    if errors.is_empty() { Ok(Linked { routines, called }) } else { Err(errors) }
+}
+
+/// The altered routines, and those that lead to one.
+fn private_routines(prepared: &Prepared, analysis: &Analysis) -> HashSet<Name> {
+    let mut private = prepared.altered.clone();
+    analysis.calls.bottom_up(|id| {
+        let (routine, mut leads_to_one) = (analysis.routine(id), false);
+        for_each_call(routine, &mut |call, _| leads_to_one |= external_names(call).any(|name| private.contains(name)));
+        leads_to_one && private.insert(routine.name().clone())
+    });
+    private
+}
+
+fn rename_callees(routine: &mut Routine, renamed: &HashMap<Name, Name>) {
+    let rename = |callee: &mut Callee| {
+        if let Callee::External(name) = callee
+            && let Some(new) = renamed.get(name)
+        {
+            *name = new.clone();
+        }
+    };
+    routine.walk_calls_mut(&mut |call| {
+        rename(&mut call.callee);
+        call.args.iter_mut().for_each(|arg| {
+            if let Arg::Procedure(passed, _) = arg {
+                rename(passed)
+            }
+        });
+    });
+}
+
+fn refuse_directives(routines: &[Routine]) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for routine in routines {
+        let mut first = None;
+        walk_stmts(&routine.body, &mut |stmt| {
+            first = first.or(matches!(stmt.kind, StmtKind::Directive(_)).then_some(stmt.span))
+        });
+        errors.extend(first.map(|span| {
+            let remedy = "use `--no-openmp`, which reads the directives as comments and gives serial code";
+            Diagnostic::error("unsupported", span, "OpenMP is not supported in the routines that adfor writes", remedy)
+        }));
+    }
+    errors
+}

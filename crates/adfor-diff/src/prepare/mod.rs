@@ -1,0 +1,267 @@
+//! From the user's units to the program that the modes see: only what the top reaches, with no
+//! ENTRY, no procedure argument to follow, no saved local state, and simple statements.
+
+mod data;
+mod index;
+mod inputs;
+mod labels;
+mod reach;
+mod repeat;
+mod state;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use adfor_analysis::{
+    Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId, external_names, for_each_call, last_bound_is_one,
+};
+use adfor_ir::normalize::simplify;
+use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, SymbolId};
+
+pub use index::Index;
+use index::{suggestion, variable};
+pub use labels::remove_idle_labels;
+pub use reach::Origin;
+use reach::Reach;
+pub use repeat::{RepeatFlag, unrepeatable};
+
+use crate::derivative::Target;
+use crate::extent::apply_size;
+use crate::job::Job;
+use crate::names::Names;
+
+pub struct Prepared {
+    /// The top comes first.
+    pub program: Program,
+    pub origins: Vec<Origin>,
+    pub target: Target,
+    /// The routines that the user declares passive, as the program names them.
+    pub passive: Vec<Name>,
+    /// Routines that the user's originals cannot stand in for.
+    pub altered: HashSet<Name>,
+    /// The source names of the routines that have state.
+    pub stateful: BTreeSet<Name>,
+    pub block_data: Vec<Routine>,
+    /// Set if output is skipped while code runs again.
+    pub repeat_flag: Option<RepeatFlag>,
+    /// Why a routine could not be simplified. That matters only if it is active.
+    pub unsimplified: HashMap<RoutineId, Vec<Diagnostic>>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Under `--standalone` this rewrites the units of `source` to share their state with the output.
+pub fn prepare(
+    source: &mut Program,
+    index: &Index,
+    top: &Name,
+    job: &Job,
+    names: &Names,
+) -> Result<Prepared, Vec<Diagnostic>> {
+    let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, index, job, names, top);
+    let target = target(&mut routines[0], top, job, &mut errors);
+    check_passive(&routines, &origins, index, job, &mut errors);
+    if job.static_locals {
+        routines.iter_mut().for_each(state::save_all_locals);
+    }
+
+    let mut program = Program { routines, ..Program::default() };
+    let analysis = Analysis::new(&program);
+    let states = state::find_state(&analysis, &origins, job.standalone, names, &mut errors);
+    let harmless = without_side_effects(&analysis);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let reached = origins.iter().filter(|origin| origin.reached).count();
+    program.routines.truncate(reached);
+    origins.truncate(reached);
+
+    let passive = program.routines.iter().zip(&origins).filter(|(_, origin)| job.passive.contains(&origin.name));
+    let mut prepared = Prepared {
+        passive: passive.map(|(routine, _)| routine.name().clone()).collect(),
+        warnings: program.routines.iter().flat_map(|routine| routine.warnings.clone()).collect(),
+        program,
+        origins,
+        target,
+        altered: HashSet::new(),
+        stateful: BTreeSet::new(),
+        block_data: Vec::new(),
+        repeat_flag: None,
+        unsimplified: HashMap::new(),
+    };
+    prepared.share_state(&states, source, job, names).map_err(|error| vec![error])?;
+    prepared.simplify(&harmless, names);
+    if job.repeats_code() {
+        prepared.guard_output(names);
+    }
+    prepared.add_longer_commons(source, names);
+    prepared.mark_inputs(names)?;
+    Ok(prepared)
+}
+
+fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnostic>) -> Target {
+    let signature = adfor_ir::Signature { name: top.clone(), ..routine.signature.clone() };
+    let mut resolve = |names: &[Name]| -> Vec<SymbolId> {
+        let found = names
+            .iter()
+            .filter_map(|name| variable(routine, &signature, name).map_err(|error| errors.push(error)).ok());
+        found.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    };
+    let (independents, dependents, work) = (resolve(&job.independents), resolve(&job.dependents), resolve(&job.work));
+    for &id in work.iter().filter(|&&id| routine[id].role != Role::Argument || independents.contains(&id)) {
+        let cause = format!("`--work` names `{}`, which is no argument, or is an independent", routine[id].name);
+        errors.push(Diagnostic::error("bad-work", routine[id].span, cause, "leave it out of `--work`"));
+    }
+    let sized = job.sizes.iter().filter_map(|text| apply_size(routine, text).map_err(|error| errors.push(error)).ok());
+    Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect() }
+}
+
+fn check_passive(routines: &[Routine], origins: &[Origin], index: &Index, job: &Job, errors: &mut Vec<Diagnostic>) {
+    let mut known: BTreeSet<Name> = index.names().chain(origins[0].open.values()).cloned().collect();
+    routines
+        .iter()
+        .for_each(|routine| for_each_call(routine, &mut |call, _| known.extend(external_names(call).cloned())));
+    for name in job.passive.iter().filter(|&name| !known.contains(name)) {
+        let remedy = suggestion(name, &known).unwrap_or("leave it out".into());
+        errors.push(Diagnostic::error(
+            "unknown-routine",
+            Span::NONE,
+            format!("`--passive`: nothing defines or calls `{name}`"),
+            remedy,
+        ));
+    }
+}
+
+/// The functions whose calls can stay inside an expression.
+fn without_side_effects(analysis: &Analysis) -> HashSet<Name> {
+    let mut harmless = HashSet::new();
+    analysis.calls.bottom_up(|id| {
+        let (routine, effects) = (analysis.routine(id), analysis.effects(id));
+        let outlives = |symbol: SymbolId| routine[symbol].saved || routine[symbol].role == Role::Argument;
+        let mut is_harmless = !effects.external
+            && effects.writes.intersection(analysis.storage.globals()).is_empty()
+            && !routine
+                .symbol_ids()
+                .any(|symbol| outlives(symbol) && effects.writes.contains(analysis.storage.class(id, symbol)));
+        for_each_call(routine, &mut |call, _| is_harmless &= external_names(call).all(|name| harmless.contains(name)));
+        adfor_ir::walk_stmts(&routine.body, &mut |stmt| {
+            stmt.exprs(&mut |expr| is_harmless &= crate::effects::is_repeatable(expr))
+        });
+        is_harmless && harmless.insert(routine.name().clone())
+    });
+    harmless
+}
+
+impl Prepared {
+    pub fn activity<'a>(&self, analysis: &'a Analysis<'a>) -> Result<Activity<'a>, Vec<Diagnostic>> {
+        activity(analysis, &self.target, &self.passive)
+    }
+
+    fn share_state(
+        &mut self,
+        states: &[state::State],
+        source: &mut Program,
+        job: &Job,
+        names: &Names,
+    ) -> Result<(), Diagnostic> {
+        let by_unit: HashMap<usize, &state::State> = states.iter().map(|state| (state.unit, state)).collect();
+        for (routine, origin) in self.program.routines.iter_mut().zip(&self.origins) {
+            if let Some(state) = by_unit.get(&origin.unit) {
+                state.share(routine)?;
+                self.altered.insert(routine.name().clone());
+                self.stateful.insert(origin.name.clone());
+            }
+        }
+        for state in states {
+            let mut original = source.routines[state.unit].clone();
+            let mut block_data = state.share(&mut original)?;
+            if !block_data.data.is_empty() {
+                block_data.signature.name = names.private(&[original.name(), "data"]);
+                self.block_data.push(block_data);
+            }
+            if job.standalone {
+                source.routines[state.unit] = original;
+            }
+        }
+        // The originals initialise the user's COMMON, and a second definition would not link.
+        let analysis = Analysis::new(&self.program);
+        let in_common = |id: RoutineId| -> HashSet<SymbolId> {
+            let is_member = |&symbol: &SymbolId| analysis.storage.segment(analysis.storage.class(id, symbol)).is_some();
+            analysis.routine(id).data.iter().flat_map(data::initialised).filter(is_member).collect()
+        };
+        let members: Vec<HashSet<SymbolId>> = analysis.routine_ids().map(in_common).collect();
+        for (routine, members) in self.program.routines.iter_mut().zip(members) {
+            data::split_data(routine, &|variable| members.contains(&variable))?;
+        }
+        Ok(())
+    }
+
+    fn simplify(&mut self, harmless: &HashSet<Name>, names: &Names) {
+        let must_hoist = |call: &Call| !matches!(&call.callee, Callee::External(name) if harmless.contains(name));
+        for (number, routine) in self.program.routines.iter_mut().enumerate() {
+            let mut simple = routine.clone();
+            match simplify(&mut simple, &names.spell("z$"), &must_hoist) {
+                Ok(()) => *routine = simple,
+                Err(errors) => drop(self.unsimplified.insert(RoutineId(number), errors)),
+            }
+            remove_idle_labels(&mut routine.body);
+        }
+    }
+
+    fn guard_output(&mut self, names: &Names) {
+        let flag = RepeatFlag::new(names);
+        let guarded: Vec<Name> = (self.program.routines.iter_mut())
+            .filter_map(|routine| flag.guard_output(routine).then(|| routine.name().clone()))
+            .collect();
+        if !guarded.is_empty() {
+            self.altered.extend(guarded);
+            self.block_data.push(flag.block_data(names));
+            self.repeat_flag = Some(flag);
+        }
+    }
+
+    /// Old code declares a COMMON array as `a(1)`, and its true length in the main program alone.
+    fn add_longer_commons(&mut self, source: &Program, names: &Names) {
+        let mut open_ended = HashSet::new();
+        for routine in &self.program.routines {
+            let is_open =
+                |common: &&adfor_ir::Common| common.members.iter().any(|&member| last_bound_is_one(routine, member));
+            open_ended.extend(routine.commons.iter().filter(is_open).map(|common| common.name.clone()));
+        }
+        let reached: HashSet<usize> = self.origins.iter().map(|origin| origin.unit).collect();
+        for (number, unit) in source.routines.iter().enumerate().filter(|(number, _)| !reached.contains(number)) {
+            let commons: Vec<_> =
+                unit.commons.iter().filter(|common| open_ended.contains(&common.name)).cloned().collect();
+            if !commons.is_empty() {
+                let stub = Routine::new(RoutineKind::Subroutine, names.private(&["layout", &number.to_string()]));
+                self.origins.push(Origin {
+                    name: unit.name().clone(),
+                    unit: number,
+                    reached: false,
+                    open: HashMap::new(),
+                });
+                self.program.routines.push(Routine { symbols: unit.symbols.clone(), commons, ..stub });
+            }
+        }
+    }
+
+    fn mark_inputs(&mut self, names: &Names) -> Result<(), Vec<Diagnostic>> {
+        let analysis = Analysis::new(&self.program);
+        if !analysis.effects(self.target.top).external {
+            return Ok(());
+        }
+        let marked = inputs::mark_inputs(&self.activity(&analysis)?, &self.target.sized, names, &mut self.warnings);
+        marked.into_iter().for_each(|(id, routine)| self.program.routines[id.index()] = routine);
+        Ok(())
+    }
+}
+
+pub fn activity<'a>(
+    analysis: &'a Analysis<'a>,
+    target: &Target,
+    passive: &[Name],
+) -> Result<Activity<'a>, Vec<Diagnostic>> {
+    Activity::new(analysis, target.top, &target.independents, &target.dependents, passive).map_err(|_| {
+        let cause =
+            format!("the calls mix active and constant arguments in over {PATTERNS_PER_ROUTINE} ways for each routine");
+        vec![Diagnostic::error("too-large", analysis.routine(target.top).span, cause, "choose a lower top")]
+    })
+}

@@ -1,0 +1,211 @@
+//! The storage of derivatives. A shadow has its variable's type and shape, after any leading
+//! dimensions, so the shadows of overlapping variables overlap in the same way.
+
+mod layout;
+mod overlap;
+
+use adfor_analysis::{Class, Version};
+use adfor_ir::{Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts};
+use indexmap::IndexMap;
+
+pub use layout::{Layout, Width};
+
+use crate::draft::Draft;
+use crate::extent::{has_extent, unknown_extent};
+use crate::pieces::{allocate, number};
+
+/// A larger shadow is allocated, as static data is limited to 2 GB.
+const LARGEST_STATIC_BYTES: i64 = 64 << 20;
+/// The same in a recursive routine, whose arrays are on the stack.
+const LARGEST_STACK_BYTES: i64 = 64 << 10;
+
+#[derive(Clone)]
+pub struct Shadow {
+    /// One for each prefix.
+    pub objects: Vec<SymbolId>,
+    pub leading: Option<Expr>,
+}
+
+impl Shadow {
+    /// The derivative of a place along one direction.
+    pub fn element(&self, component: usize, direction: Option<Expr>, place: &Place) -> Place {
+        let subscripts = direction.map(Subscript::Index).into_iter().chain(place.subscripts.iter().cloned());
+        Place { symbol: self.objects[component], subscripts: subscripts.collect(), substring: None }
+    }
+}
+
+/// The shadows of one routine, declared as they are asked for.
+pub struct Shadows<'a> {
+    pub layout: &'a Layout,
+    version: Version<'a>,
+    table: IndexMap<SymbolId, Shadow>,
+    /// Shadows of whole classes, in which those of overlapping variables lie.
+    wholes: IndexMap<Class, (SymbolId, Shadow)>,
+    /// The top's arguments whose last bound of 1 is known to be meant.
+    sized: &'a [SymbolId],
+    /// Must run on entry.
+    allocations: Block,
+}
+
+impl<'a> Shadows<'a> {
+    pub fn new(layout: &'a Layout, version: Version<'a>, sized: &'a [SymbolId]) -> Self {
+        Shadows { layout, version, table: IndexMap::new(), wholes: IndexMap::new(), sized, allocations: Block::new() }
+    }
+
+    /// Objects shaped like the variable, which are not yet its shadow.
+    pub fn declare(&self, draft: &mut Draft, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
+        let Symbol { name, ty, dims, .. } = draft.routine[variable].clone();
+        let dims: Vec<Dim> = leading.clone().map(Dim::up_to).into_iter().chain(dims).collect();
+        let objects = self.layout.prefixes.iter().map(|prefix| {
+            let object = Symbol::local(draft.names.prefixed(prefix, &name), ty);
+            draft.routine.add(object.with_dims(dims.clone()).with_role(role.clone()))
+        });
+        Shadow { objects: objects.collect(), leading }
+    }
+
+    /// Dummy arguments for a variable's derivatives, and one for their leading dimension if that
+    /// is not fixed or if the `interface` demands it.
+    pub fn declare_arguments(
+        &self,
+        draft: &mut Draft,
+        variable: SymbolId,
+        interface: bool,
+    ) -> (Shadow, Option<SymbolId>) {
+        let is_variable = matches!(self.layout.width, Width::UpTo(_));
+        let argument = (interface || is_variable).then(|| {
+            let name = draft.names.prefixed("ldg$", &draft.routine[variable].name);
+            draft.routine.add(Symbol::local(name, Type::INTEGER).with_role(Role::Argument))
+        });
+        let leading = match argument {
+            Some(argument) if is_variable => Some(draft.routine.read(argument)),
+            _ => self.fixed_leading(draft),
+        };
+        (self.declare(draft, variable, leading, Role::Argument), argument)
+    }
+
+    pub fn adopt(&mut self, variable: SymbolId, shadow: Shadow) {
+        self.table.insert(variable, shadow);
+    }
+
+    fn fixed_leading(&self, draft: &mut Draft) -> Option<Expr> {
+        (self.layout.width != Width::One).then(|| self.layout.room(draft))
+    }
+
+    pub fn of(&mut self, draft: &mut Draft, variable: SymbolId) -> Shadow {
+        if !self.table.contains_key(&variable) {
+            let shadow = self.declare_own(draft, variable);
+            self.table.insert(variable, shadow);
+        }
+        self.table[&variable].clone()
+    }
+
+    /// Whether the variable's last bound tells its size. Asks for the size if not.
+    pub fn require_extent(&self, draft: &Draft, variable: SymbolId, purpose: &str) -> bool {
+        let is_known = has_extent(&draft.routine, variable, self.sized);
+        if !is_known {
+            self.layout.report(unknown_extent(&draft.routine, variable, purpose));
+        }
+        is_known
+    }
+
+    fn declare_own(&mut self, draft: &mut Draft, variable: SymbolId) -> Shadow {
+        let symbol = draft.routine[variable].clone();
+        let bytes = draft
+            .routine
+            .element_count(variable)
+            .map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(self.layout.width.most().into()));
+        let limit = if draft.routine.recursive { LARGEST_STACK_BYTES } else { LARGEST_STATIC_BYTES };
+        let is_static = !symbol.is_array() || self.overlaps(variable) || bytes.is_some_and(|bytes| bytes <= limit);
+        let has_extent = self.require_extent(draft, variable, "to hold its derivative");
+        if (is_static && symbol.role != Role::Allocatable) || !has_extent {
+            let leading = self.fixed_leading(draft);
+            return self.declare(draft, variable, leading, Role::Variable);
+        }
+        let leading = (self.layout.width != Width::One).then(|| self.layout.directions(draft));
+        let shadow = self.declare(draft, variable, leading, Role::Allocatable);
+        for &object in &shadow.objects {
+            let rank = draft.routine[object].dims.len();
+            let bounds = std::mem::replace(&mut draft.routine[object].dims, vec![Dim::ASSUMED; rank]);
+            if symbol.role != Role::Allocatable {
+                self.allocations.push(allocate(object, bounds));
+            }
+        }
+        shadow
+    }
+
+    /// Whether the variable is in COMMON or EQUIVALENCE.
+    fn overlaps(&self, variable: SymbolId) -> bool {
+        let (routine, storage) = (self.version.routine, &self.version.analysis().storage);
+        variable.index() < routine.symbols.len()
+            && (storage.segment(storage.class(self.version.frame.routine, variable)).is_some()
+                || routine.equivalences.iter().flatten().any(|place| place.symbol == variable))
+    }
+
+    /// The derivative of a place along the current direction.
+    pub fn element(&mut self, draft: &mut Draft, component: usize, place: &Place) -> Place {
+        self.of(draft, place.symbol).element(component, self.layout.direction(draft), place)
+    }
+
+    /// What to pass for a place: the start of each object, then any leading dimension.
+    pub fn actuals(&mut self, draft: &mut Draft, place: &Place) -> Vec<Expr> {
+        let shadow = self.of(draft, place.symbol);
+        let first = (shadow.leading.is_some() && !place.subscripts.is_empty()).then(|| Expr::int(1));
+        let starts = (0..shadow.objects.len()).map(|component| shadow.element(component, first.clone(), place));
+        let leading = shadow.leading.clone().filter(|_| matches!(self.layout.width, Width::UpTo(_)));
+        starts.map(|start| draft.routine.read(start)).chain(leading).collect()
+    }
+
+    /// Zeroes the derivatives of a variable, or of an element.
+    pub fn zero(&mut self, draft: &mut Draft, place: &Place) -> Block {
+        let shadow = self.of(draft, place.symbol);
+        self.zero_with(draft, &shadow, place)
+    }
+
+    fn zero_with(&self, draft: &mut Draft, shadow: &Shadow, place: &Place) -> Block {
+        draft.for_each_element(place, |draft, element| {
+            let (direction, zero) = (self.layout.direction(draft), number(0.0, draft.routine[place.symbol].ty));
+            let stores = (0..shadow.objects.len())
+                .map(|component| Stmt::assign(shadow.element(component, direction.clone(), &element), zero.clone()));
+            self.layout.for_each_direction(draft, stores.collect())
+        })
+    }
+
+    /// Lets the user's ALLOCATE and DEALLOCATE statements cover the shadows too.
+    fn follow_allocations(&mut self, draft: &mut Draft, body: &mut Block) {
+        let opaque = &self.version.analysis().effects(self.version.frame.routine).opaque_writes;
+        rewrite_stmts(body, &mut |mut stmt, out| {
+            let mut zeroing = Block::new();
+            match &mut stmt.kind {
+                StmtKind::Allocate(places) => {
+                    for place in places.clone() {
+                        let Some(shadow) = self.table.get(&place.symbol).cloned() else { continue };
+                        places.extend(
+                            (0..shadow.objects.len()).map(|c| shadow.element(c, shadow.leading.clone(), &place)),
+                        );
+                        if opaque.contains(self.version.class(place.symbol)) {
+                            zeroing.extend(self.zero(draft, &place.symbol.into()));
+                        }
+                    }
+                }
+                StmtKind::Deallocate(arrays) => {
+                    let shadows: Vec<&Shadow> = arrays.iter().filter_map(|array| self.table.get(array)).collect();
+                    arrays.extend(shadows.into_iter().flat_map(|shadow| &shadow.objects));
+                }
+                _ => {}
+            }
+            out.push(stmt);
+            out.append(&mut zeroing);
+        });
+    }
+
+    pub fn has(&self, variable: SymbolId) -> bool {
+        self.table.contains_key(&variable)
+    }
+
+    /// Completes the declarations, and returns the statements that must run before `body`.
+    pub fn finish(mut self, draft: &mut Draft, body: &mut Block) -> Block {
+        self.follow_allocations(draft, body);
+        self.place_overlapping(draft);
+        self.allocations
+    }
+}

@@ -1,0 +1,37 @@
+//! Reads Fortran text that does not come from the user's files.
+
+use std::sync::Arc;
+
+use adfor_ir::{FileId, Name, Routine, Span, walk_stmts_mut};
+use adfor_syntax::{ReadOptions, Sources};
+
+struct Text(Arc<[u8]>);
+
+impl Sources for Text {
+    fn bytes(&self, _: FileId) -> Arc<[u8]> {
+        self.0.clone()
+    }
+
+    fn include(&self, _: FileId, _: &str) -> Result<FileId, String> {
+        Err("there are no files here".into())
+    }
+}
+
+/// The one routine in a text, or the first fault.
+pub fn routine(text: &str) -> Result<Routine, String> {
+    let options = ReadOptions { line_length: None, ..ReadOptions::default() };
+    let mut program = adfor_ir::lower(adfor_syntax::parse(Span::NONE.file, &Text(text.as_bytes().into()), &options));
+    if let Some(error) = program.faulty.iter().flat_map(|unit| &unit.errors).next() {
+        return Err(error.cause.clone());
+    }
+    let mut routine = program.routines.pop().filter(|_| program.routines.is_empty()).ok_or("it is malformed")?;
+    routine.span = Span::NONE;
+    walk_stmts_mut(&mut routine.body, &mut |stmt| stmt.span = Span::NONE);
+    Ok(routine)
+}
+
+pub fn polygamma(name: &Name) -> Routine {
+    let mut routine = routine(include_str!("fortran/polygamma.f")).expect("the tests compile this source");
+    routine.signature.name = name.clone();
+    routine
+}
