@@ -6,6 +6,7 @@ C@ var: double fixed
 C@ var: double kept(2) = 5 6
 C@ indep: x, unused
 C@ dep: kept, f, fixed
+C@ warning: `fixed` does not depend on the independents
       subroutine top(unused, x, f, fixed, kept)
       double precision unused(2), x(3), f(2), fixed, kept(2)
       fixed = 3

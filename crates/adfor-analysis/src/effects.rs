@@ -110,7 +110,7 @@ impl<'a> Collector<'a> {
     }
 
     fn write(&mut self, symbol: SymbolId, opaque: bool) {
-        if self.routine[symbol].is_storage() {
+        if self.routine.symbols.get(symbol.index()).is_some_and(|variable| variable.is_storage()) {
             let class = self.analysis.storage.class(self.id, symbol);
             self.effects.writes.insert(class);
             let is_floating = self.routine[symbol].ty.is_floating();

@@ -2,23 +2,26 @@
 
 use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Name, Program, Span};
+use indexmap::IndexMap;
 
 use crate::job::{Generated, Job};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, prepare};
-use crate::{checks, drivers, forward, header, link};
+use crate::sweep::{Context, Sweep};
+use crate::{checks, header, link};
 
 /// An error comes with all the diagnostics found so far.
 pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnostic>> {
     let index = Index::new(&source);
     let mut diagnostics = Vec::new();
     let top = index.choose_top(&source, job, &mut diagnostics)?;
-    let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, "g$", &top));
+    let sweep = Sweep::of(job);
+    let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, sweep.prefix(), &top));
     let blocks =
         source.routines.iter().flat_map(|unit| unit.commons.iter().map(|common| &common.name).chain([unit.name()]));
     let names = Names::new(job.separator, entry.clone(), index.names().chain(blocks).cloned().collect());
-    let driver_names =
-        job.drivers.iter().map(|driver| names.join(&[job.entry.as_ref().unwrap_or(&top), driver.suffix()]));
+    let recipes: Vec<_> = job.drivers.iter().flat_map(|driver| driver.recipes(job)).collect();
+    let driver_names = recipes.iter().map(|recipe| names.join(&[job.entry.as_ref().unwrap_or(&top), recipe.suffix]));
     let interface: Vec<Name> = [entry.clone()].into_iter().chain(driver_names).collect();
     claim_interface(&interface, &names)?;
 
@@ -29,23 +32,25 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
     stop_at_errors(&mut diagnostics)?;
 
-    let options = forward::Options { order: 1, width: job.directions(), scheme: job.scheme };
-    let derivative = forward::differentiate(&activity, &prepared.target, options, &entry, &names, &mut diagnostics);
-    let context = drivers::Context { prepared: &prepared, analysis: &analysis, names: &names, width: options.width };
+    let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
+    let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics))]);
     let mut drivers = Vec::new();
-    for (&kind, name) in job.drivers.iter().zip(&interface[1..]) {
-        drivers.extend(
-            drivers::build(kind, name, &derivative, context)
-                .map_err(|errors| diagnostics.extend(errors))
-                .into_iter()
-                .flatten(),
-        );
+    for (recipe, name) in recipes.iter().zip(&interface[1..]) {
+        let derivative = derivatives.entry(recipe.sweep).or_insert_with(|| {
+            let name = names.private(&[&recipe.sweep.prefix().replace('$', "")]);
+            recipe.sweep.differentiate(&name, context, &mut diagnostics)
+        });
+        stop_at_errors(&mut diagnostics)?;
+        match recipe.build(name, derivative, context) {
+            Ok(routines) => drivers.extend(routines),
+            Err(errors) => diagnostics.extend(errors),
+        }
     }
     stop_at_errors(&mut diagnostics)?;
 
     let top_routine = analysis.routine(prepared.target.top);
-    let comments = header::comments(top_routine, &top, &prepared.target, &derivative, options.width, &names);
-    let generated = derivative.routines.into_iter().chain(drivers).collect();
+    let comments = header::comments(top_routine, &top, &prepared.target, &derivatives[0], job.directions(), &names);
+    let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
     let link::Linked { mut routines, called } = link::link(generated, &interface, &prepared, &analysis, &names)?;
     let signatures =
         routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
@@ -58,6 +63,7 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     Ok(Generated {
         program,
         top: top_routine.span,
+        file_prefix: sweep.file_prefix(),
         signatures,
         notes: notes(&prepared, job),
         warnings: diagnostics,

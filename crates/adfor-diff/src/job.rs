@@ -14,6 +14,8 @@ pub struct Job {
     pub work: Vec<Name>,
     /// Extents of the top's arrays, each as written: `w(5*n)`.
     pub sizes: Vec<String>,
+    pub mode: Option<Mode>,
+    pub order: Option<u32>,
     pub pmax: u32,
     pub width: Option<u32>,
     pub scheme: Scheme,
@@ -31,6 +33,11 @@ pub struct Job {
 }
 
 impl Job {
+    /// What is wrong with the combination of options, and the remedy.
+    pub fn usage_error(&self) -> Option<(&'static str, &'static str)> {
+        (self.order > Some(2)).then_some(("this mode has orders 1 and 2", "use `--order 1` or `--order 2`"))
+    }
+
     pub(crate) fn directions(&self) -> Width {
         match self.width {
             Some(1) => Width::One,
@@ -43,6 +50,11 @@ impl Job {
     pub(crate) fn repeats_code(&self) -> bool {
         !self.drivers.is_empty()
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Forward,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +76,7 @@ pub struct Generated {
     pub program: Program,
     /// Where the top routine stands; its file names the output.
     pub top: Span,
+    pub file_prefix: &'static str,
     /// The heading of each routine that the user may call, as `name(arg, ...)`.
     pub signatures: Vec<String>,
     /// What else the report should tell the user.

@@ -1,6 +1,6 @@
 //! The options that say what to differentiate, and how.
 
-use adfor_diff::{Driver, Job, Scheme};
+use adfor_diff::{Driver, Job, Mode, Scheme};
 use adfor_ir::Name;
 use clap::ValueEnum;
 
@@ -41,9 +41,13 @@ pub struct JobArgs {
     #[arg(long)]
     static_locals: bool,
 
-    /// How derivatives are propagated
-    #[arg(long, value_enum, default_value = "forward", help_heading = OUTPUT)]
-    pub mode: Mode,
+    /// How derivatives are propagated [default: forward]
+    #[arg(long, value_enum, help_heading = OUTPUT)]
+    mode: Option<ModeName>,
+
+    /// The order of the derivatives [default: 1, or what a driver needs]
+    #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
+    order: Option<u32>,
 
     /// Add a routine that returns finished derivatives
     #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',', help_heading = OUTPUT)]
@@ -77,16 +81,8 @@ pub struct JobArgs {
 const OUTPUT: &str = "What to write";
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum Mode {
+enum ModeName {
     Forward,
-}
-
-impl Mode {
-    pub fn file_prefix(self) -> &'static str {
-        match self {
-            Mode::Forward => "g_",
-        }
-    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -111,6 +107,10 @@ impl JobArgs {
             dependents: distinct(&self.dep),
             work: distinct(&self.work),
             sizes: distinct(&self.size),
+            mode: self.mode.map(|mode| match mode {
+                ModeName::Forward => Mode::Forward,
+            }),
+            order: self.order,
             pmax: self.pmax,
             width: self.width,
             scheme: match self.scheme {

@@ -4,44 +4,48 @@ mod jacobian;
 mod scaffold;
 mod snapshot;
 
-use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Name, Routine};
 
 use crate::derivative::Derivative;
-use crate::job::Driver;
-use crate::names::Names;
-use crate::prepare::Prepared;
-use crate::shadows::Width;
+use crate::job::{Driver, Job};
+use crate::sweep::{Context, Sweep};
 use scaffold::Scaffold;
 
-/// What every driver is built from.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub prepared: &'a Prepared,
-    pub analysis: &'a Analysis<'a>,
-    pub names: &'a Names,
-    pub width: Width,
+/// One routine of a driver.
+pub struct Recipe {
+    /// Ends its name.
+    pub suffix: &'static str,
+    /// The derivative routine that it calls.
+    pub sweep: Sweep,
+    write: fn(&mut Scaffold),
 }
 
 impl Driver {
-    /// Ends the name of the driver routine.
-    pub(crate) fn suffix(self) -> &'static str {
+    /// The order of the derivatives that it returns.
+    pub(crate) fn order(self) -> u32 {
         match self {
-            Driver::Jacobian => "jac",
+            Driver::Jacobian => 1,
+        }
+    }
+
+    pub(crate) fn recipes(self, _job: &Job) -> Vec<Recipe> {
+        let recipe = |suffix, sweep, write| Recipe { suffix, sweep, write };
+        match self {
+            Driver::Jacobian => vec![recipe("jac", Sweep::Forward(1), jacobian::by_columns)],
         }
     }
 }
 
-/// The driver, then the routines that serve it.
-pub fn build(
-    kind: Driver,
-    name: &Name,
-    derivative: &Derivative,
-    context: Context,
-) -> Result<Vec<Routine>, Vec<Diagnostic>> {
-    let mut scaffold = Scaffold::new(name, derivative, context)?;
-    match kind {
-        Driver::Jacobian => jacobian::by_columns(&mut scaffold),
+impl Recipe {
+    /// The driver routine, then those that serve it.
+    pub fn build(
+        &self,
+        name: &Name,
+        derivative: &Derivative,
+        context: Context,
+    ) -> Result<Vec<Routine>, Vec<Diagnostic>> {
+        let mut scaffold = Scaffold::new(name, derivative, context)?;
+        (self.write)(&mut scaffold);
+        scaffold.finish()
     }
-    scaffold.finish()
 }

@@ -10,7 +10,6 @@ use adfor_ir::{
     Role, Routine, Stmt, StmtKind, Symbol, SymbolId, Type,
 };
 
-use super::Context;
 use super::snapshot::Snapshot;
 use crate::derivative::{Derivative, Parameter, Target};
 use crate::draft::Draft;
@@ -18,6 +17,7 @@ use crate::extent::{has_extent, unknown_extent};
 use crate::pieces::{allocate, at_least, element_count, narrowed, number, plus, stop_if, times};
 use crate::prepare::unrepeatable;
 use crate::shadows::Width;
+use crate::sweep::Context;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
@@ -26,7 +26,7 @@ pub enum Side {
 }
 
 /// One call of the derivative routine, within [`Scaffold::sweeps`].
-pub struct Sweep {
+pub struct Batch {
     /// Inside [`Scaffold::seed`] and [`Scaffold::gather`], the current direction's number among all.
     pub number: Expr,
 }
@@ -48,7 +48,7 @@ pub struct Scaffold<'a> {
 impl<'a> Scaffold<'a> {
     pub fn new(name: &Name, derivative: &'a Derivative, context: Context<'a>) -> Result<Self, Vec<Diagnostic>> {
         let target = &context.prepared.target;
-        let top = context.analysis.routine(target.top);
+        let top = context.activity.analysis.routine(target.top);
         let unknown = target.listed().into_iter().filter(|&variable| !has_extent(top, variable, &target.sized));
         let errors: Vec<_> =
             unknown.map(|variable| unknown_extent(top, variable, "to number the driver's variables")).collect();
@@ -93,7 +93,7 @@ impl<'a> Scaffold<'a> {
     }
 
     fn room(&self) -> Expr {
-        Expr::int(self.context.width.most().into())
+        Expr::int(self.context.job.directions().most().into())
     }
 
     /// A local array that lasts to the end of the driver.
@@ -228,7 +228,7 @@ impl<'a> Scaffold<'a> {
 
     /// Calls the derivative routine with the directions of the current sweep.
     pub fn call(&mut self) -> Block {
-        let is_fixed = !matches!(self.context.width, Width::UpTo(_));
+        let is_fixed = !matches!(self.context.job.directions(), Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
         let mut out =
             self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
@@ -274,13 +274,16 @@ impl<'a> Scaffold<'a> {
 
     /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts
     /// from the state in which the driver was called.
-    pub fn sweeps(&mut self, total: Expr, body: impl FnOnce(&mut Self, &Sweep) -> Block) {
+    pub fn sweeps(&mut self, total: Expr, body: impl FnOnce(&mut Self, &Batch) -> Block) {
         let (first, p, k) = (self.draft.integer("first$"), self.draft.integer("p$"), self.integer("k$"));
         let start = self.draft.routine.read(first);
         let left = total.clone() - start.clone() + Expr::int(1);
         let mut stmts = vec![Stmt::assign(p, Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![self.room(), left]))];
-        let repeats =
-            self.draft.routine.integer_value(&total).is_none_or(|total| total > self.context.width.most().into());
+        let repeats = self
+            .draft
+            .routine
+            .integer_value(&total)
+            .is_none_or(|total| total > self.context.job.directions().most().into());
         let mut afterwards = Block::new();
         if repeats {
             let Snapshot { save, restore, finish } = self.snapshot();
@@ -292,18 +295,18 @@ impl<'a> Scaffold<'a> {
             ));
             afterwards = finish;
         }
-        if !matches!(self.context.width, Width::UpTo(_)) {
+        if !matches!(self.context.job.directions(), Width::UpTo(_)) {
             // A fixed width runs the directions that the last sweep does not use, too.
             stmts.extend(self.zero(|variable| self.target.independents.contains(&variable)));
         }
-        stmts.extend(body(self, &Sweep { number: start + k - Expr::int(1) }));
+        stmts.extend(body(self, &Batch { number: start + k - Expr::int(1) }));
         let control =
             LoopControl { variable: first, start: Expr::int(1), end: at_least(1, total), step: Some(self.room()) };
         self.emit([Stmt::do_loop(control, stmts)].into_iter().chain(afterwards));
     }
 
     fn snapshot(&mut self) -> Snapshot {
-        let Context { prepared, analysis, .. } = self.context;
+        let (prepared, analysis) = (self.context.prepared, self.context.activity.analysis);
         let remedy = "do that before calling the driver, or call the derivative routine yourself";
         self.errors.extend(unrepeatable(analysis, analysis.routine_ids(), "the driver", remedy));
         Snapshot::new(&mut self.draft, prepared, analysis, &mut self.helpers, &mut self.errors)

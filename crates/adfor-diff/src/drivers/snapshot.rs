@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use adfor_analysis::{Analysis, ClassSet, Liveness, RoutineId};
+use adfor_analysis::{Analysis, ClassSet, Liveness, RoutineId, for_each_call};
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type,
+    BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type,
 };
 
 use crate::draft::Draft;
@@ -43,6 +43,19 @@ pub fn common_views(analysis: &Analysis, classes: &ClassSet) -> BTreeMap<Routine
     chosen
 }
 
+/// What a routine may read on entry and then overwrite. Code without source may write any COMMON.
+fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
+    let mut writes = analysis.effects(routine).writes.clone();
+    for id in analysis.routine_ids() {
+        for_each_call(analysis.routine(id), &mut |call, _| {
+            if analysis.calls.resolve(&call.callee).is_none() && !matches!(call.callee, Callee::Intrinsic(_)) {
+                writes.union_with(analysis.storage.globals());
+            }
+        });
+    }
+    Liveness::new(analysis).on_entry(routine).intersection(&writes)
+}
+
 /// A place for a copy of the variable, and the statement that makes room for it.
 fn copy_of(draft: &mut Draft, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
     let Symbol { name, ty, length, dims, .. } = draft.routine[variable].clone();
@@ -64,10 +77,7 @@ impl Snapshot {
         errors: &mut Vec<Diagnostic>,
     ) -> Snapshot {
         let (target, mut snapshot) = (&prepared.target, Snapshot::default());
-        let (top, classes) = (
-            analysis.routine(target.top),
-            Liveness::new(analysis).on_entry(target.top).intersection(&analysis.effects(target.top).writes),
-        );
+        let (top, classes) = (analysis.routine(target.top), overwritten_inputs(analysis, target.top));
         let arguments: HashSet<SymbolId> = top.signature.params.iter().flatten().copied().collect();
         for variable in top
             .symbol_ids()

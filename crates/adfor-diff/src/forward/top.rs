@@ -15,8 +15,7 @@ impl Writer<'_> {
         let directions = layout.directions_argument(&mut self.draft);
         let mut arguments = vec![(Some(directions), Parameter::Directions)];
         let room = layout.room(&mut self.draft);
-        let mut checks =
-            vec![self.refuse_if(directions, BinaryOp::Gt, room, "the room is for (see --pmax and --width)")];
+        let mut checks = vec![self.refuse_if(directions, BinaryOp::Gt, room, "--pmax or --width is")];
         let mut in_common = Vec::new();
 
         let listed = target.listed();
@@ -64,9 +63,9 @@ impl Writer<'_> {
     fn check_leading(&mut self, leading: SymbolId, is_array: bool) -> Stmt {
         let directions = self.plan.layout.directions(&mut self.draft);
         if is_array && !matches!(self.plan.options.width, Width::UpTo(_)) {
-            self.refuse_if(leading, BinaryOp::Ne, directions, "--width has fixed it at")
+            self.refuse_if(leading, BinaryOp::Ne, directions, "--width is")
         } else {
-            self.refuse_if(leading, BinaryOp::Lt, directions, "the directions are")
+            self.refuse_if(leading, BinaryOp::Lt, directions, "must be at least")
         }
     }
 
@@ -99,7 +98,7 @@ impl Writer<'_> {
             }
         }
         if !out.is_empty() {
-            out.insert(0, Stmt::comment("     On entry, all but the independents is constant."));
+            out.insert(0, Stmt::comment("On entry, all but the independents is constant."));
         }
         out
     }

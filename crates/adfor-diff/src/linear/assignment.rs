@@ -125,7 +125,7 @@ impl Linearizer<'_, '_> {
             emitter.expr(self.draft, root)
         };
         if new_value != value {
-            out.values.push(Stmt::comment(format!("     {}", print::statement_text(version.routine, stmt))));
+            out.values.push(Stmt::comment(print::statement_text(version.routine, stmt)));
         }
         let mut store = if new_value == value { stmt.clone() } else { Stmt::assign(target.clone(), new_value) };
         store.span = stmt.span;

@@ -1,37 +1,8 @@
-//! Simplifies the uses of labels.
+//! Clears away the labels that would part one statement from the next for nothing.
 
 use std::collections::HashSet;
 
-use adfor_ir::{Arm, BinaryOp, Block, Expr, Label, Routine, Stmt, StmtKind, rewrite_stmts, walk_stmts};
-
-/// Lets an integer stand for each assigned label. An address would mean nothing in another copy of
-/// the routine, or on a tape.
-pub fn replace_assigned_jumps(routine: &mut Routine) {
-    let mut formats = HashSet::new();
-    walk_stmts(&routine.body, &mut |stmt| {
-        if let StmtKind::Format { label, .. } = stmt.kind {
-            formats.insert(label);
-        }
-    });
-    let number = |label: Label| Expr::int(label.0.into());
-    let mut body = std::mem::take(&mut routine.body);
-    rewrite_stmts(&mut body, &mut |stmt, out| match &stmt.kind {
-        StmtKind::AssignLabel { label, variable } if !formats.contains(label) => {
-            out.push(Stmt::assign(*variable, number(*label)).at(stmt.span));
-        }
-        StmtKind::AssignedGoto { variable, targets } => {
-            for &target in targets {
-                let condition = Expr::binary(BinaryOp::Eq, routine.read(*variable), number(target));
-                let arms = vec![Arm { condition, body: vec![Stmt::from(StmtKind::Goto(target)).at(stmt.span)] }];
-                out.push(Stmt::from(StmtKind::If { arms, otherwise: Block::new() }).at(stmt.span));
-            }
-            out.push(Stmt::print([Expr::text(&format!("{} holds no assigned label", routine[*variable].name))]));
-            out.push(Stmt::from(StmtKind::Stop(Some(Expr::int(1)))).at(stmt.span));
-        }
-        _ => out.push(stmt),
-    });
-    routine.body = body;
-}
+use adfor_ir::{Block, Stmt, StmtKind, rewrite_stmts, walk_stmts};
 
 /// Removes the labels that nothing jumps to, but keeps one at the end of each loop for the printer.
 pub fn remove_idle_labels(body: &mut Block) {

@@ -4,13 +4,12 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use adfor_analysis::{external_names, for_each_call};
-use adfor_ir::normalize::split_entries;
+use adfor_ir::normalize::{replace_assigned_labels, split_entries};
 use adfor_ir::{
     Arg, Call, Callee, Diagnostic, ExprKind, Name, Program, Role, Routine, Span, SymbolId, specific_intrinsic,
 };
 
 use super::index::Index;
-use super::labels::replace_assigned_jumps;
 use crate::job::Job;
 use crate::names::Names;
 
@@ -84,7 +83,8 @@ impl<'a> Reach<'a> {
         let found = self.index.find(self.source, name);
         let unit = found.map_err(|errors| self.faults.insert(name.clone(), errors)).ok()??;
         let parts = self.parts.entry(unit).or_insert_with(|| {
-            replace_assigned_jumps(&mut self.source.routines[unit]);
+            // Under `--standalone` the unit itself shares its saved labels with the parts.
+            replace_assigned_labels(&mut self.source.routines[unit]);
             split_entries(&self.source.routines[unit])
         });
         Some((unit, parts.iter().find(|part| part.name() == name)?))

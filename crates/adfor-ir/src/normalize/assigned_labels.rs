@@ -6,7 +6,7 @@ use std::mem::take;
 
 use crate::*;
 
-pub(super) fn replace_assigned_labels(routine: &mut Routine) {
+pub fn replace_assigned_labels(routine: &mut Routine) {
     let (mut assigned, mut formats) = (HashMap::<SymbolId, BTreeSet<Label>>::new(), HashSet::new());
     walk_stmts(&routine.body, &mut |stmt| match stmt.kind {
         StmtKind::AssignLabel { label, variable } => _ = assigned.entry(variable).or_default().insert(label),
@@ -33,7 +33,8 @@ impl Replacer<'_> {
             stmt.blocks_mut().into_iter().for_each(|inner| self.block(inner));
             match self.replacement(&stmt) {
                 Some(replacement) => {
-                    let mut new = vec![Stmt::comment(print::statement_text(self.routine, &stmt)), replacement];
+                    let mut new = vec![replacement];
+                    block.push(Stmt::comment(print::statement_text(self.routine, &stmt)));
                     walk_stmts_mut(&mut new, &mut |new| new.span = stmt.span);
                     block.append(&mut new);
                 }

@@ -19,6 +19,7 @@ mod temporaries;
 mod unreachable;
 mod unused;
 
+pub use assigned_labels::replace_assigned_labels;
 pub use entries::split_entries;
 pub use fresh_labels::Labels;
 pub use rename::Renaming;

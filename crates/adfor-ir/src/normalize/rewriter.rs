@@ -124,7 +124,7 @@ impl Rewriter<'_> {
 
     /// Emits the text of a statement that is rewritten.
     pub fn show(&mut self, original: &Stmt) {
-        self.emit(Stmt::comment(print::statement_text(self.routine, original)));
+        self.out.push(Stmt::comment(print::statement_text(self.routine, original)));
     }
 
     pub fn statement(&mut self, stmt: Stmt) -> Outcome {
@@ -204,7 +204,7 @@ impl Rewriter<'_> {
         let mut before = self.capture(|this| this.expr(condition, false))?;
         if *condition != original {
             let text = print::statement_text(self.routine, &header(original));
-            before.insert(0, Stmt::comment(text).at(self.span));
+            before.insert(0, Stmt::comment(text));
         }
         Ok(before)
     }

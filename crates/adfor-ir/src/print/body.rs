@@ -74,6 +74,7 @@ impl Body<'_> {
             self.place_pending_label();
         }
         match &stmt.kind {
+            StmtKind::Comment(text) if stmt.span == Span::NONE => self.page.indented_comment(self.depth, text),
             StmtKind::Comment(text) => self.page.comment(text),
             StmtKind::Directive(text) => self.page.directive(text),
             StmtKind::Label(label) => self.pending = Some(self.scope.labels.printed(*label)),

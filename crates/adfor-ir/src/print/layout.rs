@@ -175,6 +175,12 @@ impl Page {
         comments.iter().for_each(|comment| self.comment(comment));
     }
 
+    /// A comment that lines up with the statements around it.
+    pub fn indented_comment(&mut self, depth: usize, comment: &str) {
+        let indent = 5 + (depth * INDENT).min(DEEPEST_INDENT);
+        self.comment(&format!("{:indent$}{}", "", comment.trim_start()));
+    }
+
     pub fn comment(&mut self, comment: &str) {
         for line in comment.split(['\n', '\r']) {
             let mut rest = line.trim_end();

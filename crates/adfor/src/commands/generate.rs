@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use adfor_diff::generate;
+use adfor_ir::{Diagnostic, Span};
 
 use crate::job_args::JobArgs;
 use crate::load::load;
@@ -38,12 +39,16 @@ pub struct Args {
 
 pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     let job = args.job.to_job();
+    if let Some((cause, remedy)) = job.usage_error() {
+        context.diagnostics.extend([Diagnostic::error("usage", Span::NONE, cause, remedy)]);
+        return Err(Failure::BadUsage);
+    }
     let (program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
     context.diagnostics.check()?;
     let generated = generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
     context.diagnostics.extend(generated.warnings.iter().cloned());
 
-    let default_name = || default_name(args.job.mode.file_prefix(), context.files.path(generated.top.file));
+    let default_name = || default_name(generated.file_prefix, context.files.path(generated.top.file));
     let destination = Destination::new(&args.output.clone().unwrap_or_else(default_name));
     let text = adfor_ir::print::program(&generated.program);
     depfile::write_with(&destination, &text, args.read.depfile.as_deref(), &inputs, context)?;

@@ -1,0 +1,61 @@
+//! The kinds of derivative routine, and which of them a job calls for.
+
+use adfor_analysis::Activity;
+use adfor_ir::{Diagnostic, Name};
+
+use crate::derivative::Derivative;
+use crate::forward;
+use crate::job::{Job, Mode};
+use crate::names::Names;
+use crate::prepare::Prepared;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sweep {
+    /// Of this order, 1 or 2.
+    Forward(u32),
+}
+
+/// What every mode and driver works from.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub job: &'a Job,
+    pub prepared: &'a Prepared,
+    pub activity: &'a Activity<'a>,
+    pub names: &'a Names,
+}
+
+impl Sweep {
+    /// The routine that is the job's interface. Where the options are silent, the drivers decide.
+    pub fn of(job: &Job) -> Sweep {
+        let order = job.order.or(job.drivers.iter().map(|driver| driver.order()).max()).unwrap_or(1);
+        match job.mode.unwrap_or(Mode::Forward) {
+            Mode::Forward => Sweep::Forward(order),
+        }
+    }
+
+    /// Starts the default name of the top derivative routine.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Sweep::Forward(1) => "g$",
+            Sweep::Forward(_) => "h$",
+        }
+    }
+
+    /// Starts the default name of the output file.
+    pub fn file_prefix(self) -> &'static str {
+        match self {
+            Sweep::Forward(1) => "g_",
+            Sweep::Forward(_) => "h_",
+        }
+    }
+
+    pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
+        let Context { job, prepared, activity, names } = context;
+        match self {
+            Sweep::Forward(order) => {
+                let options = forward::Options { order, width: job.directions(), scheme: job.scheme };
+                forward::differentiate(activity, &prepared.target, options, name, names, diagnostics)
+            }
+        }
+    }
+}
