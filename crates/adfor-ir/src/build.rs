@@ -176,6 +176,9 @@ impl Call {
 }
 
 impl Arg {
+    /// An optional argument of an intrinsic subroutine that is left out before a later one.
+    pub(crate) const OMITTED: Arg = Arg::Procedure(Callee::Intrinsic(Name::new_static("")), None);
+
     pub fn as_place(&self) -> Option<&Place> {
         match self {
             Arg::Value(value) => value.as_place(),

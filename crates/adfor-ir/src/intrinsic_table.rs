@@ -241,6 +241,11 @@ pub(crate) fn intrinsic_function(name: &str) -> Option<&'static Row> {
     BY_NAME.get(name).copied()
 }
 
+/// The generic name first, then the specific ones.
+pub(crate) fn names_of(function: Intrinsic) -> impl Iterator<Item = &'static str> {
+    FUNCTIONS.iter().filter(move |row| row.1 == function).flat_map(|row| row.0.split(' '))
+}
+
 /// The keywords of an intrinsic subroutine's parameters.
 pub(crate) fn intrinsic_subroutine(name: &str) -> Option<impl Iterator<Item = &'static str> + use<>> {
     static BY_NAME: LazyLock<HashMap<&str, &str>> =

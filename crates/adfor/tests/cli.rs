@@ -162,6 +162,14 @@ fn the_compilers_own_headers_are_found() {
 }
 
 #[test]
+fn a_conditional_use_stays_above_the_declarations() {
+    let source = "      program p\nc$    use omp_lib,\nc$   & only: omp_get_thread_num\n      id = 7\n\
+                  c$    id = omp_get_thread_num()\n      print *, id\n      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    assert_eq!(sandbox.output("adfor print a.f -o b.f && gfortran -fopenmp b.f && ./a.out").trim(), "0");
+}
+
+#[test]
 fn error_stop_still_fails() {
     let sandbox = Sandbox::with(&[("a.f", "      error stop 'no root'\n      end\n")]);
     assert_has(&failure(&sandbox, "adfor print a.f -o b.f && gfortran b.f && ./a.out", 1), &["no root"]);

@@ -103,7 +103,7 @@ impl Lowerer<'_> {
 
     /// The arguments in the order of the callee's parameters, whose names are `keywords` if known.
     fn arguments(&mut self, apply: &ast::Apply, keywords: &[Name], may_jump: bool) -> Lowered<Vec<Arg>> {
-        let mut slots: Vec<Option<Arg>> = vec![None; apply.args.len()];
+        let mut slots: Vec<Option<Arg>> = vec![None; apply.args.len().max(keywords.len())];
         for (position, arg) in apply.args.iter().enumerate() {
             let (slot, arg) = match arg {
                 ast::Arg::Label(label) if may_jump => (Some(position), Arg::Label(self.jump_target(*label)?)),
@@ -115,12 +115,16 @@ impl Lowerer<'_> {
             match slot.and_then(|slot| slots.get_mut(slot)) {
                 Some(slot @ None) => *slot = Some(arg),
                 _ => {
-                    let what = "a keyword argument that is unknown, repeated, or leaves out an earlier one";
+                    let what = "a keyword argument that is unknown or repeated";
                     return unsupported(apply.name.span, what, "give the arguments by position");
                 }
             }
         }
-        Ok(slots.into_iter().flatten().collect())
+        slots.truncate(slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
+        if slots.len() > apply.args.len() && !matches!(self.scope.class(&apply.name.name), Class::Intrinsic) {
+            return unsupported(apply.name.span, "leaving out an argument", "give every argument");
+        }
+        Ok(slots.into_iter().map(|arg| arg.unwrap_or(Arg::OMITTED)).collect())
     }
 
     fn argument(&mut self, source: &ast::Expr) -> Lowered<Arg> {

@@ -1,7 +1,7 @@
 //! Statement functions, which look like assignments to elements of arrays that do not exist.
 
 use super::labels::is_executable;
-use super::scope::Class;
+use super::scope::{Class, conflict};
 use super::*;
 
 fn function_form(assignment: &ast::Assignment) -> Option<(&ast::Ident, Vec<ast::Ident>)> {
@@ -50,6 +50,12 @@ impl<'a> Lowerer<'a> {
             return Ok(index);
         };
         let function = self.while_defining(name, |this| {
+            // gfortran would read the constant in its place.
+            for param in &params {
+                if let class @ Class::Constant = this.scope.class(&param.name) {
+                    this.attempt(|_| conflict::<()>(param, class.describe(), "an argument"));
+                }
+            }
             let symbol = this.own_symbol(name_defined);
             let ids: Vec<SymbolId> = params.iter().map(|param| this.own_symbol(param)).collect();
             this.scope.bound = params.iter().map(|param| param.name.clone()).zip(ids.iter().copied()).collect();

@@ -2,7 +2,7 @@
 
 use std::mem::{replace, take};
 
-use super::rewriter::{Outcome, Rewriter, holds_call};
+use super::rewriter::{Outcome, Rewriter, holds_call, is_constant};
 use super::temporaries::Form;
 use crate::*;
 
@@ -63,6 +63,17 @@ impl Rewriter<'_> {
             return self.refuse("too-large", cause, "make it a FUNCTION subprogram");
         }
         self.functions.budget -= growth;
+        if self.pinned.is_none() && args.iter().any(|arg| is_constant(self.routine, arg)) {
+            let mut trial = value.clone();
+            substitute(&mut trial, &params, &args, false);
+            if self.may_fail_to_fold(&trial) {
+                for arg in &mut args {
+                    if is_constant(self.routine, arg) {
+                        self.store(arg)?;
+                    }
+                }
+            }
+        }
         substitute(&mut value, &params, &args, false);
 
         self.functions.depth += 1;
@@ -72,6 +83,26 @@ impl Rewriter<'_> {
         self.fit(&mut value, symbol)?;
         *expr = if matches!(value.kind, ExprKind::Intrinsic(_)) { value } else { parenthesised(value) };
         Ok(())
+    }
+
+    /// The compiler refuses a constant such as `1/0.` or `exp(-200.)`, even if it is never evaluated.
+    fn may_fail_to_fold(&self, value: &Expr) -> bool {
+        value.any(&mut |node| {
+            let is_doubtful = match &node.kind {
+                ExprKind::Binary(op, ..) => matches!(op, BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow),
+                ExprKind::Intrinsic(call) => !matches!(call.function, Intrinsic::Convert | Intrinsic::Inquiry),
+                _ => false,
+            };
+            let is_ordinary = |number: f64| match node.ty.category {
+                Category::Integer => number.abs() <= f64::from(i32::MAX),
+                _ => number.abs() >= f64::from(f32::MIN_POSITIVE),
+            };
+            is_doubtful
+                && node.ty.category.is_numeric()
+                && size(node) <= MAX_REPEATED_SIZE
+                && is_constant(self.routine, node)
+                && !self.routine.real_value(node).is_some_and(is_ordinary)
+        })
     }
 
     /// Gives a value the type and length of a symbol.

@@ -8,10 +8,9 @@ use super::stmt::is_simple;
 use super::writer::{Scope, Writer};
 use crate::*;
 
-pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope) {
+pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, block: &[Stmt]) {
     let unused_labels = &mut scope.labels.unused();
-    Body { page, routine, scope, unused_labels, terminals: BTreeSet::new(), pending: None, depth: 0 }
-        .block(&routine.body);
+    Body { page, routine, scope, unused_labels, terminals: BTreeSet::new(), pending: None, depth: 0 }.block(block);
 }
 
 struct Body<'a> {

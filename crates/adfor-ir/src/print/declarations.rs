@@ -151,7 +151,7 @@ impl<'a> Declarations<'a> {
         let dummies = symbols.iter().filter(|&&id| matches!(routine[id].role, Role::Procedure { .. }));
         let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
         self.list("external", names, |w, name| w.push(name));
-        self.list("intrinsic", &uses.passed_intrinsics, |w, name| w.push(name));
+        self.list("intrinsic", uses.passed_intrinsics.iter().chain(uses.clashes()), |w, name| w.push(name));
     }
 
     fn storage(&mut self, symbols: &[SymbolId]) {

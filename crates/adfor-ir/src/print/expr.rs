@@ -3,6 +3,7 @@
 use super::layout::{Break, literal_pieces};
 use super::spelling;
 use super::writer::Writer;
+use crate::intrinsic_table::intrinsic_subroutine;
 use crate::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -197,12 +198,20 @@ impl Writer<'_> {
 
     pub fn call(&mut self, call: &Call) {
         self.callee(&call.callee);
-        self.tuple(&call.args, |w, arg| match arg {
-            Arg::Value(value) => w.expr(value),
-            Arg::Procedure(callee, _) => w.callee(callee),
-            Arg::Label(label) => {
-                w.push("*");
-                w.label(*label);
+        let by_position = call.args.iter().take_while(|&arg| *arg != Arg::OMITTED).count();
+        let keyword = |position: usize| match &call.callee {
+            Callee::Intrinsic(name) if position > by_position => intrinsic_subroutine(name)?.nth(position),
+            _ => None,
+        };
+        self.tuple(call.args.iter().enumerate().filter(|&(_, arg)| *arg != Arg::OMITTED), |w, (position, arg)| {
+            keyword(position).into_iter().for_each(|keyword| w.push(&format!("{keyword}=")));
+            match arg {
+                Arg::Value(value) => w.expr(value),
+                Arg::Procedure(callee, _) => w.callee(callee),
+                Arg::Label(label) => {
+                    w.push("*");
+                    w.label(*label);
+                }
             }
         });
     }

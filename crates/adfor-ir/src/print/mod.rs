@@ -1,6 +1,7 @@
 //! The only maker of Fortran text: lower-case fixed form that means the same at any line length.
 
 mod body;
+mod clashes;
 mod data;
 mod declarations;
 mod expr;
@@ -13,7 +14,7 @@ mod stmt;
 mod uses;
 mod writer;
 
-use crate::{Expr, Program, Routine, RoutineKind, Stmt};
+use crate::{Expr, Program, Routine, RoutineKind, Stmt, StmtKind};
 use layout::Page;
 use uses::Uses;
 use writer::{Scope, Writer};
@@ -51,8 +52,22 @@ pub fn argument_names(routine: &Routine) -> Vec<crate::Name> {
     routine.signature.params.iter().map(|param| param.map_or("*".into(), |id| names.of(id).clone())).collect()
 }
 
+/// How many statements are lines such as `c$ use omp_lib`, which must precede the declarations.
+fn conditional_imports(body: &[Stmt]) -> usize {
+    let is_import = |(position, stmt): &(usize, &Stmt)| {
+        let StmtKind::Directive(text) = &stmt.kind else { return false };
+        let (margin, line) =
+            text.split_at_checked(5).filter(|_| !text.contains('\t')).unwrap_or(("$", text.trim_start_matches('$')));
+        let continues = *position > 0 && margin.strip_prefix("$   ").is_some_and(|mark| mark != " ");
+        continues || (line.trim_start().to_ascii_lowercase().starts_with("use") && !line.contains('='))
+    };
+    body.iter().enumerate().take_while(is_import).count()
+}
+
 fn routine(page: &mut Page, routine: &Routine) {
     let uses = Uses::of(routine);
+    let respelt = clashes::respelt(routine, &uses);
+    let (routine, uses) = respelt.as_ref().map_or((routine, uses), |routine| (routine, Uses::of(routine)));
     let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };
     let new_writer = || Writer::new(routine, Some(&scope));
 
@@ -66,7 +81,9 @@ fn routine(page: &mut Page, routine: &Routine) {
         page.statement(None, 0, &heading.text);
     }
     page.comments(below);
+    let (imports, body) = routine.body.split_at(conditional_imports(&routine.body));
+    body::print(page, routine, &scope, imports);
     declarations::print(page, routine, &scope, &uses);
-    body::print(page, routine, &scope);
+    body::print(page, routine, &scope, body);
     page.statement(None, 0, &"end".into());
 }

@@ -23,7 +23,7 @@ impl Names {
     }
 
     pub fn choose(routine: &Routine, uses: &Uses) -> Names {
-        let reserved = (uses.externals.keys().chain(&uses.intrinsics))
+        let reserved = (uses.externals.keys().chain(uses.intrinsics.difference(&uses.listed)))
             .chain(uses.signatures.iter().map(|signature| &signature.name))
             .chain(routine.namelists.iter().map(|(name, _)| name));
         let mut chooser = Chooser {

@@ -11,6 +11,8 @@ pub(super) struct Uses {
     pub signatures: Vec<Signature>,
     /// With the type and length of those that are functions.
     pub externals: BTreeMap<Name, Option<(Type, Option<Length>)>>,
+    /// NAMELIST groups and their members, whose names are part of a file format.
+    pub listed: BTreeSet<Name>,
     pub intrinsics: BTreeSet<Name>,
     pub passed_intrinsics: BTreeSet<Name>,
 }
@@ -18,6 +20,9 @@ pub(super) struct Uses {
 impl Uses {
     pub fn of(routine: &Routine) -> Uses {
         let mut uses = Uses { signatures: vec![routine.signature.clone()], ..Uses::default() };
+        for (group, members) in &routine.namelists {
+            uses.listed.extend(members.iter().map(|&id| &routine[id].name).chain([group]).cloned());
+        }
         walk_stmts(&routine.body, &mut |stmt| {
             stmt.exprs(&mut |expr| uses.expr(expr));
             match &stmt.kind {
@@ -32,6 +37,18 @@ impl Uses {
         routine.equivalences.iter().flatten().for_each(|place| place.exprs(visit));
         routine.data.iter().flat_map(|data| &data.targets).for_each(|target| target.exprs(visit));
         uses
+    }
+
+    /// Whether the name is that of something that cannot be renamed.
+    pub fn is_fixed(&self, name: &str) -> bool {
+        self.listed.contains(name)
+            || self.externals.contains_key(name)
+            || self.signatures.iter().any(|signature| signature.name == name)
+    }
+
+    /// The names that are needed for an intrinsic and for something else.
+    pub fn clashes(&self) -> impl Iterator<Item = &Name> {
+        self.intrinsics.iter().filter(|name| self.is_fixed(name))
     }
 
     fn expr(&mut self, expr: &Expr) {
@@ -55,7 +72,7 @@ impl Uses {
             self.externals.insert(name.clone(), Some((ty, call.result_length.clone())));
         }
         self.procedure(&call.callee, result);
-        for arg in &call.args {
+        for arg in call.args.iter().filter(|&arg| *arg != Arg::OMITTED) {
             if let Arg::Procedure(callee, result) = arg {
                 self.procedure(callee, *result);
                 if let Callee::Intrinsic(name) = callee {

@@ -36,6 +36,7 @@ fn faults_in_declarations() {
         ("real x / integer x", "duplicate-declaration 2"),
         ("implicit none / x = 1 / x = 2", "undeclared 2"),
         ("external f / f = 1", "name-conflict 2"),
+        ("parameter (x = 1.) / f(x) = 2*x", "name-conflict 2"),
         ("intrinsic foo", "unknown-intrinsic 1"),
         ("real*5 x / x = 1", "bad-kind 1"),
         ("parameter (n = m)", "not-constant 1"),

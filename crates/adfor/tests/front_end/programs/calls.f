@@ -21,7 +21,11 @@ c     Functions with side effects in every position, and statement functions.
       odd(i) = mod(i, 2) .eq. 1
       rotate(z) = z*(0d0, 1d0)
       single(x) = x/3
+      decay(t) = exp(-t)
+      ratio(p, q) = p/q + sqrt(q - 1)
       ncalls = 0
+      if (ncalls .gt. 0) print *, ratio(1d0, 0d0)
+      print *, decay(800d0), ratio(1d0, 2d0)
       x = 1.5d0
       w = 10
       do 10 i = 1, 6
