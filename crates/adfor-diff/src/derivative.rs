@@ -28,6 +28,8 @@ impl Target {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Parameter {
     Directions,
+    /// The highest degree of the Taylor coefficients.
+    Degree,
     /// `None` is an alternate return.
     Original(Option<SymbolId>),
     /// A derivative object, such as `g$x`.

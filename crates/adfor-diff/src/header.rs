@@ -39,6 +39,7 @@ pub fn comments(
             (Parameter::Original(_), _) => continue,
             (Parameter::Directions, Width::UpTo(most)) => format!("in: the number of directions, {most} at most"),
             (Parameter::Directions, _) => format!("in: the number of directions, {}", width.most()),
+            (Parameter::Degree, _) => format!("in: the highest degree, {} at most", names.spell("g$dmax$")),
             (Parameter::Leading, Width::UpTo(_)) => {
                 format!("in: the leading dimension, at least {}", names.spell("g$p$"))
             }

@@ -230,12 +230,14 @@ impl<'a> Scaffold<'a> {
     pub fn call(&mut self) -> Block {
         let is_fixed = !matches!(self.context.job.directions(), Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
+        let degree = self.integer("d$");
         let mut out =
             self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
         let (mut labels, mut alternatives) = (self.labels(), Vec::new());
         let routine = &self.draft.routine;
         let args = self.derivative.parameters.iter().map(|parameter| match parameter {
             Parameter::Directions => Arg::Value(directions.clone()),
+            Parameter::Degree => Arg::Value(degree.clone()),
             Parameter::Leading => Arg::Value(self.room()),
             Parameter::Object { of, prefix } => Arg::Value(
                 routine.read(Place::element(self.objects[&(*of, prefix.clone())], [Expr::int(1), Expr::int(1)])),

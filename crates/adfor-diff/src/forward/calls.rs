@@ -4,7 +4,6 @@ use adfor_analysis::ports;
 use adfor_ir::{Arg, Block, Call, Callee, Expr, Place, Stmt, StmtKind, Symbol};
 
 use super::Writer;
-use crate::shadows::Width;
 
 impl Writer<'_> {
     pub(super) fn call(&mut self, stmt: &Stmt) -> Block {
@@ -12,10 +11,9 @@ impl Writer<'_> {
         let mut out = Block::new();
         let mut result_has_derivative = false;
         if let Some(callee) = self.version.callee(stmt) {
-            let mut args = Vec::new();
-            if matches!(self.plan.options.width, Width::UpTo(_)) {
-                args.push(Arg::Value(self.plan.layout.directions(&mut self.draft)));
-            }
+            let counts = self.plan.layout.counts(&mut self.draft);
+            let mut args: Vec<Arg> =
+                counts.into_iter().map(|count| Arg::Value(self.draft.routine.read(count))).collect();
             let result_arg = result.map(|result| Arg::Value(self.draft.routine.read(result)));
             let active = callee.active_ports();
             result_has_derivative = active.last() == Some(&true);

@@ -1,4 +1,4 @@
-//! Forward mode, of first and second order.
+//! The walk that all forward modes share, and forward mode of first and second order.
 
 mod calls;
 mod propagate;
@@ -25,20 +25,40 @@ pub struct Options {
     pub scheme: Scheme,
 }
 
+/// What a forward mode does with assignments. The walk does the rest: calls, control flow and shadows.
+pub trait Carrier {
+    fn grouping(&self, version: Version) -> Grouping;
+
+    /// The statements, with the code that carries their derivatives.
+    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block;
+}
+
+impl Carrier for Options {
+    fn grouping(&self, version: Version) -> Grouping {
+        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
+        let fuses = self.scheme == Scheme::Auto && self.width != Width::One && !version.frame.has_aliases();
+        if fuses { Grouping::Runs } else { Grouping::Statements }
+    }
+
+    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
+        writer.run(*self, run)
+    }
+}
+
 /// What the routines of one derivative share.
 struct Plan<'a> {
-    options: Options,
+    carrier: &'a dyn Carrier,
     layout: Layout,
     routine_names: IndexMap<ContextId, Name>,
     names: &'a Names,
 }
 
 /// Writes the derivative routine of one version.
-struct Writer<'a> {
+pub struct Writer<'a> {
     plan: &'a Plan<'a>,
-    version: Version<'a>,
-    draft: Draft<'a>,
-    shadows: Shadows<'a>,
+    pub version: Version<'a>,
+    pub draft: Draft<'a>,
+    pub shadows: Shadows<'a>,
     /// The scalars that hold a derivative within one direction loop, by variable and component.
     scalars: HashMap<(SymbolId, usize), SymbolId>,
 }
@@ -53,7 +73,19 @@ pub fn differentiate(
 ) -> Derivative {
     let prefixes = ["g$", "h$"][..options.order as usize].to_vec();
     let layout = Layout::new(name.clone(), prefixes, options.width);
-    let plan = Plan { options, layout, routine_names: version_names(activity, names, name), names };
+    walk(activity, target, layout, &options, names, diagnostics)
+}
+
+/// Writes a routine for each version. The top is named by the layout's stem.
+pub fn walk(
+    activity: &Activity,
+    target: &Target,
+    layout: Layout,
+    carrier: &dyn Carrier,
+    names: &Names,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Derivative {
+    let plan = Plan { carrier, routine_names: version_names(activity, names, &layout.stem), layout, names };
     let (top, parameters) = Writer::new(&plan, activity.top(), &target.sized).top(target);
     let inner = activity.versions().into_iter().skip(1).map(|version| Writer::new(&plan, version, &[]).inner());
     let routines = [top].into_iter().chain(inner).collect();
@@ -72,10 +104,7 @@ impl<'a> Writer<'a> {
 
     /// A routine that only other derivative routines call.
     fn inner(mut self) -> Routine {
-        let mut params = Vec::new();
-        if matches!(self.plan.options.width, Width::UpTo(_)) {
-            params.push(Some(self.plan.layout.directions_argument(&mut self.draft)));
-        }
+        let mut params: Vec<_> = self.plan.layout.counts(&mut self.draft).into_iter().map(Some).collect();
         for (port, is_active) in ports(self.version.routine).zip(self.version.active_ports()) {
             params.push(port);
             if let Some(variable) = port.filter(|_| is_active) {
@@ -90,13 +119,11 @@ impl<'a> Writer<'a> {
     }
 
     fn block(&mut self, stmts: &[Stmt]) -> Block {
-        let Options { width, scheme, .. } = self.plan.options;
-        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
-        let fuses = scheme == Scheme::Auto && width != Width::One && !self.version.frame.has_aliases();
+        let carrier = self.plan.carrier;
         let mut out = Block::new();
-        for piece in pieces(self.version, stmts, if fuses { Grouping::Runs } else { Grouping::Statements }) {
+        for piece in pieces(self.version, stmts, carrier.grouping(self.version)) {
             match piece {
-                Piece::Run(run) => out.extend(self.run(run)),
+                Piece::Run(run) => out.extend(carrier.run(self, run)),
                 Piece::Other(stmt) if matches!(stmt.kind, adfor_ir::StmtKind::Call { .. }) => {
                     out.extend(self.call(stmt))
                 }
@@ -106,8 +133,7 @@ impl<'a> Writer<'a> {
         out
     }
 
-    fn run(&mut self, run: &[Stmt]) -> Block {
-        let Options { order, width, scheme } = self.plan.options;
+    fn run(&mut self, Options { order, width, scheme }: Options, run: &[Stmt]) -> Block {
         let order = match (order, scheme) {
             (1, _) => Order::First,
             (_, Scheme::Statement) => Order::Second,

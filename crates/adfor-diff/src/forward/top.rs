@@ -16,6 +16,12 @@ impl Writer<'_> {
         let mut arguments = vec![(Some(directions), Parameter::Directions)];
         let room = layout.room(&mut self.draft);
         let mut checks = vec![self.refuse_if(directions, BinaryOp::Gt, room, "--pmax or --width is")];
+        if let (Some(degree), Some(room)) =
+            (layout.degree_argument(&mut self.draft), layout.degree_room(&mut self.draft))
+        {
+            arguments.push((Some(degree), Parameter::Degree));
+            checks.push(self.refuse_if(degree, BinaryOp::Gt, room, "--order is"));
+        }
         let mut in_common = Vec::new();
 
         let listed = target.listed();
@@ -62,7 +68,7 @@ impl Writer<'_> {
 
     fn check_leading(&mut self, leading: SymbolId, is_array: bool) -> Stmt {
         let directions = self.plan.layout.directions(&mut self.draft);
-        if is_array && !matches!(self.plan.options.width, Width::UpTo(_)) {
+        if is_array && !matches!(self.plan.layout.width, Width::UpTo(_)) {
             self.refuse_if(leading, BinaryOp::Ne, directions, "--width is")
         } else {
             self.refuse_if(leading, BinaryOp::Lt, directions, "must be at least")
@@ -113,14 +119,14 @@ impl Writer<'_> {
     fn copy_member(&mut self, variable: SymbolId, argument: &Shadow, inwards: bool) -> Block {
         let (layout, own) = (&self.plan.layout, self.shadows.of(&mut self.draft, variable));
         self.draft.for_each_element(&variable.into(), |draft, element| {
-            let direction = layout.direction(draft);
+            let entry = layout.entry(draft);
             let copies = (0..own.objects.len()).map(|component| {
-                let [own, argument] = [&own, argument].map(|side| side.element(component, direction.clone(), &element));
+                let [own, argument] = [&own, argument].map(|side| side.element(component, entry.clone(), &element));
                 let (to, from) = if inwards { (own, argument) } else { (argument, own) };
                 Stmt::assign(to, draft.routine.read(from))
             });
             let copies = copies.collect();
-            layout.for_each_direction(draft, copies)
+            layout.for_each_entry(draft, copies)
         })
     }
 }

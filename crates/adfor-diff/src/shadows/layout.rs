@@ -1,4 +1,4 @@
-//! The leading dimension of shadows, and the loop over it.
+//! The leading dimensions of shadows, and the loops over them.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -32,6 +32,8 @@ pub struct Layout {
     /// A variable has one object for each of these.
     pub prefixes: Vec<&'static str>,
     pub width: Width,
+    /// The extent of a dimension after that of the directions, for Taylor coefficients.
+    pub degree: Option<u32>,
     pub(super) blocks: RefCell<HashMap<(Class, usize), Name>>,
     /// Whether each piece of COMMON was first shadowed as COMPLEX.
     pub(super) complex_blocks: RefCell<HashMap<Class, bool>>,
@@ -41,7 +43,7 @@ pub struct Layout {
 impl Layout {
     pub fn new(stem: Name, prefixes: Vec<&'static str>, width: Width) -> Layout {
         let (blocks, complex_blocks, diagnostics) = Default::default();
-        Layout { stem, prefixes, width, blocks, complex_blocks, diagnostics }
+        Layout { stem, prefixes, width, degree: None, blocks, complex_blocks, diagnostics }
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {
@@ -50,9 +52,16 @@ impl Layout {
 
     /// With a leading dimension, the real and imaginary parts of a shadow do not alternate.
     pub fn check_same_category(&self, a: Type, b: Type, name: &str, span: Span) {
-        if self.width != Width::One && a.is_floating() && b.is_floating() && a.is_complex() != b.is_complex() {
+        if (self.width != Width::One || self.degree.is_some())
+            && a.is_floating()
+            && b.is_floating()
+            && a.is_complex() != b.is_complex()
+        {
             let cause = format!("the storage of `{name}` is active, and is used both as COMPLEX and as REAL");
-            let remedy = "use `--width 1`, where a derivative is laid out as its variable is, or use one type";
+            let remedy = match self.degree {
+                None => "use `--width 1`, where a derivative is laid out as its variable is, or use one type",
+                Some(_) => "use one type",
+            };
             self.report(Diagnostic::error("complex-as-real", span, cause, remedy));
         }
     }
@@ -76,6 +85,37 @@ impl Layout {
         }
         let argument = self.directions_argument(draft);
         draft.routine.read(argument)
+    }
+
+    /// `g$dmax$`.
+    pub fn degree_room(&self, draft: &mut Draft) -> Option<Expr> {
+        let role = Role::Constant(Expr::int(self.degree?.into()));
+        let constant = draft.named("g$dmax$", |name| Symbol::local(name, Type::INTEGER).with_role(role));
+        Some(draft.routine.read(constant))
+    }
+
+    /// The argument `g$d$`.
+    pub fn degree_argument(&self, draft: &mut Draft) -> Option<SymbolId> {
+        self.degree.map(|_| draft.named("g$d$", |name| Symbol::local(name, Type::INTEGER).with_role(Role::Argument)))
+    }
+
+    /// The arguments that an inner derivative routine takes before the original's.
+    pub fn counts(&self, draft: &mut Draft) -> Vec<SymbolId> {
+        let directions = matches!(self.width, Width::UpTo(_)).then(|| self.directions_argument(draft));
+        directions.into_iter().chain(self.degree_argument(draft)).collect()
+    }
+
+    /// The subscripts that [`Layout::for_each_entry`] counts.
+    pub fn entry(&self, draft: &mut Draft) -> Vec<Expr> {
+        let (direction, degree) = (self.direction(draft), self.degree.map(|_| draft.integer("g$k$")));
+        direction.into_iter().chain(degree.map(|counter| draft.routine.read(counter))).collect()
+    }
+
+    /// Runs `body` for each direction and degree.
+    pub fn for_each_entry(&self, draft: &mut Draft, body: Block) -> Block {
+        let body = self.for_each_direction(draft, body);
+        let Some(degree) = self.degree_argument(draft).filter(|_| !body.is_empty()) else { return body };
+        vec![Stmt::count(draft.integer("g$k$"), Expr::int(1), draft.routine.read(degree), body)]
     }
 
     /// The subscript that [`Layout::for_each_direction`] counts, if there is one.

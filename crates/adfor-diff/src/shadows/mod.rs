@@ -24,12 +24,24 @@ pub struct Shadow {
     /// One for each prefix.
     pub objects: Vec<SymbolId>,
     pub leading: Option<Expr>,
+    /// The extent of the dimension for Taylor coefficients.
+    pub degree: Option<Expr>,
 }
 
 impl Shadow {
-    /// The derivative of a place along one direction.
-    pub fn element(&self, component: usize, direction: Option<Expr>, place: &Place) -> Place {
-        let subscripts = direction.map(Subscript::Index).into_iter().chain(place.subscripts.iter().cloned());
+    /// Of the dimensions before the variable's own.
+    fn extents(&self) -> impl Iterator<Item = Expr> {
+        self.leading.iter().chain(&self.degree).cloned()
+    }
+
+    /// The subscripts of the first entry of an element.
+    fn first(&self) -> Vec<Expr> {
+        self.extents().map(|_| Expr::int(1)).collect()
+    }
+
+    /// The derivative of a place along one direction, and of one degree if it has several.
+    pub fn element(&self, component: usize, entry: impl IntoIterator<Item = Expr>, place: &Place) -> Place {
+        let subscripts = entry.into_iter().map(Subscript::Index).chain(place.subscripts.iter().cloned());
         Place { symbol: self.objects[component], subscripts: subscripts.collect(), substring: None }
     }
 }
@@ -55,12 +67,13 @@ impl<'a> Shadows<'a> {
     /// Objects shaped like the variable, which are not yet its shadow.
     pub fn declare(&self, draft: &mut Draft, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
         let Symbol { name, ty, dims, .. } = draft.routine[variable].clone();
-        let dims: Vec<Dim> = leading.clone().map(Dim::up_to).into_iter().chain(dims).collect();
+        let shape = Shadow { objects: Vec::new(), leading, degree: self.layout.degree_room(draft) };
+        let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
         let objects = self.layout.prefixes.iter().map(|prefix| {
             let object = Symbol::local(draft.names.prefixed(prefix, &name), ty);
             draft.routine.add(object.with_dims(dims.clone()).with_role(role.clone()))
         });
-        Shadow { objects: objects.collect(), leading }
+        Shadow { objects: objects.collect(), ..shape }
     }
 
     /// Dummy arguments for a variable's derivatives, and one for their leading dimension if that
@@ -110,10 +123,9 @@ impl<'a> Shadows<'a> {
 
     fn declare_own(&mut self, draft: &mut Draft, variable: SymbolId) -> Shadow {
         let symbol = draft.routine[variable].clone();
-        let bytes = draft
-            .routine
-            .element_count(variable)
-            .map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(self.layout.width.most().into()));
+        let entries = i64::from(self.layout.width.most()) * i64::from(self.layout.degree.unwrap_or(1));
+        let count = draft.routine.element_count(variable);
+        let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(entries));
         let limit = if draft.routine.recursive { LARGEST_STACK_BYTES } else { LARGEST_STATIC_BYTES };
         let is_static = !symbol.is_array() || self.overlaps(variable) || bytes.is_some_and(|bytes| bytes <= limit);
         let has_extent = self.require_extent(draft, variable, "to hold its derivative");
@@ -143,13 +155,13 @@ impl<'a> Shadows<'a> {
 
     /// The derivative of a place along the current direction.
     pub fn element(&mut self, draft: &mut Draft, component: usize, place: &Place) -> Place {
-        self.of(draft, place.symbol).element(component, self.layout.direction(draft), place)
+        self.of(draft, place.symbol).element(component, self.layout.entry(draft), place)
     }
 
     /// What to pass for a place: the start of each object, then any leading dimension.
     pub fn actuals(&mut self, draft: &mut Draft, place: &Place) -> Vec<Expr> {
         let shadow = self.of(draft, place.symbol);
-        let first = (shadow.leading.is_some() && !place.subscripts.is_empty()).then(|| Expr::int(1));
+        let first = if place.subscripts.is_empty() { Vec::new() } else { shadow.first() };
         let starts = (0..shadow.objects.len()).map(|component| shadow.element(component, first.clone(), place));
         let leading = shadow.leading.clone().filter(|_| matches!(self.layout.width, Width::UpTo(_)));
         starts.map(|start| draft.routine.read(start)).chain(leading).collect()
@@ -163,10 +175,10 @@ impl<'a> Shadows<'a> {
 
     fn zero_with(&self, draft: &mut Draft, shadow: &Shadow, place: &Place) -> Block {
         draft.for_each_element(place, |draft, element| {
-            let (direction, zero) = (self.layout.direction(draft), number(0.0, draft.routine[place.symbol].ty));
+            let (entry, zero) = (self.layout.entry(draft), number(0.0, draft.routine[place.symbol].ty));
             let stores = (0..shadow.objects.len())
-                .map(|component| Stmt::assign(shadow.element(component, direction.clone(), &element), zero.clone()));
-            self.layout.for_each_direction(draft, stores.collect())
+                .map(|component| Stmt::assign(shadow.element(component, entry.clone(), &element), zero.clone()));
+            self.layout.for_each_entry(draft, stores.collect())
         })
     }
 
@@ -179,9 +191,7 @@ impl<'a> Shadows<'a> {
                 StmtKind::Allocate(places) => {
                     for place in places.clone() {
                         let Some(shadow) = self.table.get(&place.symbol).cloned() else { continue };
-                        places.extend(
-                            (0..shadow.objects.len()).map(|c| shadow.element(c, shadow.leading.clone(), &place)),
-                        );
+                        places.extend((0..shadow.objects.len()).map(|c| shadow.element(c, shadow.extents(), &place)));
                         if opaque.contains(self.version.class(place.symbol)) {
                             zeroing.extend(self.zero(draft, &place.symbol.into()));
                         }

@@ -93,7 +93,7 @@ impl Shadows<'_> {
             let cause = format!("`{name}` starts in the middle of an active variable that shares its storage");
             self.layout.report(Diagnostic::error("misaligned", span, cause, "align the two, or keep them apart"));
         }
-        let first = shadow.leading.as_ref().map(|_| Expr::int(1));
+        let first = shadow.first();
         let start = Place::element(variable, dims.iter().map(Dim::lower_bound));
         let position = Place::element(pattern, [Expr::int(view.offset / element_bytes + 1)]);
         for component in 0..shadow.objects.len() {
