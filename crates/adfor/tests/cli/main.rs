@@ -1,5 +1,7 @@
 //! The command line: exit status, messages, and the files that are read and written.
 
+mod generate;
+#[path = "../sandbox/mod.rs"]
 mod sandbox;
 
 use sandbox::Sandbox;

@@ -1,0 +1,5 @@
+      subroutine idle(n)
+      end
+      subroutine peek(w)
+      double precision w(*)
+      end
