@@ -1,6 +1,6 @@
 //! The facts about a program that do not depend on what is differentiated.
 
-use adfor_ir::{Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
+use adfor_ir::{Call, Callee, Declared, Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
 
 use crate::effects::{Collector, summarise};
 use crate::{CallGraph, Cfg, Effects, RoutineId, Storage};
@@ -30,6 +30,13 @@ impl<'p> Analysis<'p> {
 
     pub fn routine_ids(&self) -> impl Iterator<Item = RoutineId> + use<> {
         (0..self.program.routines.len()).map(RoutineId)
+    }
+
+    pub fn declared(&self, call: &Call) -> Option<&'p Declared> {
+        match &call.callee {
+            Callee::External(name) => self.program.declared.get(name),
+            _ => None,
+        }
     }
 
     pub fn cfg(&self, id: RoutineId) -> &Cfg<'p> {

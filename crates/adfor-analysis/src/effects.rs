@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use adfor_ir::{
-    Arg, Call, Callee, Expr, ExprKind, Io, IoOperation, IoValue, Place, Routine, Stmt, StmtKind, SymbolId,
+    Arg, Call, Callee, Declared, Expr, ExprKind, Io, IoOperation, IoValue, Place, Routine, Stmt, StmtKind, SymbolId,
     implied_do_variables, list_values, walk_stmts,
 };
 
@@ -129,6 +129,15 @@ impl<'a> Collector<'a> {
     }
 
     fn call(&mut self, call: &Call) {
+        if let Some(Declared::ChangesValues(written)) = self.analysis.declared(call) {
+            for (position, arg) in call.args.iter().enumerate() {
+                if let Arg::Value(value) = arg {
+                    self.expr(value);
+                }
+                arg.as_place().filter(|_| written.contains(&position)).inspect(|place| self.write(place.symbol, false));
+            }
+            return;
+        }
         let callee = self.analysis.calls.resolve(&call.callee);
         match callee {
             Some(callee) => self.shared_effects(callee),

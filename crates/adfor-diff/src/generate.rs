@@ -57,7 +57,7 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     if job.standalone {
         routines.extend(originals(source, &index, &mut diagnostics));
     }
-    let program = Program { comments, routines, faulty: Vec::new() };
+    let program = Program { comments, routines, ..Program::default() };
     verify(&program)?;
     let defined: std::collections::HashSet<&Name> = index.names().collect();
     Ok(Generated {

@@ -216,7 +216,7 @@ impl Stmt {
     }
 
     pub fn if_else(condition: Expr, body: Block, otherwise: Block) -> Stmt {
-        StmtKind::If { arms: vec![Arm { condition, body }], otherwise }.into()
+        StmtKind::If { arms: vec![Arm { condition, body, span: Span::NONE }], otherwise }.into()
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {

@@ -22,6 +22,8 @@ pub enum Intrinsic {
     BesselY0,
     BesselY1,
     BesselYn,
+    /// Zero, with the derivatives of its argument: `x` is `Given(x) + Change(x)`. Never in the output.
+    Change,
     /// `cmplx` or `dcmplx` of two arguments.
     Cmplx,
     Conjg,
@@ -33,6 +35,11 @@ pub enum Intrinsic {
     Dim,
     DotProduct,
     Dprod,
+    /// A derivative of a function that the user differentiates. Becomes a call in the output.
+    Elementary {
+        number: u16,
+        order: u16,
+    },
     Erf,
     Erfc,
     ErfcScaled,

@@ -1,8 +1,10 @@
 //! Programs, routines and their symbols.
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
-use crate::{Block, Diagnostic, Expr, ListItem, Name, Place, Span, Type};
+use crate::{Block, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, Type};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
@@ -11,6 +13,20 @@ pub struct Program {
     pub routines: Vec<Routine>,
     /// Units that could not be lowered. They stop a job only if its top reaches them.
     pub faulty: Vec<FaultyUnit>,
+    /// What is known of routines other than from their statements.
+    pub declared: BTreeMap<Name, Declared>,
+    /// The files that positions point into, each with its name, without the folder, and its text.
+    pub files: BTreeMap<FileId, (String, Arc<[u8]>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Declared {
+    /// It has no source, changes the values of the arguments at these positions, and does nothing else.
+    ChangesValues(Vec<usize>),
+    /// It changes no value, and has no effect unless the arguments at these positions are all active.
+    ChangesDerivatives(Vec<usize>),
+    /// The user writes its derivative routine, which has derivatives for all floating-point arguments.
+    Supplied,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

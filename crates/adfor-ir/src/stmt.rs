@@ -84,6 +84,8 @@ pub enum StmtKind {
 pub struct Arm {
     pub condition: Expr,
     pub body: Block,
+    /// The position of an ELSE IF in the source; otherwise none.
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

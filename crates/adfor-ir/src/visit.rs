@@ -268,8 +268,10 @@ impl Stmt {
     pub fn with_blocks(&self, mut f: impl FnMut(&Block) -> Block) -> Stmt {
         let kind = match &self.kind {
             StmtKind::If { arms, otherwise } => {
-                let arms =
-                    arms.iter().map(|arm| Arm { condition: arm.condition.clone(), body: f(&arm.body) }).collect();
+                let arms = arms
+                    .iter()
+                    .map(|arm| Arm { condition: arm.condition.clone(), body: f(&arm.body), span: arm.span })
+                    .collect();
                 StmtKind::If { arms, otherwise: f(otherwise) }
             }
             StmtKind::Do(old) => {

@@ -8,9 +8,10 @@ mod contexts;
 mod frame;
 mod needed;
 mod operands;
+mod supplied;
 mod varied;
 
-use adfor_ir::{Expr, Name, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 
 use self::contexts::{Boundary, Context, Contexts};
 pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
@@ -82,6 +83,7 @@ impl<'a> Activity<'a> {
         let (frame, analysis) = (&varied.frame, self.analysis);
         Invocation {
             activity: self,
+            context: id,
             frame,
             routine: analysis.routine(frame.routine),
             cfg: analysis.cfg(frame.routine),
@@ -94,6 +96,8 @@ impl<'a> Activity<'a> {
 #[derive(Clone, Copy)]
 pub struct Invocation<'a> {
     pub activity: &'a Activity<'a>,
+    /// Tells it from the routine's other invocations.
+    pub context: ContextId,
     pub frame: &'a Frame,
     pub routine: &'a Routine,
     cfg: &'a Cfg<'a>,
@@ -119,6 +123,11 @@ impl<'a> Invocation<'a> {
 
     pub fn varied_at_exit(&self) -> &'a ClassSet {
         self.varied.flow.before(self.cfg.exit)
+    }
+
+    /// The invocation that a call statement runs.
+    pub fn invoked(&self, stmt: &Stmt) -> Option<Invocation<'a>> {
+        self.varied.callees.get(&self.cfg.first(stmt)).map(|&id| self.activity.invocation(id))
     }
 
     /// Whether anything in the routine ever depends on an independent.
@@ -190,9 +199,20 @@ impl<'a> Version<'a> {
         match &stmt.kind {
             StmtKind::Assign { target, .. } => self.needed_after(stmt, target.symbol),
             StmtKind::Call { result, .. } => {
-                self.callee(stmt).is_some() || result.is_some_and(|result| self.needed_after(stmt, result))
+                self.callee(stmt).is_some()
+                    || self.calls_supplied(stmt)
+                    || result.is_some_and(|result| self.needed_after(stmt, result))
             }
             _ => stmt.blocks().into_iter().flatten().any(|inner| self.is_active(inner)),
+        }
+    }
+
+    /// Whether the statement must call a derivative routine that the user writes.
+    pub fn calls_supplied(&self, stmt: &Stmt) -> bool {
+        let (StmtKind::Call { call, result }, analysis) = (&stmt.kind, self.analysis()) else { return false };
+        analysis.declared(call) == Some(&Declared::Supplied) && {
+            let flow = supplied::Flow::new(analysis, self.frame, stmt, call, *result);
+            !flow.writes.intersection(self.needed_classes_after(stmt)).is_empty()
         }
     }
 

@@ -3,12 +3,12 @@
 //! A derivative is read only where its class is varied, but it stays needed back to the stores
 //! that define it, varied or not. That is how a passive store comes to zero a derivative.
 
-use adfor_ir::{Call, StmtKind, SymbolId};
+use adfor_ir::{Call, Declared, StmtKind, SymbolId};
 
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
 use super::frame::{actuals, ports};
 use super::varied::Caller;
-use super::{overwritten_by_input, smooth_reads};
+use super::{overwritten_by_input, smooth_reads, supplied};
 use crate::{Analysis, ClassSet, Direction};
 
 /// Each context refines one of the forward half, which is its tag.
@@ -70,6 +70,13 @@ impl Needed<'_> {
         needed: &mut ClassSet,
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
+        if analysis.declared(call) == Some(&Declared::Supplied) {
+            let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);
+            if !flow.writes.intersection(needed).is_empty() {
+                needed.union_with(&flow.arguments);
+            }
+            return None;
+        }
         let &tag = self.varied.get(site.tag).callees.get(&site.point)?;
         let callee = self.varied.get(tag);
         let (inner, routine) = (&callee.frame, analysis.routine(callee.frame.routine));

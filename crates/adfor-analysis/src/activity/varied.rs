@@ -1,10 +1,10 @@
 //! The forward half: which classes may depend on an independent.
 
-use adfor_ir::{Call, Name, StmtKind, SymbolId};
+use adfor_ir::{Call, Declared, Name, StmtKind, SymbolId};
 
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
 use super::frame::{actuals, ports};
-use super::{overwritten_by_input, smooth_reads};
+use super::{overwritten_by_input, smooth_reads, supplied};
 use crate::{Analysis, ClassSet, Direction};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,6 +66,22 @@ impl Varied<'_> {
         varied: &mut ClassSet,
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
+        match analysis.declared(call) {
+            Some(Declared::Supplied) => {
+                let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);
+                if !flow.reads.intersection(varied).is_empty() {
+                    varied.union_with(&flow.writes);
+                }
+                return None;
+            }
+            Some(Declared::ChangesDerivatives(required)) => {
+                let is_varied = |place: &adfor_ir::Place| varied.contains(frame.class(analysis, place.symbol));
+                if !required.iter().all(|&position| call.args[position].as_place().is_some_and(is_varied)) {
+                    return None;
+                }
+            }
+            _ => {}
+        }
         let callee = analysis.calls.resolve(&call.callee)?;
         let (routine, inner) = (analysis.routine(callee), frame.enter(analysis, callee, call));
         if site.tag == Caller::Passive || self.passive.contains(routine.name()) {

@@ -132,6 +132,7 @@ impl<'g> Emitter<'g> {
         let arms = cases.into_iter().map(|(condition, value)| adfor_ir::Arm {
             condition: without_parentheses(condition),
             body: vec![Stmt::assign(temporary, value)],
+            span: adfor_ir::Span::NONE,
         });
         self.code.push(Stmt::assign(temporary, default));
         self.code.push(adfor_ir::StmtKind::If { arms: arms.collect(), otherwise: Block::new() }.into());

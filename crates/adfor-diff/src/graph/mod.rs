@@ -104,6 +104,9 @@ impl Graph {
             ExprKind::Ref(place) if is_varied(place) => return self.add(Op::Input(place.clone()), expr.ty, &[]),
             ExprKind::Unary(_, operand) | ExprKind::Paren(operand) => vec![operand],
             ExprKind::Binary(_, left, right) => vec![left, right],
+            ExprKind::Intrinsic(call) if call.function == Intrinsic::Change && !depends(expr, is_varied) => {
+                return self.number(0.0, expr.ty);
+            }
             ExprKind::Intrinsic(call) if has_rule(call.function) && depends(expr, is_varied) => {
                 call.args.iter().collect()
             }

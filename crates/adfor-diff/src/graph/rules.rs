@@ -96,7 +96,8 @@ impl Graph {
         let operands: Vec<Node> = raw.iter().map(|&operand| self.coerce(operand, ty)).collect();
         let u = operands[position];
         match function {
-            Convert | Conjg => self.number(1.0, ty),
+            Change | Convert | Conjg => self.number(1.0, ty),
+            Elementary { number, order } => self.add(Op::Function(Elementary { number, order: order + 1 }), ty, &raw),
             Cmplx | Mod | Modulo if position == 0 => self.number(1.0, ty),
             Cmplx => self.imaginary_unit(ty),
             Aimag => {

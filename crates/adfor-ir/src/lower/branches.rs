@@ -16,7 +16,7 @@ pub(super) struct Branches {
 enum Current {
     #[default]
     BeforeFirst,
-    Arm(Expr),
+    Arm(Expr, Span),
     Otherwise,
 }
 
@@ -27,14 +27,14 @@ pub(super) struct Selection {
 
 impl Branches {
     pub fn starting_with(condition: Expr) -> Branches {
-        Branches { current: Current::Arm(condition), ..Branches::default() }
+        Branches { current: Current::Arm(condition, Span::NONE), ..Branches::default() }
     }
 
     /// Ends the current branch with this body, and starts the next.
     fn switch(&mut self, body: Block, next: Current) {
         match std::mem::replace(&mut self.current, next) {
             Current::BeforeFirst => self.before = body,
-            Current::Arm(condition) => self.arms.push(Arm { condition, body }),
+            Current::Arm(condition, span) => self.arms.push(Arm { condition, body, span }),
             Current::Otherwise => self.otherwise = Some(body),
         }
     }
@@ -84,7 +84,8 @@ impl Lowerer<'_> {
             let cause = "this branch follows an ELSE or a CASE DEFAULT of the same block";
             return fault("unmatched-block", self.span, cause, "check for a missing END IF or END SELECT");
         }
-        branches.switch(std::mem::take(&mut self.block), condition.map_or(Current::Otherwise, Current::Arm));
+        let next = condition.map_or(Current::Otherwise, |condition| Current::Arm(condition, self.span));
+        branches.switch(std::mem::take(&mut self.block), next);
         Ok(())
     }
 

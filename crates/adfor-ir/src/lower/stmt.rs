@@ -25,7 +25,7 @@ impl<'a> Lowerer<'a> {
                 let outer = std::mem::take(&mut self.block);
                 self.attempt(|this| this.simple_statement(action));
                 let body = std::mem::replace(&mut self.block, outer);
-                StmtKind::If { arms: vec![Arm { condition, body }], otherwise: Vec::new() }
+                StmtKind::If { arms: vec![Arm { condition, body, span: Span::NONE }], otherwise: Vec::new() }
             }
             Source::ArithmeticIf(value, targets) => {
                 let [negative, zero, positive] = targets.map(|label| self.jump_target(label));

@@ -68,6 +68,7 @@ impl Replacer<'_> {
         let arm = |&label: &Label| Arm {
             condition: Expr::binary(BinaryOp::Eq, self.routine.read(variable), Expr::int(label.0.into())),
             body: vec![action(label).into()],
+            span: Span::NONE,
         };
         let arms: Vec<Arm> = labels.map(arm).collect();
         let message = format!("no label is assigned to {}", self.routine[variable].name);

@@ -213,7 +213,7 @@ impl Rewriter<'_> {
     fn if_chain(&mut self, arms: Vec<Arm>, otherwise: Block) -> Outcome {
         let depth = self.nested_arms;
         let mut chains: Vec<(Block, Vec<Arm>)> = Vec::new();
-        for Arm { mut condition, body } in arms {
+        for Arm { mut condition, body, span } in arms {
             let mut before = self.condition(&mut condition, |original| Stmt::when(original, Vec::new()))?;
             let only_comments = before.iter().all(|stmt| matches!(stmt.kind, StmtKind::Comment(_)));
             match chains.last_mut().and_then(|(_, arms)| arms.last_mut()) {
@@ -228,7 +228,7 @@ impl Rewriter<'_> {
             }
             let body = self.block(body);
             if let Some((_, arms)) = chains.last_mut() {
-                arms.push(Arm { condition, body });
+                arms.push(Arm { condition, body, span });
             }
         }
         let mut rest = self.block(otherwise);

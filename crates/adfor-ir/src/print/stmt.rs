@@ -50,7 +50,7 @@ impl Writer<'_> {
                 self.call(call);
             }
             StmtKind::If { arms, otherwise } => match (arms.as_slice(), otherwise.as_slice()) {
-                ([Arm { condition, body }], []) if body.len() == 1 && is_simple(&body[0]) => {
+                ([Arm { condition, body, .. }], []) if body.len() == 1 && is_simple(&body[0]) => {
                     self.logical_if(condition, &body[0]);
                 }
                 _ => arms.iter().take(1).for_each(|arm| self.if_then("if", &arm.condition)),

@@ -1,6 +1,6 @@
 //! Every file that has been read, each under one id.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -73,6 +73,12 @@ impl Files {
     /// `None` for the file of `Span::NONE`.
     pub fn path(&self, file: FileId) -> Option<PathBuf> {
         self.table().files.get(file.0 as usize).map(|(path, _)| path.clone())
+    }
+
+    /// Each file's name, without its folder, and its text.
+    pub(super) fn by_id(&self) -> BTreeMap<FileId, (String, Arc<[u8]>)> {
+        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        (0..).zip(&self.table().files).map(|(id, (path, bytes))| (FileId(id), (name(path), bytes.clone()))).collect()
     }
 
     pub fn bytes(&self, file: FileId) -> Arc<[u8]> {

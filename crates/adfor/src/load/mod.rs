@@ -53,5 +53,6 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
         inputs.included.extend(included);
     }
     inputs.sources.iter().for_each(|source| _ = inputs.included.remove(source));
+    program.files = files.by_id();
     (program, inputs)
 }
