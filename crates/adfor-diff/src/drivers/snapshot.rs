@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use adfor_analysis::{Analysis, ClassSet, Liveness, RoutineId, for_each_call};
+use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, for_each_call};
 use adfor_ir::{
     BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type,
 };
@@ -53,7 +53,9 @@ fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
             }
         });
     }
-    Liveness::new(analysis).on_entry(routine).intersection(&writes)
+    let live = Liveness::new(analysis).on_entry(routine).intersection(&writes);
+    let regions = Regions::new(analysis, routine, &live);
+    live.iter().filter(|&class| !regions.writes_before_reading(class)).collect()
 }
 
 /// A place for a copy of the variable, and the statement that makes room for it.

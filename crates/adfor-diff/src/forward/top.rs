@@ -1,6 +1,6 @@
 //! The top derivative routine: its arguments, and what it does on entry and on return.
 
-use adfor_analysis::ports;
+use adfor_analysis::{Class, ClassSet, Regions, ports};
 use adfor_ir::{BinaryOp, Block, Expr, Role, Routine, Stmt, SymbolId};
 
 use super::Writer;
@@ -79,29 +79,38 @@ impl Writer<'_> {
     fn zero_constants(&mut self, target: &Target) -> Block {
         let (version, analysis) = (self.version, self.version.analysis());
         let needed = version.needed_on_entry();
+        let is_seeded = |variable| target.independents.contains(&variable) || target.work.contains(&variable);
+        let mut arguments: Vec<SymbolId> = ports(version.routine).flatten().collect();
+        arguments
+            .retain(|&id| !is_seeded(id) && version.routine[id].is_storage() && needed.contains(version.class(id)));
+        let mut segments = needed.intersection(analysis.storage.globals());
+        for view in target.independents.iter().map(|&variable| analysis.storage.view(target.top, variable)) {
+            segments.set(view.class, segments.contains(view.class) && view.bytes != view.class_bytes);
+        }
+        let mut classes: ClassSet = segments.iter().chain(arguments.iter().map(|&id| version.class(id))).collect();
+        classes.remove_all(&analysis.effects(target.top).opaque_writes);
+        let regions = Regions::new(analysis, target.top, &classes);
+
         let mut out = Block::new();
-        for variable in ports(version.routine).flatten() {
-            let is_seeded = target.independents.contains(&variable) || target.work.contains(&variable);
-            if is_seeded || !version.routine[variable].is_storage() || !needed.contains(version.class(variable)) {
-                continue;
-            }
-            if target.dependents.contains(&variable) && !has_extent(version.routine, variable, &target.sized) {
+        for variable in arguments {
+            let class = version.class(variable);
+            if !has_extent(version.routine, variable, &target.sized) && target.dependents.contains(&variable) {
                 // The elements that are written get a derivative; the others must not be read.
-                if self.may_read_entry_derivative(variable) {
+                if !regions.writes_before_reading(class) {
                     self.shadows.require_extent(&self.draft, variable, "to zero its derivative, which may be read");
                 }
             } else if self.shadows.require_extent(&self.draft, variable, "to hold its derivative") {
-                out.extend(self.shadows.zero(&mut self.draft, &variable.into()));
+                out.extend(self.unless_overwritten(class, target, &regions, |this| {
+                    this.shadows.zero(&mut this.draft, &variable.into())
+                }));
             }
         }
-        for class in needed.intersection(analysis.storage.globals()).iter() {
-            let fills = |&variable: &SymbolId| {
-                let view = analysis.storage.view(target.top, variable);
-                view.class == class && view.bytes == view.class_bytes
-            };
-            if !target.independents.iter().any(fills) {
-                out.extend(self.shadows.zero_segment(&mut self.draft, class));
-            }
+        for class in segments.iter() {
+            out.extend(
+                self.unless_overwritten(class, target, &regions, |this| {
+                    this.shadows.zero_segment(&mut this.draft, class)
+                }),
+            );
         }
         if !out.is_empty() {
             out.insert(0, Stmt::comment("On entry, all but the independents is constant."));
@@ -109,10 +118,20 @@ impl Writer<'_> {
         out
     }
 
-    fn may_read_entry_derivative(&self, variable: SymbolId) -> bool {
-        let (analysis, class) = (self.version.analysis(), self.version.class(variable));
-        let effects = analysis.effects(self.version.frame.routine);
-        effects.reads.contains(class) || effects.opaque_writes.contains(class)
+    /// Runs `zero` only if a derivative that the class has on entry may be read or returned.
+    fn unless_overwritten(
+        &mut self,
+        class: Class,
+        target: &Target,
+        regions: &Regions,
+        zero: impl FnOnce(&mut Self) -> Block,
+    ) -> Block {
+        let dependents = target.dependents.iter().filter(|&&variable| self.version.class(variable) == class);
+        let sizes: Option<Vec<&[SymbolId]>> = dependents.map(|&variable| regions.fills(variable)).collect();
+        let Some(sizes) = sizes.filter(|_| regions.writes_before_reading(class)) else { return zero(self) };
+        let is_negative = |size| Expr::binary(BinaryOp::Lt, self.draft.routine.read(size), Expr::int(0));
+        let condition = sizes.concat().into_iter().map(is_negative).reduce(|a, b| Expr::binary(BinaryOp::Or, a, b));
+        condition.map(|condition| Stmt::when(condition, zero(self))).into_iter().collect()
     }
 
     /// Copies the derivatives of a COMMON member from its arguments, or to them.

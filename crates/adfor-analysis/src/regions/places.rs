@@ -1,0 +1,139 @@
+//! Where the variables of one call lie, and the values of its integer expressions.
+
+use std::collections::HashMap;
+
+use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Role, Routine, Subscript, SymbolId, UnaryOp};
+
+use super::poly::{Atom, Poly};
+use super::region::Interval;
+use super::state::{Slot, State};
+use super::walk::Walker;
+use crate::{Class, RoutineId, last_bound_is_one};
+
+/// One call of a routine.
+pub struct Scope<'p> {
+    pub id: RoutineId,
+    pub routine: &'p Routine,
+    pub call: u32,
+    /// Where each argument starts.
+    pub arguments: HashMap<Class, (Slot, Option<Poly>)>,
+    /// For the arrays that matter, the lower bound and extent of each dimension, as on entry.
+    pub shapes: HashMap<SymbolId, Vec<(Poly, Option<Poly>)>>,
+}
+
+impl Walker<'_> {
+    pub fn unknown(&mut self) -> Atom {
+        self.unknowns += 1;
+        Atom::Unknown(self.unknowns)
+    }
+
+    pub fn slot(&self, scope: &Scope, class: Class) -> Slot {
+        let call = if self.analysis.storage.segment(class).is_some() { 0 } else { scope.call };
+        scope.arguments.get(&class).map_or(Slot { call, class }, |(slot, _)| *slot)
+    }
+
+    pub fn slot_of(&self, scope: &Scope, symbol: SymbolId) -> Slot {
+        self.slot(scope, self.analysis.storage.class(scope.id, symbol))
+    }
+
+    pub fn find_shapes(&mut self, scope: &mut Scope, state: &mut State) {
+        let routine = scope.routine;
+        for array in routine.symbol_ids().filter(|&id| routine[id].is_array() && routine[id].role != Role::Allocatable)
+        {
+            if self.watches(self.slot_of(scope, array)) {
+                let shape = routine[array].dims.iter().map(|dim| {
+                    let lower = self.value(scope, &dim.lower_bound(), state);
+                    let extent = dim.upper.as_ref().map(|upper| (&self.value(scope, upper, state) - &lower).plus(1));
+                    (lower, extent)
+                });
+                let shape = shape.collect();
+                scope.shapes.insert(array, shape);
+            }
+        }
+    }
+
+    /// The first element of a scalar, an element or a whole array.
+    pub fn first_element(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
+        let (symbol, view) = (&scope.routine[place.symbol], self.analysis.storage.view(scope.id, place.symbol));
+        let mut start =
+            scope.arguments.get(&view.class).map_or(Some(view.offset.into()), |(_, start)| start.clone())?;
+        let mut stride = Some(Poly::from(symbol.ty.bytes()));
+        for (position, subscript) in place.subscripts.iter().enumerate() {
+            let Subscript::Index(index) = subscript else { return None };
+            let (lower, extent) = scope.shapes.get(&place.symbol)?.get(position)?;
+            let step = stride.filter(Poly::is_small)?;
+            start = &start + &(&step * &(&self.value(scope, index, state) - lower));
+            stride = extent.as_ref().map(|extent| &step * extent);
+        }
+        (symbol.length.is_none() && start.is_small()).then(|| Interval { end: start.plus(symbol.ty.bytes()), start })
+    }
+
+    /// The bytes of a scalar or an element.
+    pub fn element(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
+        self.first_element(scope, place, state).filter(|_| scope.routine.place_rank(place) == 0)
+    }
+
+    /// The declared bytes of a variable, and what holds if there are any.
+    pub fn whole(&mut self, scope: &Scope, variable: SymbolId, state: &mut State) -> Option<(Interval, Vec<Poly>)> {
+        let first = self.first_element(scope, &variable.into(), state)?;
+        let (mut length, mut facts) = (first.length(), Vec::new());
+        if scope.routine[variable].is_array() {
+            for (_, extent) in scope.shapes.get(&variable)? {
+                length = Some(&length * extent.as_ref()?).filter(Poly::is_small)?;
+                facts.push(extent.as_ref()?.plus(-1));
+            }
+        }
+        Some((Interval { end: &first.start + &length, start: first.start }, facts))
+    }
+
+    /// Bytes that include all those of a place.
+    pub fn extent(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
+        if scope.routine.place_rank(place) == 0 {
+            return self.first_element(scope, place, state);
+        }
+        let is_declared = place.subscripts.is_empty() && !last_bound_is_one(scope.routine, place.symbol);
+        self.whole(scope, place.symbol, state).filter(|_| is_declared).map(|(bytes, _)| bytes)
+    }
+
+    pub fn value(&mut self, scope: &Scope, expr: &Expr, state: &mut State) -> Poly {
+        let known = Poly::of(scope.routine, expr, &mut |leaf| {
+            let place = leaf.as_place().filter(|place| !scope.routine[place.symbol].is_array())?;
+            let (slot, bytes) = (self.slot_of(scope, place.symbol), self.element(scope, place, state)?);
+            if state.integers.get(&slot).is_none_or(|(known, _)| *known != bytes) {
+                state.integers.insert(slot, (bytes, self.unknown().into()));
+            }
+            Some(state.integers[&slot].1.clone())
+        });
+        known.unwrap_or_else(|| self.unknown().into())
+    }
+
+    /// The state in which a condition has this value; `None` if it cannot.
+    pub fn given(&mut self, scope: &Scope, condition: &Expr, holds: bool, mut state: State) -> Option<State> {
+        use BinaryOp::*;
+        match &condition.kind {
+            ExprKind::Paren(inner) => self.given(scope, inner, holds, state),
+            ExprKind::Unary(UnaryOp::Not, inner) => self.given(scope, inner, !holds, state),
+            ExprKind::Binary(op, a, b) if *op == if holds { And } else { Or } => {
+                self.given(scope, a, holds, state).and_then(|state| self.given(scope, b, holds, state))
+            }
+            ExprKind::Binary(op, a, b) if a.ty.is_integer() && b.ty.is_integer() => {
+                let excess = &self.value(scope, a, &mut state) - &self.value(scope, b, &mut state);
+                let lack = -&excess;
+                let facts = match (op, holds) {
+                    (Ge, true) | (Lt, false) => vec![excess],
+                    (Gt, true) | (Le, false) => vec![excess.plus(-1)],
+                    (Le, true) | (Gt, false) => vec![lack],
+                    (Lt, true) | (Ge, false) => vec![lack.plus(-1)],
+                    (Eq, true) | (Ne, false) => vec![excess, lack],
+                    _ => [excess, lack]
+                        .iter()
+                        .filter(|side| state.facts.proves(side))
+                        .map(|side| side.plus(-1))
+                        .collect(),
+                };
+                Some(State { facts: state.facts.with(&facts)?, ..state })
+            }
+            _ => Some(state),
+        }
+    }
+}
