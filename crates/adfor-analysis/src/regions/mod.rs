@@ -120,7 +120,7 @@ pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &
         let (mut facts, other) = (first.facts.clone(), second.bytes.map(&later));
         facts.assume(&gap);
         second.facts.iter().for_each(|fact| facts.assume(&later(fact)));
-        facts.ordered(&first.bytes.end, &other.start) || facts.ordered(&other.end, &first.bytes.start)
+        first.bytes.misses(&other, &facts)
     };
     let mut pairs = walker.accesses.iter().flat_map(|first| walker.accesses.iter().map(move |second| (first, second)));
     !changes

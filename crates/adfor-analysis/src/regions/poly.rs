@@ -173,13 +173,20 @@ impl Poly {
         quotient
     }
 
-    /// The polynomial with the least coefficients that is negative exactly where this one is.
-    pub(super) fn reduced(&self) -> Poly {
+    /// The greatest common divisor of the coefficients of atoms, and the constant term modulo that.
+    pub(super) fn congruence(&self) -> (i128, i128) {
         fn gcd(a: i128, b: i128) -> i128 {
             if b == 0 { a.saturating_abs() } else { gcd(b, a % b) }
         }
-        let divisor = self.0.iter().filter(|(atoms, _)| !atoms.is_empty()).fold(0, |all, (_, &own)| gcd(own, all));
-        let terms = self.0.iter().map(|(atoms, own)| (atoms.clone(), own.div_euclid(divisor.max(1))));
+        let modulus =
+            self.0.iter().filter(|(atoms, _)| !atoms.is_empty()).fold(0, |all, (_, &own)| gcd(own, all)).max(1);
+        (modulus, self.0.get(&Vec::new()).map_or(0, |constant| constant.rem_euclid(modulus)))
+    }
+
+    /// The polynomial with the least coefficients that is negative exactly where this one is.
+    pub(super) fn reduced(&self) -> Poly {
+        let divisor = self.congruence().0;
+        let terms = self.0.iter().map(|(atoms, own)| (atoms.clone(), own.div_euclid(divisor)));
         Poly(terms.filter(|&(_, coefficient)| coefficient != 0).collect())
     }
 }

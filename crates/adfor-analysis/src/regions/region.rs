@@ -17,6 +17,14 @@ impl Interval {
         &self.end - &self.start
     }
 
+    pub fn misses(&self, other: &Interval, facts: &Facts) -> bool {
+        let (period, phase) = (&other.start - &self.start).congruence();
+        let lengths = self.length().constant().zip(other.length().constant());
+        lengths.is_some_and(|(own, theirs)| own <= phase && phase + theirs <= period)
+            || facts.ordered(&self.end, &other.start)
+            || facts.ordered(&other.end, &self.start)
+    }
+
     pub fn map(&self, f: &dyn Fn(&Poly) -> Poly) -> Interval {
         Interval { start: f(&self.start), end: f(&self.end) }
     }
