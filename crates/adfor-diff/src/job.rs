@@ -68,6 +68,9 @@ pub enum Scheme {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Driver {
     Jacobian,
+    Gradient,
+    Hessian,
+    Hessvec,
 }
 
 /// The result of a job that was not refused.

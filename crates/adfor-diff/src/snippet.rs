@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use adfor_ir::{FileId, Name, Routine, Span, walk_stmts_mut};
+use adfor_ir::{FileId, Name, Routine, Span, Type, walk_stmts_mut};
 use adfor_syntax::{ReadOptions, Sources};
 
 struct Text(Arc<[u8]>);
@@ -30,8 +30,16 @@ pub fn routine(text: &str) -> Result<Routine, String> {
     Ok(routine)
 }
 
-pub fn polygamma(name: &Name) -> Routine {
-    let mut routine = routine(include_str!("fortran/polygamma.f")).expect("the tests compile this source");
+/// A routine of `fortran/` under a new name, with `real` for DOUBLE PRECISION.
+pub fn retyped(text: &str, name: &Name, real: Type) -> Routine {
+    let mut routine = routine(text).expect("the tests compile this source");
+    let retype = |ty: &mut Type| *ty = if *ty == Type::DOUBLE { real } else { *ty };
+    routine.symbols.iter_mut().for_each(|symbol| retype(&mut symbol.ty));
+    routine.walk_code_mut(&mut |expr| retype(&mut expr.ty));
     routine.signature.name = name.clone();
     routine
+}
+
+pub fn polygamma(name: &Name) -> Routine {
+    retyped(include_str!("fortran/polygamma.f"), name, Type::DOUBLE)
 }

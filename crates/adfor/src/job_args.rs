@@ -94,12 +94,18 @@ enum SchemeName {
 #[derive(Clone, Copy, ValueEnum)]
 enum DriverName {
     Jacobian,
+    Gradient,
+    Hessian,
+    Hessvec,
 }
 
 impl JobArgs {
     pub fn to_job(&self) -> Job {
         let drivers = self.driver.iter().map(|driver| match driver {
             DriverName::Jacobian => Driver::Jacobian,
+            DriverName::Gradient => Driver::Gradient,
+            DriverName::Hessian => Driver::Hessian,
+            DriverName::Hessvec => Driver::Hessvec,
         });
         Job {
             top: self.top.clone(),

@@ -1,8 +1,12 @@
 //! Routines that take the original arguments and return finished derivatives.
 
+mod gradient;
+mod hessian;
 mod jacobian;
 mod scaffold;
+mod series;
 mod snapshot;
+mod weights;
 
 use adfor_ir::{Diagnostic, Name, Routine};
 
@@ -24,13 +28,17 @@ impl Driver {
     /// The order of the derivatives that it returns.
     pub(crate) fn order(self) -> u32 {
         match self {
-            Driver::Jacobian => 1,
+            Driver::Jacobian | Driver::Gradient => 1,
+            Driver::Hessian | Driver::Hessvec => 2,
         }
     }
 
     pub(crate) fn recipes(self, _job: &Job) -> Vec<Recipe> {
         let recipe = |suffix, sweep, write| Recipe { suffix, sweep, write };
         match self {
+            Driver::Gradient => vec![recipe("grad", Sweep::Forward(1), gradient::by_directions)],
+            Driver::Hessian => vec![recipe("hess", Sweep::Forward(2), hessian::by_series)],
+            Driver::Hessvec => vec![recipe("hvp", Sweep::Forward(2), hessian::products_by_series)],
             Driver::Jacobian => vec![recipe("jac", Sweep::Forward(1), jacobian::by_columns)],
         }
     }

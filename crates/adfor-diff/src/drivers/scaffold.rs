@@ -31,6 +31,14 @@ pub struct Batch {
     pub number: Expr,
 }
 
+/// Sweeps whose directions depend on the results of earlier ones.
+pub struct Rounds {
+    pub counter: SymbolId,
+    pub count: i64,
+    /// Starts each round, and sets the variable that holds its number of directions.
+    pub plan: Stmt,
+}
+
 pub struct Scaffold<'a> {
     pub draft: Draft<'a>,
     context: Context<'a>,
@@ -92,7 +100,7 @@ impl<'a> Scaffold<'a> {
         self.draft.routine.read(variable)
     }
 
-    fn room(&self) -> Expr {
+    pub fn room(&self) -> Expr {
         Expr::int(self.context.job.directions().most().into())
     }
 
@@ -118,6 +126,20 @@ impl<'a> Scaffold<'a> {
         }
     }
 
+    /// Adds a routine of `fortran/`, in the driver's real type, to the output. Returns its name.
+    pub fn helper(&mut self, suffix: &str, text: &str) -> Name {
+        let name = self.context.names.global(&[self.draft.routine.name(), suffix]);
+        self.helpers.push(crate::snippet::retyped(text, &name, self.real));
+        name
+    }
+
+    /// The least precise real type in which a derivative is held.
+    pub fn narrowest(&self) -> Type {
+        let symbols = self.derivative.routines.iter().flat_map(|routine| &routine.symbols);
+        let types = symbols.filter(|symbol| symbol.generated && symbol.ty.is_floating()).map(|symbol| symbol.ty);
+        types.min_by_key(|ty| ty.kind.number()).map_or(self.real, |ty| ty.with_category(Category::Real))
+    }
+
     /// Adds an argument after those that the driver has.
     pub fn argument(&mut self, name: &str, ty: Type, dims: Vec<Dim>) -> SymbolId {
         let argument = self.draft.routine.add(Symbol::local(name, ty).with_dims(dims).with_role(Role::Argument));
@@ -137,7 +159,7 @@ impl<'a> Scaffold<'a> {
         matrix
     }
 
-    fn variables(&self, side: Side) -> &'a [SymbolId] {
+    pub fn variables(&self, side: Side) -> &'a [SymbolId] {
         if side == Side::Independents { &self.target.independents } else { &self.target.dependents }
     }
 
@@ -277,6 +299,17 @@ impl<'a> Scaffold<'a> {
     /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts
     /// from the state in which the driver was called.
     pub fn sweeps(&mut self, total: Expr, body: impl FnOnce(&mut Self, &Batch) -> Block) {
+        self.sweeps_in_rounds(None, total, body);
+    }
+
+    /// As [`Scaffold::sweeps`], once for each of the `rounds`. Only the first always has a sweep.
+    pub fn sweeps_in_rounds(
+        &mut self,
+        rounds: Option<Rounds>,
+        total: Expr,
+        body: impl FnOnce(&mut Self, &Batch) -> Block,
+    ) {
+        let round = rounds.as_ref().map(|rounds| self.draft.routine.read(rounds.counter));
         let (first, p, k) = (self.draft.integer("first$"), self.draft.integer("p$"), self.integer("k$"));
         let start = self.draft.routine.read(first);
         let left = total.clone() - start.clone() + Expr::int(1);
@@ -290,11 +323,10 @@ impl<'a> Scaffold<'a> {
         if repeats {
             let Snapshot { save, restore, finish } = self.snapshot();
             self.emit(save);
-            stmts.extend(crate::pieces::branch(
-                Expr::binary(BinaryOp::Gt, start.clone(), Expr::int(1)),
-                restore,
-                Block::new(),
-            ));
+            let is_later = |counter| Expr::binary(BinaryOp::Gt, counter, Expr::int(1));
+            let again = round.clone().map(is_later).into_iter();
+            let again = again.fold(is_later(start.clone()), |a, b| Expr::binary(BinaryOp::Or, a, b));
+            stmts.extend(crate::pieces::branch(again, restore, Block::new()));
             afterwards = finish;
         }
         if !matches!(self.context.job.directions(), Width::UpTo(_)) {
@@ -302,9 +334,16 @@ impl<'a> Scaffold<'a> {
             stmts.extend(self.zero(|variable| self.target.independents.contains(&variable)));
         }
         stmts.extend(body(self, &Batch { number: start + k - Expr::int(1) }));
-        let control =
-            LoopControl { variable: first, start: Expr::int(1), end: at_least(1, total), step: Some(self.room()) };
-        self.emit([Stmt::do_loop(control, stmts)].into_iter().chain(afterwards));
+        let end = match round {
+            Some(round) => Expr::intrinsic(Intrinsic::Max, Type::INTEGER, vec![Expr::int(2) - round, total]),
+            None => at_least(1, total),
+        };
+        let control = LoopControl { variable: first, start: Expr::int(1), end, step: Some(self.room()) };
+        let mut all = Stmt::do_loop(control, stmts);
+        if let Some(Rounds { counter, count, plan }) = rounds {
+            all = Stmt::count(counter, Expr::int(1), Expr::int(count), vec![plan, all]);
+        }
+        self.emit([all].into_iter().chain(afterwards));
     }
 
     fn snapshot(&mut self) -> Snapshot {

@@ -1,4 +1,4 @@
-//! First derivatives by the forward mode.
+//! First derivatives by the forward mode, and the test of `g$` and `h$` routines.
 
 use crate::Outcome;
 use crate::call::Call;
@@ -9,7 +9,7 @@ use crate::trial::{Trial, Variant};
 
 pub fn run(trial: &Trial) -> Outcome {
     let top = &trial.case.top;
-    let sweep = |name, options, routine: &str, counts| directional(trial, name, options, routine.into(), counts);
+    let sweep = |name, options, routine: &str, counts| directional(trial, name, options, routine.into(), 1, counts);
     trial.run_variants(vec![
         sweep("default", "", &format!("g${top}"), [2, 5]),
         sweep("statement", "--scheme statement --entry classic --pmax 4", "classic", [4, 3]),
@@ -19,16 +19,21 @@ pub fn run(trial: &Trial) -> Outcome {
     ])
 }
 
-/// A `g$` routine, called with `counts[round]` directions.
-fn directional<'a>(
+const PREFIXES: [&str; 2] = ["g$", "h$"];
+
+/// A routine of order 1 or 2, called with `counts[round]` directions.
+pub fn directional<'a>(
     trial: &'a Trial,
     name: &'static str,
     options: &str,
     routine: String,
+    order: usize,
     counts: [usize; ROUNDS],
 ) -> Variant<'a> {
     let padded = !options.contains("--width");
-    let call = move |round: usize| seeded(trial.case, &routine, &trial.directions(round, counts[round]), padded);
+    let call = move |round: usize| {
+        seeded(trial.case, &routine, order, &trial.directions(round, order * counts[round]), padded)
+    };
     let entered = call.clone();
     Variant {
         name,
@@ -37,38 +42,50 @@ fn directional<'a>(
         needs_runtime: false,
         call: Box::new(call),
         check: Box::new(move |round, returned, comparison| {
-            check_untouched(trial, &entered(round), returned, comparison)?;
-            check_dependents(trial, round, returned, comparison)
+            for prefix in &PREFIXES[..order] {
+                check_untouched(trial, prefix, &entered(round), returned, comparison)?;
+            }
+            check_dependents(trial, round, order, returned, comparison)
         }),
     }
 }
 
 /// Each leading dimension is different, if `padded`. All that the caller need not set is NaN.
-fn seeded(case: &Case, routine: &str, directions: &[Vec<f64>], padded: bool) -> Call {
+/// At order 2, the later half of the `directions` are the independents' second derivatives.
+fn seeded(case: &Case, routine: &str, order: usize, directions: &[Vec<f64>], padded: bool) -> Call {
     let inputs = case.inputs();
-    let mut rows = directions.len();
-    Call::derivative(case, routine, &[("g$p$", directions.len())], |call, variable| {
+    let count = directions.len() / order;
+    let mut rows = count;
+    Call::derivative(case, routine, &[("g$p$", count)], |call, variable| {
         let Variable { name, kind, values, .. } = variable;
         rows += usize::from(padded);
-        let mut seeds = vec![if case.work.contains(name) { 0.0 } else { f64::NAN }; rows * values.len()];
-        for (j, &(_, position)) in inputs.iter().enumerate().filter(|(_, input)| input.0 == name) {
-            for (row, direction) in directions.iter().enumerate() {
-                seeds[variable.derivative_position(position, row, rows)] = direction[j];
+        for (prefix, directions) in PREFIXES.iter().zip(directions.chunks(count)) {
+            let mut seeds = vec![if case.work.contains(name) { 0.0 } else { f64::NAN }; rows * values.len()];
+            for (j, &(_, position)) in inputs.iter().enumerate().filter(|(_, input)| input.0 == name) {
+                for (row, direction) in directions.iter().enumerate() {
+                    seeds[variable.derivative_position(position, row, rows)] = direction[j];
+                }
             }
+            call.array(&format!("{prefix}{name}"), *kind, seeds);
         }
-        call.array(&format!("g${name}"), *kind, seeds);
         call.integer(&format!("ldg${name}"), rows);
     })
 }
 
 /// The entries of `values[position]` in the derivative object, down to its leading dimension.
-fn column(call: &Call, variable: &Variable, position: usize) -> Vec<f64> {
-    let object = call.values(&format!("g${}", variable.name));
+fn column(call: &Call, prefix: &str, variable: &Variable, position: usize) -> Vec<f64> {
+    let object = call.values(&format!("{prefix}{}", variable.name));
     let rows = object.len() / variable.values.len();
     (0..rows).map(|row| object[variable.derivative_position(position, row, rows)]).collect()
 }
 
-fn check_untouched(trial: &Trial, entered: &Call, returned: &Call, comparison: &mut Comparison) -> Outcome {
+fn check_untouched(
+    trial: &Trial,
+    prefix: &str,
+    entered: &Call,
+    returned: &Call,
+    comparison: &mut Comparison,
+) -> Outcome {
     let case = trial.case;
     let count = entered.values("g$p$")[0] as usize;
     comparison.same("g$p$", returned.values("g$p$"), entered.values("g$p$"));
@@ -76,21 +93,33 @@ fn check_untouched(trial: &Trial, entered: &Call, returned: &Call, comparison: &
         let name = &variable.name;
         let first = if case.dependents.contains(name) || trial.is_written(name)? { count } else { 0 };
         for position in 0..variable.values.len() {
-            let what = format!("overwritten g${name}({}:, {})", first + 1, position + 1);
-            let [got, expected] = [returned, entered].map(|call| column(call, variable, position));
+            let what = format!("overwritten {prefix}{name}({}:, {})", first + 1, position + 1);
+            let [got, expected] = [returned, entered].map(|call| column(call, prefix, variable, position));
             comparison.same(&what, &got[first..], &expected[first..]);
         }
     }
     Ok(())
 }
 
-fn check_dependents(trial: &Trial, round: usize, returned: &Call, comparison: &mut Comparison) -> Outcome {
+fn check_dependents(
+    trial: &Trial,
+    round: usize,
+    order: usize,
+    returned: &Call,
+    comparison: &mut Comparison,
+) -> Outcome {
     let count = returned.values("g$p$")[0] as usize;
-    let series = trial.series(round, 1, &trial.directions(round, count))?;
+    let series = trial.series(round, order, &trial.directions(round, order * count))?;
     for (i, (name, position)) in trial.case.outputs().into_iter().enumerate() {
-        let expected: Vec<f64> = series.iter().map(|along| along[i][1]).collect();
-        let got = column(returned, trial.case.variable(name), position);
-        comparison.close(&format!("g${name}(:, {})", position + 1), &got[..count], &expected);
+        for (component, prefix) in PREFIXES[..order].iter().enumerate() {
+            let along = |k: usize| match component {
+                0 => series[k][i][1],
+                _ => 2.0 * series[k][i][2] + series[count + k][i][1],
+            };
+            let got = column(returned, prefix, trial.case.variable(name), position);
+            let what = format!("{prefix}{name}(:, {})", position + 1);
+            comparison.close(&what, &got[..count], &Vec::from_iter((0..count).map(along)));
+        }
     }
     Ok(())
 }

@@ -4,6 +4,8 @@ mod forward;
 mod original;
 mod print;
 mod refusal;
+mod scalar_drivers;
+mod second;
 
 use crate::Outcome;
 use crate::case::Case;
@@ -14,6 +16,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "print", needs: Needs::Order(0), run: print::run },
     Mode { name: "refusal", needs: Needs::Refusal, run: refusal::run },
     Mode { name: "forward", needs: Needs::Order(1), run: forward::run },
+    Mode { name: "second", needs: Needs::Order(2), run: second::run },
 ];
 
 pub struct Mode {
