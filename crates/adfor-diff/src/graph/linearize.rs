@@ -57,14 +57,16 @@ impl Graph {
     /// What the second derivative adds to `terms` applied to second derivatives: a sum of products
     /// of the first derivatives of their operands.
     pub fn second_terms(&mut self, terms: &[Term]) -> Vec<SecondTerm> {
-        let is_real = terms.iter().all(|term| !self.ty(term.operand.node).is_complex());
+        // The Hessian by real inputs is symmetric, so its upper triangle serves for the lower. Other
+        // operands may depend on each other.
+        let is_real_input = |node| matches!(self.op(node), Op::Input(_)) && !self.ty(node).is_complex();
+        let is_symmetric = terms.iter().all(|term| is_real_input(term.operand.node));
         let cuts: std::collections::HashSet<Node> = terms.iter().map(|term| term.operand.node).collect();
         let mut weights: BTreeMap<[Operand; 2], Node> = BTreeMap::new();
         for outer in terms {
             for inner in self.sweep(outer.weight, &|node| cuts.contains(&node), false) {
                 let pair = [outer.operand.min(inner.operand), outer.operand.max(inner.operand)];
-                // A real Hessian is symmetric, so its upper triangle serves for the lower.
-                let is_mirrored = is_real && pair[0] != pair[1] && cuts.contains(&inner.operand.node);
+                let is_mirrored = is_symmetric && pair[0] != pair[1] && cuts.contains(&inner.operand.node);
                 if is_mirrored && inner.operand < outer.operand {
                     continue;
                 }
