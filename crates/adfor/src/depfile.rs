@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use adfor_ir::{Diagnostic, Span};
-
 use crate::load::Inputs;
 use crate::output::{self, Destination};
 use crate::{Context, Failure};
@@ -19,8 +17,7 @@ pub fn write_with(
     let Some(depfile) = depfile else { return output::write_all(&[(destination, text)], context) };
     let Some(target) = destination.path() else {
         let cause = "--depfile has no target, as the output goes to standard output";
-        context.diagnostics.extend([Diagnostic::error("usage", Span::NONE, cause, "name the output with `-o FILE`")]);
-        return Err(Failure::BadUsage);
+        return Err(context.diagnostics.bad_usage(cause, "name the output with `-o FILE`"));
     };
     output::write_all(&[(&Destination::new(depfile), &rules(target, inputs)), (destination, text)], context)
 }

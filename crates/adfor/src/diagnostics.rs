@@ -1,14 +1,35 @@
 //! Collects errors and warnings, and shows them on standard error.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 
-use adfor_ir::{Diagnostic, Severity};
+use adfor_ir::{Diagnostic, Severity, Span};
 use codespan_reporting::diagnostic as rendered;
 use codespan_reporting::term::{self, termcolor::Buffer};
+use serde_json::json;
 
 use crate::excerpt::{Excerpts, printable};
 use crate::load::Files;
 use crate::{Failure, output};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    /// One object on each line
+    Json,
+}
+
+impl MessageFormat {
+    /// Shows what is neither an error nor a warning.
+    pub fn note(self, text: &str) {
+        match self {
+            _ if text.is_empty() => {}
+            MessageFormat::Human => output::to_standard_error(text.as_bytes()),
+            MessageFormat::Json => {
+                output::to_standard_error(format!("{}\n", json!({"severity": "note", "message": text})).as_bytes());
+            }
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Diagnostics(Vec<Diagnostic>);
@@ -23,13 +44,18 @@ impl Diagnostics {
         Failure::Refused
     }
 
+    pub fn bad_usage(&mut self, cause: impl Into<String>, remedy: impl Into<String>) -> Failure {
+        self.extend([Diagnostic::error("usage", Span::NONE, cause, remedy)]);
+        Failure::BadUsage
+    }
+
     /// Fails if there is an error.
     pub fn check(&self) -> Result<(), Failure> {
         if self.0.iter().any(Diagnostic::is_error) { Err(Failure::Refused) } else { Ok(()) }
     }
 
     /// Shows each once, by position: at most `limit`, unless that is 0, and errors before any warning is counted.
-    pub fn show(self, files: &Files, limit: usize) {
+    pub fn show(self, files: &Files, limit: usize, format: MessageFormat) {
         let mut all = self.0;
         all.sort_by_cached_key(|d| (files.path(d.span.file), d.span.start, d.span.end, d.code, d.cause.clone()));
         all.dedup_by(|a, b| (a.span, a.code, &a.cause) == (b.span, b.code, &b.cause));
@@ -43,13 +69,16 @@ impl Diagnostics {
             let room = if diagnostic.is_error() { &mut room_for_errors } else { &mut room_for_warnings };
             if *room > 0 {
                 *room -= 1;
-                render(diagnostic, &mut excerpts, &mut buffer);
+                match format {
+                    MessageFormat::Human => render(diagnostic, &mut excerpts, &mut buffer),
+                    MessageFormat::Json => _ = writeln!(buffer, "{}", as_json(diagnostic, &mut excerpts)),
+                }
             }
         }
         output::to_standard_error(buffer.as_slice());
         if all.len() > limit {
             let hidden = all.len() - limit;
-            output::to_standard_error(format!("{hidden} more not shown; `--max-errors 0` shows all\n").as_bytes());
+            format.note(&format!("{hidden} more not shown; `--max-errors 0` shows all\n"));
         }
     }
 }
@@ -58,6 +87,25 @@ fn wants_colour() -> bool {
     io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+}
+
+fn as_json(diagnostic: &Diagnostic, excerpts: &mut Excerpts) -> serde_json::Value {
+    let mut located = |span: Span, message: &str| {
+        let at = excerpts.position(span);
+        let at = at.as_ref();
+        json!({
+            "message": message,
+            "file": at.map(|at| &at.file),
+            "line": at.map(|at| at.line),
+            "column": at.map(|at| at.column),
+        })
+    };
+    let mut object = located(diagnostic.span, &diagnostic.cause);
+    object["severity"] = json!(if diagnostic.is_error() { "error" } else { "warning" });
+    object["code"] = json!(diagnostic.code);
+    object["help"] = json!(diagnostic.remedy);
+    object["related"] = diagnostic.related.iter().map(|(span, note)| located(*span, note)).collect();
+    object
 }
 
 fn render(diagnostic: &Diagnostic, excerpts: &mut Excerpts, buffer: &mut Buffer) {

@@ -27,6 +27,20 @@ struct Excerpt {
     column: usize,
 }
 
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub file: String,
+    pub line: usize,
+    pub last_line: usize,
+    pub column: usize,
+}
+
+impl std::fmt::Display for Position {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file.chars().map(printable).collect::<String>(), self.line)
+    }
+}
+
 pub fn printable(c: char) -> char {
     match c {
         '\t' | '\r' | '\x0c' => ' ',
@@ -80,6 +94,18 @@ impl<'a> Excerpts<'a> {
         let column = start - starts[first] + 1;
         self.excerpts.push(Excerpt { text: SimpleFile::new(name, text), first_line: first + 1, column });
         Some((self.excerpts.len() - 1, range))
+    }
+
+    pub fn position(&mut self, span: Span) -> Option<Position> {
+        let file = self.files.path(span.file)?.to_string_lossy().into_owned();
+        let starts = self.starts(span.file);
+        let line_of = |offset: u32| starts.partition_point(|&start| start <= offset as usize).max(1);
+        let (line, last_line) = (line_of(span.start), line_of(span.end.saturating_sub(1).max(span.start)));
+        Some(Position { file, line, last_line, column: (span.start as usize).saturating_sub(starts[line - 1]) + 1 })
+    }
+
+    fn starts(&mut self, file: FileId) -> &[usize] {
+        self.line_starts.entry(file).or_insert_with(|| line_starts(&self.files.bytes(file)))
     }
 
     fn get(&self, id: usize) -> Result<&Excerpt, Error> {

@@ -1,89 +1,108 @@
 //! The command line, and all input and output.
 
+mod cli;
 mod commands;
+mod config;
 mod depfile;
 mod diagnostics;
 mod excerpt;
 mod job_args;
 mod load;
 mod output;
+mod progress;
 mod read_args;
 mod report;
+mod verify;
 
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adfor_ir::{Diagnostic, Span};
-use clap::{Parser, Subcommand};
+use clap::Parser;
 
-use diagnostics::Diagnostics;
+use cli::{Cli, General};
+use diagnostics::{Diagnostics, MessageFormat};
 use load::Files;
+use progress::Progress;
 
 /// Passes recurse over expressions and blocks, as deep as the reader's limits allow.
 const STACK_BYTES: usize = 256 << 20;
 /// More threads read no faster, and each reserves a stack.
 const MOST_THREADS: usize = 8;
 
-/// Source-to-source differentiation of Fortran 77.
-#[derive(Parser)]
-#[command(version, after_help = "Example:\n  adfor gen --indep x --dep f model.f")]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-
-    /// Show at most N errors and warnings; 0 shows all
-    #[arg(long, global = true, value_name = "N", default_value_t = 100, display_order = 1000)]
-    max_errors: usize,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    Gen(Box<commands::generate::Args>),
-    Print(commands::print::Args),
-    Runtime(commands::runtime::Args),
-}
-
 /// What every command works with.
 #[derive(Default)]
 struct Context {
     files: Files,
     diagnostics: Diagnostics,
+    progress: Progress,
+    /// The outputs so far, of earlier jobs too.
+    written: HashSet<PathBuf>,
 }
 
-/// A command did not do its job; the diagnostics say why.
+/// A command did not do its job; the diagnostics say why. The number is the exit status.
+#[derive(Clone, Copy)]
 enum Failure {
-    Refused,
-    BadUsage,
+    Refused = 1,
+    BadUsage = 2,
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let words: Vec<OsString> = std::env::args_os().collect();
     let mut context = Context::default();
+    let status = match Cli::try_parse_from(&words) {
+        Ok(cli) if cli.general.jobs.is_empty() => run(&cli, &mut context),
+        Ok(cli) => {
+            let cause = "--job chooses among the jobs of adfor.toml, which is not read here";
+            let failure = context.diagnostics.bad_usage(cause, "leave out the files, or --job");
+            conclude(Err(failure), &cli.general, &mut context)
+        }
+        Err(error) => {
+            let Some(request) = config::Request::new(&words) else { error.exit() };
+            match request.jobs(&mut context) {
+                Ok(jobs) => jobs.iter().map(|(name, cli)| run_job(name, cli, &mut context)).max().unwrap_or(0),
+                Err(failure) => conclude(Err(failure), &request.general, &mut context),
+            }
+        }
+    };
+    ExitCode::from(status)
+}
+
+fn run_job(name: &str, cli: &Cli, context: &mut Context) -> u8 {
+    if !cli.general.quiet {
+        cli.general.message_format.note(&format!("Job {name}\n"));
+    }
+    run(cli, context)
+}
+
+fn run(cli: &Cli, context: &mut Context) -> u8 {
+    if !cli.general.quiet && cli.general.message_format == MessageFormat::Human {
+        context.progress = Progress::on_terminal();
+    }
     let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS);
     let outcome = match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
-        Ok(pool) => pool.install(|| run(&cli.command, &mut context)),
+        Ok(pool) => pool.install(|| cli.command.run(context)),
         Err(error) => {
             let remedy = format!("allow {} MB of address space (`ulimit -v`)", threads * (STACK_BYTES >> 20));
             let cause = format!("cannot start a thread: {error}");
             Err(context.diagnostics.refuse([Diagnostic::error("no-thread", Span::NONE, cause, remedy)]))
         }
     };
-    context.diagnostics.show(&context.files, cli.max_errors);
-    match outcome {
-        Ok(report) => {
-            output::to_standard_error(report.as_bytes());
-            ExitCode::SUCCESS
-        }
-        Err(Failure::Refused) => ExitCode::from(1),
-        Err(Failure::BadUsage) => ExitCode::from(2),
-    }
+    conclude(outcome, &cli.general, context)
 }
 
-/// Returns the report, which follows the warnings on standard error.
-fn run(command: &Command, context: &mut Context) -> Result<String, Failure> {
-    match command {
-        Command::Gen(args) => commands::generate::run(args, context),
-        Command::Print(args) => commands::print::run(args, context).map(|()| String::new()),
-        Command::Runtime(args) => commands::runtime::run(args, context).map(|()| String::new()),
+/// Shows the messages and the report, and returns the exit status.
+fn conclude(outcome: Result<String, Failure>, general: &General, context: &mut Context) -> u8 {
+    context.progress.finish();
+    let (diagnostics, files) = (std::mem::take(&mut context.diagnostics), std::mem::take(&mut context.files));
+    diagnostics.show(&files, general.max_errors, general.message_format);
+    match outcome {
+        Ok(_) if general.quiet => {}
+        Ok(report) => general.message_format.note(&report),
+        Err(failure) => return failure as u8,
     }
+    0
 }

@@ -55,6 +55,7 @@ pub fn write_all(outputs: &[(&Destination, &[u8])], context: &mut Context) -> Re
         let remedy = "name a file in a folder that exists, that you may write to and that has room";
         [Diagnostic::error("unwritable-file", Span::NONE, cause, remedy)]
     };
+    context.progress.finish();
     let mut staged: Vec<Staged> = Vec::new();
     for &(destination, bytes) in outputs {
         let next = stage(destination, bytes).map_err(|e| context.diagnostics.refuse(unwritable(destination, e)))?;
@@ -66,7 +67,7 @@ pub fn write_all(outputs: &[(&Destination, &[u8])], context: &mut Context) -> Re
                 let remedy = "name another file with -o, or leave this one out of the input if adfor wrote it";
                 return Err(context.diagnostics.refuse(clash("also an input", remedy)));
             }
-            if staged.iter().any(|earlier| earlier.replaces() == Some(target)) {
+            if !context.written.insert(target.into()) {
                 return Err(context.diagnostics.refuse(clash("named twice", "give each output a file of its own")));
             }
         }

@@ -13,11 +13,11 @@ pub struct ReadArgs {
     pub files: Vec<PathBuf>,
 
     /// Search DIR for included files
-    #[arg(short = 'I', value_name = "DIR")]
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub include_dirs: Vec<PathBuf>,
 
     /// Define a macro for preprocessed files (.F)
-    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = definition)]
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = definition)]
     defines: Vec<String>,
 
     /// Preprocess every file, as the compiler's -cpp does

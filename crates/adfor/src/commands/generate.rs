@@ -4,19 +4,18 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use adfor_diff::generate;
-use adfor_ir::{Diagnostic, Span};
 
 use crate::job_args::JobArgs;
-use crate::load::load;
 use crate::output::Destination;
 use crate::read_args::ReadArgs;
 use crate::report::Report;
-use crate::{Context, Failure, depfile};
+use crate::{Context, Failure, depfile, verify};
 
 const EXAMPLES: &str = "\
 Examples:
   adfor gen --indep x --dep f model.f
-  adfor gen --top resid --indep x,p --dep r --driver jacobian -I include src/*.f";
+  adfor gen --top resid --indep x,p --dep r --driver jacobian -I include src/*.f
+  adfor gen --verify      # the jobs of adfor.toml";
 
 /// Write derivative code
 #[derive(clap::Args)]
@@ -26,9 +25,9 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Do not report the signatures and the compile line
-    #[arg(short, long)]
-    quiet: bool,
+    /// Write nothing; fail with a diff if the output on disk is not what would be written
+    #[arg(long)]
+    verify: bool,
 
     #[command(flatten)]
     job: JobArgs,
@@ -38,19 +37,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
-    let job = args.job.to_job();
-    if let Some((cause, remedy)) = job.usage_error() {
-        context.diagnostics.extend([Diagnostic::error("usage", Span::NONE, cause, remedy)]);
-        return Err(Failure::BadUsage);
-    }
-    let (program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
-    context.diagnostics.check()?;
+    let (job, program, inputs) = super::read_job(&args.job, &args.read, context)?;
     let generated = generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
     context.diagnostics.extend(generated.warnings.iter().cloned());
 
     let default_name = || default_name(generated.file_prefix, context.files.path(generated.top.file));
     let destination = Destination::new(&args.output.clone().unwrap_or_else(default_name));
     let text = adfor_ir::print::program(&generated.program);
+    if args.verify {
+        return verify::compare(&destination, &text, context).map(|()| format!("{destination} is up to date\n"));
+    }
     depfile::write_with(&destination, &text, args.read.depfile.as_deref(), &inputs, context)?;
 
     let report = Report {
@@ -61,7 +57,7 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
         inputs: &inputs,
         destination: &destination,
     };
-    Ok(if args.quiet { String::new() } else { report.to_string() })
+    Ok(report.to_string())
 }
 
 fn default_name(prefix: &str, top_file: Option<PathBuf>) -> PathBuf {

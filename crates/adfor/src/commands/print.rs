@@ -9,6 +9,7 @@ use crate::{Context, Failure, depfile};
 
 /// Read a program and print it back, as adfor understands it
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  adfor print -I include src/*.f")]
 pub struct Args {
     /// Where to write; `-` is standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]

@@ -10,6 +10,7 @@ const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.f90"));
 
 /// Write the run-time library, one Fortran source file
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  adfor runtime && gfortran -O2 -c adfor_rt.f90")]
 pub struct Args {
     /// Where to write; `-` is standard output
     #[arg(short, long, value_name = "FILE", default_value = DEFAULT_NAME)]

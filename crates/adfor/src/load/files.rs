@@ -47,7 +47,7 @@ impl Files {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn open(&self, path: &Path) -> io::Result<FileId> {
+    pub fn open(&self, path: &Path) -> io::Result<FileId> {
         let identity = identity(path);
         let mut table = self.table();
         if let Some(&known) = table.by_identity.get(&identity) {

@@ -1,8 +1,10 @@
 //! The command line: exit status, messages, and the files that are read and written.
 
 mod generate;
+mod jobs;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
+mod terminal;
 
 use sandbox::Sandbox;
 

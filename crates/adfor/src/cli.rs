@@ -1,0 +1,65 @@
+//! The commands, and the options that all of them take.
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{generate, manual, print, runtime};
+use crate::diagnostics::MessageFormat;
+use crate::{Context, Failure};
+
+const EXAMPLES: &str = "\
+Example:
+  adfor gen --indep x --dep f model.f";
+
+/// Source-to-source differentiation of Fortran 77
+#[derive(Parser)]
+#[command(name = "adfor", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    #[command(flatten)]
+    pub general: General,
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "General", next_display_order = 1000)]
+pub struct General {
+    /// With no FILE, run only these jobs of adfor.toml
+    #[arg(id = "job", long, global = true, value_name = "NAMES", value_delimiter = ',')]
+    pub jobs: Vec<String>,
+
+    /// No report and no progress; warnings are still shown
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+
+    /// Show at most N errors and warnings; 0 shows all
+    #[arg(long, global = true, value_name = "N", default_value_t = 100)]
+    pub max_errors: usize,
+
+    /// The form of errors, warnings and the report
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    Gen(Box<generate::Args>),
+    Print(print::Args),
+    Runtime(runtime::Args),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
+}
+
+impl Command {
+    /// Returns the report, which follows the warnings on standard error.
+    pub fn run(&self, context: &mut Context) -> Result<String, Failure> {
+        match self {
+            Command::Gen(args) => return generate::run(args, context),
+            Command::Print(args) => print::run(args, context),
+            Command::Runtime(args) => runtime::run(args, context),
+            Command::Completions(args) => manual::completions(args, context),
+            Command::Man(_) => manual::man(context),
+        }
+        .map(|()| String::new())
+    }
+}
