@@ -3,7 +3,7 @@ C     nothing that it held on entry is read.
 C@ subroutine: top(n, x, f)
 C@ var: integer n = 3
 C@ var: double f(3)
-C@ skip: jacobian
+C@ skip: jacobian, sparse
       subroutine top(n, x, f)
       integer n
       double precision x(*), f(*)

@@ -3,7 +3,7 @@ C     dependent must get its zero.
 C@ subroutine: top(n, x, f)
 C@ var: integer n = 3
 C@ var: double f(4)
-C@ skip: jacobian
+C@ skip: jacobian, sparse
       subroutine top(n, x, f)
       integer n, i
       double precision x(*), f(*)

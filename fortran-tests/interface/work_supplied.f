@@ -3,7 +3,7 @@ C     unknown, so no driver can be made.
 C@ subroutine: top(x, w, f)
 C@ var: double w(5) = 0.5
 C@ work: w
-C@ skip: jacobian
+C@ skip: jacobian, sparse
       subroutine top(x, w, f)
       double precision x(3), w(*), f(2)
       integer i

@@ -60,6 +60,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     let program = Program { comments, routines, ..Program::default() };
     verify(&program)?;
     let defined: std::collections::HashSet<&Name> = index.names().collect();
+    let (library, externals): (Vec<_>, _) =
+        called.into_iter().filter(|name| !defined.contains(name)).partition(|name| name.starts_with("adfor_"));
     Ok(Generated {
         program,
         top: top_routine.span,
@@ -67,8 +69,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
         signatures,
         notes: notes(&prepared, job),
         warnings: diagnostics,
-        needs_runtime: false,
-        externals: called.into_iter().filter(|name| !defined.contains(name)).collect(),
+        needs_runtime: !library.is_empty(),
+        externals,
     })
 }
 

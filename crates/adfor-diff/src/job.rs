@@ -71,6 +71,9 @@ pub enum Driver {
     Gradient,
     Hessian,
     Hessvec,
+    SparseJacobian,
+    SparseHessian,
+    PackedJacobian,
 }
 
 /// The result of a job that was not refused.

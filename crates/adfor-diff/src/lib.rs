@@ -20,6 +20,7 @@ mod pieces;
 mod prepare;
 mod shadows;
 mod snippet;
+mod sparse;
 mod sweep;
 
 pub use generate::generate;

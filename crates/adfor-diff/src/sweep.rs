@@ -8,11 +8,15 @@ use crate::forward;
 use crate::job::{Job, Mode};
 use crate::names::Names;
 use crate::prepare::Prepared;
+use crate::shadows::Width;
+use crate::sparse::Handles;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sweep {
     /// Of this order, 1 or 2.
     Forward(u32),
+    /// For the sparse drivers alone.
+    Sparse(Handles),
 }
 
 /// What every mode and driver works from.
@@ -38,20 +42,26 @@ impl Sweep {
         match self {
             Sweep::Forward(1) => "g$",
             Sweep::Forward(_) => "h$",
+            Sweep::Sparse(handles) => handles.prefix(),
         }
     }
 
     /// Starts the default name of the output file.
     pub fn file_prefix(self) -> &'static str {
         match self {
-            Sweep::Forward(1) => "g_",
+            Sweep::Forward(1) | Sweep::Sparse(_) => "g_",
             Sweep::Forward(_) => "h_",
         }
+    }
+
+    pub fn width(self, job: &Job) -> Width {
+        if matches!(self, Sweep::Sparse(_)) { Width::One } else { job.directions() }
     }
 
     pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
         let Context { job, prepared, activity, names } = context;
         match self {
+            Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
             Sweep::Forward(order) => {
                 let options = forward::Options { order, width: job.directions(), scheme: job.scheme };
                 forward::differentiate(activity, &prepared.target, options, name, names, diagnostics)

@@ -97,6 +97,9 @@ enum DriverName {
     Gradient,
     Hessian,
     Hessvec,
+    SparseJacobian,
+    SparseHessian,
+    PackedJacobian,
 }
 
 impl JobArgs {
@@ -106,6 +109,9 @@ impl JobArgs {
             DriverName::Gradient => Driver::Gradient,
             DriverName::Hessian => Driver::Hessian,
             DriverName::Hessvec => Driver::Hessvec,
+            DriverName::SparseJacobian => Driver::SparseJacobian,
+            DriverName::SparseHessian => Driver::SparseHessian,
+            DriverName::PackedJacobian => Driver::PackedJacobian,
         });
         Job {
             top: self.top.clone(),

@@ -3,15 +3,18 @@
 mod gradient;
 mod hessian;
 mod jacobian;
+mod patterns;
 mod scaffold;
 mod series;
 mod snapshot;
+mod sparse;
 mod weights;
 
 use adfor_ir::{Diagnostic, Name, Routine};
 
 use crate::derivative::Derivative;
 use crate::job::{Driver, Job};
+use crate::sparse::Handles;
 use crate::sweep::{Context, Sweep};
 use scaffold::Scaffold;
 
@@ -30,6 +33,8 @@ impl Driver {
         match self {
             Driver::Jacobian | Driver::Gradient => 1,
             Driver::Hessian | Driver::Hessvec => 2,
+            Driver::SparseJacobian | Driver::PackedJacobian => 1,
+            Driver::SparseHessian => 2,
         }
     }
 
@@ -40,6 +45,17 @@ impl Driver {
             Driver::Hessian => vec![recipe("hess", Sweep::Forward(2), hessian::by_series)],
             Driver::Hessvec => vec![recipe("hvp", Sweep::Forward(2), hessian::products_by_series)],
             Driver::Jacobian => vec![recipe("jac", Sweep::Forward(1), jacobian::by_columns)],
+            Driver::SparseJacobian => vec![
+                recipe("jacpat", Sweep::Sparse(Handles::Indices), patterns::jacobian),
+                recipe("spjac", Sweep::Forward(1), sparse::jacobian),
+                recipe("jacerr", Sweep::Forward(1), sparse::jacobian_error),
+            ],
+            Driver::SparseHessian => vec![
+                recipe("hespat", Sweep::Sparse(Handles::Pairs), patterns::hessian),
+                recipe("sphess", Sweep::Forward(2), sparse::hessian_by_series),
+                recipe("heserr", Sweep::Forward(2), sparse::hessian_error_by_series),
+            ],
+            Driver::PackedJacobian => vec![recipe("pjac", Sweep::Sparse(Handles::Packed), patterns::packed_jacobian)],
         }
     }
 }
@@ -52,7 +68,7 @@ impl Recipe {
         derivative: &Derivative,
         context: Context,
     ) -> Result<Vec<Routine>, Vec<Diagnostic>> {
-        let mut scaffold = Scaffold::new(name, derivative, context)?;
+        let mut scaffold = Scaffold::new(name, derivative, self.sweep.width(context.job), context)?;
         (self.write)(&mut scaffold);
         scaffold.finish()
     }

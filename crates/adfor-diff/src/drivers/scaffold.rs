@@ -7,7 +7,7 @@ use adfor_analysis::ports;
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
     Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, LoopControl, Name, Place,
-    Role, Routine, Stmt, StmtKind, Symbol, SymbolId, Type,
+    Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
 };
 
 use super::snapshot::Snapshot;
@@ -44,6 +44,9 @@ pub struct Scaffold<'a> {
     context: Context<'a>,
     target: &'a Target,
     derivative: &'a Derivative,
+    width: Width,
+    /// The directions that the objects have room for.
+    room: Expr,
     /// The type of the driver's real arrays.
     pub real: Type,
     /// The elements of each listed variable, counted on entry.
@@ -54,7 +57,12 @@ pub struct Scaffold<'a> {
 }
 
 impl<'a> Scaffold<'a> {
-    pub fn new(name: &Name, derivative: &'a Derivative, context: Context<'a>) -> Result<Self, Vec<Diagnostic>> {
+    pub fn new(
+        name: &Name,
+        derivative: &'a Derivative,
+        width: Width,
+        context: Context<'a>,
+    ) -> Result<Self, Vec<Diagnostic>> {
         let target = &context.prepared.target;
         let top = context.activity.analysis.routine(target.top);
         let unknown = target.listed().into_iter().filter(|&variable| !has_extent(top, variable, &target.sized));
@@ -68,7 +76,9 @@ impl<'a> Scaffold<'a> {
         let types = target.independents.iter().chain(&target.dependents).map(|&variable| top[variable].ty);
         let real = types.reduce(Type::promote).expect("there is an independent").with_category(Category::Real);
         let (sizes, objects, helpers) = Default::default();
-        let mut scaffold = Scaffold { draft, context, target, derivative, real, sizes, objects, helpers, errors };
+        let room = Expr::int(width.most().into());
+        let mut scaffold =
+            Scaffold { draft, context, target, derivative, width, room, real, sizes, objects, helpers, errors };
         for variable in target.listed() {
             let size = scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top[variable].dims));
             scaffold.sizes.insert(variable, size);
@@ -101,7 +111,33 @@ impl<'a> Scaffold<'a> {
     }
 
     pub fn room(&self) -> Expr {
-        Expr::int(self.context.job.directions().most().into())
+        self.room.clone()
+    }
+
+    /// Gives the objects no more rows than there will be `directions`, which must be known on entry.
+    pub fn fit_room(&mut self, directions: Expr) {
+        if !matches!(self.width, Width::UpTo(_)) {
+            return;
+        }
+        let most = self.room();
+        let fitted = match directions.kind {
+            ExprKind::Integer(count) => Expr::int(count.clamp(1, self.width.most().into())),
+            _ => at_least(1, Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![most.clone(), directions])),
+        };
+        let mut body = std::mem::take(&mut self.draft.routine.body);
+        self.room = self.fixed("ld$", fitted);
+        for stmt in &mut body {
+            if let StmtKind::Allocate(places) = &mut stmt.kind
+                && self.objects.iter().any(|((_, prefix), &id)| id == places[0].symbol && !prefix.starts_with('a'))
+            {
+                places[0].subscripts[0] = Subscript::Index(self.room());
+            }
+        }
+        self.emit(body);
+    }
+
+    pub fn object(&self, variable: SymbolId, prefix: &str) -> SymbolId {
+        self.objects[&(variable, prefix.to_string())]
     }
 
     /// A local array that lasts to the end of the driver.
@@ -163,7 +199,7 @@ impl<'a> Scaffold<'a> {
         if side == Side::Independents { &self.target.independents } else { &self.target.dependents }
     }
 
-    fn reals_in(&self, variable: SymbolId) -> Expr {
+    pub fn reals_in(&self, variable: SymbolId) -> Expr {
         times(
             Expr::int(if self.draft.routine[variable].ty.is_complex() { 2 } else { 1 }),
             self.sizes[&variable].clone(),
@@ -250,7 +286,7 @@ impl<'a> Scaffold<'a> {
 
     /// Calls the derivative routine with the directions of the current sweep.
     pub fn call(&mut self) -> Block {
-        let is_fixed = !matches!(self.context.job.directions(), Width::UpTo(_));
+        let is_fixed = !matches!(self.width, Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
         let degree = self.integer("d$");
         let mut out =
@@ -314,11 +350,7 @@ impl<'a> Scaffold<'a> {
         let start = self.draft.routine.read(first);
         let left = total.clone() - start.clone() + Expr::int(1);
         let mut stmts = vec![Stmt::assign(p, Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![self.room(), left]))];
-        let repeats = self
-            .draft
-            .routine
-            .integer_value(&total)
-            .is_none_or(|total| total > self.context.job.directions().most().into());
+        let repeats = self.draft.routine.integer_value(&total).is_none_or(|total| total > self.width.most().into());
         let mut afterwards = Block::new();
         if repeats {
             let Snapshot { save, restore, finish } = self.snapshot();
@@ -329,7 +361,7 @@ impl<'a> Scaffold<'a> {
             stmts.extend(crate::pieces::branch(again, restore, Block::new()));
             afterwards = finish;
         }
-        if !matches!(self.context.job.directions(), Width::UpTo(_)) {
+        if !matches!(self.width, Width::UpTo(_)) {
             // A fixed width runs the directions that the last sweep does not use, too.
             stmts.extend(self.zero(|variable| self.target.independents.contains(&variable)));
         }

@@ -21,7 +21,7 @@ pub struct Trial<'a> {
 }
 
 /// One run of `adfor gen`, and the test of its output. The outputs of a mode's variants are linked together, so each
-/// needs names of its own (`--entry`).
+/// needs names of its own (`--entry`). Variants with the same options share one output.
 pub struct Variant<'a> {
     pub name: &'static str,
     /// Separated by blanks.
@@ -47,7 +47,8 @@ impl<'a> Trial<'a> {
     pub fn run_variants(&self, mut variants: Vec<Variant>) -> Outcome {
         variants.retain(|variant| !self.case.skips(variant.name));
         if let Some(number) = self.case.variant {
-            variants = vec![variants.swap_remove(number % variants.len())];
+            let chosen = variants[number % variants.len()].options.clone();
+            variants.retain(|variant| variant.options == chosen);
         }
         // Standalone outputs each hold the original's routines.
         for group in variants.chunks(if self.case.is_standalone() { 1 } else { variants.len() }) {
@@ -69,7 +70,8 @@ impl<'a> Trial<'a> {
     fn build(&self, variants: &[Variant]) -> Outcome<Executable> {
         let original = self.reference.original()?;
         let mut objects = vec![self.reference.toolchain.probe()?];
-        for variant in variants {
+        let mut written = std::collections::HashSet::new();
+        for variant in variants.iter().filter(|variant| written.insert(&variant.options)) {
             objects.push(self.compile(variant).map_err(|error| in_variant(variant, &error))?);
         }
         if !self.case.is_standalone() {

@@ -6,6 +6,7 @@ mod print;
 mod refusal;
 mod scalar_drivers;
 mod second;
+mod sparse;
 
 use crate::Outcome;
 use crate::case::Case;
@@ -17,6 +18,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "refusal", needs: Needs::Refusal, run: refusal::run },
     Mode { name: "forward", needs: Needs::Order(1), run: forward::run },
     Mode { name: "second", needs: Needs::Order(2), run: second::run },
+    Mode { name: "sparse", needs: Needs::Order(1), run: sparse::run },
 ];
 
 pub struct Mode {

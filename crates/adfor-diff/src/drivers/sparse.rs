@@ -1,0 +1,193 @@
+//! `--driver sparse-jacobian` and `--driver sparse-hessian`: the values of a given pattern, and the test of it.
+
+use adfor_ir::{
+    Arm, BinaryOp, Block, Call, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type,
+};
+
+use super::scaffold::{Scaffold, Side};
+use super::series::{Pairs, products};
+use super::weights::Weights;
+use crate::pieces::{narrowed, number, plus};
+use crate::sparse::{LIBRARY_REAL, library_function};
+
+/// The arguments `nnz`, `row` and `col`.
+#[derive(Clone, Copy)]
+pub struct Pattern {
+    pub nnz: SymbolId,
+    row: SymbolId,
+    col: SymbolId,
+}
+
+impl Pattern {
+    pub fn declare(driver: &mut Scaffold) -> Pattern {
+        let nnz = driver.argument("nnz", Type::INTEGER, Vec::new());
+        let [row, col] = ["row", "col"].map(|name| driver.argument(name, Type::INTEGER, vec![Dim::ASSUMED]));
+        Pattern { nnz, row, col }
+    }
+
+    pub fn arguments(self, driver: &Scaffold) -> Vec<Expr> {
+        values(driver, &[self.nnz, self.row, self.col])
+    }
+
+    /// Runs `body` with `e$` counting the entries.
+    pub fn for_each(self, driver: &mut Scaffold, body: Block) -> Stmt {
+        Stmt::count(driver.draft.integer("e$"), Expr::int(1), driver.draft.routine.read(self.nnz), body)
+    }
+}
+
+/// The arguments `color`, `ncolor` and `val`.
+struct Compression {
+    color: SymbolId,
+    ncolor: SymbolId,
+    val: SymbolId,
+}
+
+impl Compression {
+    fn declare(driver: &mut Scaffold) -> Compression {
+        let color = driver.argument("color", Type::INTEGER, vec![Dim::ASSUMED]);
+        let ncolor = driver.argument("ncolor", Type::INTEGER, Vec::new());
+        Compression { color, ncolor, val: driver.argument("val", driver.real, vec![Dim::ASSUMED]) }
+    }
+
+    /// Each colour is one direction.
+    fn seed(&self, driver: &mut Scaffold, direction: &Expr) -> Block {
+        driver
+            .seed(Side::Independents, "g$", &|driver, j| driver.indicator(at(driver, self.color, j), direction.clone()))
+    }
+
+    /// Stores each entry whose `direction` this sweep holds. It is the derivative of the real with this `number`.
+    fn recover(&self, driver: &mut Scaffold, pattern: Pattern, objects: (Side, &str), entry: [Expr; 2]) -> Stmt {
+        let [direction, number] = entry;
+        let [first, p, k, e] = ["first$", "p$", "k$", "e$"].map(|name| driver.integer(name));
+        let row = Stmt::assign(driver.draft.integer("k$"), direction - first + Expr::int(1));
+        let is_here = Expr::binary(
+            BinaryOp::And,
+            Expr::binary(BinaryOp::Ge, k.clone(), Expr::int(1)),
+            Expr::binary(BinaryOp::Le, k.clone(), p),
+        );
+        let store = fetch(driver, objects, &k, &number, &Place::element(self.val, [e]));
+        pattern.for_each(driver, vec![row, Stmt::when(is_here, store)])
+    }
+}
+
+pub fn jacobian(driver: &mut Scaffold) {
+    driver.describe("Returns in val(k) the derivative of dependent row(k) by");
+    driver.describe("independent col(k). Each colour costs one direction.");
+    let (pattern, compression) = (Pattern::declare(driver), Compression::declare(driver));
+    let sizes = vec![driver.count(Side::Dependents), driver.count(Side::Independents)];
+    let colors = values(driver, &[compression.color, compression.ncolor]);
+    let arguments = [vec![own_name(driver)], sizes, pattern.arguments(driver), colors.clone()];
+    driver.emit([library_call("adfor_check_jacobian_colors", &arguments)]);
+    driver.fit_room(colors[1].clone());
+    driver.sweeps(colors[1].clone(), |driver, batch| {
+        let e = driver.integer("e$");
+        let entry = [at(driver, compression.color, at(driver, pattern.col, e.clone())), at(driver, pattern.row, e)];
+        let mut body = compression.seed(driver, &batch.number);
+        body.extend(driver.call());
+        body.push(compression.recover(driver, pattern, (Side::Dependents, "g$"), entry));
+        body
+    });
+}
+
+pub fn hessian_by_series(driver: &mut Scaffold) {
+    driver.describe("Returns the gradient in grad, and the Hessian's entry (row(k),");
+    driver.describe("col(k)) in val(k). Each entry costs a series; color is not read.");
+    let weights = Weights::declare(driver);
+    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let (pattern, Compression { val, .. }) = (Pattern::declare(driver), Compression::declare(driver));
+    let arguments = [vec![own_name(driver), driver.count(Side::Independents)], pattern.arguments(driver)];
+    driver.emit([library_call("adfor_check_hessian_pattern", &arguments)]);
+    let Pattern { nnz, row, col } = pattern;
+    products(driver, weights, grad, Pairs { count: driver.draft.routine.read(nnz), row, col, val, v: None });
+}
+
+pub fn jacobian_error(driver: &mut Scaffold) {
+    let rows = driver.count(Side::Dependents);
+    probe(driver, false, rows, |driver, product| {
+        let mut body = driver.call();
+        body.extend(driver.gather(Side::Dependents, "g$", &|i, value| store_in(product, i, value)));
+        body
+    });
+}
+
+pub fn hessian_error_by_series(driver: &mut Scaffold) {
+    let weights = Weights::declare(driver);
+    probe(driver, true, Expr::int(1), |driver, product| {
+        let mut body = driver.seed(Side::Independents, "h$", &|driver, _| number(0.0, driver.real));
+        body.extend(driver.call());
+        body.extend(weights.sum(driver, "h$", &Place::element(product, [Expr::int(1)])));
+        body
+    });
+}
+
+/// Compares a matrix with the `rows` numbers that `sweep` finds along one direction, and stores in its array.
+fn probe(driver: &mut Scaffold, symmetric: bool, rows: Expr, sweep: impl FnOnce(&mut Scaffold, SymbolId) -> Block) {
+    driver.describe("Tests val along one direction. The relative error is at the level");
+    driver.describe("of rounding, unless the pattern lacks an entry that matters here.");
+    let pattern = Pattern::declare(driver);
+    let val = driver.argument("val", driver.real, vec![Dim::ASSUMED]);
+    let error = driver.argument("error", driver.real, Vec::new());
+    let product = library_array(driver, "product$", rows.clone());
+    driver.fit_room(Expr::int(1));
+    driver.sweeps(Expr::int(1), |driver, _| {
+        let mut body = driver.seed(Side::Independents, "g$", &|_, j| library_function("adfor_probe", [j]));
+        body.extend(sweep(driver, product));
+        body
+    });
+    let (given, e) = (library_array(driver, "val$", driver.draft.routine.read(pattern.nnz)), driver.integer("e$"));
+    let copy = store_in(given, e.clone(), at(driver, val, e));
+    let head = vec![own_name(driver), Expr::logical(symmetric), rows, driver.count(Side::Independents)];
+    let arguments = [head, pattern.arguments(driver), values(driver, &[given, product])].concat();
+    let result = Stmt::assign(error, narrowed(library_function("adfor_probe_error", arguments), driver.real));
+    let copies = pattern.for_each(driver, copy);
+    driver.emit([copies, result]);
+}
+
+/// Stores in `target` what one row of a side's objects holds for the real with this number.
+fn fetch(driver: &Scaffold, (side, prefix): (Side, &str), row: &Expr, number: &Expr, target: &Place) -> Block {
+    let (mut arms, mut offset) = (Vec::new(), Expr::int(0));
+    for &variable in driver.variables(side) {
+        let own = if offset == Expr::int(0) { number.clone() } else { number.clone() - offset.clone() };
+        let ty = driver.draft.routine[variable].ty;
+        let element = |j| driver.draft.routine.read(Place::element(driver.object(variable, prefix), [row.clone(), j]));
+        let value = if ty.is_complex() {
+            let (real, both) = (ty.with_category(Category::Real), element((own.clone() + Expr::int(1)) / Expr::int(2)));
+            let parity = Expr::intrinsic(Intrinsic::Mod, Type::INTEGER, vec![own, Expr::int(2)]);
+            let is_first = Expr::binary(BinaryOp::Eq, parity, Expr::int(1));
+            let imaginary = Expr::intrinsic(Intrinsic::Aimag, real, vec![both.clone()]);
+            Expr::intrinsic(Intrinsic::Merge, real, vec![both.converted(real), imaginary, is_first])
+        } else {
+            element(own)
+        };
+        offset = plus(offset, driver.reals_in(variable));
+        let condition = Expr::binary(BinaryOp::Le, number.clone(), offset.clone());
+        arms.push(Arm { condition, body: vec![Stmt::assign(target.clone(), value)], span: Span::NONE });
+    }
+    let otherwise = arms.pop().expect("each side has a variable").body;
+    if arms.is_empty() { otherwise } else { vec![StmtKind::If { arms, otherwise }.into()] }
+}
+
+pub fn values(driver: &Scaffold, symbols: &[SymbolId]) -> Vec<Expr> {
+    symbols.iter().map(|&symbol| driver.draft.routine.read(symbol)).collect()
+}
+
+pub fn at(driver: &Scaffold, array: SymbolId, index: Expr) -> Expr {
+    driver.draft.routine.read(Place::element(array, [index]))
+}
+
+pub fn library_call(name: &str, arguments: &[Vec<Expr>]) -> Stmt {
+    Stmt::call(Call::external(name, arguments.concat()))
+}
+
+/// A work array of the library's real type.
+pub fn library_array(driver: &mut Scaffold, name: &str, extent: Expr) -> SymbolId {
+    driver.work_array(driver.draft.names.spell(name), LIBRARY_REAL, vec![extent])
+}
+
+pub fn store_in(library_array: SymbolId, index: Expr, value: Expr) -> Block {
+    vec![Stmt::assign(Place::element(library_array, [index]), narrowed(value, LIBRARY_REAL))]
+}
+
+fn own_name(driver: &Scaffold) -> Expr {
+    Expr::text(driver.draft.routine.name())
+}

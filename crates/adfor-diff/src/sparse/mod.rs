@@ -1,0 +1,100 @@
+//! Forward modes whose derivatives live in the run-time library. A shadow holds only a handle: a real that every
+//! floating-point type holds exactly, and that is zero where there is no derivative. So calls, zeroing and
+//! overlapping storage are those of forward mode with one direction.
+
+mod packed;
+mod sets;
+
+use std::collections::HashSet;
+
+use adfor_analysis::Version;
+use adfor_ir::{Block, Call, Category, Diagnostic, Expr, ExprKind, Intrinsic, Kind, Name, Place, Stmt, StmtKind, Type};
+
+use crate::derivative::Derivative;
+use crate::forward::{Carrier, Writer, walk};
+use crate::linear::{Grouping, Linearizer, Order, for_each_update};
+use crate::shadows::{Layout, Width};
+use crate::sweep::Context;
+
+/// The library's real type, whatever flags change the default kinds.
+pub const LIBRARY_REAL: Type = Type::new(Category::Real, Kind::Star(8));
+
+/// What a handle stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Handles {
+    /// The independents that a value depends on.
+    Indices,
+    /// Those in `g$`, and in `h$` the pairs of them that meet in its second derivative.
+    Pairs,
+    /// A gradient, as a list of index and value.
+    Packed,
+}
+
+impl Handles {
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Handles::Indices => "indices$",
+            Handles::Pairs => "pairs$",
+            Handles::Packed => "packed$",
+        }
+    }
+
+    pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
+        let prefixes = if self == Handles::Pairs { vec!["g$", "h$"] } else { vec!["g$"] };
+        let layout = Layout::new(name.clone(), prefixes, Width::One);
+        walk(context.activity, &context.prepared.target, layout, &self, context.names, diagnostics)
+    }
+}
+
+impl Carrier for Handles {
+    fn grouping(&self, _: Version) -> Grouping {
+        Grouping::Statements
+    }
+
+    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
+        let order = if *self == Handles::Pairs { Order::CheapestSecond } else { Order::First };
+        let mark = writer.draft.mark();
+        let linearized = Linearizer { draft: &mut writer.draft, version: writer.version, order, hoist: false }.run(run);
+        let mut propagation = Block::new();
+        for_each_update(&linearized.steps, &mut |update| match self {
+            Handles::Packed => packed::update(writer, update, run[0].span, &mut propagation),
+            _ => sets::update(writer, update, *self == Handles::Pairs, &mut propagation),
+        });
+        writer.draft.release(mark);
+        [without_unread_temporaries(writer.version, linearized.values, &propagation), propagation].concat()
+    }
+}
+
+/// A pattern does not depend on the values of the partials, so their code goes.
+fn without_unread_temporaries(version: Version, values: Block, following: &[Stmt]) -> Block {
+    let (mut read, mut kept) = (HashSet::new(), Block::new());
+    following.iter().for_each(|stmt| stmt.symbols(&mut |symbol| _ = read.insert(symbol)));
+    for stmt in values.into_iter().rev() {
+        let is_unread = matches!(&stmt.kind, StmtKind::Assign { target, .. }
+            if target.symbol.index() >= version.routine.symbols.len() && !read.contains(&target.symbol));
+        if !is_unread {
+            stmt.symbols(&mut |symbol| _ = read.insert(symbol));
+            kept.push(stmt);
+        }
+    }
+    kept.reverse();
+    kept
+}
+
+/// The handles in a shadow: one, or those of the real and the imaginary part.
+fn handles(writer: &mut Writer, component: usize, place: &Place) -> Vec<Expr> {
+    let shadow = writer.shadows.element(&mut writer.draft, component, place);
+    parts(writer.draft.routine.read(shadow))
+}
+
+/// The one or two reals of a value, in the library's type.
+fn parts(value: Expr) -> Vec<Expr> {
+    let real = value.ty.with_category(Category::Real);
+    let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
+    [value].into_iter().chain(imaginary).map(|part| part.converted(LIBRARY_REAL)).collect()
+}
+
+/// A function of the library that returns its real type.
+pub fn library_function(name: &str, args: impl IntoIterator<Item = Expr>) -> Expr {
+    Expr { ty: LIBRARY_REAL, kind: ExprKind::Call(Box::new(Call::external(name, args))) }
+}

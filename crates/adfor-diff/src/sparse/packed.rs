@@ -1,0 +1,60 @@
+//! Gradients as lists of index and value. The library gathers the terms of a sum, and stores it in the room that
+//! belongs to the target's address.
+
+use adfor_ir::{Block, Call, Diagnostic, Expr, Intrinsic, Place, Span, Stmt, Symbol};
+
+use super::{LIBRARY_REAL, handles, library_function, parts};
+use crate::forward::Writer;
+use crate::linear::Update;
+use crate::pieces::{inquiry, narrowed, number, plus};
+
+pub fn update(writer: &mut Writer, update: &Update, span: Span, out: &mut Block) {
+    let target = writer.shadows.element(&mut writer.draft, 0, &update.target);
+    let ty = writer.draft.routine[target.symbol].ty;
+    if ty.kind.number() > LIBRARY_REAL.kind.number() {
+        let cause = "packed derivatives are held in double precision, and this value is more precise";
+        writer.shadows.layout.report(Diagnostic::error("unsupported", span, cause, "use `--driver sparse-jacobian`"));
+    }
+    if update.linear.is_empty() {
+        return out.push(Stmt::assign(target, number(0.0, ty)));
+    }
+    let [real, imaginary] = sums(writer, update);
+    if update.real || !ty.is_complex() {
+        out.extend(real);
+        return out.push(Stmt::assign(target.clone(), narrowed(store(writer, &target, 0), ty)));
+    }
+    // The imaginary part waits elsewhere, as the real part may still read the one that it replaces.
+    let [re, im] = ["re$", "im$"].map(|name| writer.draft.named(name, |name| Symbol::local(name, LIBRARY_REAL)));
+    let [re_value, im_value] = [re, im].map(|part| writer.draft.routine.read(part));
+    out.extend(imaginary);
+    out.push(Stmt::assign(im, store(writer, &im.into(), 0)));
+    out.extend(real);
+    out.extend([Stmt::assign(re, store(writer, &target, 0)), add(false, number(1.0, LIBRARY_REAL), im_value)]);
+    let value = Expr::intrinsic(Intrinsic::Cmplx, ty, vec![re_value, store(writer, &target, 1)]);
+    out.push(Stmt::assign(target, value));
+}
+
+/// The terms of the real part of the sum, and those of the imaginary part.
+fn sums(writer: &mut Writer, update: &Update) -> [Block; 2] {
+    let mut sums = [Block::new(), Block::new()];
+    for (factor, source) in &update.linear {
+        let weights = parts(factor.magnitude.clone().unwrap_or_else(|| number(1.0, LIBRARY_REAL)));
+        for (source_part, handle) in handles(writer, 0, &source.place).into_iter().enumerate() {
+            for (weight_part, weight) in weights.iter().enumerate() {
+                let negative = factor.negative ^ (source_part == 1 && source.conjugate != (weight_part == 1));
+                sums[source_part ^ weight_part].push(add(negative, weight.clone(), handle.clone()));
+            }
+        }
+    }
+    sums
+}
+
+fn add(negative: bool, weight: Expr, handle: Expr) -> Stmt {
+    Stmt::call(Call::external("adfor_packed_add", [if negative { -weight } else { weight }, handle]))
+}
+
+/// The handle of the sum. The odd address after a COMPLEX shadow's own stands for its imaginary part.
+fn store(writer: &Writer, shadow: &Place, part: i64) -> Expr {
+    let address = inquiry("loc", vec![writer.draft.routine.read(shadow.clone())]);
+    library_function("adfor_packed_store", [plus(address, Expr::int(part))])
+}
