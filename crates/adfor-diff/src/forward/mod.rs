@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use crate::derivative::{Derivative, Target, version_names};
 use crate::draft::Draft;
 use crate::job::Scheme;
-use crate::linear::{Grouping, Linearizer, Order, Piece, pieces};
+use crate::linear::{Grouping, Linearizer, Order, Piece, Step, pieces, unswitch};
 use crate::names::Names;
 use crate::shadows::{Layout, Shadows, Width};
 
@@ -144,8 +144,17 @@ impl<'a> Writer<'a> {
             Linearizer { draft: &mut self.draft, version: self.version, order, hoist: width != Width::One };
         let mut linearized = linearizer.run(run);
         let transients = linearizer.transients(run, &linearized.steps);
-        let propagation = self.propagate(&linearized.steps, &transients);
-        linearized.values.extend(self.plan.layout.for_each_direction(&mut self.draft, propagation));
+        let mut direction_loop = |steps: &[Step]| {
+            let propagation = self.propagate(steps, &transients);
+            self.plan.layout.for_each_direction(&mut self.draft, propagation)
+        };
+        match (order != Order::First).then(|| unswitch(&linearized.steps)).flatten() {
+            Some(copies) => {
+                let [usual, otherwise] = [copies.usual, copies.otherwise].map(|steps| direction_loop(&steps));
+                linearized.values.extend(crate::pieces::branch(copies.condition, usual, otherwise));
+            }
+            None => linearized.values.extend(direction_loop(&linearized.steps)),
+        }
         self.draft.release(mark);
         linearized.values
     }

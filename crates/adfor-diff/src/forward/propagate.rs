@@ -3,7 +3,7 @@
 use adfor_ir::{Block, Category, Expr, Intrinsic, Place, Stmt, Symbol, SymbolId};
 
 use super::Writer;
-use crate::linear::{Factor, Source, Step, Update, weighted_sum};
+use crate::linear::{Factor, Source, Step, Update, quadratic_terms, weighted_sum};
 use crate::pieces::{narrowed, number};
 
 impl Writer<'_> {
@@ -31,10 +31,10 @@ impl Writer<'_> {
         for (factor, source) in &update.linear {
             terms.push((factor.clone(), self.source(source, component, transients)));
         }
-        for (factor, sources) in update.quadratic.iter().filter(|_| component == 1) {
-            let [first, second] = sources.each_ref().map(|source| self.source(source, 0, transients));
-            terms.push((factor.clone(), first * second));
-        }
+        let quadratic = update.quadratic.iter().filter(|_| component == 1).map(|(factor, sources)| {
+            (factor.clone(), sources.each_ref().map(|source| self.source(source, 0, transients)))
+        });
+        terms.extend(quadratic_terms(quadratic.collect()));
         let target = self.derivative(&update.target, component, transients);
         let ty = self.draft.routine[target.symbol].ty;
         let sum = weighted_sum(terms).unwrap_or_else(|| number(0.0, ty));

@@ -115,7 +115,8 @@ impl Graph {
         if first == 0.0 || second == 0.0 {
             return if first == 0.0 { b } else { a };
         }
-        if core_a == core_b && Exact::new(first + second).is_some() {
+        let is_same = core_a == core_b || core_a.zip(core_b).is_some_and(|(a, b)| self.factors(a) == self.factors(b));
+        if is_same && Exact::new(first + second).is_some() {
             let core = core_a.unwrap_or_else(|| self.number(1.0, ty));
             return self.scale(first + second, core);
         }
@@ -129,6 +130,22 @@ impl Graph {
         }
         let b = self.neg(b);
         self.binary(BinaryOp::Sub, a, b)
+    }
+
+    /// The factors of a product, sorted. A long one is only partly taken apart.
+    pub(super) fn factors(&self, product: Node) -> Vec<Node> {
+        const MOST_FACTORS: usize = 8;
+        let (mut found, mut pending) = (Vec::new(), vec![product]);
+        while let Some(node) = pending.pop() {
+            let is_product = *self.op(node) == Op::Binary(BinaryOp::Mul) && self.ty(node) == self.ty(product);
+            if is_product && found.len() + pending.len() + 1 < MOST_FACTORS {
+                pending.extend(self.operands(node));
+            } else {
+                found.push(node);
+            }
+        }
+        found.sort();
+        found
     }
 
     pub fn difference(&mut self, a: Node, b: Node) -> Node {

@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use adfor_ir::Intrinsic;
+use adfor_ir::{BinaryOp, Intrinsic};
 
-use super::{Graph, Node, Op};
+use super::{Exact, Graph, Node, Op};
 
 /// The change of a node, or the complex conjugate of that change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +24,8 @@ pub struct Term {
 pub struct SecondTerm {
     pub weight: Node,
     pub operands: [Operand; 2],
+    /// A further factor, to be applied to the second operand before the two are multiplied.
+    pub relative: Option<Node>,
 }
 
 /// The weights that the sweep has gathered and not yet passed on.
@@ -75,8 +77,27 @@ impl Graph {
                 weights.insert(pair, total);
             }
         }
-        let terms = weights.into_iter().map(|(operands, weight)| SecondTerm { weight, operands });
+        let terms = weights.into_iter().map(|(operands, weight)| SecondTerm { weight, operands, relative: None });
         terms.filter(|term| !self.is_zero(term.weight)).collect()
+    }
+
+    /// Writes a weight that holds a quotient as one operand's weight in `terms`, times the rest. Then
+    /// `log(u)` has `(du/u)*(du/u)`, which stays in range where `1/u**2` does not.
+    pub fn factored(&mut self, term: SecondTerm, terms: &[Term]) -> SecondTerm {
+        let (factor, Some(core)) = self.split(term.weight) else { return term };
+        let [a, b] = term.operands;
+        for operands in [[a, b], [b, a]] {
+            let Some(&Term { weight, .. }) = terms.iter().find(|first| first.operand == operands[0]) else { continue };
+            let (own, Some(first)) = self.split(weight) else { continue };
+            let mut rest = self.factors(core);
+            let mut remove = |node| rest.binary_search(&node).map(|at| rest.remove(at)).is_ok();
+            let divides = self.factors(first).into_iter().all(&mut remove) && Exact::new(factor / own).is_some();
+            if divides && rest.iter().any(|&node| matches!(self.op(node), Op::Binary(BinaryOp::Div) | Op::SafeDiv)) {
+                let product = rest.into_iter().reduce(|a, b| self.mul(a, b));
+                return SecondTerm { weight, operands, relative: product.map(|rest| self.scale(factor / own, rest)) };
+            }
+        }
+        term
     }
 
     fn sweep(&mut self, output: Node, is_cut: &dyn Fn(Node) -> bool, projected: bool) -> Vec<Term> {

@@ -20,13 +20,22 @@ struct Part {
 impl Part {
     fn new(graph: &mut Graph, output: Node, cuts: &[Node], order: Order) -> Part {
         let linear = graph.linearize(output, &|node| cuts.binary_search(&node).is_ok());
-        let quadratic = if order == Order::First { Vec::new() } else { graph.second_terms(&linear) };
+        let mut quadratic = if order == Order::First { Vec::new() } else { graph.second_terms(&linear) };
+        if order == Order::CheapestSecond || has_short_range(graph, output) {
+            quadratic.iter_mut().for_each(|term| *term = graph.factored(*term, &linear));
+        }
         Part { output, linear, quadratic }
     }
 
     fn weights(&self) -> impl Iterator<Item = Node> + '_ {
-        self.linear.iter().map(|term| term.weight).chain(self.quadratic.iter().map(|term| term.weight))
+        let second = self.quadratic.iter().flat_map(|term| [term.weight].into_iter().chain(term.relative));
+        self.linear.iter().map(|term| term.weight).chain(second)
     }
+}
+
+/// In single precision the square of an everyday number, such as 1e20, is out of range.
+fn has_short_range(graph: &Graph, node: Node) -> bool {
+    graph.ty(node).kind.number() == 4
 }
 
 /// Past this many inputs a local Hessian is not worth working out just to compare its cost.
@@ -38,7 +47,10 @@ fn parts(graph: &mut Graph, output: Node, order: Order) -> Vec<Part> {
     }
     let cuts = graph.nonlinear_operands(output);
     let series: Vec<Part> = cuts.iter().chain([&output]).map(|&node| Part::new(graph, node, &cuts, order)).collect();
-    if cuts.is_empty() || graph.linearize(output, &|_| false).len() > MOST_INPUTS_TO_COMPARE {
+    if cuts.is_empty()
+        || has_short_range(graph, output)
+        || graph.linearize(output, &|_| false).len() > MOST_INPUTS_TO_COMPARE
+    {
         return series;
     }
     let whole = vec![Part::new(graph, output, &[], order)];
@@ -152,11 +164,17 @@ impl Linearizer<'_, '_> {
             Factor { negative, magnitude: coefficients.get(&magnitude).cloned() }
         };
         let source = |operand: Operand| Source { place: places[&operand.node].clone(), conjugate: operand.conjugate };
+        let second = |term: &SecondTerm| {
+            let Factor { negative, magnitude } = factor(term.weight);
+            let Factor { negative: flips, magnitude: relative } = term.relative.map_or(Factor::ONE, factor);
+            let magnitude = magnitude.into_iter().chain(relative).reduce(|a, b| a * b);
+            (Factor { negative: negative != flips, magnitude }, term.operands.map(source))
+        };
         for part in &parts {
             out.steps.push(Step::Update(Update {
                 target: if part.output == output { lasting_target.clone() } else { places[&part.output].clone() },
                 linear: part.linear.iter().map(|term| (factor(term.weight), source(term.operand))).collect(),
-                quadratic: part.quadratic.iter().map(|term| (factor(term.weight), term.operands.map(source))).collect(),
+                quadratic: part.quadratic.iter().map(second).collect(),
                 real: !graph.ty(part.output).is_complex(),
             }));
         }

@@ -3,6 +3,7 @@
 //! direction; reverse mode runs their transposes.
 
 mod assignment;
+mod guards;
 mod runs;
 
 use adfor_analysis::Version;
@@ -10,6 +11,7 @@ use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
 use indexmap::IndexMap;
 
 pub use assignment::is_marker;
+pub use guards::unswitch;
 pub use runs::{Grouping, Piece, pieces};
 
 use crate::draft::Draft;
@@ -20,6 +22,10 @@ pub struct Factor {
     pub negative: bool,
     /// `None` is 1.
     pub magnitude: Option<Expr>,
+}
+
+impl Factor {
+    pub const ONE: Factor = Factor { negative: false, magnitude: None };
 }
 
 /// The derivative of a place, or its complex conjugate.
@@ -97,6 +103,28 @@ pub fn weighted_sum(terms: Vec<(Factor, Expr)>) -> Option<Expr> {
         products.extend(signed_sum(values).map(|sum| (negative, product(magnitude, sum))));
     }
     signed_sum(products)
+}
+
+/// Products of first derivatives, as terms of a [`weighted_sum`]. A coefficient that is a product of
+/// two values gives one to each derivative, to stay in range, and equal second halves are taken out.
+pub fn quadratic_terms(products: Vec<(Factor, [Expr; 2])>) -> Vec<(Factor, Expr)> {
+    let (mut terms, mut groups) = (Vec::new(), IndexMap::<Expr, Vec<(Factor, Expr)>>::new());
+    for (factor, [first, second]) in products {
+        match factor.magnitude.as_ref().map(|magnitude| &magnitude.kind) {
+            Some(ExprKind::Binary(BinaryOp::Mul, left, right)) if !matches!(left.kind, ExprKind::Real(_)) => {
+                let factor = Factor { negative: factor.negative, magnitude: Some(*left.clone()) };
+                groups.entry(*right.clone() * second).or_default().push((factor, first));
+            }
+            _ => terms.push((factor, first * second)),
+        }
+    }
+    for (second, mut firsts) in groups {
+        let negative = firsts[0].0.negative;
+        firsts.iter_mut().for_each(|(factor, _)| factor.negative ^= negative);
+        let second = Expr { ty: second.ty, kind: ExprKind::Paren(Box::new(second)) };
+        terms.extend(weighted_sum(firsts).map(|sum| (Factor { negative, magnitude: None }, sum * second)));
+    }
+    terms
 }
 
 /// `a*b`, without the parentheses that a product on the right would need.
