@@ -59,6 +59,9 @@ fn object(name: &str, prefix: &str, target: &Target, variable: SymbolId) -> Stri
         (false, true) => "out",
         (false, false) => "work space, zero on entry",
     };
+    if prefix == "t$" {
+        return format!("{flow}: entry (k, l) is coefficient l of {name} along direction k");
+    }
     let what = if prefix == "h$" { "second derivative" } else { "derivative" };
     format!("{flow}: row k is the {what} of {name} along direction k")
 }

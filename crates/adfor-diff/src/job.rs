@@ -4,6 +4,8 @@ use adfor_ir::{Diagnostic, Name, Program, Span};
 
 use crate::shadows::Width;
 
+const HIGHEST_DEGREE: u32 = 100;
+
 /// One run of the compiler. Names are in lower case.
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -35,7 +37,22 @@ pub struct Job {
 impl Job {
     /// What is wrong with the combination of options, and the remedy.
     pub fn usage_error(&self) -> Option<(&'static str, &'static str)> {
-        (self.order > Some(2)).then_some(("this mode has orders 1 and 2", "use `--order 1` or `--order 2`"))
+        let is_taylor = self.taylor_mode().is_some();
+        if (is_taylor || self.has_degree_driver()) && self.order.is_none_or(|order| order > HIGHEST_DEGREE) {
+            return Some(("Taylor coefficients need a highest degree", "give `--order`, from 1 to 100"));
+        }
+        let remedy = "use `--order 1` or `--order 2`, or `--mode taylor`";
+        (!is_taylor && self.order > Some(2)).then_some(("this mode has orders 1 and 2", remedy))
+    }
+
+    fn has_degree_driver(&self) -> bool {
+        self.drivers.iter().any(|driver| driver.takes_degree())
+    }
+
+    /// The mode, if it is one of Taylor coefficients, by choice or for the sake of a driver.
+    pub(crate) fn taylor_mode(&self) -> Option<Mode> {
+        let mode = self.mode.or(self.has_degree_driver().then_some(Mode::Taylor));
+        mode.filter(|mode| matches!(mode, Mode::Taylor))
     }
 
     pub(crate) fn directions(&self) -> Width {
@@ -55,6 +72,7 @@ impl Job {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Forward,
+    Taylor,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +92,7 @@ pub enum Driver {
     SparseJacobian,
     SparseHessian,
     PackedJacobian,
+    Tensor,
 }
 
 /// The result of a job that was not refused.

@@ -22,6 +22,7 @@ mod shadows;
 mod snippet;
 mod sparse;
 mod sweep;
+mod taylor;
 
 pub use generate::generate;
 pub use job::*;

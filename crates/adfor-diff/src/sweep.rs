@@ -17,6 +17,8 @@ pub enum Sweep {
     Forward(u32),
     /// For the sparse drivers alone.
     Sparse(Handles),
+    /// Up to this degree.
+    Taylor(u32),
 }
 
 /// What every mode and driver works from.
@@ -32,8 +34,9 @@ impl Sweep {
     /// The routine that is the job's interface. Where the options are silent, the drivers decide.
     pub fn of(job: &Job) -> Sweep {
         let order = job.order.or(job.drivers.iter().map(|driver| driver.order()).max()).unwrap_or(1);
-        match job.mode.unwrap_or(Mode::Forward) {
+        match job.taylor_mode().or(job.mode).unwrap_or(Mode::Forward) {
             Mode::Forward => Sweep::Forward(order),
+            Mode::Taylor => Sweep::Taylor(order),
         }
     }
 
@@ -43,6 +46,7 @@ impl Sweep {
             Sweep::Forward(1) => "g$",
             Sweep::Forward(_) => "h$",
             Sweep::Sparse(handles) => handles.prefix(),
+            Sweep::Taylor(_) => "t$",
         }
     }
 
@@ -51,6 +55,7 @@ impl Sweep {
         match self {
             Sweep::Forward(1) | Sweep::Sparse(_) => "g_",
             Sweep::Forward(_) => "h_",
+            Sweep::Taylor(_) => "t_",
         }
     }
 
@@ -66,6 +71,7 @@ impl Sweep {
                 let options = forward::Options { order, width: job.directions(), scheme: job.scheme };
                 forward::differentiate(activity, &prepared.target, options, name, names, diagnostics)
             }
+            Sweep::Taylor(degree) => crate::taylor::differentiate(degree, name, context, diagnostics),
         }
     }
 }

@@ -364,7 +364,7 @@ impl Routine {
             (Other, "reshape") => call.args.get(1).and_then(|shape| self.vector_size(shape)).unwrap_or(1),
             (Other, "etime" | "dtime" | "loc" | "stat" | "lstat" | "fstat") | (DotProduct, _) => 0,
             (Inquiry, "shape") => 1,
-            (Inquiry, "lbound" | "ubound") => usize::from(!has_dim),
+            (Inquiry, "lbound" | "ubound") => usize::from(!has_dim && call.args.len() < 2),
             (Inquiry, _) => 0,
             (Matmul, _) => (rank_of(0) + rank_of(1)).saturating_sub(2),
             _ => call.args.iter().map(|arg| self.rank(arg)).max().unwrap_or(0),

@@ -83,6 +83,7 @@ const OUTPUT: &str = "What to write";
 #[derive(Clone, Copy, ValueEnum)]
 enum ModeName {
     Forward,
+    Taylor,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -100,6 +101,7 @@ enum DriverName {
     SparseJacobian,
     SparseHessian,
     PackedJacobian,
+    Tensor,
 }
 
 impl JobArgs {
@@ -112,6 +114,7 @@ impl JobArgs {
             DriverName::SparseJacobian => Driver::SparseJacobian,
             DriverName::SparseHessian => Driver::SparseHessian,
             DriverName::PackedJacobian => Driver::PackedJacobian,
+            DriverName::Tensor => Driver::Tensor,
         });
         Job {
             top: self.top.clone(),
@@ -121,6 +124,7 @@ impl JobArgs {
             sizes: distinct(&self.size),
             mode: self.mode.map(|mode| match mode {
                 ModeName::Forward => Mode::Forward,
+                ModeName::Taylor => Mode::Taylor,
             }),
             order: self.order,
             pmax: self.pmax,

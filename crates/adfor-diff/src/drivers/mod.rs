@@ -8,6 +8,7 @@ mod scaffold;
 mod series;
 mod snapshot;
 mod sparse;
+mod tensor;
 mod weights;
 
 use adfor_ir::{Diagnostic, Name, Routine};
@@ -32,18 +33,25 @@ impl Driver {
     pub(crate) fn order(self) -> u32 {
         match self {
             Driver::Jacobian | Driver::Gradient => 1,
-            Driver::Hessian | Driver::Hessvec => 2,
             Driver::SparseJacobian | Driver::PackedJacobian => 1,
             Driver::SparseHessian => 2,
+            Driver::Hessian | Driver::Hessvec | Driver::Tensor => 2,
         }
     }
 
-    pub(crate) fn recipes(self, _job: &Job) -> Vec<Recipe> {
+    /// Whether `--order` bounds the degree that it takes at run time.
+    pub(crate) fn takes_degree(self) -> bool {
+        self == Driver::Tensor
+    }
+
+    pub(crate) fn recipes(self, job: &Job) -> Vec<Recipe> {
+        let degree = job.order.unwrap_or(1);
         let recipe = |suffix, sweep, write| Recipe { suffix, sweep, write };
         match self {
             Driver::Gradient => vec![recipe("grad", Sweep::Forward(1), gradient::by_directions)],
             Driver::Hessian => vec![recipe("hess", Sweep::Forward(2), hessian::by_series)],
             Driver::Hessvec => vec![recipe("hvp", Sweep::Forward(2), hessian::products_by_series)],
+            Driver::Tensor => vec![recipe("tensor", Sweep::Taylor(degree), tensor::by_interpolation)],
             Driver::Jacobian => vec![recipe("jac", Sweep::Forward(1), jacobian::by_columns)],
             Driver::SparseJacobian => vec![
                 recipe("jacpat", Sweep::Sparse(Handles::Indices), patterns::jacobian),

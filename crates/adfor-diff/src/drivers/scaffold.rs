@@ -1,6 +1,8 @@
 //! What all drivers share: the original arguments, storage for the derivative objects, the
 //! numbering of variables, and sweeps that act as one call.
 
+mod coefficients;
+
 use std::collections::HashMap;
 
 use adfor_analysis::ports;
@@ -154,9 +156,10 @@ impl<'a> Scaffold<'a> {
         for (position, parameter) in parameters.iter().enumerate() {
             let Parameter::Object { of, prefix } = parameter else { continue };
             let mut following = parameters[position..].iter();
-            let has_rows = !prefix.starts_with('a') && following.any(|next| *next == Parameter::Leading);
+            let has_rows = prefix != "a$" && following.any(|next| *next == Parameter::Leading);
             let Symbol { name, ty, .. } = self.draft.routine[*of].clone();
-            let extents = vec![if has_rows { self.room() } else { Expr::int(1) }, self.sizes[of].clone()];
+            let rows = self.degrees_of(prefix).into_iter().fold(self.room(), times);
+            let extents = vec![if has_rows { rows } else { Expr::int(1) }, self.sizes[of].clone()];
             let object = self.work_array(self.context.names.prefixed(prefix, &name), ty, extents);
             self.objects.insert((*of, prefix.clone()), object);
         }
@@ -227,7 +230,11 @@ impl<'a> Scaffold<'a> {
         body: &dyn Fn(&Self, Place, Vec<Expr>) -> Block,
     ) -> Block {
         let (j, k) = (self.draft.integer("j$"), self.draft.integer("k$"));
-        let (position, row) = (self.draft.routine.read(j), self.draft.routine.read(k));
+        let (position, mut row) = (self.draft.routine.read(j), self.draft.routine.read(k));
+        let degrees = self.degrees_of(prefix).map(|_| (self.draft.integer("l$"), self.integer("d$")));
+        if degrees.is_some() {
+            row = row + times(self.room(), self.integer("l$") - Expr::int(1));
+        }
         let (mut out, mut offset) = (Block::new(), Expr::int(0));
         for &variable in self.variables(side) {
             let numbers = if self.draft.routine[variable].ty.is_complex() {
@@ -238,6 +245,7 @@ impl<'a> Scaffold<'a> {
             };
             let entry = Place::element(self.objects[&(variable, prefix.to_string())], [row.clone(), position.clone()]);
             let column = Stmt::count(k, Expr::int(1), directions.clone(), body(self, entry, numbers));
+            let column = degrees.iter().fold(column, |row, (l, d)| Stmt::count(*l, Expr::int(1), d.clone(), vec![row]));
             out.push(Stmt::count(j, Expr::int(1), self.sizes[&variable].clone(), vec![column]));
             offset = plus(offset, self.reals_in(variable));
         }
@@ -246,7 +254,7 @@ impl<'a> Scaffold<'a> {
 
     /// The directions of the current sweep; for an adjoint object, its one row.
     fn rows(&mut self, prefix: &str) -> Expr {
-        if prefix.starts_with('a') { Expr::int(1) } else { self.integer("p$") }
+        if prefix == "a$" { Expr::int(1) } else { self.integer("p$") }
     }
 
     /// Sets one side's objects to the `value` for each real, which is given its number.
@@ -268,9 +276,7 @@ impl<'a> Scaffold<'a> {
     pub fn gather(&mut self, side: Side, prefix: &str, take: &dyn Fn(Expr, Expr) -> Block) -> Block {
         let rows = self.rows(prefix);
         self.for_each_entry(side, prefix, rows, &|this, entry, numbers| {
-            let value = this.draft.routine.read(entry);
-            let real = value.ty.with_category(Category::Real);
-            let parts = [value.clone().converted(real), Expr::intrinsic(Intrinsic::Aimag, real, vec![value])];
+            let parts = reals_of(this.draft.routine.read(entry));
             numbers.into_iter().zip(parts).flat_map(|(number, part)| take(number, part)).collect()
         })
     }
@@ -396,4 +402,11 @@ impl<'a> Scaffold<'a> {
             Err(self.errors)
         }
     }
+}
+
+/// A real value, or the two parts of a complex one.
+fn reals_of(value: Expr) -> Vec<Expr> {
+    let real = value.ty.with_category(Category::Real);
+    let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
+    [value.converted(real)].into_iter().chain(imaginary).collect()
 }

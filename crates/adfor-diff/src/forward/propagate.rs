@@ -8,7 +8,7 @@ use crate::pieces::{narrowed, number};
 
 impl Writer<'_> {
     /// The derivatives of the `transients` are kept in scalars.
-    pub(super) fn propagate(&mut self, steps: &[Step], transients: &[SymbolId]) -> Block {
+    pub fn propagate(&mut self, steps: &[Step], transients: &[SymbolId]) -> Block {
         let mut out = Block::new();
         for step in steps {
             match step {
@@ -48,7 +48,7 @@ impl Writer<'_> {
         if source.conjugate { Expr::intrinsic(Intrinsic::Conjg, value.ty, vec![value]) } else { value }
     }
 
-    fn derivative(&mut self, place: &Place, component: usize, transients: &[SymbolId]) -> Place {
+    pub fn derivative(&mut self, place: &Place, component: usize, transients: &[SymbolId]) -> Place {
         if !transients.contains(&place.symbol) {
             return self.shadows.element(&mut self.draft, component, place);
         }

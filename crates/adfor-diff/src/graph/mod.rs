@@ -4,7 +4,9 @@
 mod algebra;
 mod emit;
 mod linearize;
+mod powers;
 mod rules;
+mod series;
 
 use std::collections::HashMap;
 

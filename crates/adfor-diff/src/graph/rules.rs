@@ -1,9 +1,10 @@
 //! The one table of partial derivatives. Each is built from operations that have rules themselves,
 //! so that the table serves every order.
 
-use adfor_ir::{BinaryOp, Expr, Intrinsic, Type};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic};
 
 use super::{Graph, Node, Op};
+use crate::pieces::plus;
 
 const TWO_OVER_ROOT_PI: &str = "1.12837916709551257389615890312154517169";
 const LOG10_OF_E: &str = "0.434294481903251827651128918916605082294";
@@ -257,21 +258,35 @@ impl Graph {
     /// Half the difference of the neighbouring orders, where order -1 is minus order 1.
     fn bessel_partial(&mut self, function: Intrinsic, order: Expr, u: Node) -> Node {
         let ty = self.ty(u);
-        let (below, above, sign) = match order.kind {
-            adfor_ir::ExprKind::Integer(n) => {
-                (Expr::int((n - 1).abs()), Expr::int(n + 1), self.number(if n == 0 { -1.0 } else { 1.0 }, ty))
-            }
-            _ => {
-                let is_zero = self.passive(Expr::binary(BinaryOp::Eq, order.clone(), Expr::int(0)));
-                let below = Expr::intrinsic(Intrinsic::Abs, Type::INTEGER, vec![order.clone() - Expr::int(1)]);
-                (below, order + Expr::int(1), self.select_numbers(is_zero, -1.0, 1.0, ty))
-            }
+        // Orders keep the form `abs(n + shift)`, so that higher derivatives meet the same nodes again.
+        let signed = match &order.kind {
+            ExprKind::Intrinsic(call) if call.function == Intrinsic::Abs => call.args[0].clone(),
+            _ => order,
         };
-        let [below, above] = [below, above].map(|order| {
+        let (n, shift) = match &signed.kind {
+            ExprKind::Binary(op, n, shift) => match (op, &shift.kind) {
+                (BinaryOp::Add, ExprKind::Integer(shift)) => (&**n, *shift),
+                (BinaryOp::Sub, ExprKind::Integer(shift)) => (&**n, -shift),
+                _ => (&signed, 0),
+            },
+            _ => (&signed, 0),
+        };
+        let [below, above] = [(-1, BinaryOp::Le), (1, BinaryOp::Lt)].map(|(step, flips)| {
+            let (order, sign) = match n.kind {
+                ExprKind::Integer(n) => {
+                    let n = (n + shift).abs();
+                    (Expr::int((n + step).abs()), self.number(if n + step < 0 { -1.0 } else { 1.0 }, ty))
+                }
+                _ => {
+                    let order = Expr::intrinsic(Intrinsic::Abs, n.ty, vec![plus(n.clone(), Expr::int(shift + step))]);
+                    let flips = self.passive(Expr::binary(flips, signed.clone(), Expr::int(0)));
+                    (order, self.select_numbers(flips, -1.0, 1.0, ty))
+                }
+            };
             let order = self.passive(order);
-            self.add(Op::Function(function), ty, &[order, u])
+            let neighbour = self.add(Op::Function(function), ty, &[order, u]);
+            self.mul(sign, neighbour)
         });
-        let below = self.mul(sign, below);
         let difference = self.difference(below, above);
         self.scale(0.5, difference)
     }

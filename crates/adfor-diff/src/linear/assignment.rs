@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use adfor_analysis::ClassSet;
-use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Place, Stmt, print};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, print};
 use indexmap::IndexMap;
 
 use super::{Factor, Linearized, Linearizer, Order, Source, Step, Update};
@@ -41,7 +41,11 @@ fn has_short_range(graph: &Graph, node: Node) -> bool {
 /// Past this many inputs a local Hessian is not worth working out just to compare its cost.
 const MOST_INPUTS_TO_COMPARE: usize = 12;
 
-fn parts(graph: &mut Graph, output: Node, order: Order) -> Vec<Part> {
+fn parts(graph: &mut Graph, output: Node, order: Order, routine: &Routine) -> Vec<Part> {
+    if let Order::Series(degree) = order {
+        let recurrences = graph.recurrences(output, degree, routine).into_iter();
+        return recurrences.map(|one| Part { output: one.output, linear: one.linear, quadratic: one.lower }).collect();
+    }
     if order != Order::CheapestSecond {
         return vec![Part::new(graph, output, &[], order)];
     }
@@ -90,7 +94,7 @@ impl Linearizer<'_, '_> {
         let value = without_parentheses(value.clone());
         let root = graph.add_expr(&value, &|place| version.is_varied(stmt, place.symbol));
         let output = if target_ty.is_complex() { root } else { graph.real_part(root) };
-        let parts = parts(&mut graph, output, self.order);
+        let parts = parts(&mut graph, output, self.order, version.routine);
 
         // Each weight is a sign and a magnitude, and equal magnitudes are computed once.
         let mut signed: HashMap<Node, (bool, Node)> = HashMap::new();
@@ -170,9 +174,10 @@ impl Linearizer<'_, '_> {
             let magnitude = magnitude.into_iter().chain(relative).reduce(|a, b| a * b);
             (Factor { negative: negative != flips, magnitude }, term.operands.map(source))
         };
+        let last = parts[parts.len() - 1].output;
         for part in &parts {
             out.steps.push(Step::Update(Update {
-                target: if part.output == output { lasting_target.clone() } else { places[&part.output].clone() },
+                target: if part.output == last { lasting_target.clone() } else { places[&part.output].clone() },
                 linear: part.linear.iter().map(|term| (factor(term.weight), source(term.operand))).collect(),
                 quadratic: part.quadratic.iter().map(second).collect(),
                 real: !graph.ty(part.output).is_complex(),

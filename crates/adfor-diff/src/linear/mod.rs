@@ -66,6 +66,8 @@ pub enum Order {
     Second,
     /// With the local Hessian or the series of single operations, whichever costs less.
     CheapestSecond,
+    /// Taylor coefficients up to this degree. A quadratic term is then a sum over the lower degrees.
+    Series(u32),
 }
 
 pub struct Linearizer<'a, 'n> {

@@ -51,12 +51,13 @@ program oracle
    end do
    call read_call()
 
-   ! Rounding, 1e-34/step**degree, stays near 1e-16; truncation is of order step**2 at degree 1, then step**4.
+   ! Rounding, 1e-34/step**degree, stays near 1e-16; truncation is of order step**2 at degree 1, then step**4,
+   ! and step**6 at degree 4, where the step is largest.
    step = 1d-12
    reach = 1
    if (degree > 1) then
       step = 10d0**(-18d0/degree)
-      reach = (degree + 3)/2
+      reach = (degree + 3)/2 + degree/4
    end if
    allocate (samples(-reach:reach, m), series(0:2*reach))
 

@@ -7,6 +7,7 @@ mod refusal;
 mod scalar_drivers;
 mod second;
 mod sparse;
+mod taylor;
 
 use crate::Outcome;
 use crate::case::Case;
@@ -19,6 +20,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "forward", needs: Needs::Order(1), run: forward::run },
     Mode { name: "second", needs: Needs::Order(2), run: second::run },
     Mode { name: "sparse", needs: Needs::Order(1), run: sparse::run },
+    Mode { name: "taylor", needs: Needs::Order(1), run: taylor::run },
 ];
 
 pub struct Mode {

@@ -1,0 +1,56 @@
+//! Taylor mode. The steps of a run are those of first order, taken once for each degree, after sums
+//! over the lower degrees.
+
+mod sums;
+
+use adfor_analysis::Version;
+use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt};
+
+use crate::derivative::Derivative;
+use crate::forward::{self, Carrier, Writer};
+use crate::job::Scheme;
+use crate::linear::{Grouping, Linearizer, Order};
+use crate::shadows::{Layout, Width};
+use crate::sweep::Context;
+use sums::Sums;
+
+struct Taylor {
+    degree: u32,
+    scheme: Scheme,
+}
+
+pub fn differentiate(degree: u32, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
+    let Context { job, prepared, activity, names } = context;
+    let mut layout = Layout::new(name.clone(), vec!["t$"], job.directions());
+    layout.degree = Some(degree);
+    forward::walk(activity, &prepared.target, layout, &Taylor { degree, scheme: job.scheme }, names, diagnostics)
+}
+
+impl Carrier for Taylor {
+    fn grouping(&self, version: Version) -> Grouping {
+        if self.scheme == Scheme::Auto && !version.frame.has_aliases() { Grouping::Runs } else { Grouping::Statements }
+    }
+
+    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
+        let (layout, version, mark) = (writer.shadows.layout, writer.version, writer.draft.mark());
+        let mut linearizer =
+            Linearizer { draft: &mut writer.draft, version, order: Order::Series(self.degree), hoist: true };
+        let mut linearized = linearizer.run(run);
+        let mut transients = linearizer.transients(run, &linearized.steps);
+        let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version);
+        transients.retain(|&symbol| !sums.reads(symbol));
+        if layout.width == Width::One {
+            transients.extend(sums.accumulators());
+        }
+
+        let mut body = sums.code(writer, &transients);
+        let steps = writer.propagate(&linearized.steps, &transients);
+        body.extend(layout.for_each_direction(&mut writer.draft, steps));
+        if let Some(degree) = layout.degree_argument(&mut writer.draft).filter(|_| !body.is_empty()) {
+            let (k, degree) = (writer.draft.integer("g$k$"), writer.draft.routine.read(degree));
+            linearized.values.push(Stmt::count(k, Expr::int(1), degree, body));
+        }
+        writer.draft.release(mark);
+        linearized.values
+    }
+}

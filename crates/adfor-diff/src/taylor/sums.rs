@@ -1,0 +1,182 @@
+//! The sums over lower degrees. None reads a coefficient of the current degree, so all those of a
+//! run share one loop, before its steps.
+
+use adfor_analysis::{ClassSet, Version};
+use adfor_ir::{Block, Category, Expr, LoopControl, Place, Stmt, SymbolId, Type};
+
+use crate::draft::Draft;
+use crate::forward::Writer;
+use crate::linear::{Factor, Source, Step, Update, for_each_update};
+use crate::pieces::{branch, number};
+
+/// The sum of `a(j)*b(k-j)` over j = 1..k-1.
+#[derive(PartialEq)]
+struct Product {
+    series: [Place; 2],
+    /// Each term is multiplied by j.
+    is_ramped: bool,
+    /// The branch in which the series exist.
+    condition: Option<Expr>,
+}
+
+#[derive(Default)]
+pub struct Sums {
+    /// Each with its accumulator.
+    products: Vec<(Product, SymbolId)>,
+    /// The variables that hold 1/k.
+    reciprocals: Vec<SymbolId>,
+}
+
+struct Finder<'a, 'n> {
+    sums: Sums,
+    draft: &'a mut Draft<'n>,
+    version: Version<'a>,
+}
+
+impl Sums {
+    /// Replaces the quadratic terms of the steps by linear ones, in accumulators.
+    pub fn take_from<'a>(steps: &mut Vec<Step>, draft: &'a mut Draft, version: Version<'a>) -> Sums {
+        let mut finder = Finder { sums: Sums::default(), draft, version };
+        finder.steps(steps, None, &ClassSet::default());
+        finder.sums
+    }
+
+    pub fn reads(&self, symbol: SymbolId) -> bool {
+        self.products.iter().any(|(product, _)| product.series.iter().any(|place| place.symbol == symbol))
+    }
+
+    pub fn accumulators(&self) -> impl Iterator<Item = SymbolId> {
+        self.products.iter().map(|&(_, accumulator)| accumulator)
+    }
+
+    /// Fills the accumulators for the current degree.
+    pub fn code(&self, writer: &mut Writer, transients: &[SymbolId]) -> Block {
+        if self.products.is_empty() {
+            return Block::new();
+        }
+        let (layout, counters) = (writer.shadows.layout, ["g$j$", "g$k$"].map(|name| writer.draft.integer(name)));
+        let [j, k] = counters.map(|counter| writer.draft.routine.read(counter));
+        let (mut zeroing, mut adding) = (Block::new(), Block::new());
+        for group in self.products.chunk_by(|(a, _), (b, _)| a.condition == b.condition) {
+            let mut additions = Block::new();
+            for (Product { series, is_ramped, .. }, accumulator) in group {
+                let total = writer.derivative(&(*accumulator).into(), 0, transients);
+                let a = coefficient(writer, &series[0], j.clone());
+                let b = coefficient(writer, &series[1], k.clone() - j.clone());
+                let term = if *is_ramped { j.clone() * a * b } else { a * b };
+                zeroing.push(Stmt::assign(total.clone(), number(0.0, term.ty)));
+                additions.push(Stmt::assign(total.clone(), writer.draft.routine.read(total) + term));
+            }
+            match &group[0].0.condition {
+                Some(condition) => adding.extend(branch(condition.clone(), additions, Block::new())),
+                None => adding.append(&mut additions),
+            }
+        }
+        let draft = &mut writer.draft;
+        let reciprocal = |&holder: &SymbolId| Stmt::assign(holder, number(1.0, draft.routine[holder].ty) / k.clone());
+        let mut out: Block = self.reciprocals.iter().map(reciprocal).collect();
+        out.extend(layout.for_each_direction(draft, zeroing));
+        // Downwards, the coefficient that was computed last is needed last.
+        let control = LoopControl {
+            variable: counters[0],
+            start: k - Expr::int(1),
+            end: Expr::int(1),
+            step: Some(Expr::int(-1)),
+        };
+        out.push(Stmt::do_loop(control, layout.for_each_direction(draft, adding)));
+        out
+    }
+}
+
+fn coefficient(writer: &mut Writer, place: &Place, degree: Expr) -> Expr {
+    let entry = writer.shadows.layout.direction(&mut writer.draft).into_iter().chain([degree]);
+    let element = writer.shadows.of(&mut writer.draft, place.symbol).element(0, entry, place);
+    writer.draft.routine.read(element)
+}
+
+impl Finder<'_, '_> {
+    fn is_users(&self, symbol: SymbolId) -> bool {
+        symbol.index() < self.version.routine.symbols.len()
+    }
+
+    /// `afterwards` holds the derivatives that the rest of the run overwrites.
+    fn steps(&mut self, steps: &mut Vec<Step>, condition: Option<&Expr>, afterwards: &ClassSet) {
+        let mut later = vec![afterwards.clone()];
+        for step in steps.iter().rev() {
+            let mut written = later[later.len() - 1].clone();
+            for_each_update(std::slice::from_ref(step), &mut |Update { target, .. }| {
+                if self.is_users(target.symbol) {
+                    written.union_with(&[self.version.class(target.symbol)].into_iter().collect());
+                }
+            });
+            later.push(written);
+        }
+        let mut copies = Vec::new();
+        for (mut step, later) in std::mem::take(steps).into_iter().zip(later.iter().rev()) {
+            match &mut step {
+                Step::Update(update) => {
+                    let sources = update.quadratic.iter_mut().flat_map(|(_, sources)| sources);
+                    sources.for_each(|source| self.keep(source, later, &mut copies, steps));
+                    self.accumulate(update, condition);
+                    if self.is_users(update.target.symbol) {
+                        copies.clear();
+                    }
+                }
+                Step::Branch { condition: own, then, otherwise } => {
+                    for (arm, own) in [(then, own.clone()), (otherwise, !own.clone())] {
+                        let and = |outer: &Expr| Expr::binary(adfor_ir::BinaryOp::And, outer.clone(), own.clone());
+                        self.steps(arm, Some(&condition.map_or(own.clone(), and)), later);
+                    }
+                    copies.clear();
+                }
+            }
+            steps.push(step);
+        }
+    }
+
+    /// Makes the source a copy, if its lower coefficients will have been overwritten.
+    fn keep(&mut self, source: &mut Source, later: &ClassSet, copies: &mut Vec<[Place; 2]>, out: &mut Vec<Step>) {
+        let symbol = source.place.symbol;
+        if !self.is_users(symbol) || !later.contains(self.version.class(symbol)) {
+            return;
+        }
+        if let Some([_, copy]) = copies.iter().find(|[original, _]| *original == source.place) {
+            source.place = copy.clone();
+            return;
+        }
+        let ty = self.draft.routine[symbol].ty;
+        let target: Place = self.draft.temporary("s", ty).into();
+        copies.push([source.place.clone(), target.clone()]);
+        let linear = vec![(Factor::ONE, source.clone())];
+        source.place = target.clone();
+        out.push(Step::Update(Update { target, linear, quadratic: Vec::new(), real: !ty.is_complex() }));
+    }
+
+    /// As j/k and (k-j)/k add up to 1, a term and its mirror image make one sum without a ramp.
+    fn accumulate(&mut self, update: &mut Update, condition: Option<&Expr>) {
+        let mut terms = std::mem::take(&mut update.quadratic);
+        while let Some((mut factor, [a, b])) = terms.pop() {
+            let ty = self.draft.routine[a.place.symbol].ty.promote(self.draft.routine[b.place.symbol].ty);
+            let mirror = terms.iter().position(|(other, [c, d])| *other == factor && *c == b && *d == a);
+            let scale = match mirror.map(|position| terms.remove(position)) {
+                Some(_) => None,
+                None if a == b => Some(number(0.5, ty)),
+                None => Some(self.reciprocal_of_degree(ty.with_category(Category::Real))),
+            };
+            let is_ramped = mirror.is_none() && a != b;
+            factor.magnitude = factor.magnitude.into_iter().chain(scale).reduce(|weight, scale| weight * scale);
+            let product = Product { series: [a.place, b.place], is_ramped, condition: condition.cloned() };
+            let known = self.sums.products.iter().find(|(other, _)| *other == product).map(|&(_, total)| total);
+            let total = known.unwrap_or_else(|| self.draft.temporary("c", ty));
+            self.sums.products.extend(known.is_none().then_some((product, total)));
+            update.linear.push((factor, Source { place: total.into(), conjugate: false }));
+        }
+    }
+
+    fn reciprocal_of_degree(&mut self, ty: Type) -> Expr {
+        let known = self.sums.reciprocals.iter().copied().find(|&holder| self.draft.routine[holder].ty == ty);
+        let holder = known.unwrap_or_else(|| self.draft.temporary("r", ty));
+        self.sums.reciprocals.extend(known.is_none().then_some(holder));
+        self.draft.routine.read(holder)
+    }
+}

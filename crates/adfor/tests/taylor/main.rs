@@ -1,0 +1,49 @@
+//! Taylor coefficients of high degree, tensors and solutions of differential equations, against closed forms.
+
+#[path = "../sandbox/mod.rs"]
+mod sandbox;
+
+use sandbox::Sandbox;
+
+const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/taylor");
+
+/// Builds `./main` from a source, its derivatives for each of the `jobs`, and a main program.
+fn build(source: &str, jobs: &[&str], program: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    for (number, options) in jobs.iter().enumerate() {
+        sandbox.output(&format!("adfor gen --indep x --dep f {options} '{HERE}/{source}' -o job{number}.f"));
+    }
+    let flags = "-w -fdollar-ok -fcheck=bounds -finit-real=snan -fallow-argument-mismatch";
+    sandbox.output(&format!(
+        "adfor runtime && gfortran {flags} adfor_rt.f90 job*.f '{HERE}/{source}' '{HERE}/{program}' -o main"
+    ));
+    sandbox
+}
+
+#[test]
+fn intrinsics_match_closed_forms_to_degree_20() {
+    let sandbox = build("each.f", &["--mode taylor --order 20", "--order 1", "--order 2"], "intrinsics.f90");
+    assert_eq!(sandbox.output("./main"), "");
+}
+
+#[test]
+fn whole_powers_work_at_and_near_zero() {
+    assert_eq!(build("powers.f", &["--mode taylor --order 20 --width 1"], "zero_base.f90").output("./main"), "");
+}
+
+#[test]
+fn tensors_match_closed_forms() {
+    assert_eq!(build("known.f", &["--driver tensor --order 20"], "tensor.f90").output("./main"), "");
+}
+
+#[test]
+fn a_degree_needs_room() {
+    let sandbox = build("known.f", &["--driver tensor --order 3"], "tensor.f90");
+    let outcome = sandbox.run("./main");
+    let words = outcome.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_eq!((outcome.status, words.as_str()), (Some(1), "known$tensor: degree is 4 but --order is 3"));
+    for options in ["--mode taylor", "--driver tensor", "--mode taylor --order 101"] {
+        let outcome = sandbox.run(&format!("adfor gen --indep x --dep f {options} '{HERE}/known.f'"));
+        assert!(outcome.status == Some(2) && outcome.stderr.contains("give `--order`"), "{}", outcome.stderr);
+    }
+}
