@@ -19,6 +19,7 @@ demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
 
 test: demo
+	@scripts/require blas lapack
 	$(CARGO) test --workspace --locked
 
 lint:

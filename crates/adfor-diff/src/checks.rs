@@ -36,6 +36,7 @@ pub fn check(prepared: &Prepared, activity: &Activity, job: &Job) -> Vec<Diagnos
         checker.require_simplified(&version);
         walk_stmts(&version.routine.body, &mut |stmt| checker.needed_statement(&version, stmt));
     }
+    checker.found.extend(crate::supplied::check(activity));
     checker.round_trip();
     checker.interface(&activity.top());
     checker.found
@@ -93,13 +94,16 @@ impl Checker<'_> {
         let (name, remedy) = match &call.callee {
             Callee::Intrinsic(name) if name != "move_alloc" => return,
             Callee::Intrinsic(name) => (name, "copy the array instead".to_string()),
-            Callee::External(name) => (name, "pass the file that defines it".to_string()),
+            Callee::External(name) => {
+                (name, format!("pass the file that defines it, differentiate it yourself (`--supplied {name}`)"))
+            }
             Callee::Dummy(id) => {
                 let name = open.get(id).unwrap_or(&routine[*id].name);
                 (name, format!("say which routine it will be, with `--bind {name}=NAME`"))
             }
         };
-        if self.job.passive.contains(name) {
+        let declared = self.analysis.declared(call);
+        if self.job.passive.contains(name) || matches!(declared, Some(adfor_ir::Declared::ChangesValues(_))) {
             return;
         }
         let remedy = format!("{remedy} or, if its results do not depend on the independents, use `--passive {name}`");
@@ -112,12 +116,14 @@ impl Checker<'_> {
             }
             _ => None,
         });
-        if let Some(active) = active {
+        if let Some(active) = active.filter(|_| declared.is_none()) {
             let cause = format!("`{name}` has no source, and is given `{active}`, which depends on the independents");
             self.found.push(Diagnostic::error("no-source", stmt.span, cause, remedy));
         } else if let Some(block) = varied_globals.iter().find_map(|class| self.users_block(class)) {
             let cause =
                 format!("`{name}` has no source, and is taken not to use COMMON /{block}/, which is active here");
+            let remedy =
+                if declared.is_some() { "if it does, pass those variables as arguments".into() } else { remedy };
             self.found.push(Diagnostic::warning("no-source", stmt.span, cause, remedy));
         }
     }

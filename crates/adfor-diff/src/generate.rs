@@ -8,7 +8,7 @@ use crate::job::{Generated, Job};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, prepare};
 use crate::sweep::{Context, Sweep};
-use crate::{checks, header, link};
+use crate::{checks, header, link, supplied};
 
 /// An error comes with all the diagnostics found so far.
 pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnostic>> {
@@ -60,6 +60,11 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     let program = Program { comments, routines, ..Program::default() };
     verify(&program)?;
     let defined: std::collections::HashSet<&Name> = index.names().collect();
+    let skeletons =
+        Program { routines: supplied::skeletons(&prepared.program, &called, job, &names), ..Program::default() };
+    let mut notes = notes(&prepared, job);
+    let users_own = skeletons.routines.iter().map(header::signature).chain(prepared.elementary.signatures(&names));
+    notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
     let (library, externals): (Vec<_>, _) =
         called.into_iter().filter(|name| !defined.contains(name)).partition(|name| name.starts_with("adfor_"));
     Ok(Generated {
@@ -67,7 +72,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
         top: top_routine.span,
         file_prefix: sweep.file_prefix(),
         signatures,
-        notes: notes(&prepared, job),
+        notes,
+        skeletons,
         warnings: diagnostics,
         needs_runtime: !library.is_empty(),
         externals,

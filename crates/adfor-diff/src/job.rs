@@ -3,6 +3,7 @@
 use adfor_ir::{Diagnostic, Name, Program, Span};
 
 use crate::shadows::Width;
+use crate::sweep::Sweep;
 
 const HIGHEST_DEGREE: u32 = 100;
 
@@ -28,6 +29,12 @@ pub struct Job {
     pub standalone: bool,
     /// Routines whose results do not depend on the independents.
     pub passive: Vec<Name>,
+    /// Routines whose derivative routines the user writes.
+    pub supplied: Vec<Name>,
+    /// Functions of one argument whose derivatives the user writes.
+    pub elementary: Vec<Name>,
+    /// Count the points without a derivative that a run meets.
+    pub monitor: bool,
     /// The top's procedure arguments, each with the routine that it will be.
     pub bindings: Vec<(Name, Name)>,
     /// Every local variable keeps its value between calls, as under `-fno-automatic`.
@@ -53,6 +60,22 @@ impl Job {
     pub(crate) fn taylor_mode(&self) -> Option<Mode> {
         let mode = self.mode.or(self.has_degree_driver().then_some(Mode::Taylor));
         mode.filter(|mode| matches!(mode, Mode::Taylor))
+    }
+
+    /// The routines whose statements are not differentiated, each with the option that says so.
+    pub(crate) fn overrides(&self) -> impl Iterator<Item = (&'static str, &Name)> {
+        let lists = [("--passive", &self.passive), ("--supplied", &self.supplied), ("--elementary", &self.elementary)];
+        lists.into_iter().flat_map(|(option, names)| names.iter().map(move |name| (option, name)))
+    }
+
+    pub(crate) fn is_overridden(&self, routine: &Name) -> bool {
+        self.overrides().any(|(_, name)| name == routine)
+    }
+
+    /// The highest order of derivative that any routine of the output takes.
+    pub(crate) fn highest_order(&self) -> u32 {
+        let recipes = self.drivers.iter().flat_map(|driver| driver.recipes(self));
+        recipes.map(|recipe| recipe.sweep.order()).fold(Sweep::of(self).order(), u32::max)
     }
 
     pub(crate) fn directions(&self) -> Width {
@@ -110,4 +133,6 @@ pub struct Generated {
     pub needs_runtime: bool,
     /// Routines that the output calls and no input file defines.
     pub externals: Vec<Name>,
+    /// The derivative routines that the user must write, without their work.
+    pub skeletons: Program,
 }

@@ -13,6 +13,7 @@ mod generate;
 mod graph;
 mod header;
 mod job;
+mod library;
 mod linear;
 mod link;
 mod names;
@@ -21,6 +22,7 @@ mod prepare;
 mod shadows;
 mod snippet;
 mod sparse;
+mod supplied;
 mod sweep;
 mod taylor;
 

@@ -1,6 +1,6 @@
 //! Puts the output together: the interface, and all that it needs and the user's files lack.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, external_names, for_each_call};
 use adfor_ir::normalize::remove_unused_declarations;
@@ -29,9 +29,10 @@ pub fn link(
     let mut pool: IndexMap<Name, Routine> =
         generated.into_iter().map(|routine| (routine.name().clone(), routine)).collect();
     pool.extend(names.polygamma_if_used().map(|name| (name.clone(), snippet::polygamma(name))));
+    pool.extend(prepared.library.plain.iter().map(|routine| (routine.name().clone(), routine.clone())));
 
     let private = private_routines(prepared, analysis);
-    let mut renamed: HashMap<Name, Name> = HashMap::new();
+    let mut renamed: HashMap<Name, Name> = prepared.library.originals.clone();
     for (routine, origin) in prepared.program.routines.iter().zip(&prepared.origins) {
         let mut name = origin.name.clone();
         if private.contains(routine.name()) {
@@ -52,16 +53,21 @@ pub fn link(
     }
 
     let (mut used, mut pending): (HashSet<Name>, Vec<Name>) = (interface.iter().cloned().collect(), interface.to_vec());
-    let mut called = BTreeSet::new();
+    let (mut called, mut elementary) = (BTreeSet::new(), BTreeMap::new());
     while let Some(name) = pending.pop() {
         let Some(routine) = pool.get_mut(&name) else {
             called.insert(name);
             continue;
         };
+        prepared.library.finish(routine, &prepared.program);
+        prepared.elementary.restore_calls(routine, &mut elementary, names);
         rename_callees(routine, &renamed);
         for_each_call(routine, &mut |call, _| {
             pending.extend(external_names(call).filter(|&name| used.insert(name.clone())).cloned())
         });
+        for helper in elementary.values() {
+            pool.entry(helper.name().clone()).or_insert_with(|| helper.clone());
+        }
     }
     let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
     routines.iter_mut().for_each(remove_unused_declarations);
@@ -72,11 +78,13 @@ pub fn link(
 
 /// The altered routines, and those that lead to one.
 fn private_routines(prepared: &Prepared, analysis: &Analysis) -> HashSet<Name> {
-    let mut private = prepared.altered.clone();
+    // The user's derivative of a supplied routine shares its state with the original.
+    let may_copy = |name: &Name| !prepared.program.declared.contains_key(name);
+    let mut private: HashSet<Name> = prepared.altered.iter().filter(|name| may_copy(name)).cloned().collect();
     analysis.calls.bottom_up(|id| {
         let (routine, mut leads_to_one) = (analysis.routine(id), false);
         for_each_call(routine, &mut |call, _| leads_to_one |= external_names(call).any(|name| private.contains(name)));
-        leads_to_one && private.insert(routine.name().clone())
+        leads_to_one && may_copy(routine.name()) && private.insert(routine.name().clone())
     });
     private
 }

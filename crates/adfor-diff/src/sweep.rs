@@ -40,6 +40,14 @@ impl Sweep {
         }
     }
 
+    /// The highest order of derivative in its results.
+    pub fn order(self) -> u32 {
+        match self {
+            Sweep::Forward(order) => order,
+            Sweep::Sparse(handles) => 1 + u32::from(handles == Handles::Pairs),
+        }
+    }
+
     /// Starts the default name of the top derivative routine.
     pub fn prefix(self) -> &'static str {
         match self {

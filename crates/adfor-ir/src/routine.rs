@@ -23,10 +23,11 @@ pub struct Program {
 pub enum Declared {
     /// It has no source, changes the values of the arguments at these positions, and does nothing else.
     ChangesValues(Vec<usize>),
-    /// It changes no value, and has no effect unless the arguments at these positions are all active.
-    ChangesDerivatives(Vec<usize>),
-    /// The user writes its derivative routine, which has derivatives for all floating-point arguments.
-    Supplied,
+    /// It changes no value that counts, and does nothing unless the arguments that it `requires` are all
+    /// active. If it is linear, a `tuned` routine may do the same to derivatives.
+    ChangesDerivatives { requires: Vec<usize>, tuned: Option<Name> },
+    /// The user writes the derivative of the routine of this name, with all its floating-point arguments.
+    Supplied(Name),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

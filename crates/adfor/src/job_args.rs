@@ -33,6 +33,14 @@ pub struct JobArgs {
     #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
     passive: Vec<Name>,
 
+    /// Routines whose derivative routines you write yourself
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    supplied: Vec<Name>,
+
+    /// Functions of one real argument, whose derivatives your NAME$d(order, x, d) returns
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    elementary: Vec<Name>,
+
     /// The top's procedure argument ARG will be the routine NAME
     #[arg(long, value_name = "ARG=NAME", value_parser = binding, value_delimiter = ',')]
     bind: Vec<(Name, Name)>,
@@ -76,6 +84,10 @@ pub struct JobArgs {
     /// Write the original routines too, to be linked in their place
     #[arg(long, help_heading = OUTPUT)]
     standalone: bool,
+
+    /// Count, by source line, the points without a derivative that a run meets
+    #[arg(long, help_heading = OUTPUT)]
+    monitor: bool,
 }
 
 const OUTPUT: &str = "What to write";
@@ -138,6 +150,9 @@ impl JobArgs {
             drivers: distinct(&drivers.collect::<Vec<_>>()),
             standalone: self.standalone,
             passive: distinct(&self.passive),
+            supplied: distinct(&self.supplied),
+            elementary: distinct(&self.elementary),
+            monitor: self.monitor,
             bindings: distinct(&self.bind),
             static_locals: self.static_locals,
         }

@@ -210,7 +210,7 @@ impl<'a> Version<'a> {
     /// Whether the statement must call a derivative routine that the user writes.
     pub fn calls_supplied(&self, stmt: &Stmt) -> bool {
         let (StmtKind::Call { call, result }, analysis) = (&stmt.kind, self.analysis()) else { return false };
-        analysis.declared(call) == Some(&Declared::Supplied) && {
+        matches!(analysis.declared(call), Some(Declared::Supplied(_))) && {
             let flow = supplied::Flow::new(analysis, self.frame, stmt, call, *result);
             !flow.writes.intersection(self.needed_classes_after(stmt)).is_empty()
         }

@@ -70,7 +70,7 @@ impl Needed<'_> {
         needed: &mut ClassSet,
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
-        if analysis.declared(call) == Some(&Declared::Supplied) {
+        if let Some(Declared::Supplied(_)) = analysis.declared(call) {
             let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);
             if !flow.writes.intersection(needed).is_empty() {
                 needed.union_with(&flow.arguments);

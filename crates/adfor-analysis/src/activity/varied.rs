@@ -67,16 +67,16 @@ impl Varied<'_> {
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
         match analysis.declared(call) {
-            Some(Declared::Supplied) => {
+            Some(Declared::Supplied(_)) => {
                 let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);
                 if !flow.reads.intersection(varied).is_empty() {
                     varied.union_with(&flow.writes);
                 }
                 return None;
             }
-            Some(Declared::ChangesDerivatives(required)) => {
+            Some(Declared::ChangesDerivatives { requires, .. }) => {
                 let is_varied = |place: &adfor_ir::Place| varied.contains(frame.class(analysis, place.symbol));
-                if !required.iter().all(|&position| call.args[position].as_place().is_some_and(is_varied)) {
+                if !requires.iter().all(|&position| call.args[position].as_place().is_some_and(is_varied)) {
                     return None;
                 }
             }

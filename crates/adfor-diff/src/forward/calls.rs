@@ -8,6 +8,9 @@ use super::Writer;
 impl Writer<'_> {
     pub(super) fn call(&mut self, stmt: &Stmt) -> Block {
         let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
+        if let Some(out) = self.outside_call(stmt, call, *result) {
+            return out;
+        }
         let mut out = Block::new();
         let mut result_has_derivative = false;
         if let Some(callee) = self.version.callee(stmt) {
@@ -39,7 +42,7 @@ impl Writer<'_> {
     }
 
     /// The place whose derivative stands for an argument: for a constant, a new one that is zero.
-    fn variable_for(&mut self, value: &Expr, out: &mut Block) -> Place {
+    pub(super) fn variable_for(&mut self, value: &Expr, out: &mut Block) -> Place {
         let dims = match value.as_place() {
             Some(place) if self.draft.routine[place.symbol].is_storage() => return place.clone(),
             Some(place) => self.draft.routine[place.symbol].dims.clone(),

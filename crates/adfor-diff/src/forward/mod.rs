@@ -1,6 +1,7 @@
 //! The walk that all forward modes share, and forward mode of first and second order.
 
 mod calls;
+mod outside;
 mod propagate;
 mod top;
 
@@ -31,6 +32,11 @@ pub trait Carrier {
 
     /// The statements, with the code that carries their derivatives.
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block;
+
+    /// Whether shadows hold derivatives themselves, so that code from outside can work on them.
+    fn holds_numbers(&self) -> bool {
+        true
+    }
 }
 
 impl Carrier for Options {

@@ -51,6 +51,9 @@ impl Marker<'_> {
             let copy = stmt.with_blocks(|inner| self.block(inner));
             let (before, after) = match &stmt.kind {
                 StmtKind::Io(io) if io.operation == IoOperation::Read => self.read(stmt, io),
+                StmtKind::Call { call, .. } if self.versions[0].analysis().declared(call).is_some() => {
+                    Default::default()
+                }
                 StmtKind::Call { call, result }
                     if self.versions[0].analysis().calls.resolve(&call.callee).is_none() =>
                 {

@@ -2,9 +2,12 @@
 //! ENTRY, no procedure argument to follow, no saved local state, and simple statements.
 
 mod data;
+mod elementary;
 mod index;
 mod inputs;
 mod labels;
+mod monitor;
+mod outside;
 mod reach;
 mod repeat;
 mod state;
@@ -15,10 +18,11 @@ use adfor_analysis::{
     Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId, external_names, for_each_call, last_bound_is_one,
 };
 use adfor_ir::normalize::simplify;
-use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, SymbolId};
+use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, SymbolId};
 
+use elementary::Elementary;
 pub use index::Index;
-use index::{suggestion, variable};
+use index::variable;
 pub use labels::remove_idle_labels;
 pub use reach::Origin;
 use reach::Reach;
@@ -27,6 +31,7 @@ pub use repeat::{RepeatFlag, unrepeatable};
 use crate::derivative::Target;
 use crate::extent::apply_size;
 use crate::job::Job;
+use crate::library::Library;
 use crate::names::Names;
 
 pub struct Prepared {
@@ -45,6 +50,8 @@ pub struct Prepared {
     pub repeat_flag: Option<RepeatFlag>,
     /// Why a routine could not be simplified. That matters only if it is active.
     pub unsimplified: HashMap<RoutineId, Vec<Diagnostic>>,
+    pub elementary: Elementary,
+    pub library: Library,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -58,7 +65,8 @@ pub fn prepare(
 ) -> Result<Prepared, Vec<Diagnostic>> {
     let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, index, job, names, top);
     let target = target(&mut routines[0], top, job, &mut errors);
-    check_passive(&routines, &origins, index, job, &mut errors);
+    outside::check_names(&routines, &origins, index, job, &mut errors);
+    let elementary = Elementary::replace_calls(&job.elementary, &mut routines, &mut errors);
     if job.static_locals {
         routines.iter_mut().for_each(state::save_all_locals);
     }
@@ -66,7 +74,9 @@ pub fn prepare(
     let mut program = Program { routines, ..Program::default() };
     let analysis = Analysis::new(&program);
     let states = state::find_state(&analysis, &origins, job.standalone, names, &mut errors);
-    let harmless = without_side_effects(&analysis);
+    elementary.check_sources(&analysis, &target, &mut errors);
+    // The monitor must see into every call.
+    let harmless = if job.monitor { HashSet::new() } else { without_side_effects(&analysis) };
     if !errors.is_empty() {
         return Err(errors);
     }
@@ -86,9 +96,15 @@ pub fn prepare(
         block_data: Vec::new(),
         repeat_flag: None,
         unsimplified: HashMap::new(),
+        elementary,
+        library: Library::default(),
     };
     prepared.share_state(&states, source, job, names).map_err(|error| vec![error])?;
+    prepared.declare_outside(job, names);
     prepared.simplify(&harmless, names);
+    if job.monitor {
+        prepared.monitor(source, job.highest_order(), names)?;
+    }
     if job.repeats_code() {
         prepared.guard_output(names);
     }
@@ -112,22 +128,6 @@ fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnos
     }
     let sized = job.sizes.iter().filter_map(|text| apply_size(routine, text).map_err(|error| errors.push(error)).ok());
     Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect() }
-}
-
-fn check_passive(routines: &[Routine], origins: &[Origin], index: &Index, job: &Job, errors: &mut Vec<Diagnostic>) {
-    let mut known: BTreeSet<Name> = index.names().chain(origins[0].open.values()).cloned().collect();
-    routines
-        .iter()
-        .for_each(|routine| for_each_call(routine, &mut |call, _| known.extend(external_names(call).cloned())));
-    for name in job.passive.iter().filter(|&name| !known.contains(name)) {
-        let remedy = suggestion(name, &known).unwrap_or("leave it out".into());
-        errors.push(Diagnostic::error(
-            "unknown-routine",
-            Span::NONE,
-            format!("`--passive`: nothing defines or calls `{name}`"),
-            remedy,
-        ));
-    }
 }
 
 /// The functions whose calls can stay inside an expression.

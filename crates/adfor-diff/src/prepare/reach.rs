@@ -26,11 +26,12 @@ pub enum Binding {
 /// The procedure at each argument position that has one.
 type Bindings = Vec<(usize, Binding)>;
 
+#[derive(Clone)]
 pub struct Origin {
     /// The routine's name in the source.
     pub name: Name,
     pub unit: usize,
-    /// Otherwise it is here only for what it may do to the saved variables of a reached routine.
+    /// Otherwise it is a library rule, or is here only for what it may do to the storage of a reached routine.
     pub reached: bool,
     /// The dummy procedures that stand for arguments of the top.
     pub open: HashMap<SymbolId, Name>,
@@ -197,14 +198,13 @@ impl<'a> Reach<'a> {
         let (mut seen, mut pending) = (HashSet::from([0]), vec![0]);
         while let Some(number) = pending.pop() {
             for_each_call(&self.routines[number], &mut |call, span| {
-                for name in external_names(call).filter(|name| !self.job.passive.contains(name)) {
+                for name in external_names(call).filter(|name| !self.job.is_overridden(name)) {
                     let faults = self.faults.remove(name).into_iter().flatten();
                     self.errors
                         .extend(faults.map(|fault| fault.with_related(span, "the top reaches it through this call")));
                     let callee = by_name.get(name).copied();
-                    pending.extend(
-                        callee.filter(|&n| !self.job.passive.contains(&self.origins[n].name) && seen.insert(n)),
-                    );
+                    pending
+                        .extend(callee.filter(|&n| !self.job.is_overridden(&self.origins[n].name) && seen.insert(n)));
                 }
                 if let Callee::External(name) = &call.callee
                     && let Some(&callee) = by_name.get(name)

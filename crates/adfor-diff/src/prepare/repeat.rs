@@ -26,6 +26,7 @@ fn is_skipped(stmt: &Stmt) -> bool {
     match &stmt.kind {
         StmtKind::Io(io) => matches!(io.operation, Write | Open | Close | Flush) && !is_internal(io),
         StmtKind::Pause(_) => true,
+        StmtKind::Call { call, .. } => super::monitor::is_event(call),
         _ => false,
     }
 }

@@ -35,7 +35,7 @@ impl Shadow {
     }
 
     /// The subscripts of the first entry of an element.
-    fn first(&self) -> Vec<Expr> {
+    pub fn first(&self) -> Vec<Expr> {
         self.extents().map(|_| Expr::int(1)).collect()
     }
 

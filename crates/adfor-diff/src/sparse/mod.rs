@@ -47,6 +47,10 @@ impl Handles {
 }
 
 impl Carrier for Handles {
+    fn holds_numbers(&self) -> bool {
+        false
+    }
+
     fn grouping(&self, _: Version) -> Grouping {
         Grouping::Statements
     }

@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use adfor_diff::generate;
+use adfor_ir::{Diagnostic, Program, Span};
 
 use crate::job_args::JobArgs;
-use crate::output::Destination;
+use crate::output::{self, Destination};
 use crate::read_args::ReadArgs;
 use crate::report::Report;
 use crate::{Context, Failure, depfile, verify};
@@ -29,6 +30,10 @@ pub struct Args {
     #[arg(long)]
     verify: bool,
 
+    /// Also write the routines that --supplied asks for, without their work, to a new file
+    #[arg(long, value_name = "FILE", requires = "supplied", conflicts_with = "verify")]
+    skeleton: Option<PathBuf>,
+
     #[command(flatten)]
     job: JobArgs,
 
@@ -47,6 +52,9 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     if args.verify {
         return verify::compare(&destination, &text, context).map(|()| format!("{destination} is up to date\n"));
     }
+    if let Some(path) = &args.skeleton {
+        write_skeleton(path, &generated.skeletons, &destination, context)?;
+    }
     depfile::write_with(&destination, &text, args.read.depfile.as_deref(), &inputs, context)?;
 
     let report = Report {
@@ -58,6 +66,16 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
         destination: &destination,
     };
     Ok(report.to_string())
+}
+
+/// The user fills that file in, so it is never replaced.
+fn write_skeleton(path: &Path, routines: &Program, output: &Destination, context: &mut Context) -> Result<(), Failure> {
+    if path.is_file() || output.path() == Some(path) {
+        let cause = format!("the skeleton would replace `{}`", path.display());
+        let error = Diagnostic::error("output-clash", Span::NONE, cause, "name a new file, or leave out `--skeleton`");
+        return Err(context.diagnostics.refuse(vec![error]));
+    }
+    output::write_all(&[(&Destination::new(path), &adfor_ir::print::program(routines))], context)
 }
 
 fn default_name(prefix: &str, top_file: Option<PathBuf>) -> PathBuf {

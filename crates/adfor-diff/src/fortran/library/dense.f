@@ -1,0 +1,146 @@
+C     Rules for dense systems. After the library has run, A holds the values of the factors and still
+C     the derivatives of the matrix. The solution comes from those. The factors get derivatives of
+C     their own only if the program may read them.
+
+C@ rule: a ipiv b info
+      subroutine dgesv(n, nrhs, a, lda, ipiv, b, ldb, info)
+      dimension a(*), ipiv(*), b(*)
+      call original
+      if (info .eq. 0) call lusolved('n', n, nrhs, a, lda, a, lda, ipiv, b, ldb)
+      if (info .ge. 0) call lufactored(n, n, a, lda, ipiv)
+      end
+
+C@ rule: a ipiv info
+      subroutine dgetrf(m, n, a, lda, ipiv, info)
+      dimension a(*), ipiv(*)
+      call original
+      if (info .ge. 0) call lufactored(m, n, a, lda, ipiv)
+      end
+
+C@ rule: a b info
+      subroutine dposv(uplo, n, nrhs, a, lda, b, ldb, info)
+      character uplo
+      dimension a(*), b(*)
+      call original
+      if (info .eq. 0) call llsolved(uplo, n, nrhs, a, lda, a, lda, b, ldb)
+      if (info .eq. 0) call llfactored(uplo, n, a, lda)
+      end
+
+C@ rule: a info
+      subroutine dpotrf(uplo, n, a, lda, info)
+      character uplo
+      dimension a(*)
+      call original
+      if (info .eq. 0) call llfactored(uplo, n, a, lda)
+      end
+
+C@ step:
+C     X has the values of the solution and the derivatives of the right-hand side, and gets its own.
+C     A has the derivatives of the matrix, and F the values of its factors.
+      subroutine lusolved(trans, n, nrhs, a, lda, f, ldf, ipiv, x, ldx)
+      character trans
+      dimension a(*), f(*), ipiv(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), kl(7), ku(7), kx(7), kr(7)
+      call operand(ka, trans, n, n, lda)
+      call factors(kl, ku, trans, n, ldf)
+      call matrix(kx, n, nrhs, ldx)
+      call matrix(kr, n, nrhs, n)
+      call assign(x, kx, b, kr)
+      do ipass = 1, maxord()
+         call assign(b, kr, r, kr)
+         call left(-1d0, a, ka, x, kx, r, kr)
+         if (index('nN', trans) .ne. 0) call permute(n, ipiv, 1, r, kr)
+         call divide(f, kl, r, kr)
+         call divide(f, ku, r, kr)
+         if (index('nN', trans) .eq. 0) call permute(n, ipiv, -1, r, kr)
+         call assign(r, kr, x, kx)
+      end do
+      end
+
+C@ step:
+C     The same for a symmetric matrix and its Cholesky factor.
+      subroutine llsolved(uplo, n, nrhs, a, lda, f, ldf, x, ldx)
+      character uplo
+      dimension a(*), f(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), km(7), kl(7), ku(7), kx(7), kr(7)
+      call lower(ka, uplo, n, lda)
+      call lower(km, uplo, n, lda)
+      call mirror(km)
+      call lower(kl, uplo, n, ldf)
+      call flipped(ku, kl)
+      call matrix(kx, n, nrhs, ldx)
+      call matrix(kr, n, nrhs, n)
+      call assign(x, kx, b, kr)
+      do ipass = 1, maxord()
+         call assign(b, kr, r, kr)
+         call left(-1d0, a, ka, x, kx, r, kr)
+         call left(-1d0, a, km, x, kx, r, kr)
+         call divide(f, kl, r, kr)
+         call divide(f, ku, r, kr)
+         call assign(r, kr, x, kx)
+      end do
+      end
+
+C@ step: a
+C     The leading square, then the rows or columns beyond it, which solve triangular systems.
+      subroutine lufactored(m, n, a, lda, ipiv)
+      dimension a(*), ipiv(*), ka(7), kl(7), ku(7)
+      k = min(m, n)
+      call matrix(ka, m, n, lda)
+      call permute(k, ipiv, 1, a, ka)
+      call factors(kl, ku, 'n', k, lda)
+      call lusquare(k, a, kl, ku)
+      if (m .gt. k) then
+         call flip(ka)
+         call flipped(kl, ku)
+      end if
+      call beyond(ka, k)
+      if (m .ne. n) call solved(a, kl, a, ka)
+      end
+
+C@ step: a
+C     With R = inv(L) (change(A) - change(L) change(U)) inv(U), L changes by L times the part of R
+C     below the diagonal, and U by the rest of R times U.
+      subroutine lusquare(n, a, kl, ku)
+      dimension a(*), kl(7), ku(7), e(n*n), r(n*n), ka(7), kt(7), kr(7), lr(7), ll(7), lu(7)
+      call matrix(ka, n, n, ku(3))
+      call flipped(kt, ku)
+      call matrix(kr, n, n, n)
+      call flipped(lr, kr)
+      call factors(ll, lu, 'n', n, n)
+      call assign(a, ka, e, kr)
+      do ipass = 1, maxord()
+         call assign(e, kr, r, kr)
+         if (maxord() .gt. 1) call both(-1d0, a, kl, a, ku, r, kr)
+         call divide(a, kl, r, kr)
+         call divide(a, kt, r, lr)
+         call clear(a, ku)
+         call assign(r, ll, a, kl)
+         call right(1d0, a, kl, r, ll, a, kl)
+         call leftonly(1d0, r, lu, a, ku, a, ku)
+      end do
+      end
+
+C@ step: a
+C     With R = inv(L) (change(A) - change(L) change(L')) inv(L'), L changes by L times the lower
+C     triangle of R, whose diagonal is halved.
+      subroutine llfactored(uplo, n, a, lda)
+      character uplo
+      dimension a(*), e(n*n), r(n*n), kl(7), ku(7), kr(7), lr(7), ll(7)
+      call lower(kl, uplo, n, lda)
+      call flipped(ku, kl)
+      call matrix(kr, n, n, n)
+      call flipped(lr, kr)
+      call lower(ll, 'l', n, n)
+      call assign(a, kl, e, kr)
+      call assign(a, ku, e, kr)
+      do ipass = 1, maxord()
+         call assign(e, kr, r, kr)
+         if (maxord() .gt. 1) call both(-1d0, a, kl, a, ku, r, kr)
+         call divide(a, kl, r, kr)
+         call divide(a, kl, r, lr)
+         do i = 1, n*n, n + 1
+            r(i) = change(0.5d0*r(i))
+         end do
+         call clear(a, kl)
+         call right(1d0, a, kl, r, ll, a, kl)
+      end do
+      end

@@ -1,0 +1,168 @@
+C     Rules for products of matrices and vectors.
+
+C@ rule: y
+      subroutine dgemv(trans, m, n, alpha, a, lda, x, incx, beta, y, incy)
+      character trans
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      if (m .gt. 0 .and. n .gt. 0) then
+         call matrix(ka, m, n, lda)
+         if (index('nN', trans) .eq. 0) call flip(ka)
+         call vector(kx, ka(5), incx)
+         call vector(ky, ka(4), incy)
+         call rescale(beta, y, ky)
+         call affine(alpha, a, ka, x, kx, y, ky)
+      end if
+      call original
+      end
+
+C@ rule: y
+      subroutine dsymv(uplo, n, alpha, a, lda, x, incx, beta, y, incy)
+      character uplo
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      call triangle(ka, uplo, n, lda)
+      call vector(kx, n, incx)
+      call vector(ky, n, incy)
+      call rescale(beta, y, ky)
+      call affine(alpha, a, ka, x, kx, y, ky)
+      call mirror(ka)
+      call affine(alpha, a, ka, x, kx, y, ky)
+      call original
+      end
+
+C@ rule: a
+      subroutine dger(m, n, alpha, x, incx, y, incy, a, lda)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      call matrix(ka, m, n, lda)
+      call vector(kx, m, incx)
+      call vector(ky, n, incy)
+      call flip(ky)
+      call affine(alpha, x, kx, y, ky, a, ka)
+      call original
+      end
+
+C@ rule: c
+      subroutine dgemm(transa, transb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
+      character transa, transb
+      dimension a(*), b(*), c(*), ka(7), kb(7), kc(7)
+      call operand(ka, transa, m, k, lda)
+      call operand(kb, transb, k, n, ldb)
+      call matrix(kc, m, n, ldc)
+      call rescale(beta, c, kc)
+      call affine(alpha, a, ka, b, kb, c, kc)
+      call original
+      end
+
+C@ step:
+C     Y = beta Y. Where beta is 0, Y need not be set.
+      subroutine rescale(beta, y, ky)
+      dimension y(*), ky(7)
+      do j = 1, ky(5)
+         do i = 1, ky(4)
+            iy = at(ky, i, j)
+            if (beta .eq. 0d0) then
+               y(iy) = given(y(iy)) + change(change(beta)*y(iy))
+            else
+               y(iy) = given(y(iy)) + change(beta*y(iy))
+            end if
+         end do
+      end do
+      end
+
+C@ step:
+C     Y = Y + alpha A X.
+      subroutine affine(alpha, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      call left(alpha, a, ka, x, kx, y, ky)
+      call right(alpha, a, ka, x, kx, y, ky)
+      call factor(alpha, a, ka, x, kx, y, ky)
+      end
+
+C@ step: alpha
+C     Y = Y + change(alpha) A X.
+      subroutine factor(alpha, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7), t(ky(4)*ky(5)), kt(7)
+      call matrix(kt, ky(4), ky(5), ky(4))
+      do i = 1, ky(4)*ky(5)
+         t(i) = 0d0
+      end do
+      call multiply(1, 1d0, a, ka, x, 1, kx, t, 1, kt)
+      if (maxord() .gt. 1) call left(1d0, a, ka, x, kx, t, kt)
+      if (maxord() .gt. 1) call right(1d0, a, ka, x, kx, t, kt)
+      do j = 1, ky(5)
+         do i = 1, ky(4)
+            iy = at(ky, i, j)
+            y(iy) = y(iy) + change(change(alpha)*t(at(kt, i, j)))
+         end do
+      end do
+      end
+
+C@ step: a
+C     Y = Y + given(s) change(A) X.
+      subroutine left(s, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      call leftonly(s, a, ka, x, kx, y, ky)
+      if (maxord() .gt. 1) call both(s, a, ka, x, kx, y, ky)
+      end
+
+C@ step: a
+C     Y = Y + given(s) change(A) given(X).
+      subroutine leftonly(s, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7), la(7), lx(7), ly(7)
+      call flipped(la, ka)
+      call flipped(lx, kx)
+      call flipped(ly, ky)
+      call right(s, x, lx, a, la, y, ly)
+      end
+
+C@ step: x
+C@ tuned: multiply
+C     Y = Y + given(s A) change(X).
+      subroutine right(s, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      do j = 1, kx(5)
+         do l = first(kx, j), last(kx, j)
+            do i = max(first(ka, l), first(ky, j)), min(last(ka, l), last(ky, j))
+               iy = at(ky, i, j)
+               y(iy) = y(iy) + change(given(s*a(at(ka, i, l)))*x(at(kx, l, j)))
+            end do
+         end do
+      end do
+      end
+
+C@ step: a x
+C     Y = Y + given(s) change(A) change(X), which is of second order.
+      subroutine both(s, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      do j = 1, kx(5)
+         do l = first(kx, j), last(kx, j)
+            do i = max(first(ka, l), first(ky, j)), min(last(ka, l), last(ky, j))
+               iy = at(ky, i, j)
+               y(iy) = y(iy) + change(given(s)*change(a(at(ka, i, l)))*change(x(at(kx, l, j))))
+            end do
+         end do
+      end do
+      end
+
+C@ step:
+C     Y = X, where X has elements.
+      subroutine assign(x, kx, y, ky)
+      dimension x(*), y(*), kx(7), ky(7)
+      do j = 1, kx(5)
+         do i = first(kx, j), last(kx, j)
+            iy = at(ky, i, j)
+            y(iy) = given(y(iy)) + change(x(at(kx, i, j)))
+         end do
+      end do
+      end
+
+C@ step:
+C     Y is constant.
+      subroutine clear(y, ky)
+      dimension y(*), ky(7)
+      do j = 1, ky(5)
+         do i = first(ky, j), last(ky, j)
+            iy = at(ky, i, j)
+            y(iy) = given(y(iy))
+         end do
+      end do
+      end

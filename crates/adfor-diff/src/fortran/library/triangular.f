@@ -1,0 +1,133 @@
+C     Rules for triangular systems, and for those whose factors are given.
+C
+C     The solution of A X = B has X = inv(given(A)) (B - change(A) X).
+C     Each pass of that formula makes one more order of its derivatives right.
+
+C@ rule: x
+      subroutine dtrsv(uplo, trans, diag, n, a, lda, x, incx)
+      character uplo, trans, diag
+      dimension a(*), x(*), ka(7), kx(7)
+      call triangle(ka, uplo, n, lda)
+      if (index('nN', trans) .eq. 0) call flip(ka)
+      if (index('nN', diag) .eq. 0) call strict(ka)
+      call vector(kx, n, incx)
+      call original
+      call solved(a, ka, x, kx)
+      end
+
+C@ rule: b
+      subroutine dtrsm(side, uplo, trans, diag, m, n, alpha, a, lda, b, ldb)
+      character side, uplo, trans, diag
+      dimension a(*), b(*), ka(7), kb(7)
+      call matrix(kb, m, n, ldb)
+      if (index('lL', side) .eq. 0) call flip(kb)
+      call triangle(ka, uplo, kb(4), lda)
+      if (index('nN', trans) .eq. 0 .neqv. index('lL', side) .eq. 0) call flip(ka)
+      if (index('nN', diag) .eq. 0) call strict(ka)
+      call rescale(alpha, b, kb)
+      call original
+      call solved(a, ka, b, kb)
+      end
+
+C@ rule: b info
+      subroutine dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb, info)
+      character trans
+      dimension a(*), ipiv(*), b(*), w(n*nrhs), kl(7), ku(7), kb(7), kw(7)
+      call factors(kl, ku, trans, n, lda)
+      call matrix(kb, n, nrhs, ldb)
+      call matrix(kw, n, nrhs, n)
+      call gather(1, b, 1, kb, w, 1, n)
+      call assign(b, kb, w, kw)
+      if (index('nN', trans) .ne. 0) then
+         call exchange(n, nrhs, ipiv, w)
+         call permute(n, ipiv, 1, w, kw)
+      end if
+      call twice(a, kl, ku, w, kw)
+      if (index('nN', trans) .eq. 0) call permute(n, ipiv, -1, w, kw)
+      call original
+      call assign(w, kw, b, kb)
+      end
+
+C@ rule: b info
+      subroutine dpotrs(uplo, n, nrhs, a, lda, b, ldb, info)
+      character uplo
+      dimension a(*), b(*), w(n*nrhs), kl(7), ku(7), kb(7), kw(7)
+      call lower(kl, uplo, n, lda)
+      call flipped(ku, kl)
+      call matrix(kb, n, nrhs, ldb)
+      call matrix(kw, n, nrhs, n)
+      call gather(1, b, 1, kb, w, 1, n)
+      call assign(b, kb, w, kw)
+      call twice(a, kl, ku, w, kw)
+      call original
+      call assign(w, kw, b, kb)
+      end
+
+C@ step:
+C     Solves with two triangles of A in turn, on a copy that only derivatives need.
+      subroutine twice(a, kl, ku, w, kw)
+      dimension a(*), w(*), kl(7), ku(7), kw(7)
+      call substitute(1, a, kl, w, 1, kw)
+      call solved(a, kl, w, kw)
+      call substitute(1, a, ku, w, 1, kw)
+      call solved(a, ku, w, kw)
+      end
+
+C@ step:
+C     X has the values of inv(A) B and the derivatives of B, and gets its own.
+      subroutine solved(a, ka, x, kx)
+      dimension a(*), x(*), ka(7), kx(7), b(kx(4)*kx(5)), r(kx(4)*kx(5)), kr(7)
+      call matrix(kr, kx(4), kx(5), kx(4))
+      call assign(x, kx, b, kr)
+      do ipass = 1, maxord()
+         call assign(b, kr, r, kr)
+         call left(-1d0, a, ka, x, kx, r, kr)
+         call divide(a, ka, r, kr)
+         call assign(r, kr, x, kx)
+      end do
+      end
+
+C@ step: x
+C@ tuned: substitute
+C     X = given(inv(A)) X, for a triangle A. A strict one stands for one with a unit diagonal.
+      subroutine divide(a, ka, x, kx)
+      dimension a(*), x(*), ka(7), kx(7)
+      call sweep(a, ka, x, kx)
+      end
+
+C@ step: x
+C     The same, in loops that keep to a band.
+      subroutine sweep(a, ka, x, kx)
+      dimension a(*), x(*), ka(7), kx(7)
+      do j = 1, kx(5)
+         do istep = 1, kx(4)
+            l = istep
+            if (ka(7) .gt. 0) l = kx(4) + 1 - istep
+            il = at(kx, l, j)
+            if (min(ka(6), ka(7)) .ge. 0) x(il) = given(x(il)) + change(x(il)/given(a(at(ka, l, l))))
+            do i = first(ka, l), last(ka, l)
+               ix = at(kx, i, j)
+               if (i .ne. l) x(ix) = x(ix) - change(given(a(at(ka, i, l)))*x(il))
+            end do
+         end do
+      end do
+      end
+
+C@ step: x
+C     Exchanges rows as the first N pivots say: in their order if ISTEP is 1, backwards if it is -1.
+      subroutine permute(n, ipiv, istep, x, kx)
+      dimension ipiv(*), x(*), kx(7)
+      do j = 1, kx(5)
+         do l = 1, n
+            i = l
+            if (istep .lt. 0) i = n + 1 - l
+            if (ipiv(i) .ne. i) then
+               ix = at(kx, i, j)
+               iy = at(kx, ipiv(i), j)
+               t = change(x(ix))
+               x(ix) = given(x(ix)) + change(x(iy))
+               x(iy) = given(x(iy)) + change(t)
+            end if
+         end do
+      end do
+      end

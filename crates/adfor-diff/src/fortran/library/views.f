@@ -1,0 +1,137 @@
+C     A view K says how a matrix lies in an array. Element (i, j) is at K(1) + (i-1)*K(2) + (j-1)*K(3).
+C     There are K(4) rows and K(5) columns, and only the elements from K(6) below the diagonal to
+C     K(7) above it exist.
+
+C@ plain: k
+      subroutine matrix(k, m, n, ld)
+      dimension k(7)
+      k(1) = 1
+      k(2) = 1
+      k(3) = ld
+      k(4) = m
+      k(5) = n
+      k(6) = m
+      k(7) = n
+      end
+
+C@ plain: k
+C     The M by N matrix that the array holds or, as TRANS says, whose transpose it holds.
+      subroutine operand(k, trans, m, n, ld)
+      character trans
+      dimension k(7)
+      if (index('nN', trans) .ne. 0) then
+         call matrix(k, m, n, ld)
+      else
+         call matrix(k, n, m, ld)
+         call flip(k)
+      end if
+      end
+
+C@ plain: k
+C     A column, which starts at the far end if INC is negative.
+      subroutine vector(k, n, inc)
+      dimension k(7)
+      call matrix(k, n, 1, 0)
+      k(1) = 1 - min(0, (n - 1)*inc)
+      k(2) = inc
+      end
+
+C@ plain: k
+      subroutine triangle(k, uplo, n, ld)
+      character uplo
+      dimension k(7)
+      call matrix(k, n, n, ld)
+      if (index('uU', uplo) .ne. 0) then
+         k(6) = 0
+      else
+         k(7) = 0
+      end if
+      end
+
+C@ plain: k
+C     The lower triangle, or the transpose of the upper.
+      subroutine lower(k, uplo, n, ld)
+      character uplo
+      dimension k(7)
+      call triangle(k, uplo, n, ld)
+      if (index('uU', uplo) .ne. 0) call flip(k)
+      end
+
+C@ plain: kl ku
+C     The lower and the upper triangle whose product is the matrix or, as TRANS says, its transpose.
+      subroutine factors(kl, ku, trans, n, ld)
+      character trans
+      dimension kl(7), ku(7)
+      call operand(kl, trans, n, n, ld)
+      call operand(ku, trans, n, n, ld)
+      kl(7) = 0
+      ku(6) = 0
+      if (index('nN', trans) .ne. 0) then
+         call strict(kl)
+      else
+         call strict(ku)
+      end if
+      end
+
+C@ plain: k
+C     Band storage that leaves room for the factors.
+      subroutine band(k, n, kl, ku, ld)
+      dimension k(7)
+      call matrix(k, n, n, ld - 1)
+      k(1) = kl + ku + 1
+      k(6) = kl
+      k(7) = ku
+      end
+
+C@ plain: k
+C     The upper factor of the band L.
+      subroutine filled(k, l)
+      dimension k(7), l(7)
+      call matrix(k, l(4), l(5), l(3))
+      k(1) = l(1)
+      k(6) = 0
+      k(7) = l(6) + l(7)
+      end
+
+C@ plain: k
+C     Drops the first N columns.
+      subroutine beyond(k, n)
+      dimension k(7)
+      k(1) = k(1) + n*k(3)
+      k(5) = k(5) - n
+      end
+
+C@ plain: k
+C     Drops the diagonal of a triangle.
+      subroutine strict(k)
+      dimension k(7)
+      if (k(6) .eq. 0) k(6) = -1
+      if (k(7) .eq. 0) k(7) = -1
+      end
+
+C@ plain: k
+C     From a triangle to the rest of its symmetric matrix.
+      subroutine mirror(k)
+      dimension k(7)
+      call flip(k)
+      call strict(k)
+      end
+
+C@ plain: k
+      subroutine flip(k)
+      dimension k(7)
+      do i = 2, 6, 2
+         j = k(i)
+         k(i) = k(i + 1)
+         k(i + 1) = j
+      end do
+      end
+
+C@ plain: k
+      subroutine flipped(k, l)
+      dimension k(7), l(7)
+      do i = 1, 7
+         k(i) = l(i)
+      end do
+      call flip(k)
+      end

@@ -1,0 +1,77 @@
+//! Calls of derivative code that adfor does not derive: the user's own, and the library's linear steps.
+
+use adfor_ir::{Arg, Block, Call, Callee, Declared, Expr, Name, Place, Stmt, SymbolId};
+
+use super::Writer;
+use crate::pieces::times;
+use crate::supplied::unsupported;
+
+impl Writer<'_> {
+    pub(super) fn outside_call(&mut self, stmt: &Stmt, call: &Call, result: Option<SymbolId>) -> Option<Block> {
+        let prefix = self.plan.layout.prefixes.last().filter(|_| self.plan.carrier.holds_numbers());
+        match self.version.analysis().declared(call)? {
+            Declared::Supplied(name) if self.version.calls_supplied(stmt) => {
+                let Some(prefix) = prefix else {
+                    self.plan.layout.report(unsupported(name, stmt.span, "sparsity patterns and packed storage"));
+                    return None;
+                };
+                Some(self.supplied_call(self.plan.names.prefixed(prefix, name), stmt, call, result))
+            }
+            Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
+                prefix.map(|_| self.tuned_calls(tuned, call))
+            }
+            _ => None,
+        }
+    }
+
+    fn leading(&mut self, variable: SymbolId) -> Expr {
+        self.shadows.of(&mut self.draft, variable).leading.unwrap_or(Expr::int(1))
+    }
+
+    fn supplied_call(&mut self, name: Name, stmt: &Stmt, call: &Call, result: Option<SymbolId>) -> Block {
+        let (layout, mut out) = (&self.plan.layout, Block::new());
+        let degree = layout.degree_argument(&mut self.draft).map(|degree| self.draft.routine.read(degree));
+        let mut args: Vec<Arg> =
+            [layout.directions(&mut self.draft)].into_iter().chain(degree).map(Arg::Value).collect();
+        let result = result.map(|result| Arg::Value(self.draft.routine.read(result)));
+        for arg in call.args.iter().chain(&result) {
+            args.push(arg.clone());
+            if let Arg::Value(value) = arg
+                && value.ty.is_floating()
+            {
+                let place = self.variable_for(value, &mut out);
+                let objects = self.shadows.actuals(&mut self.draft, &place).into_iter().take(layout.prefixes.len());
+                args.extend(objects.chain([self.leading(place.symbol)]).map(Arg::Value));
+            }
+        }
+        out.push(Stmt::call(Call { callee: Callee::External(name), args, result_length: None }).at(stmt.span));
+        out
+    }
+
+    /// The step is linear in the arrays that follow its matrix, so each object and degree takes it alike.
+    fn tuned_calls(&mut self, tuned: &Name, call: &Call) -> Block {
+        let layout = &self.plan.layout;
+        let (constants, operands) = crate::library::split_at_operands(&self.draft.routine, call);
+        let degree = layout.degree_argument(&mut self.draft).map(|degree| (self.draft.integer("g$k$"), degree));
+        let mut out = Block::new();
+        for component in 0..layout.prefixes.len() {
+            let mut args = [vec![layout.directions(&mut self.draft)], constants.clone()].concat();
+            for &(array, ref view) in &operands {
+                let (shadow, mut leading) = (self.shadows.of(&mut self.draft, array), self.leading(array));
+                let mut start = shadow.first();
+                if let (Some((counter, _)), Some(room)) = (degree, layout.degree_room(&mut self.draft)) {
+                    start.pop();
+                    start.push(self.draft.routine.read(counter));
+                    leading = times(leading, room);
+                }
+                let first = Place::element(array, self.draft.routine[array].dims.iter().map(|dim| dim.lower_bound()));
+                args.extend([self.draft.routine.read(shadow.element(component, start, &first)), leading, view.clone()]);
+            }
+            out.push(Stmt::call(Call::external(tuned.clone(), args)));
+        }
+        match degree {
+            Some((counter, last)) => vec![Stmt::count(counter, Expr::int(1), self.draft.routine.read(last), out)],
+            None => out,
+        }
+    }
+}

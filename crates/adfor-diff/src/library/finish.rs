@@ -1,0 +1,40 @@
+//! Removes from derivative code the parts of a rule that change no value.
+
+use adfor_ir::{BinaryOp, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts};
+
+use super::Library;
+use crate::linear::is_marker;
+use crate::pieces::number;
+
+fn is_change(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Intrinsic(call) if call.function == Intrinsic::Change)
+}
+
+impl Library {
+    /// A step that is still called under its own name is passive there, and so does nothing.
+    pub fn finish(&self, routine: &mut Routine, program: &Program) {
+        if self.known.is_empty() {
+            return;
+        }
+        routine.walk_code_mut(&mut |expr| match &expr.kind {
+            ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, left, right) if is_change(right) => {
+                *expr = (**left).clone()
+            }
+            _ => {}
+        });
+        routine.walk_code_mut(&mut |expr| {
+            if is_change(expr) {
+                *expr = number(0.0, expr.ty);
+            }
+        });
+        rewrite_stmts(&mut routine.body, &mut |stmt, out| {
+            let is_idle = match &stmt.kind {
+                StmtKind::Assign { target, value } => is_marker(target, value) || value.as_place() == Some(target),
+                StmtKind::Call { call, .. } => matches!(&call.callee, Callee::External(name)
+                    if matches!(program.declared.get(name), Some(Declared::ChangesDerivatives { .. }))),
+                _ => false,
+            };
+            out.extend((!is_idle).then_some(stmt));
+        });
+    }
+}

@@ -1,0 +1,232 @@
+//! `--monitor`: puts a test before each operation that may meet a point without a derivative. The
+//! tests are ordinary statements, so the modes know nothing of them.
+
+mod events;
+mod places;
+
+use std::collections::HashMap;
+
+use adfor_analysis::{Activity, Analysis, ContextId, Invocation, RoutineId, Version};
+use adfor_ir::{
+    BinaryOp, Block, Call, Callee, Declared, Diagnostic, Expr, ExprKind, Name, Program, Routine, Span, Stmt, StmtKind,
+    SymbolId, Type, walk_stmts,
+};
+
+use self::events::{Event, Operands};
+use self::places::Places;
+use super::Prepared;
+use crate::draft::Draft;
+use crate::effects::is_repeatable;
+use crate::names::Names;
+
+/// The run-time routine that is told of events: their kind, file, line and number.
+const EVENT: &str = "adfor_event";
+
+pub fn is_event(call: &Call) -> bool {
+    matches!(&call.callee, Callee::External(name) if name == EVENT)
+}
+
+impl Prepared {
+    /// A routine is copied for each pattern of active arguments, so that a constant causes no event.
+    pub(super) fn monitor(&mut self, source: &Program, order: u32, names: &Names) -> Result<(), Vec<Diagnostic>> {
+        let analysis = Analysis::new(&self.program);
+        let copies = self.watched_copies(&self.activity(&analysis)?, &Places::new(source), order, names);
+        for (id, copy, has_tests) in copies {
+            if has_tests || self.altered.contains(self.program.routines[id.index()].name()) {
+                self.altered.insert(copy.name().clone());
+            }
+            if copy.name() == self.program.routines[id.index()].name() {
+                self.program.routines[id.index()] = copy;
+                continue;
+            }
+            if let Some(errors) = self.unsimplified.get(&id).cloned() {
+                self.unsimplified.insert(RoutineId(self.origins.len()), errors);
+            }
+            self.origins.push(self.origins[id.index()].clone());
+            self.program.routines.push(copy);
+        }
+        self.program.declared.insert(EVENT.into(), Declared::ChangesValues(Vec::new()));
+        Ok(())
+    }
+
+    fn watched_copies(
+        &self,
+        activity: &Activity,
+        places: &Places,
+        order: u32,
+        names: &Names,
+    ) -> Vec<(RoutineId, Routine, bool)> {
+        let mut invocations = activity.invocations();
+        invocations
+            .retain(|invocation| invocation.sees_varied() && self.origins[invocation.frame.routine.index()].reached);
+        let name = |invocation: &Invocation| match invocation.routine.name() {
+            name if invocation.context == activity.top().context => name.clone(),
+            name => names.global(&[name, "m"]),
+        };
+        let copy_names = invocations.iter().map(|invocation| (invocation.context, name(invocation))).collect();
+        let mut versions: HashMap<ContextId, Vec<Version>> = HashMap::new();
+        activity.versions().into_iter().for_each(|version| versions.entry(version.context).or_default().push(version));
+        let copy = |invocation: Invocation| {
+            let mut watcher = Watcher {
+                draft: Draft::new(invocation.routine.clone(), names),
+                versions: versions.get(&invocation.context).map_or(&[], Vec::as_slice),
+                invocation,
+                copy_names: &copy_names,
+                places,
+                order,
+                tallies: None,
+                has_tests: false,
+            };
+            let body = watcher.block(&invocation.routine.body);
+            watcher.draft.routine.signature.name = copy_names[&invocation.context].clone();
+            (invocation.frame.routine, Routine { body, ..watcher.draft.routine }, watcher.has_tests)
+        };
+        invocations.into_iter().map(copy).collect()
+    }
+}
+
+struct Watcher<'a> {
+    draft: Draft<'a>,
+    invocation: Invocation<'a>,
+    versions: &'a [Version<'a>],
+    copy_names: &'a HashMap<ContextId, Name>,
+    places: &'a Places<'a>,
+    order: u32,
+    /// Within a plain loop, its counters. A call there would keep the loop from being vectorised.
+    tallies: Option<Vec<(SymbolId, &'static str, Span)>>,
+    has_tests: bool,
+}
+
+fn is_plain_loop(stmt: &Stmt) -> bool {
+    let StmtKind::Do(do_loop) = &stmt.kind else { return false };
+    let mut is_plain = true;
+    walk_stmts(&do_loop.body, &mut |inner| {
+        is_plain &= matches!(inner.kind, StmtKind::Assign { .. } | StmtKind::If { .. } | StmtKind::Comment(_));
+    });
+    is_plain
+}
+
+impl Watcher<'_> {
+    fn block(&mut self, stmts: &[Stmt]) -> Block {
+        let mut out = Block::new();
+        for stmt in stmts {
+            let mark = self.draft.mark();
+            let tests = self.tests_before(stmt);
+            out.extend_from_slice(&tests);
+            let is_plain = is_plain_loop(stmt);
+            if is_plain {
+                self.tallies = Some(Vec::new());
+            }
+            let mut copy = stmt.with_blocks(|inner| self.block(inner));
+            match &mut copy.kind {
+                StmtKind::While { body, .. } => body.extend(tests),
+                StmtKind::Call { call, .. } => {
+                    let copy_name =
+                        self.invocation.invoked(stmt).and_then(|callee| self.copy_names.get(&callee.context));
+                    copy_name.inspect(|&name| call.callee = Callee::External(name.clone()));
+                }
+                _ => {}
+            }
+            let tallies = self.tallies.take_if(|_| is_plain).unwrap_or_default();
+            out.extend(tallies.iter().map(|&(counter, ..)| Stmt::assign(counter, Expr::int(0))));
+            out.push(copy);
+            for (counter, kind, span) in tallies {
+                let count = self.draft.routine.read(counter);
+                let any = Expr::binary(BinaryOp::Gt, count.clone(), Expr::int(0));
+                out.push(Stmt::when(any, vec![self.report(kind, span, count)]));
+            }
+            if self.tallies.is_none() {
+                self.draft.release(mark);
+            }
+        }
+        out
+    }
+
+    fn tests_before(&mut self, stmt: &Stmt) -> Block {
+        let (invocation, mut out) = (self.invocation, Block::new());
+        match &stmt.kind {
+            StmtKind::Io(_) => {}
+            StmtKind::If { arms, .. } => return self.arm_tests(stmt, arms),
+            _ => stmt.exprs(&mut |expr| self.tests_in(stmt, stmt.span, expr, &mut out)),
+        }
+        let own = match &stmt.kind {
+            StmtKind::ArithmeticIf { value, .. } => Some((value, events::arithmetic_if as fn(&Expr) -> Option<Event>)),
+            StmtKind::Assign { target, value } if invocation.routine[target.symbol].ty.is_integer() => {
+                Some((value, events::truncation as _))
+            }
+            _ => None,
+        };
+        if let Some((value, event)) = own
+            && invocation.is_varied_value(stmt, value)
+            && self.can_test(value)
+        {
+            out.extend(event(value).map(|event| self.test(event, stmt.span)));
+        }
+        out
+    }
+
+    /// A condition counts only if those before it are false.
+    fn arm_tests(&mut self, stmt: &Stmt, arms: &[adfor_ir::Arm]) -> Block {
+        let (mut out, mut open, mut untested) = (Block::new(), None, 0);
+        for (number, arm) in arms.iter().enumerate() {
+            let mut tests = Block::new();
+            self.tests_in(stmt, if arm.span == Span::NONE { stmt.span } else { arm.span }, &arm.condition, &mut tests);
+            if number == 0 || tests.is_empty() {
+                out.append(&mut tests);
+            } else if arms[untested..number].iter().all(|earlier| is_repeatable(&earlier.condition)) {
+                let flag = *open.get_or_insert_with(|| self.draft.temporary("open", Type::LOGICAL));
+                let is_open = self.draft.routine.read(flag);
+                for (position, earlier) in arms.iter().enumerate().take(number).skip(untested) {
+                    let update = Stmt::assign(flag, !earlier.condition.clone());
+                    out.push(if position == 0 { update } else { Stmt::when(is_open.clone(), vec![update]) });
+                }
+                out.push(Stmt::when(is_open, tests));
+                untested = number;
+            }
+        }
+        out
+    }
+
+    fn can_test(&self, expr: &Expr) -> bool {
+        self.invocation.routine.rank(expr) == 0 && is_repeatable(expr)
+    }
+
+    fn tests_in(&mut self, stmt: &Stmt, span: Span, expr: &Expr, out: &mut Block) {
+        match &expr.kind {
+            ExprKind::ArrayConstructor(_) => return,
+            // The first operand may be there to keep the second within bounds.
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), first, second) if self.can_test(first) => {
+                self.tests_in(stmt, span, first, out);
+                let mut tests = Block::new();
+                self.tests_in(stmt, span, second, &mut tests);
+                let undecided = if *op == BinaryOp::And { (**first).clone() } else { !(**first).clone() };
+                return out.extend((!tests.is_empty()).then(|| Stmt::when(undecided, tests)));
+            }
+            _ => expr.children(&mut |operand| self.tests_in(stmt, span, operand, out)),
+        }
+        let invocation = self.invocation;
+        let is_varied = &|operand: &Expr| invocation.is_varied_value(stmt, operand);
+        let event = Operands { routine: invocation.routine, is_varied, order: self.order }.event(expr);
+        let is_differentiated = || {
+            matches!(stmt.kind, StmtKind::Assign { .. }) && self.versions.iter().any(|version| version.is_active(stmt))
+        };
+        if let Some(event) = event.filter(|event| (event.is_jump || is_differentiated()) && self.can_test(expr)) {
+            out.push(self.test(event, span));
+        }
+    }
+
+    fn test(&mut self, Event { kind, condition, .. }: Event, span: Span) -> Stmt {
+        self.has_tests = true;
+        let Some(tallies) = &mut self.tallies else {
+            return Stmt::when(condition, vec![self.report(kind, span, Expr::int(1))]);
+        };
+        let counter = self.draft.temporary("events", Type::INTEGER);
+        tallies.push((counter, kind, span));
+        Stmt::when(condition, vec![Stmt::assign(counter, self.draft.routine.read(counter) + Expr::int(1))])
+    }
+
+    fn report(&self, kind: &str, span: Span, count: Expr) -> Stmt {
+        let (file, line) = self.places.of(span);
+        Stmt::call(Call::external(EVENT, [Expr::text(kind), Expr::text(&file), Expr::int(line), count])).at(span)
+    }
+}

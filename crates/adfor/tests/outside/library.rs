@@ -1,0 +1,65 @@
+//! The rules for BLAS and LAPACK, linked with the system's libraries.
+
+use crate::sandbox::Sandbox;
+use crate::{FC, RUNTIME};
+
+const TOP: &str = include_str!("programs/library.f");
+
+/// The independents, and where they lie in the point.
+const ALL: (&str, u32, u32) = ("a0,b0,c0,s0", 1, 73);
+const MATRIX: (&str, u32, u32) = ("a0", 1, 28);
+const VECTORS: (&str, u32, u32) = ("b0,c0", 29, 68);
+
+fn in_single_precision(text: &str) -> String {
+    let mut text = text.replace("double precision", "real").replace("call d", "call s").replace("d0", "e0");
+    for (double, single) in [("ddot", "sdot"), ("dasum", "sasum"), ("dnrm2", "snrm2"), ("idamax", "isamax")] {
+        text = text.replace(double, single);
+    }
+    text
+}
+
+#[track_caller]
+fn check(kind: u32, (independents, low, high): (&str, u32, u32), options: &str, test: &str) {
+    let top = if kind == 8 { TOP.into() } else { in_single_precision(TOP) };
+    let sandbox = Sandbox::with(&[
+        ("top.f", &top),
+        ("oracle.f", &TOP.replace("subroutine top", "subroutine oracle")),
+        ("check.F90", include_str!("programs/library_check.F90")),
+    ]);
+    let generate =
+        format!("adfor gen -q --indep {independents} --dep f --entry d --separator _ {options} -o d.f top.f");
+    assert_eq!(sandbox.output(&format!("{generate} 2>&1")), "");
+    let macros = format!("-DWP={kind} -DLOW={low} -DHIGH={high} -D{test}");
+    let build = format!("{FC} {macros} check.F90 d.f oracle.f adfor_rt.o -lgomp -llapack -lblas");
+    assert_eq!(sandbox.output(&format!("{RUNTIME} && {build} && ./a.out")), "right\n");
+}
+
+#[test]
+fn forward() {
+    check(8, ALL, "--driver jacobian", "JACOBIAN");
+}
+
+#[test]
+fn forward_in_single_precision() {
+    check(4, ALL, "--driver jacobian --pmax 5", "JACOBIAN");
+}
+
+#[test]
+fn forward_with_constant_matrices_and_one_direction() {
+    check(8, VECTORS, "--driver jacobian --width 1", "JACOBIAN");
+}
+
+#[test]
+fn second_order() {
+    check(8, ALL, "--driver hessvec", "HESSVEC");
+}
+
+#[test]
+fn second_order_with_constant_vectors() {
+    check(8, MATRIX, "--driver hessvec --scheme statement --width 4", "HESSVEC");
+}
+
+#[test]
+fn patterns() {
+    check(8, ALL, "--driver sparse-jacobian", "PATTERN");
+}

@@ -1,0 +1,86 @@
+! Compares the derivatives of `top`, whose reals have the kind WP, with differences of `oracle`: the same calls of the
+! library, in double precision. The independents are the elements LOW to HIGH of the point.
+program check
+  implicit none
+  integer, parameter :: m = 73, n = HIGH - LOW + 1, cases = 26
+  double precision, parameter :: h = 2d0**(-10), tolerance = merge(1d-8, 1d-3, WP == 8)
+  double precision :: point(m), along(m), expected(m, n), series(m, 0:3), w(m)
+  real(WP) :: x(m), f(m)
+  integer :: k, iopt, i, j, failures = 0
+
+  point = [(real(sin(1.7d0*i*i) + sign(0.2d0, sin(1.7d0*i*i)), 4), i = 1, m)]
+  w = [(real(cos(2d0*i), 4), i = 1, m)]
+  x = real(point, WP)
+  do k = 1, cases
+    do iopt = 0, 15
+      do j = 1, n
+        along = 0
+        along(LOW + j - 1) = 1
+        call differences(h/4)
+        expected(:, j) = series(:, 1)
+      end do
+      along = 0
+      along(LOW:HIGH) = w(LOW:HIGH)
+      call differences(h)
+      call derivatives()
+      call expect('values', dble(f), series(:, 0), tolerance/100)
+    end do
+  end do
+  if (failures == 0) print '(a)', 'right'
+
+contains
+
+  ! The Taylor coefficients, from a polynomial through seven points.
+  subroutine differences(step)
+    double precision, intent(in) :: step
+    double precision :: at(m), y(m, -3:3)
+    integer :: i
+    do i = -3, 3
+      at = point + i*step*along
+      call oracle(k, iopt, at, at(29), at(49), at(69), y(:, i))
+    end do
+    series(:, 0) = y(:, 0)
+    series(:, 1) = matmul(y, dble([-1, 9, -45, 0, 45, -9, 1]))/(60*step)
+    series(:, 2) = matmul(y, dble([2, -27, 270, -490, 270, -27, 2]))/(360*step**2)
+    series(:, 3) = matmul(y, dble([1, -8, 13, 0, -13, 8, -1]))/(48*step**3)
+  end subroutine
+
+  subroutine expect(what, got, wanted, limit)
+    character(*), intent(in) :: what
+    double precision, intent(in) :: got(:), wanted(:), limit
+    if (all(abs(got - wanted) <= limit*max(1d0, maxval(abs(wanted))))) return
+    print *, what, ' of call', k, 'with options', iopt, 'differ by', maxval(abs(got - wanted)), 'in', maxval(abs(wanted))
+    failures = failures + 1
+  end subroutine
+
+  ! A difference of order d loses a further factor of the step with each d.
+  subroutine derivatives()
+#if defined JACOBIAN
+    real(WP) :: jac(m, n)
+    call d_jac(k, iopt, x, x(29), x(49), x(69), f, jac, m)
+    call expect('first derivatives', dble(pack(jac, .true.)), pack(expected, .true.), tolerance)
+#elif defined HESSVEC
+    real(WP) :: grad(n), hv(n)
+    call d_hvp(k, iopt, x, x(29), x(49), x(69), f, real(w, WP), grad, 1, real(along(LOW:HIGH), WP), n, hv, n)
+    call expect('gradient', dble(grad), matmul(w, expected), tolerance)
+    call expect('second derivatives', [dot_product(along(LOW:HIGH), hv)], [2*dot_product(w, series(:, 2))], &
+      max(tolerance, 1d-6))
+#elif defined TAYLOR
+    real(WP) :: t(3, m), tf(3, m)
+    t = 0
+    t(1, :) = real(along, WP)
+    call d(1, 3, k, iopt, x, t, 1, x(29), t(1, 29), 1, x(49), t(1, 49), 1, x(69), t(1, 69), 1, f, tf, 1)
+    do i = 1, 3
+      call expect('Taylor coefficients', dble(tf(i, :)), series(:, i), 1d-10*100**i)
+    end do
+#elif defined PATTERN
+    integer :: row(m*n), col(m*n), nnz, info
+    call d_jacpat(k, iopt, x, x(29), x(49), x(69), f, m*n, nnz, row, col, info)
+    do i = 1, nnz
+      expected(row(i), col(i)) = 0
+    end do
+    call expect('entries outside the pattern', pack(expected, .true.), spread(0d0, 1, m*n), tolerance)
+    if (nnz > m*n/4) call expect('size of the pattern', [dble(nnz)], [0d0], 0d0)
+#endif
+  end subroutine
+end program

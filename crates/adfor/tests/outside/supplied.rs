@@ -1,0 +1,58 @@
+//! `--supplied`, with derivative routines that are written by hand.
+
+use crate::sandbox::Sandbox;
+use crate::{FC, RUNTIME};
+
+/// f = x2**3 + (x1*x2/4)**3 + 16.
+const TOP: &str = "      subroutine top(x, f)
+      double precision x(2), f, w(3), c(2), cube
+      c(1) = 0.5d0
+      c(2) = 2d0
+      f = 0d0
+      do i = 1, 2
+         call times(2, x, c, w(2))
+         c(2) = w(2)
+         call times(1, 3d0, w(3), w)
+         f = f + cube(w(1)/6) + cube(2d0)
+      end do
+      end
+";
+
+const ORIGINALS: &str = "      subroutine times(n, u, v, w)
+      double precision u(n), v(n), w(n)
+      w = u*v
+      end
+      double precision function cube(u)
+      double precision u
+      cube = u**3
+      end
+";
+
+#[track_caller]
+fn check(options: &str, call: &str, expected: &str) {
+    let main = format!("double precision :: x(2) = [2, 3], f, g(2), h(2, 2)\n{call}\nend\n");
+    let mine = include_str!("programs/supplied.f90");
+    let sandbox = Sandbox::with(&[("top.f", TOP), ("originals.f", ORIGINALS), ("mine.f90", mine), ("main.f90", &main)]);
+    sandbox.output(&format!("{RUNTIME} && {FC} -c main.f90 mine.f90 originals.f"));
+    for source in ["", "originals.f"] {
+        let job = "--top top --indep x --dep f --supplied times,cube --separator _";
+        sandbox.output(&format!("adfor gen {job} {options} -o d.f top.f {source}"));
+        assert_eq!(sandbox.output(&format!("{FC} d.f *.o -lgomp && ./a.out")), expected, "{source}");
+    }
+}
+
+const GRADIENT: &str = "call top_grad(x, f, g)\nprint '(3f8.4)', f, g";
+const HESSIAN: &str = "call top_hess(x, f, g, h, 2)\nprint '(4f8.4)', h";
+const FIRST: &str = " 46.3750  5.0625 30.3750\n";
+const SECOND: &str = "  5.0625  5.0625  5.0625 20.2500\n";
+
+#[test]
+fn forward() {
+    check("--mode forward --driver gradient", GRADIENT, FIRST);
+    check("--mode forward --driver gradient --width 1", GRADIENT, FIRST);
+}
+
+#[test]
+fn second_order() {
+    check("--driver hessian --pmax 2", HESSIAN, SECOND);
+}
