@@ -43,7 +43,7 @@ impl Sweep {
     /// The highest order of derivative in its results.
     pub fn order(self) -> u32 {
         match self {
-            Sweep::Forward(order) => order,
+            Sweep::Forward(order) | Sweep::Taylor(order) => order,
             Sweep::Sparse(handles) => 1 + u32::from(handles == Handles::Pairs),
         }
     }
