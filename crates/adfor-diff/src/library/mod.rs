@@ -1,13 +1,14 @@
 //! Rules for BLAS and LAPACK. A rule is Fortran that joins the program in the routine's place: it
 //! has the library compute the values, and says in differentiable statements how they change.
 
+mod factors;
 mod finish;
 mod templates;
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::for_each_call;
-use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, SymbolId};
+use adfor_analysis::{Activity, for_each_call};
+use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId};
 
 use self::templates::{Kind, Precision, Template, templates};
 use crate::names::Names;
@@ -55,7 +56,43 @@ pub fn add_rules(program: &mut Program, covers: &dyn Fn(&Name) -> bool, order: u
     adoption.library
 }
 
+/// The program, with the calls whose factors only solve as the library's own call and a step for the solution.
+pub fn spare_factors(library: Library, activity: &Activity, order: u32, names: &Names) -> (Program, Library) {
+    let analysis = activity.analysis;
+    let sites: Vec<_> = analysis.routine_ids().map(|id| (id, library.solving_sites(activity, id))).collect();
+    let mut program = analysis.program.clone();
+    let mut adoption = Adoption { library, program: &mut program, order, names };
+    for (id, sites) in sites.iter().filter(|(_, sites)| !sites.is_empty()) {
+        adoption.program.routines[id.index()].body = adoption.spare(&analysis.routine(*id).body, sites);
+    }
+    let library = adoption.library;
+    (program, library)
+}
+
 impl Adoption<'_> {
+    fn spare(&mut self, stmts: &[Stmt], sites: &[factors::Site]) -> Vec<Stmt> {
+        let mut out = Vec::new();
+        for stmt in stmts {
+            let Some(site) = sites.iter().find(|site| std::ptr::eq(site.stmt, stmt)) else {
+                out.push(stmt.with_blocks(|inner| self.spare(inner, sites)));
+                continue;
+            };
+            let named = |name| templates().find(|template| template.name == name).expect("the forms name templates");
+            let rule = named(site.form.name);
+            let written = rule.listed(&rule.routine(site.precision, self.order));
+            let values = Callee::External(self.original(&site.precision.name(rule.name).into(), &written));
+            let mut calls = vec![Call { callee: values, ..site.call.clone() }];
+            if let Some(step) = site.form.solved.map(named) {
+                // `gesv` has the arguments of `getrs`, but for the first.
+                let trans = (rule.name == "dgesv").then(|| Arg::Value(Expr::text("n")));
+                let args = trans.into_iter().chain(site.call.args.iter().cloned()).collect();
+                calls.push(Call { args, ..Call::external(self.add(step, site.precision), []) });
+            }
+            out.extend(calls.into_iter().map(|call| Stmt::from(StmtKind::Call { call, result: None }).at(stmt.span)));
+        }
+        out
+    }
+
     fn add(&mut self, template: Template, precision: Precision) -> Name {
         if let Some(name) = self.library.known.get(&(template.name, precision)) {
             return name.clone();

@@ -102,6 +102,7 @@ pub fn prepare(
     prepared.share_state(&states, source, job, names).map_err(|error| vec![error])?;
     prepared.declare_outside(job, names);
     prepared.simplify(&harmless, names);
+    prepared.spare_factors(job, names)?;
     if job.monitor {
         prepared.monitor(source, job.highest_order(), names)?;
     }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::{external_names, for_each_call};
+use adfor_analysis::{Analysis, external_names, for_each_call};
 use adfor_ir::{Declared, Diagnostic, Name, Routine, Span};
 
 use super::index::suggestion;
 use super::{Index, Origin, Prepared};
 use crate::job::Job;
-use crate::library::add_rules;
+use crate::library::{add_rules, spare_factors};
 use crate::names::Names;
 
 /// Each routine that an option names must exist, and be named once.
@@ -54,6 +54,20 @@ impl Prepared {
             }
         }
         self.library = add_rules(&mut self.program, &|name| job.is_overridden(name), job.highest_order(), names);
+        self.add_library_origins();
+    }
+
+    pub(super) fn spare_factors(&mut self, job: &Job, names: &Names) -> Result<(), Vec<Diagnostic>> {
+        if self.library.has_factorisations() {
+            let (library, analysis) = (std::mem::take(&mut self.library), Analysis::new(&self.program));
+            let spared = spare_factors(library, &self.activity(&analysis)?, job.highest_order(), names);
+            (self.program, self.library) = spared;
+            self.add_library_origins();
+        }
+        Ok(())
+    }
+
+    fn add_library_origins(&mut self) {
         for rule in &self.program.routines[self.origins.len()..] {
             self.origins.push(Origin {
                 name: rule.name().clone(),

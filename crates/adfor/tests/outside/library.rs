@@ -21,16 +21,19 @@ fn in_single_precision(text: &str) -> String {
 #[track_caller]
 fn check(kind: u32, (independents, low, high): (&str, u32, u32), options: &str, test: &str) {
     let top = if kind == 8 { TOP.into() } else { in_single_precision(TOP) };
+    let rename = |text: String, name| text.replace(&format!(" {name}("), &format!(" {name}8("));
+    let oracle =
+        ["rounds", "symmetric", "stale"].into_iter().fold(TOP.replace("subroutine top", "subroutine oracle"), rename);
     let sandbox = Sandbox::with(&[
         ("top.f", &top),
-        ("oracle.f", &TOP.replace("subroutine top", "subroutine oracle")),
+        ("oracle.f", &oracle),
         ("check.F90", include_str!("programs/library_check.F90")),
     ]);
     let generate =
-        format!("adfor gen -q --indep {independents} --dep f --entry d --separator _ {options} -o d.f top.f");
+        format!("adfor gen -q --top top --indep {independents} --dep f --entry d --separator _ {options} -o d.f top.f");
     assert_eq!(sandbox.output(&format!("{generate} 2>&1")), "");
     let macros = format!("-DWP={kind} -DLOW={low} -DHIGH={high} -D{test}");
-    let build = format!("{FC} {macros} check.F90 d.f oracle.f adfor_rt.o -lgomp -llapack -lblas");
+    let build = format!("{FC} {macros} check.F90 d.f top.f oracle.f adfor_rt.o -lgomp -llapack -lblas");
     assert_eq!(sandbox.output(&format!("{RUNTIME} && {build} && ./a.out")), "right\n");
 }
 
@@ -60,6 +63,20 @@ fn second_order_with_constant_vectors() {
 }
 
 #[test]
+fn taylor_coefficients() {
+    check(8, ALL, "--mode taylor --order 3", "TAYLOR");
+}
+
+#[test]
 fn patterns() {
     check(8, ALL, "--driver sparse-jacobian", "PATTERN");
+}
+
+#[test]
+fn factors_that_only_solve_get_no_derivatives() {
+    let sandbox = Sandbox::with(&[("top.f", TOP)]);
+    for (top, has_them) in [("rounds", false), ("symmetric", false), ("stale", true)] {
+        let output = sandbox.output(&format!("adfor gen -q --top {top} --indep a,b --dep b -o - top.f"));
+        assert_eq!(output.contains("factored"), has_them, "{top}");
+    }
 }

@@ -56,3 +56,11 @@ fn forward() {
 fn second_order() {
     check("--driver hessian --pmax 2", HESSIAN, SECOND);
 }
+
+#[test]
+fn taylor_coefficients() {
+    let call = "double precision :: t(2, 2) = reshape([1, 0, 0, 0], [2, 2])
+        call t_top(1, 2, x, t, 1, f, g, 1)
+        print '(2f8.4)', g(1), 2*g(2)";
+    check("--mode taylor --order 2", call, "  5.0625  5.0625\n");
+}

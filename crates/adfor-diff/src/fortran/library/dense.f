@@ -6,7 +6,7 @@ C@ rule: a ipiv b info
       subroutine dgesv(n, nrhs, a, lda, ipiv, b, ldb, info)
       dimension a(*), ipiv(*), b(*)
       call original
-      if (info .eq. 0) call lusolved('n', n, nrhs, a, lda, a, lda, ipiv, b, ldb)
+      call lusolved('n', n, nrhs, a, lda, ipiv, b, ldb, info)
       if (info .ge. 0) call lufactored(n, n, a, lda, ipiv)
       end
 
@@ -22,7 +22,7 @@ C@ rule: a b info
       character uplo
       dimension a(*), b(*)
       call original
-      if (info .eq. 0) call llsolved(uplo, n, nrhs, a, lda, a, lda, b, ldb)
+      call llsolved(uplo, n, nrhs, a, lda, b, ldb, info)
       if (info .eq. 0) call llfactored(uplo, n, a, lda)
       end
 
@@ -36,12 +36,13 @@ C@ rule: a info
 
 C@ step:
 C     X has the values of the solution and the derivatives of the right-hand side, and gets its own.
-C     A has the derivatives of the matrix, and F the values of its factors.
-      subroutine lusolved(trans, n, nrhs, a, lda, f, ldf, ipiv, x, ldx)
+C     A has the derivatives of the matrix, and the values of its factors.
+      subroutine lusolved(trans, n, nrhs, a, lda, ipiv, x, ldx, info)
       character trans
-      dimension a(*), f(*), ipiv(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), kl(7), ku(7), kx(7), kr(7)
+      dimension a(*), ipiv(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), kl(7), ku(7), kx(7), kr(7)
+      if (info .ne. 0) return
       call operand(ka, trans, n, n, lda)
-      call factors(kl, ku, trans, n, ldf)
+      call factors(kl, ku, trans, n, lda)
       call matrix(kx, n, nrhs, ldx)
       call matrix(kr, n, nrhs, n)
       call assign(x, kx, b, kr)
@@ -49,8 +50,8 @@ C     A has the derivatives of the matrix, and F the values of its factors.
          call assign(b, kr, r, kr)
          call left(-1d0, a, ka, x, kx, r, kr)
          if (index('nN', trans) .ne. 0) call permute(n, ipiv, 1, r, kr)
-         call divide(f, kl, r, kr)
-         call divide(f, ku, r, kr)
+         call divide(a, kl, r, kr)
+         call divide(a, ku, r, kr)
          if (index('nN', trans) .eq. 0) call permute(n, ipiv, -1, r, kr)
          call assign(r, kr, x, kx)
       end do
@@ -58,13 +59,14 @@ C     A has the derivatives of the matrix, and F the values of its factors.
 
 C@ step:
 C     The same for a symmetric matrix and its Cholesky factor.
-      subroutine llsolved(uplo, n, nrhs, a, lda, f, ldf, x, ldx)
+      subroutine llsolved(uplo, n, nrhs, a, lda, x, ldx, info)
       character uplo
-      dimension a(*), f(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), km(7), kl(7), ku(7), kx(7), kr(7)
+      dimension a(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), km(7), kl(7), ku(7), kx(7), kr(7)
+      if (info .ne. 0) return
       call lower(ka, uplo, n, lda)
       call lower(km, uplo, n, lda)
       call mirror(km)
-      call lower(kl, uplo, n, ldf)
+      call lower(kl, uplo, n, lda)
       call flipped(ku, kl)
       call matrix(kx, n, nrhs, ldx)
       call matrix(kr, n, nrhs, n)
@@ -73,8 +75,8 @@ C     The same for a symmetric matrix and its Cholesky factor.
          call assign(b, kr, r, kr)
          call left(-1d0, a, ka, x, kx, r, kr)
          call left(-1d0, a, km, x, kx, r, kr)
-         call divide(f, kl, r, kr)
-         call divide(f, ku, r, kr)
+         call divide(a, kl, r, kr)
+         call divide(a, ku, r, kr)
          call assign(r, kr, x, kx)
       end do
       end
@@ -142,5 +144,36 @@ C     triangle of R, whose diagonal is halved.
          end do
          call clear(a, kl)
          call right(1d0, a, kl, r, ll, a, kl)
+      end do
+      end
+
+C@ plain:
+C     These three read what a factorisation does. They serve proofs, and are never in the output.
+      subroutine readsall(m, n, a, lda)
+      dimension a(lda, *)
+      do j = 1, n
+         do i = 1, m
+            t = a(i, j)
+         end do
+      end do
+      end
+
+C@ plain:
+      subroutine readsupper(m, n, a, lda)
+      dimension a(lda, *)
+      do j = 1, n
+         do i = 1, j
+            t = a(i, j)
+         end do
+      end do
+      end
+
+C@ plain:
+      subroutine readslower(m, n, a, lda)
+      dimension a(lda, *)
+      do j = 1, n
+         do i = j, m
+            t = a(i, j)
+         end do
       end do
       end

@@ -83,9 +83,62 @@ C     Makes call number K of the library, with the options that the bits of IOPT
          call dgbsv(4, kl, 3 - kl, 2, a, 7, ipiv, b, 6, info)
       case (26)
          call dgtsv(4, 2, a(2 + iopt/3), a(20), c, b, 6, info)
+      case (27)
+         call rounds(trans, a, b)
+      case (28)
+         call symmetric(uplo, a, b)
+      case (29)
+         call stale(a, b)
       end select
       f(1:28) = a
       f(29:48) = b
       f(49:68) = c
       f(69:73) = s
+      end
+
+C     The factors only solve, so they get no derivatives.
+      subroutine rounds(trans, a, b)
+      implicit double precision (a-h, o-z)
+      character trans
+      dimension a(5, 4), b(4, 2), w(6, 4), ipiv(4)
+      do 20 k = 1, 2
+         do 10 j = 1, 4
+            do 10 i = 1, 4
+   10          w(i, j) = a(i, j) + b(j, 2)/64
+         call dgetrf(4, 4, w, 6, ipiv, info)
+         if (info .ne. 0) go to 30
+         call dgetrs(trans, 4, 1, w, 6, ipiv, b, 4, info)
+         w = 0
+         w(1:4, 1:4) = w(1:4, 1:4) + a(1:4, 1:4)
+         call dgesv(4, 1, w, 6, ipiv, b(1, 2), 4, info)
+   20 continue
+   30 end
+
+      subroutine symmetric(uplo, a, b)
+      implicit double precision (a-h, o-z)
+      character uplo
+      dimension a(5, 4), b(4, 2), w(4, 4)
+      do k = 1, 2
+         do j = 1, 4
+            do i = 1, 4
+               w(i, j) = a(i, j)*b(i, 1)/4
+            end do
+            w(j, j) = w(j, j) + 3
+         end do
+         call dposv(uplo, 4, 1, w, 4, b, 4, info)
+         call dpotrs(uplo, 4, 1, w, 4, b(1, 2), 4, info)
+      end do
+      end
+
+C     The second round factorises part of the first one's factors.
+      subroutine stale(a, b)
+      implicit double precision (a-h, o-z)
+      dimension a(5, 4), b(4), w(4, 4), ipiv(4)
+      w = a(1:4, :)
+      do k = 1, 2
+         do j = 1, 4
+            w(j, j) = a(j, j) + 4
+         end do
+         call dgesv(4, 1, w, 4, ipiv, b, 4, info)
+      end do
       end

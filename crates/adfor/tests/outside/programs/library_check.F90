@@ -2,7 +2,7 @@
 ! library, in double precision. The independents are the elements LOW to HIGH of the point.
 program check
   implicit none
-  integer, parameter :: m = 73, n = HIGH - LOW + 1, cases = 26
+  integer, parameter :: m = 73, n = HIGH - LOW + 1, cases = 29
   double precision, parameter :: h = 2d0**(-10), tolerance = merge(1d-8, 1d-3, WP == 8)
   double precision :: point(m), along(m), expected(m, n), series(m, 0:3), w(m)
   real(WP) :: x(m), f(m)

@@ -30,3 +30,21 @@ subroutine h_cube(p, u, gu, hu, ldu, c, gc, hc, ldc)
   hc(:p) = 3*u**2*hu(:p) + 6*u*gu(:p)**2
   call g_cube(p, u, gu, ldu, c, gc, ldc)
 end subroutine
+
+subroutine t_times(p, d, n, u, tu, ldu, v, tv, ldv, w, tw, ldw)
+  integer :: p, d
+  double precision :: u(n), tu(ldu, 2, n), v(n), tv(ldv, 2, n), w(n), tw(ldw, 2, n)
+  do i = 1, n
+    tw(:p, :d, i) = tu(:p, :d, i)*v(i) + u(i)*tv(:p, :d, i)
+    if (d == 2) tw(:p, 2, i) = tw(:p, 2, i) + tu(:p, 1, i)*tv(:p, 1, i)
+  end do
+  w = u*v
+end subroutine
+
+subroutine t_cube(p, d, u, tu, ldu, c, tc, ldc)
+  integer :: p, d
+  double precision :: u, tu(ldu, 2), c, tc(ldc, 2)
+  tc(:p, :d) = 3*u**2*tu(:p, :d)
+  if (d == 2) tc(:p, 2) = tc(:p, 2) + 3*u*tu(:p, 1)**2
+  c = u**3
+end subroutine
