@@ -97,11 +97,13 @@ struct Watcher<'a> {
     has_tests: bool,
 }
 
+/// No jump leaves it, so none may enter it.
 fn is_plain_loop(stmt: &Stmt) -> bool {
     let StmtKind::Do(do_loop) = &stmt.kind else { return false };
     let mut is_plain = true;
     walk_stmts(&do_loop.body, &mut |inner| {
-        is_plain &= matches!(inner.kind, StmtKind::Assign { .. } | StmtKind::If { .. } | StmtKind::Comment(_));
+        use StmtKind::{Assign, Comment, If, Label};
+        is_plain &= matches!(inner.kind, Assign { .. } | If { .. } | Comment(_) | Label(_));
     });
     is_plain
 }
