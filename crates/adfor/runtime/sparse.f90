@@ -3,7 +3,7 @@ module adfor_sparse
   use, intrinsic :: iso_fortran_env, only: error_unit, int64
   implicit none
   private
-  public :: lists, grouped, sorted_order, check_range, check_pattern, fail, text, entry_text, room_for
+  public :: lists, grouped, transposed, sorted_order, check_range, check_pattern, fail, text, entry_text, room_for
 
   ! List i is item(start(i):start(i + 1) - 1).
   type lists
@@ -46,6 +46,24 @@ contains
     room_for = int(min(2_int64*used + 1024, int(most, int64)))
   end function
 
+  ! Room for an item for each key. Each list starts past its end, to be filled backwards.
+  subroutine make_lists(keys, key, result)
+    integer, intent(in) :: keys
+    integer, intent(in), contiguous :: key(:)
+    type(lists), intent(out) :: result
+    integer :: i, k
+
+    allocate (result%start(keys + 1), source=0)
+    allocate (result%item(size(key)))
+    do k = 1, size(key)
+      result%start(key(k)) = result%start(key(k)) + 1
+    end do
+    result%start(1) = result%start(1) + 1
+    do i = 1, keys
+      result%start(i + 1) = result%start(i + 1) + result%start(i)
+    end do
+  end subroutine
+
   ! List i holds the items whose key is i, in the order given. Without items, it holds their positions.
   subroutine grouped(keys, key, result, item)
     integer, intent(in) :: keys
@@ -54,23 +72,30 @@ contains
     integer, intent(in), contiguous, optional :: item(:)
     integer :: i, k
 
-    allocate (result%start(keys + 1), result%item(size(key)))
-    associate (start => result%start)
-      start = 0
-      do k = 1, size(key)
-        start(key(k)) = start(key(k)) + 1
+    call make_lists(keys, key, result)
+    do k = size(key), 1, -1
+      i = result%start(key(k)) - 1
+      result%start(key(k)) = i
+      result%item(i) = k
+      if (present(item)) result%item(i) = item(k)
+    end do
+  end subroutine
+
+  ! List i holds the numbers of the lists that hold i, rising.
+  subroutine transposed(keys, given, result)
+    integer, intent(in) :: keys
+    type(lists), intent(in) :: given
+    type(lists), intent(out) :: result
+    integer :: i, j, k
+
+    call make_lists(keys, given%item, result)
+    do j = size(given%start) - 1, 1, -1
+      do k = given%start(j), given%start(j + 1) - 1
+        i = result%start(given%item(k)) - 1
+        result%start(given%item(k)) = i
+        result%item(i) = j
       end do
-      start(1) = start(1) + 1
-      do i = 1, keys
-        start(i + 1) = start(i + 1) + start(i)
-      end do
-      do k = size(key), 1, -1
-        i = start(key(k)) - 1
-        start(key(k)) = i
-        result%item(i) = k
-        if (present(item)) result%item(i) = item(k)
-      end do
-    end associate
+    end do
   end subroutine
 
   ! List i holds the positions of the entries of row i, by rising column.

@@ -1,11 +1,12 @@
 ! The orders in which greedy colouring may take the columns. Two columns are neighbours if they share a row.
 module adfor_color_orders
+  use, intrinsic :: iso_fortran_env, only: int64
   use adfor_sparse
   implicit none
   private
   public :: column_order
 
-  integer, parameter, public :: largest_first = 1, natural = 2, incidence_degree = 3, smallest_last = 4
+  integer, parameter, public :: largest_first = 1, natural = 2, saturation = 3, incidence_degree = 4, smallest_last = 5
 
   ! A row costs the square of its length, so longer ones do not make neighbours here.
   integer, parameter :: longest_row = 100
@@ -31,28 +32,30 @@ contains
       length(:) = columns%start(2:) - columns%start(:n)
       call grouped(maxval(length) + 1, maxval(length) + 1 - length, by_length)
       order = by_length%item
-    case (incidence_degree)
-      call by_priority(.false., n, rows%start, rows%item, columns%start, columns%item, order)
-    case (smallest_last)
-      call by_priority(.true., n, rows%start, rows%item, columns%start, columns%item, order)
-      order = order(n:1:-1)
+    case default
+      call by_priority(kind, n, rows%start, rows%item, columns%start, columns%item, order)
+      if (kind == smallest_last) order = order(n:1:-1)
     end select
   end subroutine
 
-  ! Takes the column of highest priority again and again, and raises that of its neighbours by one. The priority
-  ! counts the neighbours taken or, with BY_DEGREE, falls with the number of those that are left.
-  subroutine by_priority(by_degree, n, row_start, row_item, column_start, column_item, order)
-    logical, intent(in) :: by_degree
-    integer, intent(in) :: n, row_start(*), row_item(*), column_start(*), column_item(*)
+  ! Takes the column of highest priority again and again, and updates its neighbours. The priority counts the colours
+  ! that a column's neighbours would have (saturation), or the neighbours taken (incidence degree), or falls with the
+  ! number of those that are left (smallest last). Among equals, the one updated last goes first.
+  subroutine by_priority(kind, n, row_start, row_item, column_start, column_item, order)
+    integer, intent(in) :: kind, n, row_start(*), row_item(*), column_start(*), column_item(*)
     integer, intent(out) :: order(n)
     integer, parameter :: taken = -1
     ! A ring for each priority p, whose head is n + 1 + p.
     integer, allocatable :: priority(:), next(:), previous(:), seen_from(:), near(:)
-    integer :: at, count, j, k, top
+    ! The first 64 colours of the neighbours, as bits.
+    integer(int64), allocatable :: barred(:)
+    integer :: at, bit, count, j, k, top
 
     allocate (priority(n), seen_from(n), source=0)
     allocate (next(2*n), previous(2*n), near(n))
-    if (by_degree) then
+    allocate (barred(merge(n, 0, kind == saturation)), source=0_int64)
+    bit = 0
+    if (kind == smallest_last) then
       do j = 1, n
         call find_neighbours(j)
         priority(j) = n - 1 - count
@@ -75,11 +78,17 @@ contains
       order(at) = j
       call remove(j)
       priority(j) = taken
+      if (kind == saturation) bit = min(trailz(not(barred(j))), 63)
       call find_neighbours(j)
       do k = 1, count
         j = near(k)
         call remove(j)
-        priority(j) = priority(j) + 1
+        if (kind == saturation) then
+          if (.not. btest(barred(j), bit)) priority(j) = priority(j) + 1
+          barred(j) = ibset(barred(j), bit)
+        else
+          priority(j) = priority(j) + 1
+        end if
         top = max(top, priority(j))
         call put(j)
       end do

@@ -18,7 +18,7 @@ contains
     integer, intent(in) :: clique(:), least
     integer, intent(out), contiguous :: color(:)
     integer, intent(out) :: ncolor
-    integer, parameter :: kinds(*) = [largest_first, natural, incidence_degree, smallest_last]
+    integer, parameter :: kinds(*) = [largest_first, natural, saturation, incidence_degree, smallest_last]
     integer, allocatable :: order(:), trial(:)
     integer :: k
 
@@ -28,30 +28,40 @@ contains
     allocate (order(size(color)), trial(size(color)))
     do k = 1, size(kinds)
       call column_order(kinds(k), rows, columns, order)
-      call first_fit(star, size(rows%start) - 1, columns%start, columns%item, clique, ncolor - 1, order, trial)
-      if (all(trial > 0) .and. maxval(trial) < ncolor) then
-        color = trial
-        ncolor = maxval(trial)
-      end if
+      call try(star)
+      ! A stricter colouring serves too, and this order was made for it.
+      if (star .and. kinds(k) == saturation) call try(.false.)
       if (ncolor <= max(least, 1)) exit
     end do
+
+  contains
+
+    subroutine try(star)
+      logical, intent(in) :: star
+
+      call first_fit(star, size(rows%start) - 1, columns%start, columns%item, clique, ncolor - 1, order, trial)
+      if (any(trial == 0) .or. maxval(trial) >= ncolor) return
+      color = trial
+      ncolor = maxval(trial)
+    end subroutine
+
   end subroutine
 
   ! Gives each column in turn the lowest colour that it may have, in one pass for each window of colours. Past MOST
   ! colours it gives up and leaves zeros. With STAR, two columns may share a colour although they share row i, if
   ! column i has a lower one: then no path of four columns has just two colours.
-  subroutine first_fit(star, m, start, item, clique, most, waiting, color)
+  subroutine first_fit(star, m, start, item, clique, most, order, color)
     logical, intent(in) :: star
     integer, intent(in) :: m, start(*), item(*), clique(:), most
-    integer, intent(inout), contiguous :: waiting(:)
+    integer, intent(in), contiguous :: order(:)
     integer, intent(out), contiguous :: color(:)
     integer(int64), allocatable :: used(:)
     integer(int64) :: barred
-    integer, allocatable :: done(:)
+    integer, allocatable :: waiting(:), done(:)
     integer :: at, base, count, finished, i, j, k, left
 
     allocate (used(m), source=0_int64)
-    allocate (done(size(color)))
+    allocate (waiting, done, source=order)
     color = 0
     color(clique) = [(k, k=1, size(clique))]
     count = size(waiting)
@@ -122,8 +132,10 @@ subroutine adfor_color_jacobian(m, n, nnz, row, col, color, ncolor)
   integer :: i, longest
 
   call check_pattern('adfor_color_jacobian', .false., m, n, nnz, row, col)
-  call grouped(m, row, rows, col)
+  ! Sorted lists make the colours independent of the order of the entries.
   call grouped(n, col, columns, row)
+  call transposed(m, columns, rows)
+  call transposed(n, rows, columns)
   longest = max(0, maxval(rows%start(2:) - rows%start(:m)))
   allocate (clique(0))
   if (longest >= dense) then
@@ -142,7 +154,7 @@ subroutine adfor_color_hessian(n, nnz, row, col, color, ncolor)
   implicit none
   integer, intent(in) :: n, nnz, row(nnz), col(nnz)
   integer, intent(out) :: color(n), ncolor
-  type(lists) :: rows
+  type(lists) :: rows, columns
   integer, allocatable :: below(:), beside(:), diagonal(:)
   integer :: j
 
@@ -153,6 +165,7 @@ subroutine adfor_color_hessian(n, nnz, row, col, color, ncolor)
   do j = 1, n
     diagonal(j) = j
   end do
-  call grouped(n, [beside, diagonal, below], rows, [below, diagonal, beside])
+  call grouped(n, [below, diagonal, beside], columns, [beside, diagonal, below])
+  call transposed(n, columns, rows)
   call best_coloring(.true., rows, rows, [integer ::], min(size(below) + 1, 2), color, ncolor)
 end subroutine adfor_color_hessian

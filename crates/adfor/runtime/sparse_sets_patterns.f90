@@ -218,20 +218,22 @@ contains
 
   ! Returns the entries by row and column, each once, and frees the sets.
   subroutine deliver(found, m, maxnz, nnz, row, col, info)
-    type(entries), intent(in) :: found
+    type(entries), intent(inout) :: found
     integer, intent(in) :: m, maxnz
     integer, intent(out) :: nnz, row(*), col(*), info
-    type(lists) :: rows
+    type(lists) :: rows, columns
     integer :: at, i, j, previous
 
     deallocate (nodes)
     nnz = 0
     if (found%count > 0) then
-      call sorted_order(m, n, found%row(:found%count), found%col(:found%count), rows)
+      call grouped(n, found%col(:found%count), columns, found%row(:found%count))
+      deallocate (found%row, found%col)
+      call transposed(m, columns, rows)
       do i = 1, m
         previous = 0
         do at = rows%start(i), rows%start(i + 1) - 1
-          j = found%col(rows%item(at))
+          j = rows%item(at)
           if (j == previous) cycle
           previous = j
           nnz = nnz + 1
