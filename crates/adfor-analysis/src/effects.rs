@@ -20,13 +20,16 @@ pub struct Effects {
     pub floating: ClassSet,
     /// Has I/O, STOP or PAUSE, or calls a routine without source.
     pub external: bool,
+    /// Calls a routine without source, which may use any COMMON.
+    pub unseen: bool,
 }
 
 impl Effects {
     /// Returns whether anything was new.
     fn absorb(&mut self, other: &Effects) -> bool {
-        let newly_external = other.external && !self.external;
+        let newly_external = (other.external && !self.external) || (other.unseen && !self.unseen);
         self.external |= other.external;
+        self.unseen |= other.unseen;
         self.reads.union_with(&other.reads)
             | self.writes.union_with(&other.writes)
             | self.opaque_writes.union_with(&other.opaque_writes)
@@ -141,7 +144,10 @@ impl<'a> Collector<'a> {
         let callee = self.analysis.calls.resolve(&call.callee);
         match callee {
             Some(callee) => self.shared_effects(callee),
-            None => self.effects.external = true,
+            None => {
+                self.effects.external = true;
+                self.effects.unseen |= !matches!(call.callee, Callee::Intrinsic(_));
+            }
         }
         for (position, arg) in call.args.iter().enumerate() {
             match (arg, arg.as_place()) {
@@ -163,6 +169,7 @@ impl<'a> Collector<'a> {
             opaque_writes: summary.opaque_writes.intersection(globals),
             floating: summary.floating.intersection(globals),
             external: summary.external,
+            unseen: summary.unseen,
         });
     }
 

@@ -33,13 +33,14 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     stop_at_errors(&mut diagnostics)?;
 
     let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
-    let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics))]);
+    let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics)?)]);
     let mut drivers = Vec::new();
     for (recipe, name) in recipes.iter().zip(&interface[1..]) {
-        let derivative = derivatives.entry(recipe.sweep).or_insert_with(|| {
+        if !derivatives.contains_key(&recipe.sweep) {
             let name = names.private(&[&recipe.sweep.prefix().replace('$', "")]);
-            recipe.sweep.differentiate(&name, context, &mut diagnostics)
-        });
+            derivatives.insert(recipe.sweep, recipe.sweep.differentiate(&name, context, &mut diagnostics)?);
+        }
+        let derivative = &derivatives[&recipe.sweep];
         stop_at_errors(&mut diagnostics)?;
         match recipe.build(name, derivative, context) {
             Ok(routines) => drivers.extend(routines),
@@ -51,7 +52,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     let top_routine = analysis.routine(prepared.target.top);
     let comments = header::comments(top_routine, &top, &prepared.target, &derivatives[0], job.directions(), &names);
     let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
-    let link::Linked { mut routines, called } = link::link(generated, &interface, &prepared, &analysis, &names)?;
+    let link::Linked { mut routines, called, needs_runtime } =
+        link::link(generated, &interface, &prepared, &analysis, &names)?;
     let signatures =
         routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
     if job.standalone {
@@ -65,8 +67,7 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     let mut notes = notes(&prepared, job);
     let users_own = skeletons.routines.iter().map(header::signature).chain(prepared.elementary.signatures(&names));
     notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
-    let (library, externals): (Vec<_>, _) =
-        called.into_iter().filter(|name| !defined.contains(name)).partition(|name| name.starts_with("adfor_"));
+    let externals = called.into_iter().filter(|name| !defined.contains(name)).collect();
     Ok(Generated {
         program,
         top: top_routine.span,
@@ -75,8 +76,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
         notes,
         skeletons,
         warnings: diagnostics,
-        needs_runtime: !library.is_empty(),
-        externals,
+needs_runtime,
+externals,
     })
 }
 

@@ -53,7 +53,16 @@ pub fn comments(
 }
 
 fn object(name: &str, prefix: &str, target: &Target, variable: SymbolId) -> String {
-    let flow = match (target.independents.contains(&variable), target.dependents.contains(&variable)) {
+    let roles = (target.independents.contains(&variable), target.dependents.contains(&variable));
+    match (prefix, roles) {
+        ("a$", (true, true)) => return format!("in: the weights of {name}; out: its adjoint"),
+        ("a$", (true, false)) => return format!("in and out: the adjoint of {name} is added"),
+        ("a$", (false, true)) => return format!("in: the weights of {name}; overwritten"),
+        ("a$", _) => return "work space, zero on entry".into(),
+        ("g$a$", _) => return "in and out: row k is the derivative of that adjoint along direction k".into(),
+        _ => {}
+    }
+    let flow = match roles {
         (true, true) => "in and out",
         (true, false) => "in",
         (false, true) => "out",

@@ -37,6 +37,10 @@ pub struct Job {
     pub monitor: bool,
     /// The top's procedure arguments, each with the routine that it will be.
     pub bindings: Vec<(Name, Name)>,
+    /// The routines that an adjoint runs again instead of recording them.
+    pub checkpoints: Vec<Name>,
+    /// Routines whose loop an adjoint reverses with this many snapshots.
+    pub snapshots: Vec<(Name, u32)>,
     /// Every local variable keeps its value between calls, as under `-fno-automatic`.
     pub static_locals: bool,
 }
@@ -44,6 +48,9 @@ pub struct Job {
 impl Job {
     /// What is wrong with the combination of options, and the remedy.
     pub fn usage_error(&self) -> Option<(&'static str, &'static str)> {
+        if self.has_checkpoints() && !self.sweeps().any(Sweep::is_adjoint) {
+            return Some(("`--checkpoint` and `--snapshots` apply to adjoints alone", "use `--mode reverse`"));
+        }
         let is_taylor = self.taylor_mode().is_some();
         if (is_taylor || self.has_degree_driver()) && self.order.is_none_or(|order| order > HIGHEST_DEGREE) {
             return Some(("Taylor coefficients need a highest degree", "give `--order`, from 1 to 100"));
@@ -74,8 +81,7 @@ impl Job {
 
     /// The highest order of derivative that any routine of the output takes.
     pub(crate) fn highest_order(&self) -> u32 {
-        let recipes = self.drivers.iter().flat_map(|driver| driver.recipes(self));
-        recipes.map(|recipe| recipe.sweep.order()).fold(Sweep::of(self).order(), u32::max)
+        self.sweeps().map(Sweep::order).fold(1, u32::max)
     }
 
     pub(crate) fn directions(&self) -> Width {
@@ -88,13 +94,25 @@ impl Job {
 
     /// Whether the output may run the user's code more than once in a call.
     pub(crate) fn repeats_code(&self) -> bool {
-        !self.drivers.is_empty()
+        let mut recipes = self.drivers.iter().flat_map(|driver| driver.recipes(self));
+        self.has_checkpoints() || recipes.any(|recipe| !matches!(recipe.sweep, Sweep::Adjoint | Sweep::AdjointHalves))
+    }
+
+    pub(crate) fn has_checkpoints(&self) -> bool {
+        !self.checkpoints.is_empty() || !self.snapshots.is_empty()
+    }
+
+    /// The derivative routines that the job calls for.
+    fn sweeps(&self) -> impl Iterator<Item = Sweep> {
+        let recipes = self.drivers.iter().flat_map(|driver| driver.recipes(self));
+        recipes.map(|recipe| recipe.sweep).chain([Sweep::of(self)])
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Forward,
+    Reverse,
     Taylor,
 }
 

@@ -3,6 +3,7 @@
 //! Internal to adfor: no item here is a stable interface.
 
 mod checks;
+mod compose;
 mod derivative;
 mod draft;
 mod drivers;
@@ -19,11 +20,13 @@ mod link;
 mod names;
 mod pieces;
 mod prepare;
+mod reverse;
 mod shadows;
 mod snippet;
 mod sparse;
 mod supplied;
 mod sweep;
+mod tape;
 mod taylor;
 
 pub use generate::generate;

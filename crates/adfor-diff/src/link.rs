@@ -4,18 +4,20 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, external_names, for_each_call};
 use adfor_ir::normalize::remove_unused_declarations;
-use adfor_ir::{Arg, Callee, Diagnostic, Name, Routine, StmtKind, rewrite_stmts, walk_stmts};
+use adfor_ir::{
+    Arg, Callee, Diagnostic, ExprKind, Intrinsic, Name, Role, Routine, StmtKind, rewrite_stmts, walk_stmts,
+};
 use indexmap::IndexMap;
 
-use crate::linear::is_marker;
 use crate::names::Names;
 use crate::prepare::Prepared;
-use crate::snippet;
+use crate::{snippet, tape};
 
 pub struct Linked {
     pub routines: Vec<Routine>,
-    /// What the routines call, other than each other.
+    /// What the routines call, other than each other and the run-time library.
     pub called: BTreeSet<Name>,
+    pub needs_runtime: bool,
 }
 
 /// `generated` holds the new routines; those that the `interface` does not need are dropped.
@@ -43,10 +45,6 @@ pub fn link(
                 .calls
                 .resolve(&Callee::External(routine.name().clone()))
                 .is_some_and(|id| analysis.calls.is_recursive(id));
-            rewrite_stmts(&mut copy.body, &mut |stmt, out| {
-                let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value } if is_marker(target, value));
-                out.extend((!is_idle).then_some(stmt));
-            });
             pool.insert(name.clone(), copy);
         }
         renamed.insert(routine.name().clone(), name);
@@ -70,10 +68,26 @@ pub fn link(
         }
     }
     let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
-    routines.iter_mut().for_each(remove_unused_declarations);
+    let mut needs_runtime = called.iter().any(|name| name.starts_with("adfor_"));
+    called.retain(|name| !name.starts_with("adfor_"));
+    for routine in &mut routines {
+        remove_markers(routine);
+        tape::import(routine);
+        remove_unused_declarations(routine);
+        needs_runtime |= routine.symbols.iter().any(|symbol| matches!(symbol.role, Role::Imported(_)));
+    }
     let errors = refuse_directives(&routines);
     routines.extend(prepared.block_data.iter().cloned());
-    if errors.is_empty() { Ok(Linked { routines, called }) } else { Err(errors) }
+    if errors.is_empty() { Ok(Linked { routines, called, needs_runtime }) } else { Err(errors) }
+}
+
+/// Removes the assignments that only tell the modes that a variable has become a constant.
+fn remove_markers(routine: &mut Routine) {
+    rewrite_stmts(&mut routine.body, &mut |stmt, out| match &stmt.kind {
+        StmtKind::Assign { target, value: adfor_ir::Expr { kind: ExprKind::Intrinsic(call), .. } }
+            if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target) => {}
+        _ => out.push(stmt),
+    });
 }
 
 /// The altered routines, and those that lead to one.

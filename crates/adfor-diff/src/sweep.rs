@@ -1,13 +1,15 @@
 //! The kinds of derivative routine, and which of them a job calls for.
 
-use adfor_analysis::Activity;
-use adfor_ir::{Diagnostic, Name};
+use adfor_analysis::{Activity, Analysis};
+use adfor_ir::{Diagnostic, Expr, Name, Program};
 
-use crate::derivative::Derivative;
-use crate::forward;
-use crate::job::{Job, Mode};
+use crate::compose::{Composition, Flow};
+use crate::derivative::{Derivative, Target};
+use crate::job::{Driver, Job, Mode};
 use crate::names::Names;
-use crate::prepare::Prepared;
+use crate::prepare::{self, Prepared};
+use crate::reverse::{self, Shape};
+use crate::{forward, tape};
 use crate::shadows::Width;
 use crate::sparse::Handles;
 
@@ -19,6 +21,11 @@ pub enum Sweep {
     Sparse(Handles),
     /// Up to this degree.
     Taylor(u32),
+    Adjoint,
+    /// An adjoint whose way back can run many times over one tape.
+    AdjointHalves,
+    /// The forward mode of the adjoint.
+    SecondAdjoint,
 }
 
 /// What every mode and driver works from.
@@ -34,7 +41,10 @@ impl Sweep {
     /// The routine that is the job's interface. Where the options are silent, the drivers decide.
     pub fn of(job: &Job) -> Sweep {
         let order = job.order.or(job.drivers.iter().map(|driver| driver.order()).max()).unwrap_or(1);
-        match job.taylor_mode().or(job.mode).unwrap_or(Mode::Forward) {
+        let wants_gradient = job.drivers == [Driver::Gradient] && order == 1;
+        match job.taylor_mode().or(job.mode).unwrap_or(if wants_gradient { Mode::Reverse } else { Mode::Forward }) {
+            Mode::Reverse if order == 1 => Sweep::Adjoint,
+            Mode::Reverse => Sweep::SecondAdjoint,
             Mode::Forward => Sweep::Forward(order),
             Mode::Taylor => Sweep::Taylor(order),
         }
@@ -45,6 +55,8 @@ impl Sweep {
         match self {
             Sweep::Forward(order) | Sweep::Taylor(order) => order,
             Sweep::Sparse(handles) => 1 + u32::from(handles == Handles::Pairs),
+ Sweep::Adjoint | Sweep::AdjointHalves => 1,
+ Sweep::SecondAdjoint => 2,
         }
     }
 
@@ -55,6 +67,8 @@ impl Sweep {
             Sweep::Forward(_) => "h$",
             Sweep::Sparse(handles) => handles.prefix(),
             Sweep::Taylor(_) => "t$",
+            Sweep::Adjoint | Sweep::AdjointHalves => "a$",
+            Sweep::SecondAdjoint => "g$a$",
         }
     }
 
@@ -63,23 +77,88 @@ impl Sweep {
         match self {
             Sweep::Forward(1) | Sweep::Sparse(_) => "g_",
             Sweep::Forward(_) => "h_",
-            Sweep::Taylor(_) => "t_",
+Sweep::Taylor(_) => "t_",
+            Sweep::Adjoint | Sweep::AdjointHalves | Sweep::SecondAdjoint => "a_",
         }
     }
 
     pub fn width(self, job: &Job) -> Width {
-        if matches!(self, Sweep::Sparse(_)) { Width::One } else { job.directions() }
+ if matches!(self, Sweep::Sparse(_) | Sweep::Adjoint | Sweep::AdjointHalves) { Width::One } else { job.directions() }
+ }
+
+    pub fn is_adjoint(self) -> bool {
+        self.prefix().contains("a$")
     }
 
-    pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
+    /// Warnings, and errors that still leave a derivative, go to `diagnostics`.
+    pub fn differentiate(
+        self,
+        name: &Name,
+        context: Context,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<Derivative, Vec<Diagnostic>> {
         let Context { job, prepared, activity, names } = context;
-        match self {
-            Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
+        let forward_options = |order| forward::Options { order, width: job.directions(), scheme: job.scheme };
+        let (program, target) = (&prepared.program, &prepared.target);
+        Ok(match self {
+Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
             Sweep::Forward(order) => {
-                let options = forward::Options { order, width: job.directions(), scheme: job.scheme };
-                forward::differentiate(activity, &prepared.target, options, name, names, diagnostics)
+                forward::differentiate(activity, target, forward_options(order), name, names, diagnostics)
             }
             Sweep::Taylor(degree) => crate::taylor::differentiate(degree, name, context, diagnostics),
+            Sweep::Adjoint | Sweep::AdjointHalves => self.adjoint(program, target, name, context, diagnostics)?,
+            Sweep::SecondAdjoint => {
+                let adjoint = self.adjoint(program, target, &names.global(&[name, "a"]), context, diagnostics)?;
+                let composition = Composition::new(program, target, adjoint, Flow::Reverse);
+                let analysis = Analysis::new(&composition.program);
+                let activity = prepare::activity(&analysis, &composition.target, &prepared.passive)?;
+                let mut second = forward::differentiate(
+                    &activity,
+                    &composition.target,
+                    forward_options(1),
+                    name,
+                    names,
+                    diagnostics,
+                );
+                let top = &mut second.routines[0];
+                let rows = job.width.map_or_else(
+                    || top.read(top.signature.params[0].expect("g$p$ comes first")),
+                    |width| Expr::int(width.into()),
+                );
+                tape::set_rows(top, &rows);
+                composition.finish(second)
+            }
+        })
+    }
+
+    /// `program` holds the prepared routines, and perhaps a derivative of them.
+    fn adjoint(
+        self,
+        program: &Program,
+        target: &Target,
+        name: &Name,
+        context: Context,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<Derivative, Vec<Diagnostic>> {
+        let Context { job, prepared, names, .. } = context;
+        let mut checkpoints = Vec::new();
+        for name in &job.checkpoints {
+            checkpoints.extend(prepared.copies_of(name, "--checkpoint")?);
         }
+        let mut snapshots = Vec::new();
+        for (name, count) in &job.snapshots {
+            snapshots.extend(prepared.copies_of(name, "--snapshots")?.into_iter().map(|name| (name, *count)));
+        }
+        let options = reverse::Options {
+            shape: if self == Sweep::AdjointHalves { Shape::Halves } else { Shape::Whole },
+            is_differentiated: self == Sweep::SecondAdjoint,
+            passive: &prepared.passive,
+            checkpoints: &checkpoints,
+            snapshots: &snapshots,
+            repeat_flag: prepared.repeat_flag.as_ref(),
+        };
+        let (derivative, found) = reverse::differentiate(program, target, options, name, names)?;
+        diagnostics.extend(found);
+        Ok(derivative)
     }
 }

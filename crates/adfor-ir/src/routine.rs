@@ -121,6 +121,8 @@ pub enum Role {
         typed: bool,
     },
     Result,
+    /// A variable of this module, under the symbol's name there.
+    Imported(Name),
     /// A PARAMETER.
     Constant(Expr),
 }

@@ -323,6 +323,29 @@ impl Stmt {
         (is_users && *value == Expr::int(0) && routine[target.symbol].ty.is_integer()).then_some(target)
     }
 
+    /// Replaces each of the statement's own jump targets.
+    pub fn retarget(&mut self, f: &dyn Fn(Label) -> Label) {
+        let change = |target: &mut Label| *target = f(*target);
+        match &mut self.kind {
+            StmtKind::Goto(target) => change(target),
+            StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => {
+                targets.iter_mut().for_each(change)
+            }
+            StmtKind::ArithmeticIf { targets, .. } => targets.iter_mut().for_each(change),
+            StmtKind::Call { call, .. } => call.args.iter_mut().for_each(|arg| {
+                if let Arg::Label(target) = arg {
+                    change(target)
+                }
+            }),
+            StmtKind::Io(io) => io.specifiers.iter_mut().for_each(|(_, value)| {
+                if let IoValue::Jump(target) = value {
+                    change(target)
+                }
+            }),
+            _ => {}
+        }
+    }
+
     /// Whether control can pass from the statement to the next one, or into its own blocks.
     pub fn falls_through(&self) -> bool {
         !matches!(

@@ -73,6 +73,14 @@ pub struct JobArgs {
     #[arg(long, value_enum, default_value = "auto", help_heading = OUTPUT)]
     scheme: SchemeName,
 
+    /// Routines that the adjoint runs again when it gets there, instead of recording them
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    checkpoint: Vec<Name>,
+
+    /// Reverse the outermost loop around a call in routine NAME with N snapshots
+    #[arg(long, value_name = "NAME=N", value_parser = snapshots, value_delimiter = ',', help_heading = OUTPUT)]
+    snapshots: Vec<(Name, u32)>,
+
     /// The character in new names: $, or _ for standard Fortran
     #[arg(long, value_name = "CHAR", value_parser = separator, default_value = "$", help_heading = OUTPUT)]
     separator: char,
@@ -95,6 +103,7 @@ const OUTPUT: &str = "What to write";
 #[derive(Clone, Copy, ValueEnum)]
 enum ModeName {
     Forward,
+    Reverse,
     Taylor,
 }
 
@@ -136,6 +145,7 @@ impl JobArgs {
             sizes: distinct(&self.size),
             mode: self.mode.map(|mode| match mode {
                 ModeName::Forward => Mode::Forward,
+                ModeName::Reverse => Mode::Reverse,
                 ModeName::Taylor => Mode::Taylor,
             }),
             order: self.order,
@@ -154,6 +164,8 @@ impl JobArgs {
             elementary: distinct(&self.elementary),
             monitor: self.monitor,
             bindings: distinct(&self.bind),
+            checkpoints: distinct(&self.checkpoint),
+            snapshots: distinct(&self.snapshots),
             static_locals: self.static_locals,
         }
     }
@@ -180,6 +192,13 @@ fn name(text: &str) -> Result<Name, String> {
 fn binding(text: &str) -> Result<(Name, Name), String> {
     let (argument, routine) = text.split_once('=').ok_or("expected ARG=NAME")?;
     Ok((name(argument)?, name(routine)?))
+}
+
+fn snapshots(text: &str) -> Result<(Name, u32), String> {
+    let (routine, count) = text.split_once('=').ok_or("expected NAME=N")?;
+    let count =
+        count.trim().parse::<i32>().ok().filter(|&count| count > 0).ok_or("expected a positive number after `=`")?;
+    Ok((name(routine)?, count.unsigned_abs()))
 }
 
 fn separator(text: &str) -> Result<char, &'static str> {

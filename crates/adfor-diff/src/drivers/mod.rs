@@ -1,5 +1,6 @@
 //! Routines that take the original arguments and return finished derivatives.
 
+mod adjoint;
 mod gradient;
 mod hessian;
 mod jacobian;
@@ -14,10 +15,11 @@ mod weights;
 use adfor_ir::{Diagnostic, Name, Routine};
 
 use crate::derivative::Derivative;
-use crate::job::{Driver, Job};
+use crate::job::{Driver, Job, Mode};
 use crate::sparse::Handles;
 use crate::sweep::{Context, Sweep};
 use scaffold::Scaffold;
+pub use snapshot::common_views;
 
 /// One routine of a driver.
 pub struct Recipe {
@@ -46,8 +48,20 @@ impl Driver {
 
     pub(crate) fn recipes(self, job: &Job) -> Vec<Recipe> {
         let degree = job.order.unwrap_or(1);
-        let recipe = |suffix, sweep, write| Recipe { suffix, sweep, write };
+        let recipe = |suffix, sweep, write: fn(&mut Scaffold)| Recipe { suffix, sweep, write };
+let is_reverse = job.mode == Some(Mode::Reverse);
         match self {
+            Driver::Gradient if job.mode != Some(Mode::Forward) => {
+                vec![recipe("grad", Sweep::Adjoint, adjoint::gradient)]
+            }
+            Driver::Hessian if is_reverse => vec![recipe("hess", Sweep::SecondAdjoint, adjoint::hessian)],
+            Driver::Hessvec if is_reverse => vec![recipe("hvp", Sweep::SecondAdjoint, adjoint::hessian_times_vectors)],
+            Driver::Jacobian if is_reverse && job.has_checkpoints() => {
+                vec![recipe("jac", Sweep::Adjoint, adjoint::jacobian_by_whole_adjoints)]
+            }
+            Driver::Jacobian if is_reverse => {
+                vec![recipe("jac", Sweep::AdjointHalves, adjoint::jacobian_over_one_tape)]
+            }
             Driver::Gradient => vec![recipe("grad", Sweep::Forward(1), gradient::by_directions)],
             Driver::Hessian => vec![recipe("hess", Sweep::Forward(2), hessian::by_series)],
             Driver::Hessvec => vec![recipe("hvp", Sweep::Forward(2), hessian::products_by_series)],

@@ -55,6 +55,7 @@ pub struct Scaffold<'a> {
     sizes: HashMap<SymbolId, Expr>,
     objects: HashMap<(SymbolId, String), SymbolId>,
     helpers: Vec<Routine>,
+    labels: Labels,
     errors: Vec<Diagnostic>,
 }
 
@@ -80,7 +81,7 @@ impl<'a> Scaffold<'a> {
         let (sizes, objects, helpers) = Default::default();
         let room = Expr::int(width.most().into());
         let mut scaffold =
-            Scaffold { draft, context, target, derivative, width, room, real, sizes, objects, helpers, errors };
+            Scaffold { labels: Labels::of(&draft.routine), draft, context, target, derivative, width, room, real, sizes, objects, helpers, errors };
         for variable in target.listed() {
             let size = scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top[variable].dims));
             scaffold.sizes.insert(variable, size);
@@ -290,22 +291,66 @@ impl<'a> Scaffold<'a> {
         objects.map(|object| Stmt::assign(object, number(0.0, self.draft.routine[object].ty))).collect()
     }
 
+    /// Zeroes the objects with this prefix.
+    pub fn zero_objects(&mut self, prefix: &str) -> Block {
+        let mut out = Block::new();
+        for variable in self.target.listed() {
+            let Some(&object) = self.objects.get(&(variable, prefix.to_string())) else { continue };
+            let (j, zero) = (self.draft.integer("j$"), number(0.0, self.draft.routine[object].ty));
+            let element = Stmt::assign(Place::element(object, [self.draft.routine.read(j)]), zero.clone());
+            let is_argument = self.draft.routine[object].role == Role::Argument;
+            out.push(if is_argument {
+                Stmt::count(j, Expr::int(1), self.sizes[&variable].clone(), vec![element])
+            } else {
+                Stmt::assign(object, zero)
+            });
+        }
+        out
+    }
+
+    /// Lets the adjoint of a sole independent be summed in `grad` itself, if it can be.
+    pub fn sum_into(&mut self, grad: SymbolId) -> bool {
+        let &[only] = &self.target.independents[..] else { return false };
+        if self.draft.routine[only].ty != self.real || self.target.dependents.contains(&only) {
+            return false;
+        }
+        let own = self.objects.insert((only, "a$".into()), grad);
+        self.draft
+            .routine
+            .body
+            .retain(|stmt| !matches!(&stmt.kind, StmtKind::Allocate(places) if Some(places[0].symbol) == own));
+        true
+    }
+
     /// Calls the derivative routine with the directions of the current sweep.
     pub fn call(&mut self) -> Block {
+        let mut out =
+            self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
+        out.extend(self.call_of(&self.derivative.routines[0], &self.derivative.parameters));
+        out
+    }
+
+    /// Calls the way forward of an adjoint in two halves.
+    pub fn call_forward_half(&mut self) -> Block {
+        let parameters: Vec<Parameter> = ports(self.context.activity.top().routine).map(Parameter::Original).collect();
+        self.call_of(&self.derivative.routines[1], &parameters)
+    }
+
+    fn call_of(&mut self, callee: &Routine, parameters: &[Parameter]) -> Block {
         let is_fixed = !matches!(self.width, Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
         let degree = self.integer("d$");
-        let mut out =
-            self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
-        let (mut labels, mut alternatives) = (self.labels(), Vec::new());
+        let mut out = Block::new();
+        let (room, labels, mut alternatives) = (self.room(), &mut self.labels, Vec::new());
         let routine = &self.draft.routine;
-        let args = self.derivative.parameters.iter().map(|parameter| match parameter {
+        let args = parameters.iter().map(|parameter| match parameter {
             Parameter::Directions => Arg::Value(directions.clone()),
             Parameter::Degree => Arg::Value(degree.clone()),
-            Parameter::Leading => Arg::Value(self.room()),
-            Parameter::Object { of, prefix } => Arg::Value(
-                routine.read(Place::element(self.objects[&(*of, prefix.clone())], [Expr::int(1), Expr::int(1)])),
-            ),
+            Parameter::Leading => Arg::Value(room.clone()),
+            Parameter::Object { of, prefix } => {
+                let object = self.objects[&(*of, prefix.clone())];
+                Arg::Value(routine.read(Place::element(object, routine[object].dims.iter().map(|_| Expr::int(1)))))
+            }
             Parameter::Original(Some(id)) => match routine[*id].role {
                 Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(*id), typed.then_some(routine[*id].ty)),
                 _ => Arg::Value(routine.read(*id)),
@@ -315,7 +360,7 @@ impl<'a> Scaffold<'a> {
                 Arg::Label(alternatives[alternatives.len() - 1])
             }
         });
-        let callee = Callee::External(self.derivative.routines[0].name().clone());
+        let callee = Callee::External(callee.name().clone());
         let call = Stmt::call(Call { callee, args: args.collect(), result_length: None });
         if alternatives.is_empty() {
             out.push(call);
@@ -332,10 +377,6 @@ impl<'a> Scaffold<'a> {
         }
         out.push(StmtKind::Label(done).into());
         out
-    }
-
-    fn labels(&self) -> Labels {
-        Labels::of(&self.draft.routine)
     }
 
     /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts

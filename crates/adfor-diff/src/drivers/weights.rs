@@ -22,7 +22,6 @@ impl Weights {
     }
 
     /// The weight of the dependent with this number.
-    #[allow(dead_code, reason = "for the adjoint drivers")]
     pub fn of(self, driver: &Scaffold, i: Expr) -> Expr {
         self.0.map_or_else(|| number(1.0, driver.real), |w| driver.draft.routine.read(Place::element(w, [i])))
     }

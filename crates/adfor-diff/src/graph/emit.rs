@@ -107,6 +107,10 @@ impl<'g> Emitter<'g> {
                 if draft.routine.real_value(&operands[1]).is_none_or(|exponent| exponent == f64::from(*k)) {
                     cases.push((Expr::binary(BinaryOp::Eq, operand(1), Expr::int(i64::from(*k))), number(1.0, ty)));
                 }
+                // This is 0 too, but has the right slope if the code is differentiated again.
+                if draft.routine.real_value(&operands[1]).is_none_or(|exponent| exponent == f64::from(k + 1)) {
+                    cases.push((Expr::binary(BinaryOp::Eq, operand(1), Expr::int(i64::from(k + 1))), operand(0)));
+                }
                 self.guarded(draft, node, zero(), cases)
             }
             Op::Sech2 if ty.is_complex() => {

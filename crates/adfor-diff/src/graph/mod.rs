@@ -11,7 +11,7 @@ mod series;
 use std::collections::HashMap;
 
 use adfor_analysis::smooth_reads;
-use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Name, Place, Type, UnaryOp};
+use adfor_ir::{Arg, BinaryOp, Expr, ExprKind, Intrinsic, Name, Place, Type, UnaryOp};
 use indexmap::IndexSet;
 
 pub use emit::Emitter;
@@ -106,6 +106,15 @@ impl Graph {
             ExprKind::Ref(place) if is_varied(place) => return self.add(Op::Input(place.clone()), expr.ty, &[]),
             ExprKind::Unary(_, operand) | ExprKind::Paren(operand) => vec![operand],
             ExprKind::Binary(_, left, right) => vec![left, right],
+            // The user's active calls have statements of their own, so this one stems from a rule.
+            ExprKind::Call(call) if depends(expr, is_varied) => {
+                let [Arg::Value(Expr { kind: ExprKind::Integer(order), .. }), Arg::Value(argument)] = &call.args[..]
+                else {
+                    unreachable!("only polygamma is called from an active expression")
+                };
+                let argument = self.add_expr(argument, is_varied);
+                return self.add(Op::Polygamma(*order as u32), expr.ty, &[argument]);
+            }
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Change && !depends(expr, is_varied) => {
                 return self.number(0.0, expr.ty);
             }

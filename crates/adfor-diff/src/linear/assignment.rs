@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use adfor_analysis::ClassSet;
-use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, print};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Routine, Stmt, print};
 use indexmap::IndexMap;
 
 use super::{Factor, Linearized, Linearizer, Order, Source, Step, Update};
@@ -66,12 +66,6 @@ fn cost(graph: &Graph, parts: &[Part]) -> usize {
     let weights: Vec<Node> = parts.iter().flat_map(Part::weights).collect();
     let propagation: usize = parts.iter().map(|part| 2 * part.linear.len() + 2 * part.quadratic.len()).sum();
     2 * propagation + graph.below(&weights, &|_| false).len()
-}
-
-/// Whether the assignment only marks its target as a constant.
-pub fn is_marker(target: &Place, value: &Expr) -> bool {
-    matches!(&value.kind, ExprKind::Intrinsic(call)
-        if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target))
 }
 
 impl Linearizer<'_, '_> {
@@ -145,7 +139,7 @@ impl Linearizer<'_, '_> {
         }
         let mut store = if new_value == value { stmt.clone() } else { Stmt::assign(target.clone(), new_value) };
         store.span = stmt.span;
-        let mut store = (!is_marker(target, &value)).then_some(store);
+        let mut store = Some(store);
         if !overwrites {
             emitter.code.extend(store.take());
         }

@@ -10,7 +10,6 @@ use adfor_analysis::Version;
 use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
 use indexmap::IndexMap;
 
-pub use assignment::is_marker;
 pub use guards::unswitch;
 pub use runs::{Grouping, Piece, pieces};
 
@@ -84,6 +83,28 @@ pub fn for_each_update<'s>(steps: &'s [Step], f: &mut dyn FnMut(&'s Update)) {
         match step {
             Step::Update(update) => f(update),
             Step::Branch { then, otherwise, .. } => [then, otherwise].iter().for_each(|arm| for_each_update(arm, f)),
+        }
+    }
+}
+
+/// Visits the coefficients, subscripts and conditions of the steps.
+pub fn step_exprs(steps: &mut [Step], f: &mut dyn FnMut(&mut Expr)) {
+    for step in steps {
+        match step {
+            Step::Update(Update { target, linear, quadratic, .. }) => {
+                target.exprs_mut(f);
+                let linear = linear.iter_mut().map(|(factor, source)| (factor, std::slice::from_mut(source)));
+                for (factor, sources) in
+                    linear.chain(quadratic.iter_mut().map(|(factor, pair)| (factor, &mut pair[..])))
+                {
+                    factor.magnitude.iter_mut().for_each(&mut *f);
+                    sources.iter_mut().for_each(|source| source.place.exprs_mut(f));
+                }
+            }
+            Step::Branch { condition, then, otherwise } => {
+                f(condition);
+                [then, otherwise].into_iter().for_each(|arm| step_exprs(arm, f));
+            }
         }
     }
 }

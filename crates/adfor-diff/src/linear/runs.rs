@@ -66,11 +66,11 @@ fn can_join(version: Version, stmt: &Stmt) -> bool {
 
 impl Linearizer<'_, '_> {
     pub fn run(&mut self, stmts: &[Stmt]) -> Linearized {
-        self.sequence(stmts, &ClassSet::default())
+        self.run_before(stmts, &ClassSet::default())
     }
 
-    /// `afterwards` is what the rest of the run may write.
-    fn sequence(&mut self, stmts: &[Stmt], afterwards: &ClassSet) -> Linearized {
+    /// `afterwards` is what may be written before the steps are taken.
+    pub fn run_before(&mut self, stmts: &[Stmt], afterwards: &ClassSet) -> Linearized {
         let mut later = vec![afterwards.clone(); stmts.len() + 1];
         for (position, stmt) in stmts.iter().enumerate().rev() {
             later[position] = later[position + 1].clone();
@@ -86,7 +86,7 @@ impl Linearizer<'_, '_> {
                 StmtKind::If { arms, otherwise } => {
                     let condition = self.lasting(&arms[0].condition, "l", &later[position], &mut out.values);
                     let [then, otherwise] =
-                        [&arms[0].body, otherwise].map(|arm| self.sequence(arm, &later[position + 1]));
+                        [&arms[0].body, otherwise].map(|arm| self.run_before(arm, &later[position + 1]));
                     out.values.push(Stmt::if_else(condition.clone(), then.values, otherwise.values).at(stmt.span));
                     out.steps.push(Step::Branch { condition, then: then.steps, otherwise: otherwise.steps });
                 }

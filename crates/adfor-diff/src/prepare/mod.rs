@@ -21,6 +21,7 @@ use adfor_ir::normalize::simplify;
 use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, SymbolId};
 
 use elementary::Elementary;
+pub use data::initialised;
 pub use index::Index;
 use index::variable;
 pub use labels::remove_idle_labels;
@@ -154,6 +155,20 @@ fn without_side_effects(analysis: &Analysis) -> HashSet<Name> {
 impl Prepared {
     pub fn activity<'a>(&self, analysis: &'a Analysis<'a>) -> Result<Activity<'a>, Vec<Diagnostic>> {
         activity(analysis, &self.target, &self.passive)
+    }
+
+    /// The names in the program of a routine that an option names.
+    pub fn copies_of(&self, name: &Name, option: &str) -> Result<Vec<Name>, Vec<Diagnostic>> {
+        let reached = || self.program.routines.iter().zip(&self.origins).filter(|(_, origin)| origin.reached);
+        let copies: Vec<Name> =
+            reached().filter(|(_, origin)| origin.name == *name).map(|(routine, _)| routine.name().clone()).collect();
+        if copies.is_empty() {
+            let remedy = suggestion(name, reached().map(|(_, origin)| &origin.name))
+                .unwrap_or("name one that it calls, and pass its source".into());
+            let cause = format!("`{option}`: the top reaches no routine `{name}`");
+            return Err(vec![Diagnostic::error("unknown-routine", Span::NONE, cause, remedy)]);
+        }
+        Ok(copies)
     }
 
     fn share_state(

@@ -1,7 +1,7 @@
 //! The leading dimensions of shadows, and the loops over them.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use adfor_analysis::Class;
 use adfor_ir::{Block, Diagnostic, Expr, Name, Role, Span, Stmt, StmtKind, Symbol, SymbolId, Type};
@@ -44,6 +44,11 @@ impl Layout {
     pub fn new(stem: Name, prefixes: Vec<&'static str>, width: Width) -> Layout {
         let (blocks, complex_blocks, diagnostics) = Default::default();
         Layout { stem, prefixes, width, degree: None, blocks, complex_blocks, diagnostics }
+    }
+
+    /// The pieces of COMMON that the routines finished so far have shadows of.
+    pub fn shadowed_segments(&self) -> BTreeSet<Class> {
+        self.blocks.borrow().keys().map(|&(class, _)| class).collect()
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {

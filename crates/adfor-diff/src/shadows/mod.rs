@@ -146,7 +146,7 @@ impl<'a> Shadows<'a> {
     }
 
     /// Whether the variable is in COMMON or EQUIVALENCE.
-    fn overlaps(&self, variable: SymbolId) -> bool {
+    pub fn overlaps(&self, variable: SymbolId) -> bool {
         let (routine, storage) = (self.version.routine, &self.version.analysis().storage);
         variable.index() < routine.symbols.len()
             && (storage.segment(storage.class(self.version.frame.routine, variable)).is_some()
@@ -206,6 +206,14 @@ impl<'a> Shadows<'a> {
             out.push(stmt);
             out.append(&mut zeroing);
         });
+    }
+
+    pub fn peek(&self, variable: SymbolId) -> Option<&Shadow> {
+        self.table.get(&variable)
+    }
+
+    pub fn sized(&self) -> &'a [SymbolId] {
+        self.sized
     }
 
     pub fn has(&self, variable: SymbolId) -> bool {

@@ -11,6 +11,10 @@ impl Shadows<'_> {
     /// Zeroes the derivatives of a piece of COMMON, which the routine need not declare.
     pub fn zero_segment(&mut self, draft: &mut Draft, class: Class) -> Block {
         let storage = &self.version.analysis().storage;
+        // Nothing reads an entry of the tape that it has not written.
+        if storage.segment(class).is_some_and(|segment| segment.block == crate::tape::BLOCK) {
+            return Block::new();
+        }
         let fills = |&id: &SymbolId| {
             let view = storage.view(self.version.frame.routine, id);
             view.class == class && view.bytes == view.class_bytes && self.version.routine[id].ty.is_floating()

@@ -27,8 +27,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn static_variable(&self, id: SymbolId, span: Span, wanted: &str) -> Lowered<()> {
         let symbol = &self.routine[id];
         let is = match symbol.role {
-            Role::Variable if self.has_fixed_size(symbol) => return Ok(()),
-            Role::Variable | Role::Allocatable => "sized at run time",
+            Role::Variable | Role::Imported(_) if self.has_fixed_size(symbol) => return Ok(()),
+            Role::Variable | Role::Imported(_) | Role::Allocatable => "sized at run time",
             Role::Argument | Role::Procedure { .. } => "an argument",
             Role::Result => Class::Result.describe(),
             Role::Constant(_) => Class::Constant.describe(),

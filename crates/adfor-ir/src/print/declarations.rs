@@ -16,6 +16,7 @@ const LONGEST_LIST: usize = 600;
 pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Uses) {
     let mut out = Declarations { page, routine, scope };
     let symbols = in_reading_order(routine, scope, uses);
+    out.imports(&symbols);
     out.types(&symbols);
     out.procedures(&symbols, uses);
     out.storage(&symbols);
@@ -107,12 +108,32 @@ impl<'a> Declarations<'a> {
         }
     }
 
+    fn imports(&mut self, symbols: &[SymbolId]) {
+        let (routine, scope) = (self.routine, self.scope);
+        let mut modules: BTreeMap<&Name, Vec<SymbolId>> = BTreeMap::new();
+        for &id in symbols {
+            if let Role::Imported(module) = &routine[id].role {
+                modules.entry(module).or_default().push(id);
+            }
+        }
+        for (module, variables) in modules {
+            self.list(&format!("use {module}, only:"), variables, |w, id| {
+                w.symbol(id);
+                if *scope.names.of(id) != routine[id].name {
+                    w.push(&format!(" => {}", routine[id].name));
+                }
+            });
+        }
+    }
+
     fn types(&mut self, symbols: &[SymbolId]) {
         let routine = self.routine;
         let mut turns = vec![None; routine.symbols.len()];
         let mut groups: BTreeMap<(Turn, Type), Vec<SymbolId>> = BTreeMap::new();
         for &id in symbols {
-            if routine[id].role != (Role::Procedure { typed: false }) && Some(id) != result_typed_by_heading(routine) {
+            if !matches!(routine[id].role, Role::Procedure { typed: false } | Role::Imported(_))
+                && Some(id) != result_typed_by_heading(routine)
+            {
                 groups.entry((turn(routine, id, &mut turns), routine[id].ty)).or_default().push(id);
             }
         }

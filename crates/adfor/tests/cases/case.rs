@@ -49,6 +49,8 @@ pub struct Case {
     pub work: Vec<String>,
     /// For `adfor gen`.
     pub options: Vec<String>,
+    /// For `adfor gen --mode reverse` alone.
+    pub adjoint_options: Vec<String>,
     /// For every adfor command that reads the sources.
     pub reading: Vec<String>,
     /// For every gfortran run.

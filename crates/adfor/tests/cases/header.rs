@@ -65,6 +65,7 @@ fn apply(case: &mut Case, directive: &str) -> Outcome {
         ("dep", _) => case.dependents = list(value),
         ("work", _) => case.work = list(value),
         ("options", _) => case.options.extend(words()),
+        ("adjoint", _) => case.adjoint_options.extend(words()),
         ("reading", _) => case.reading.extend(words()),
         ("flags", _) => case.flags.extend(words()),
         ("source", _) => case.sources.push(value.into()),

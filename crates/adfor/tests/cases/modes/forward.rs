@@ -73,7 +73,7 @@ fn seeded(case: &Case, routine: &str, order: usize, directions: &[Vec<f64>], pad
 }
 
 /// The entries of `values[position]` in the derivative object, down to its leading dimension.
-fn column(call: &Call, prefix: &str, variable: &Variable, position: usize) -> Vec<f64> {
+pub fn column(call: &Call, prefix: &str, variable: &Variable, position: usize) -> Vec<f64> {
     let object = call.values(&format!("{prefix}{}", variable.name));
     let rows = object.len() / variable.values.len();
     (0..rows).map(|row| object[variable.derivative_position(position, row, rows)]).collect()
@@ -125,7 +125,7 @@ fn check_dependents(
 }
 
 /// The driver, with too little room to do its work in one sweep.
-fn jacobian<'a>(trial: &'a Trial) -> Variant<'a> {
+pub fn jacobian<'a>(trial: &'a Trial) -> Variant<'a> {
     let case = trial.case;
     let (n, m) = (case.inputs().len(), case.outputs().len());
     let rows = m + 1;

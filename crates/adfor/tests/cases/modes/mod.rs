@@ -4,6 +4,7 @@ mod forward;
 mod original;
 mod print;
 mod refusal;
+mod reverse;
 mod scalar_drivers;
 mod second;
 mod sparse;
@@ -21,6 +22,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "second", needs: Needs::Order(2), run: second::run },
     Mode { name: "sparse", needs: Needs::Order(1), run: sparse::run },
     Mode { name: "taylor", needs: Needs::Order(1), run: taylor::run },
+    Mode { name: "reverse", needs: Needs::Order(1), run: reverse::run },
 ];
 
 pub struct Mode {

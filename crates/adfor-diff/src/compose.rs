@@ -1,0 +1,79 @@
+//! Applies one mode to the result of another.
+
+use adfor_analysis::RoutineId;
+use adfor_ir::{Program, SymbolId};
+
+use crate::derivative::{Derivative, Parameter, Target};
+
+/// A derivative as the input of a second mode.
+pub struct Composition {
+    /// The prepared routines, then the derivative's.
+    pub program: Program,
+    pub target: Target,
+    /// The arguments of the derivative's top, and what each means.
+    arguments: Vec<(Option<SymbolId>, Parameter)>,
+    first: usize,
+}
+
+/// How the objects of the first derivative take part in the second.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flow {
+    /// As their variables do.
+    #[allow(dead_code, reason = "for the adjoint of a forward mode")]
+    Forward,
+    /// All are inputs, and those of the independents are outputs too.
+    Reverse,
+}
+
+impl Composition {
+    /// The derivative's top must have the symbol ids of the original top.
+    pub fn new(prepared: &Program, original: &Target, derivative: Derivative, flow: Flow) -> Composition {
+        let first = prepared.routines.len();
+        let params = derivative.routines[0].signature.params.clone();
+        let arguments: Vec<_> = params.into_iter().zip(derivative.parameters).collect();
+        let objects_of = |variables: &[SymbolId]| -> Vec<SymbolId> {
+            let is_chosen =
+                |parameter: &Parameter| matches!(parameter, Parameter::Object { of, .. } if variables.contains(of));
+            arguments.iter().filter(|(_, parameter)| is_chosen(parameter)).filter_map(|(symbol, _)| *symbol).collect()
+        };
+        let with_objects =
+            |variables: &[SymbolId], owners: &[SymbolId]| [variables.to_vec(), objects_of(owners)].concat();
+        let Target { independents, dependents, work, sized, .. } = original;
+        let (inputs, outputs) = match flow {
+            Flow::Forward => (independents.clone(), dependents),
+            Flow::Reverse => ([&independents[..], dependents].concat(), independents),
+        };
+        let target = Target {
+            top: RoutineId(first),
+            independents: with_objects(independents, &inputs),
+            dependents: with_objects(dependents, outputs),
+            work: with_objects(work, work),
+            sized: with_objects(sized, sized),
+        };
+        let mut program = prepared.clone();
+        program.routines.extend(derivative.routines);
+        Composition { program, target, arguments, first }
+    }
+
+    /// The second derivative, with its arguments in terms of the original top, and with the
+    /// routines of the first, which it may call.
+    pub fn finish(mut self, mut second: Derivative) -> Derivative {
+        let meaning = |symbol: Option<SymbolId>| {
+            self.arguments.iter().find(|(own, _)| *own == symbol).map(|(_, parameter)| parameter)
+        };
+        for parameter in &mut second.parameters {
+            *parameter = match &*parameter {
+                Parameter::Original(symbol) => meaning(*symbol).unwrap_or(parameter).clone(),
+                Parameter::Object { of, prefix } => match meaning(Some(*of)) {
+                    Some(Parameter::Object { of, prefix: inner }) => {
+                        Parameter::Object { of: *of, prefix: format!("{prefix}{inner}") }
+                    }
+                    _ => continue,
+                },
+                _ => continue,
+            };
+        }
+        second.routines.extend(self.program.routines.drain(self.first..));
+        second
+    }
+}

@@ -1,0 +1,131 @@
+//! The drivers of reverse mode.
+
+use adfor_ir::{Block, Dim, Expr, Place, Stmt, SymbolId, Type};
+
+use super::scaffold::{Batch, Scaffold, Side};
+use super::weights::Weights;
+use crate::pieces::{at_least, number};
+use crate::tape;
+
+/// Zeroes the adjoints, and sets those of the dependents.
+fn weigh(driver: &mut Scaffold, weight: &dyn Fn(&Scaffold, Expr) -> Expr) -> Block {
+    [driver.zero_objects("a$"), driver.zero_objects("g$a$"), driver.seed(Side::Dependents, "a$", weight)].concat()
+}
+
+fn take_gradient(driver: &mut Scaffold, grad: SymbolId) -> Block {
+    driver.gather(Side::Independents, "a$", &|j, value| vec![Stmt::assign(Place::element(grad, [j]), value)])
+}
+
+pub fn gradient(driver: &mut Scaffold) {
+    driver.describe("Returns in grad(j) the derivative by independent j.");
+    let weights = Weights::declare(driver);
+    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let in_place = driver.sum_into(grad);
+    let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
+    body.extend(driver.call());
+    if !in_place {
+        body.extend(take_gradient(driver, grad));
+    }
+    driver.emit(body);
+}
+
+/// Declares the Jacobian, and returns it with the number of its rows.
+fn declare_jacobian(driver: &mut Scaffold) -> (SymbolId, Expr) {
+    driver.describe("Returns in jac(i,j) the derivative of dependent i by independent j.");
+    let m = driver.count(Side::Dependents);
+    (driver.matrix_argument("jac", m.clone()), m)
+}
+
+fn row(driver: &mut Scaffold, jac: SymbolId, i: &Expr) -> Block {
+    let mut body = weigh(driver, &|driver, dependent| driver.indicator(dependent, i.clone()));
+    body.extend(driver.call());
+    body.extend(
+        driver.gather(Side::Independents, "a$", &|j, value| {
+            vec![Stmt::assign(Place::element(jac, [i.clone(), j]), value)]
+        }),
+    );
+    body
+}
+
+/// Records once, and takes the way back for each row.
+pub fn jacobian_over_one_tape(driver: &mut Scaffold) {
+    let (jac, m) = declare_jacobian(driver);
+    let (counter, i) = (driver.draft.integer("i$"), driver.integer("i$"));
+    let record = driver.call_forward_half();
+    let body = [vec![tape::call("rewind", [])], row(driver, jac, &i)].concat();
+    driver.emit([tape::begin(true)].into_iter().chain(record));
+    driver.emit([tape::call("turn", []), Stmt::count(counter, Expr::int(1), m, body), tape::call("end", [])]);
+}
+
+/// The way back of a checkpoint overwrites the tape, so each row takes a whole adjoint.
+pub fn jacobian_by_whole_adjoints(driver: &mut Scaffold) {
+    let (jac, m) = declare_jacobian(driver);
+    driver.sweeps(m.clone(), |driver, _| {
+        let i = driver.integer("first$");
+        let row = row(driver, jac, &i);
+        // With no dependent, the one sweep has no row to fill.
+        let (call, is_row) = (driver.call(), Expr::binary(adfor_ir::BinaryOp::Le, i, m));
+        vec![Stmt::if_else(is_row, row, call)]
+    });
+}
+
+/// Sweeps over `count` directions, whose entries `direction` gives, and stores the Hessian times
+/// each in a column of `products`.
+pub fn hessian_products(
+    driver: &mut Scaffold,
+    weights: Weights,
+    grad: SymbolId,
+    count: Expr,
+    direction: &dyn Fn(&Scaffold, Expr, &Batch) -> Expr,
+    take: &dyn Fn(Expr, Expr, &Batch) -> Block,
+) {
+    driver.sweeps(count, |driver, batch| {
+        let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
+        body.extend(driver.seed(Side::Independents, "g$", &|driver, j| direction(driver, j, batch)));
+        body.extend(driver.call());
+        body.extend(driver.gather(Side::Independents, "g$a$", &|i, value| take(i, value, batch)));
+        body
+    });
+    let gradient = take_gradient(driver, grad);
+    driver.emit(gradient);
+}
+
+fn into_column(matrix: SymbolId) -> impl Fn(Expr, Expr, &Batch) -> Block {
+    move |i, value, batch| vec![Stmt::assign(Place::element(matrix, [i, batch.number.clone()]), value)]
+}
+
+pub fn hessian(driver: &mut Scaffold) {
+    driver.describe("Returns the gradient in grad, and the Hessian in hess.");
+    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
+    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let hess = driver.matrix_argument("hess", n.clone());
+    hessian_products(
+        driver,
+        weights,
+        grad,
+        n.clone(),
+        &|driver, j, batch| driver.indicator(j, batch.number.clone()),
+        &into_column(hess),
+    );
+
+    // The two triangles differ by rounding.
+    let ([row, column], [i, j]) =
+        (["i$", "j$"].map(|name| driver.draft.integer(name)), ["i$", "j$"].map(|name| driver.integer(name)));
+    let [upper, lower] = [[i.clone(), j.clone()], [j.clone(), i]].map(|position| Place::element(hess, position));
+    let [above, below] = [&upper, &lower].map(|entry| driver.draft.routine.read(entry.clone()));
+    let mean =
+        vec![Stmt::assign(upper, number(0.5, driver.real) * (above.clone() + below)), Stmt::assign(lower, above)];
+    driver.emit([Stmt::count(column, Expr::int(2), n, vec![Stmt::count(row, Expr::int(1), j - Expr::int(1), mean)])]);
+}
+
+pub fn hessian_times_vectors(driver: &mut Scaffold) {
+    driver.describe("Returns the gradient in grad, and the Hessian times v in hv.");
+    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
+    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let nv = driver.argument("nv", Type::INTEGER, Vec::new());
+    let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
+    let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
+    let entry =
+        |driver: &Scaffold, j, batch: &Batch| driver.draft.routine.read(Place::element(v, [j, batch.number.clone()]));
+    hessian_products(driver, weights, grad, count, &entry, &into_column(hv));
+}

@@ -1,0 +1,182 @@
+//! Reverses calls and allocations.
+
+use adfor_analysis::{ClassSet, Version, ports};
+use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Type};
+
+use super::Reverser;
+use super::fragment::{Fragment, Memo};
+use crate::pieces::{allocate, inquiry};
+
+/// The arguments of a call, with its result as the last.
+pub fn arguments(version: Version, stmt: &Stmt) -> Vec<Arg> {
+    let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
+    call.args.iter().cloned().chain(result.map(|result| Arg::Value(version.routine.read(result)))).collect()
+}
+
+impl Reverser<'_> {
+    pub(super) fn call(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
+        self.call_returning(stmt, written, None)
+    }
+
+    /// The number of the alternate return that the call takes goes to `taken`.
+    pub(super) fn call_returning(&mut self, stmt: &Stmt, written: &ClassSet, taken: Option<SymbolId>) -> Fragment {
+        let StmtKind::Call { result, .. } = stmt.kind else { unreachable!("the caller has matched a call") };
+        let callee = self.version.callee(stmt);
+        let mut fragment = match callee {
+            None => Fragment::passive(std::slice::from_ref(stmt)),
+            Some(callee) if self.plan.is_checkpointed(callee) => self.checkpoint(stmt, callee, written, taken),
+            Some(callee) => {
+                let mut memo = Memo::default();
+                let args = arguments(self.version, stmt);
+                let (bounds, mut backward) = (self.bounds_of(callee), Block::new());
+                let given = self.given_again(stmt, callee, &args, written, &mut memo);
+                let adjoints = self.adjoint_arguments(stmt, callee, written, &mut memo, &mut backward);
+                backward.push(self.reverse_call(callee, &bounds, given, adjoints));
+                memo.recorded.extend(&bounds);
+                let forward = vec![self.record_call(callee, args, &bounds, taken).at(stmt.span)];
+                self.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+            }
+        };
+        let has_adjoint = callee.is_some_and(|callee| callee.active_ports().last() == Some(&true));
+        if let Some(result) = result.filter(|&result| !has_adjoint && self.version.needed_after(stmt, result)) {
+            fragment.backward.extend(self.shadows.zero(&mut self.draft, &result.into()));
+        }
+        fragment
+    }
+
+    /// Temporaries for the array bounds that the callee hands from one half to the other.
+    pub(super) fn bounds_of(&mut self, callee: Version) -> Vec<SymbolId> {
+        self.plan.bounds(callee).iter().map(|bound| self.draft.temporary("k", bound.ty)).collect()
+    }
+
+    pub(super) fn record_call(
+        &mut self,
+        callee: Version,
+        mut args: Vec<Arg>,
+        bounds: &[SymbolId],
+        taken: Option<SymbolId>,
+    ) -> Stmt {
+        args.retain(|arg| !matches!(arg, Arg::Label(_)));
+        let has_alternatives = callee.routine.signature.params.contains(&None);
+        let taken = has_alternatives.then(|| taken.unwrap_or_else(|| self.draft.temporary("k", Type::INTEGER)));
+        args.extend(bounds.iter().copied().chain(taken).map(|id| Arg::Value(self.draft.routine.read(id))));
+        Stmt::call(Call { callee: Callee::External(self.plan.halves[&callee.id].0.clone()), args, result_length: None })
+    }
+
+    /// `given` and `adjoints` have an entry for each port.
+    pub(super) fn reverse_call(
+        &self,
+        callee: Version,
+        bounds: &[SymbolId],
+        given: Vec<Option<Expr>>,
+        adjoints: Vec<Option<Expr>>,
+    ) -> Stmt {
+        let bounds = bounds.iter().map(|&bound| self.draft.routine.read(bound));
+        let by_port = given.into_iter().zip(adjoints).flat_map(|(given, adjoint)| given.into_iter().chain(adjoint));
+        Stmt::call(Call::external(self.plan.halves[&callee.id].1.clone(), bounds.chain(by_port)))
+    }
+
+    /// The place with the subscripts that it had when the statement began.
+    pub(super) fn remembered_place(
+        &mut self,
+        place: &Place,
+        stmt: &Stmt,
+        written: &ClassSet,
+        memo: &mut Memo,
+    ) -> Place {
+        let mut place = place.clone();
+        place.exprs_mut(&mut |index| {
+            let earlier = memo.before.iter().find_map(|copy| match &copy.kind {
+                StmtKind::Assign { target, value } if value == index => Some(self.draft.routine.read(target.clone())),
+                _ => None,
+            });
+            *index = earlier.unwrap_or_else(|| self.remembered(index, stmt, written, memo));
+        });
+        place
+    }
+
+    /// For each port, the argument again, if the callee's way back reads it.
+    pub(super) fn given_again(
+        &mut self,
+        stmt: &Stmt,
+        callee: Version,
+        args: &[Arg],
+        written: &ClassSet,
+        memo: &mut Memo,
+    ) -> Vec<Option<Expr>> {
+        let again = |(arg, port): (&Arg, Option<SymbolId>)| match (arg, arg.as_place()) {
+            _ if !port.is_some_and(|port| self.plan.stability.is_passed(callee, port)) => None,
+            (_, Some(place)) => {
+                let place = self.remembered_place(place, stmt, written, memo);
+                Some(self.draft.routine.read(place))
+            }
+            (Arg::Value(constant), None) => Some(constant.clone()),
+            _ => unreachable!("only values are stable"),
+        };
+        args.iter().zip(ports(callee.routine)).map(again).collect()
+    }
+
+    /// For each port, the adjoint of its argument, if it is active. `code` must run before the call.
+    pub(super) fn adjoint_arguments(
+        &mut self,
+        stmt: &Stmt,
+        callee: Version,
+        written: &ClassSet,
+        memo: &mut Memo,
+        code: &mut Block,
+    ) -> Vec<Option<Expr>> {
+        let args = arguments(self.version, stmt);
+        let adjoint = |(arg, is_active): (Arg, bool)| {
+            let (Arg::Value(value), true) = (arg, is_active) else { return None };
+            let place = match value.as_place() {
+                Some(place) if self.draft.routine[place.symbol].is_storage() => {
+                    self.remembered_place(place, stmt, written, memo)
+                }
+                constant => {
+                    let dims = constant.map(|place| self.draft.routine[place.symbol].dims.clone()).unwrap_or_default();
+                    let stand_in = self.draft.unshared("u", value.ty);
+                    self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
+                    code.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
+                    stand_in.into()
+                }
+            };
+            self.shadows.actuals(&mut self.draft, &place).pop()
+        };
+        args.into_iter().zip(callee.active_ports()).map(adjoint).collect()
+    }
+
+    /// An adjoint lives from its array's DEALLOCATE back to its ALLOCATE.
+    pub(super) fn allocation(&mut self, stmt: &Stmt) -> Fragment {
+        let (mut memo, mut backward) = (Memo::default(), Block::new());
+        for array in self.active_allocations(stmt) {
+            let adjoint = self.shadows.of(&mut self.draft, array).objects[0];
+            if matches!(stmt.kind, StmtKind::Allocate(_)) {
+                backward.push(StmtKind::Deallocate(vec![adjoint]).into());
+                continue;
+            }
+            let bounds = (1..=self.draft.routine[array].dims.len() as i64).map(|dim| {
+                let [lower, upper] = ["lbound", "ubound"].map(|name| {
+                    Some(self.copied(&inquiry(name, vec![self.draft.routine.read(array), Expr::int(dim)]), &mut memo))
+                });
+                Dim { lower, upper }
+            });
+            backward.push(allocate(adjoint, bounds.collect::<Vec<_>>()));
+            let zero = crate::pieces::number(0.0, self.draft.routine[adjoint].ty);
+            backward
+                .extend(self.draft.for_each_element(&adjoint.into(), |_, element| vec![Stmt::assign(element, zero)]));
+        }
+        self.with_memo(Fragment { forward: vec![stmt.clone()], backward, ..Fragment::default() }, memo)
+    }
+
+    pub(super) fn active_allocations(&self, stmt: &Stmt) -> Vec<SymbolId> {
+        let mut arrays = match &stmt.kind {
+            StmtKind::Allocate(places) => places.iter().map(|place| place.symbol).collect(),
+            StmtKind::Deallocate(arrays) => arrays.clone(),
+            _ => Vec::new(),
+        };
+        arrays.retain(|&id| {
+            self.version.routine[id].role == Role::Allocatable && self.is_in(id, self.version.needed_on_entry())
+        });
+        arrays
+    }
+}

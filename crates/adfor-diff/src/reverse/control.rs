@@ -1,0 +1,170 @@
+//! Reverses IF blocks and loops as the structures that they are.
+
+use adfor_analysis::ClassSet;
+use adfor_ir::{Arm, BinaryOp, Block, DoLoop, Expr, Intrinsic, LoopControl, Span, Stmt, StmtKind, SymbolId, Type};
+
+use super::Reverser;
+use super::fragment::{Fragment, Memo, Scalars};
+use crate::draft::Draft;
+use crate::pieces::{at_least, holds_call, plus, times};
+use crate::tape::Tape;
+
+/// A loop reserves room for so many iterations at a time, which keeps the tape's chunks small.
+const STRIP: i64 = 4096;
+/// A loop that pushes no more than this joins the group around it.
+const MOST_UNCHECKED: usize = 256;
+
+impl Reverser<'_> {
+    /// Reverses a block that may run again, or not at all, in a statement that writes `written`.
+    pub(super) fn nested(&mut self, stmts: &[Stmt], written: &ClassSet, counter: Option<SymbolId>) -> Fragment {
+        let mut changing = written.clone();
+        counter.into_iter().for_each(|counter| changing.set(self.version.class(counter), false));
+        changing.union_with(&self.writes(stmts));
+        let outer = std::mem::replace(&mut self.changing, changing);
+        let body = self.sequence(stmts);
+        let changing = std::mem::replace(&mut self.changing, outer);
+        let mut body = self.keep(body, &changing);
+        counter.into_iter().for_each(|counter| _ = body.needs.remove(&counter));
+        // Another name for the counter's storage.
+        self.keep(body, written)
+    }
+
+    pub(super) fn branches(&mut self, stmt: &Stmt, arms: &[Arm], otherwise: &Block, written: &ClassSet) -> Fragment {
+        let mut needs = Scalars::new();
+        arms.iter().for_each(|arm| self.note_needs(&arm.condition, &mut needs));
+        let can_decide_again = needs.iter().filter(|&&scalar| self.is_in(scalar, &self.changing)).count() <= 1
+            && arms.iter().all(|arm| {
+                self.is_exact(&arm.condition, self.lost_from(stmt)) && !self.version.reads_any(&arm.condition, written)
+            });
+
+        let mut memo = Memo::default();
+        let taken = (!can_decide_again).then(|| self.copied(&Expr::int(0), &mut memo));
+        let mut bodies: Vec<Fragment> =
+            arms.iter().map(|arm| &arm.body).chain([otherwise]).map(|body| self.nested(body, written, None)).collect();
+        let reserves = bodies.iter().any(|body| body.reserves);
+        if reserves {
+            bodies = bodies.into_iter().map(|body| self.seal(body)).collect();
+        }
+        let mut conditions: Vec<Expr> =
+            arms.iter().map(|arm| arm.condition.clone()).chain([Expr::logical(true)]).collect();
+        if let Some(taken) = taken {
+            for (number, (body, condition)) in (1..).zip(bodies.iter_mut().zip(&mut conditions)) {
+                *condition = Expr::binary(BinaryOp::Eq, taken.clone(), Expr::int(number));
+                body.forward
+                    .extend((!body.backward.is_empty()).then(|| Stmt::assign(memo.recorded[0], Expr::int(number))));
+            }
+        } else {
+            memo.needs = needs;
+        }
+        let entries = bodies.iter().map(|body| body.entries).max().unwrap_or(0);
+        let mut whole = Fragment { entries, reserves, ..Fragment::default() };
+        let mut back: Vec<Arm> = Vec::new();
+        for (body, condition) in bodies.iter_mut().zip(conditions) {
+            whole.needs.append(&mut body.needs);
+            back.extend((can_decide_again || !body.backward.is_empty()).then(|| Arm {
+                condition,
+                body: std::mem::take(&mut body.backward),
+                span: Span::NONE,
+            }));
+        }
+        let last = if can_decide_again { back.pop().map(|arm| arm.body).unwrap_or_default() } else { Block::new() };
+        while last.is_empty() && back.pop_if(|arm| arm.body.is_empty()).is_some() {}
+        if back.is_empty() {
+            return Fragment::passive(std::slice::from_ref(stmt));
+        }
+        whole.backward.push(StmtKind::If { arms: back, otherwise: last }.into());
+        let mut forward = bodies.into_iter().map(|body| body.forward);
+        whole.forward.push(stmt.with_blocks(|_| forward.next().expect("there is a fragment for each block")));
+        self.with_memo(whole, memo)
+    }
+
+    pub(super) fn while_loop(&mut self, stmt: &Stmt, condition: &Expr, body: &Block, written: &ClassSet) -> Fragment {
+        let mut memo = Memo::default();
+        let trips = self.copied(&Expr::int(0), &mut memo);
+        let counter = self.draft.temporary("k", Type::INTEGER);
+        let body = self.nested(body, written, None);
+        let mut body = self.seal(body);
+        body.forward.push(Stmt::assign(memo.recorded[0], trips.clone() + Expr::int(1)));
+        body.forward =
+            vec![Stmt::from(StmtKind::While { condition: condition.clone(), body: body.forward }).at(stmt.span)];
+        body.backward = vec![Stmt::count(counter, Expr::int(1), trips, body.backward)];
+        self.with_memo(body, memo)
+    }
+
+    pub(super) fn do_loop(&mut self, stmt: &Stmt, do_loop: &DoLoop, written: &ClassSet) -> Fragment {
+        let (mut memo, mut control) = (Memo::default(), do_loop.control.clone());
+        control.exprs_mut(&mut |bound| {
+            let ty = self.draft.routine[do_loop.control.variable].ty;
+            let value = if bound.ty.is_integer() { bound.clone() } else { bound.clone().converted(ty) };
+            *bound = if holds_call(&value) {
+                self.copied(&value, &mut memo)
+            } else {
+                self.remembered(&value, stmt, written, &mut memo)
+            };
+        });
+        let strip = self.draft.temporary("k", self.draft.routine[control.variable].ty);
+        let body = self.nested(&do_loop.body, written, Some(control.variable));
+        if body.backward.is_empty() {
+            return Fragment::passive(std::slice::from_ref(stmt));
+        }
+        let mut whole = counted_loop(&mut self.draft, self.tape, control, strip, body);
+        whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
+        self.with_memo(whole, memo)
+    }
+}
+
+/// A DO loop around a fragment, whose bounds must have the same values on the way back. `strip`
+/// is a free integer.
+pub fn counted_loop(draft: &mut Draft, tape: Tape, control: LoopControl, strip: SymbolId, body: Fragment) -> Fragment {
+    let routine = &draft.routine;
+    let LoopControl { variable, start, end, step } = control.clone();
+    let stride = step.as_ref().map_or(Some(1), |step| routine.integer_value(step));
+    let step = step.unwrap_or(Expr::int(1));
+    let against = stride.map_or(-step.clone(), |stride| Expr::int(-stride));
+    let backwards = |start: Expr, end: Expr, body| {
+        Stmt::do_loop(LoopControl { variable, start, end, step: (stride != Some(-1)).then(|| against.clone()) }, body)
+    };
+    let trips = match stride {
+        Some(1) => plus(
+            end.clone(),
+            if let Some(start) = routine.integer_value(&start) {
+                Expr::int(1 - start)
+            } else {
+                Expr::int(1) - start.clone()
+            },
+        ),
+        _ => (end.clone() - start.clone() + step.clone()) / step.clone(),
+    };
+    let is_unit = matches!(stride, Some(1 | -1));
+    let last = if is_unit { end.clone() } else { start.clone() + (trips.clone() - Expr::int(1)) * step };
+    let Fragment { forward, backward, needs, entries, reserves } = body;
+    let total = routine.integer_value(&trips).map(|trips| (trips.max(0) as usize).saturating_mul(entries));
+    let mut whole = Fragment { needs, reserves, ..Fragment::default() };
+    if let Some(total) = total.filter(|&total| total <= MOST_UNCHECKED).or((entries == 0).then_some(0)) {
+        whole.entries = total;
+        whole.forward.push(Stmt::do_loop(control, forward));
+        whole.backward.push(backwards(last, start, backward));
+        return whole;
+    }
+    whole.reserves = true;
+    let room = |trips: Expr| tape.reserve(routine, times(Expr::int(entries as i64), trips));
+    let Some(sign) = stride.filter(|_| is_unit && routine[variable].ty.kind.number() >= 4) else {
+        whole.forward = vec![room(at_least(0, trips)), Stmt::do_loop(control, forward)];
+        whole.backward = vec![tape.step_back(routine), backwards(last, start, backward)];
+        return whole;
+    };
+    let (first, ty) = (routine.read(strip), routine[strip].ty);
+    let limit = vec![plus(first.clone(), Expr::int(sign * (STRIP - 1))), end.clone().converted(ty)];
+    let strip_end = Expr::intrinsic(if sign > 0 { Intrinsic::Min } else { Intrinsic::Max }, ty, limit);
+    let length = if sign > 0 { strip_end.clone() - first.clone() } else { first.clone() - strip_end.clone() };
+    let inner = Stmt::do_loop(LoopControl { start: first.clone(), end: strip_end.clone(), ..control }, forward);
+    let strips =
+        LoopControl { variable: strip, start: start.clone(), end: end.clone(), step: Some(Expr::int(sign * STRIP)) };
+    // An empty loop sets its counter too.
+    whole.forward =
+        vec![Stmt::assign(variable, start.clone()), Stmt::do_loop(strips, vec![room(length + Expr::int(1)), inner])];
+    let last_strip = start.clone() + (end - start.clone()) / Expr::int(STRIP) * Expr::int(STRIP);
+    let strips = LoopControl { variable: strip, start: last_strip, end: start, step: Some(Expr::int(-sign * STRIP)) };
+    whole.backward = vec![Stmt::do_loop(strips, vec![tape.step_back(routine), backwards(strip_end, first, backward)])];
+    whole
+}

@@ -1,0 +1,207 @@
+//! Assembles the way forward and the way back of a routine, as one routine or as two.
+
+use std::collections::HashMap;
+
+use adfor_analysis::{Version, ports};
+use adfor_ir::normalize::Renaming;
+use adfor_ir::{Block, Expr, Length, Name, Role, Routine, RoutineKind, Stmt, StmtKind, Symbol, SymbolId};
+use indexmap::IndexSet;
+
+use super::fragment::{Fragment, Scalars};
+use super::{Plan, Reverser};
+
+impl Plan<'_> {
+    /// Whether the way back of an inner routine can read a scalar where it lies.
+    pub(super) fn is_steady(&self, version: Version, scalar: SymbolId) -> bool {
+        let (analysis, class) = (version.analysis(), version.class(scalar));
+        match version.routine[scalar].role {
+            Role::Variable if analysis.storage.segment(class).is_some() => !self.written_globals.contains(class),
+            Role::Variable => {
+                version.routine[scalar].saved && !analysis.effects(version.frame.routine).writes.contains(class)
+            }
+            _ => !version.routine[scalar].is_storage(),
+        }
+    }
+
+    /// The arrays that the way back of an inner routine declares, or whose adjoints it does.
+    fn declared_arrays(&self, version: Version) -> Vec<SymbolId> {
+        let active = ports(version.routine)
+            .zip(version.active_ports())
+            .filter_map(|(port, is_active)| port.filter(|_| is_active));
+        let is_declared = |&id: &SymbolId| match version.routine[id].role {
+            Role::Argument => self.stability.is_passed(version, id),
+            _ => version.routine[id].role == Role::Variable && version.needed_on_entry().contains(version.class(id)),
+        };
+        version.routine.symbol_ids().filter(is_declared).chain(active).collect()
+    }
+
+    /// The bounds that the way back of an inner routine cannot work out itself.
+    pub(super) fn bounds(&self, version: Version) -> IndexSet<Expr> {
+        let mut bounds = IndexSet::new();
+        for array in self.declared_arrays(version) {
+            assumed_size(version.routine[array].clone()).exprs(&mut |bound| {
+                let mut is_known = !crate::pieces::holds_call(bound);
+                bound.symbols(&mut |id| is_known &= self.is_steady(version, id));
+                bounds.extend((!is_known).then(|| bound.clone()));
+            });
+        }
+        bounds
+    }
+}
+
+/// An argument with no last bound and no length.
+fn assumed_size(mut symbol: Symbol) -> Symbol {
+    if matches!(symbol.role, Role::Argument | Role::Result) {
+        symbol.dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
+        symbol.length = symbol.length.map(|length| match &length {
+            Length::Given(given) if matches!(given.kind, adfor_ir::ExprKind::Integer(_)) => length,
+            _ => Length::Assumed,
+        });
+    }
+    symbol
+}
+
+impl Reverser<'_> {
+    /// An integer expression as it was on entry.
+    pub(super) fn on_entry(&mut self, value: &Expr) -> SymbolId {
+        if let Some(&known) = self.entry_values.get(value) {
+            return known;
+        }
+        let copy = self.draft.unshared("b", value.ty);
+        self.entry_values.insert(value.clone(), copy);
+        copy
+    }
+
+    /// The body without its last RETURN, which comes second.
+    pub(super) fn body(&mut self) -> (Fragment, Option<SymbolId>) {
+        let body = &self.version.routine.body[..];
+        match body.split_last() {
+            Some((Stmt { kind: StmtKind::Return(Some(taken)), .. }, rest)) => {
+                (self.sequence(rest), taken.as_place().map(|place| place.symbol))
+            }
+            _ => (self.sequence(body), None),
+        }
+    }
+
+    pub(super) fn entry_code(&self) -> Block {
+        self.entry_values.iter().map(|(value, &copy)| Stmt::assign(copy, value.clone())).collect()
+    }
+
+    /// Zeroes the adjoints that the routine holds itself, other than those of COMMON.
+    pub(super) fn zero_local_adjoints(&mut self) -> Block {
+        let storage = &self.version.analysis().storage;
+        let is_own = |this: &Self, id: SymbolId| {
+            let is_local = this
+                .shadows
+                .peek(id)
+                .is_some_and(|shadow| this.draft.routine[shadow.objects[0]].role != Role::Argument);
+            is_local
+                && this.version.routine[id].role != Role::Allocatable
+                && storage.segment(storage.class(this.version.frame.routine, id)).is_none()
+        };
+        let own: Vec<SymbolId> = self.version.routine.symbol_ids().filter(|&id| is_own(self, id)).collect();
+        own.into_iter().flat_map(|id| self.shadows.zero(&mut self.draft, &id.into())).collect()
+    }
+
+    /// Gives the way back its own copy of each scalar that `is_shared` with other code, so that it
+    /// changes nothing which the user can see. Returns each such scalar with its copy.
+    pub(super) fn privatise(
+        &mut self,
+        backward: &mut Block,
+        is_shared: &dyn Fn(&Self, SymbolId) -> bool,
+    ) -> HashMap<SymbolId, SymbolId> {
+        let mut named = Scalars::new();
+        adfor_ir::walk_stmts(backward, &mut |stmt| stmt.symbols(&mut |id| _ = named.insert(id)));
+        let mut copies = HashMap::new();
+        for id in named {
+            let symbol = &self.draft.routine[id];
+            if self.is_users(id)
+                && symbol.is_storage()
+                && !super::stability::is_by_reference(symbol)
+                && is_shared(self, id)
+            {
+                let copy = Symbol::local(self.plan.names.join(&[&symbol.name, ""]), symbol.ty);
+                copies.insert(id, self.draft.routine.add(copy));
+            }
+        }
+        let mut holder = Routine { body: std::mem::take(backward), ..Routine::new(RoutineKind::Subroutine, "") };
+        Renaming(&|id| copies.get(&id).or(self.in_place.get(&id)).copied().unwrap_or(id)).routine(&mut holder);
+        *backward = holder.body;
+        copies
+    }
+
+    /// Whether a scalar is an argument, or overlaps other storage.
+    pub(super) fn is_visible(&self, id: SymbolId) -> bool {
+        self.version.routine[id].role != Role::Variable || self.shadows.overlaps(id)
+    }
+
+    /// Completes the declarations, and returns them with the statements that allocate adjoints.
+    pub(super) fn finish(mut self) -> (Routine, Block) {
+        for (&variable, &scalar) in &self.scalars {
+            if self.shadows.has(variable) {
+                self.draft.routine[scalar].name = self.plan.names.join(&[&self.draft.routine[scalar].name, ""]);
+            }
+        }
+        let allocations = self.shadows.finish(&mut self.draft, &mut Block::new());
+        (self.draft.routine, allocations)
+    }
+
+    /// The two halves of a routine other than the top.
+    pub(super) fn inner(mut self) -> [Routine; 2] {
+        let (version, plan) = (self.version, self.plan);
+        let bounds: Vec<SymbolId> = plan.bounds(version).iter().map(|bound| self.on_entry(bound)).collect();
+        for array in plan.declared_arrays(version) {
+            let mut symbol = assumed_size(self.draft.routine[array].clone());
+            symbol.exprs_mut(&mut |bound| {
+                self.entry_values.get(bound).into_iter().for_each(|&copy| *bound = self.draft.routine.read(copy))
+            });
+            self.draft.routine[array] = symbol;
+        }
+        let mut reverse_params = bounds.clone();
+        for (port, is_active) in ports(version.routine).zip(version.active_ports()) {
+            reverse_params.extend(port.filter(|&port| plan.stability.is_passed(version, port)));
+            if let Some(port) = port.filter(|_| is_active) {
+                let shadow = self.shadows.declare(&mut self.draft, port, None, Role::Argument);
+                reverse_params.extend(&shadow.objects);
+                self.shadows.adopt(port, shadow);
+            }
+        }
+
+        let (mut body, taken) = self.body();
+        let kept: Scalars =
+            std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(version, id)).collect();
+        let Fragment { forward, mut backward, .. } = self.seal(self.join([body, self.record(kept)]));
+        let copies = self.privatise(&mut backward, &|this, id| this.is_visible(id) && !plan.is_steady(version, id));
+        for (&scalar, &copy) in copies.iter().filter(|&(&scalar, _)| version.routine[scalar].role != Role::Variable) {
+            self.draft.routine[copy].name = version.routine[scalar].name.clone();
+        }
+        let (entry, zeroing) = (self.entry_code(), self.zero_local_adjoints());
+        let (mut declarations, allocations) = self.finish();
+        bounds.iter().chain(&taken).for_each(|&id| declarations[id].role = Role::Argument);
+
+        let (record_name, reverse_name) = plan.halves[&version.id].clone();
+        let record_params = ports(version.routine).flatten().chain(bounds).chain(taken).collect();
+        let mut record = half(&declarations, record_name, record_params, [entry, forward].concat());
+        restore_shapes(&mut record, version.routine);
+        (record.leading_comments, record.comments) =
+            (version.routine.leading_comments.clone(), version.routine.comments.clone());
+        taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
+        let mut reverse = half(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
+        reverse.leading_comments = vec![format!("     The way back through {}.", record.name())];
+        [record, reverse]
+    }
+}
+
+pub fn half(declarations: &Routine, name: Name, params: Vec<SymbolId>, body: Block) -> Routine {
+    let mut routine = Routine { body, ..declarations.clone() };
+    routine.signature.name = name;
+    routine.signature.params = params.into_iter().map(Some).collect();
+    routine
+}
+
+/// Declares the user's variables as the source does.
+pub fn restore_shapes(routine: &mut Routine, source: &Routine) {
+    for (symbol, original) in routine.symbols.iter_mut().zip(&source.symbols) {
+        (symbol.dims, symbol.length) = (original.dims.clone(), original.length.clone());
+    }
+}

@@ -1,0 +1,212 @@
+//! Reverse mode. The way forward does all that the original does, and records what the way back
+//! will read and cannot find. The way back changes adjoints and its own copies alone, so the user's
+//! variables stay as the original leaves them, and aliasing and I/O need no care of their own.
+
+mod binomial;
+mod calls;
+mod control;
+mod fragment;
+mod halves;
+mod movers;
+mod outline;
+mod replay;
+mod rerun;
+mod sequence;
+mod stability;
+mod structure;
+mod tangle;
+mod top;
+mod transpose;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Version};
+use adfor_ir::normalize::Labels;
+use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
+use indexmap::IndexMap;
+
+use crate::derivative::{Derivative, Target, version_names};
+use crate::draft::Draft;
+use crate::names::Names;
+use crate::prepare::{self, RepeatFlag};
+use crate::shadows::{Layout, Shadows, Width};
+use crate::tape::Tape;
+use stability::{Stability, is_by_reference};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// The top is one routine.
+    Whole,
+    /// The first routine is the top's way back, which may run many times, and the second its way
+    /// forward, with the original arguments. The caller begins and ends the tape.
+    Halves,
+}
+
+/// The names in these lists are those of the program, not of the source.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub shape: Shape,
+    /// Forward mode will be applied to the result.
+    pub is_differentiated: bool,
+    pub passive: &'a [Name],
+    pub checkpoints: &'a [Name],
+    pub snapshots: &'a [(Name, u32)],
+    pub repeat_flag: Option<&'a RepeatFlag>,
+}
+
+/// What the routines of one adjoint share.
+struct Plan<'a> {
+    options: Options<'a>,
+    names: &'a Names,
+    layout: Layout,
+    stability: Stability,
+    liveness: Option<Liveness<'a>>,
+    top: ContextId,
+    /// The names of each version's way forward and way back.
+    halves: HashMap<ContextId, (Name, Name)>,
+    /// The COMMON that a call of the top may write.
+    written_globals: ClassSet,
+    /// The routines that are the bodies of loops with snapshots, each with their number.
+    steps: HashMap<Name, u32>,
+    helpers: RefCell<movers::Helpers>,
+}
+
+impl Plan<'_> {
+    fn is_checkpointed(&self, version: Version) -> bool {
+        self.options.checkpoints.contains(version.routine.name())
+    }
+
+    /// The number of snapshots, if the loop is one around a step.
+    fn snapshots_for(&self, version: Version, stmt: &Stmt) -> Option<u32> {
+        let [call @ Stmt { kind: StmtKind::Call { .. }, .. }] = &stmt.blocks().first()?[..] else { return None };
+        self.steps.get(version.callee(call)?.routine.name()).copied()
+    }
+}
+
+/// Writes the way forward and the way back of one version.
+struct Reverser<'a> {
+    plan: &'a Plan<'a>,
+    version: Version<'a>,
+    /// Declares the variables of both.
+    draft: Draft<'a>,
+    shadows: Shadows<'a>,
+    tape: Tape,
+    /// The scalars that hold an adjoint within one run.
+    scalars: HashMap<SymbolId, SymbolId>,
+    references: HashMap<Label, usize>,
+    labels: Labels,
+    discarded: Flow,
+    /// All that the routine may write.
+    written: ClassSet,
+    by_reference: ClassSet,
+    /// What may be written between the code in hand and the end of the enclosing loop or branch.
+    changing: ClassSet,
+    entry_values: IndexMap<Expr, SymbolId>,
+    /// Names by which the way back means the user's own scalars, not its copies.
+    in_place: HashMap<SymbolId, SymbolId>,
+}
+
+/// The adjoint of a prepared program, or of a forward derivative together with that program.
+pub fn differentiate(
+    program: &Program,
+    target: &Target,
+    options: Options,
+    name: &Name,
+    names: &Names,
+) -> Result<(Derivative, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut program = program.clone();
+    program.routines.iter_mut().for_each(|routine| structure::restructure(routine, names));
+    let (steps, outlined) = outline::outline_loops(&mut program, target, options.snapshots, name, names)?;
+    let analysis = Analysis::new(&program);
+    let activity = prepare::activity(&analysis, target, options.passive)?;
+    let top = activity.top();
+
+    let mut halves = HashMap::new();
+    for (id, stem) in version_names(&activity, names, name) {
+        let is_whole = id == top.id && options.shape == Shape::Whole;
+        let record = if is_whole { stem.clone() } else { names.global(&[&stem, "forth"]) };
+        halves.insert(id, (record, if id == top.id { stem } else { names.global(&[&stem, "back"]) }));
+    }
+    let is_rerun = |version: Version| options.checkpoints.contains(version.routine.name());
+    let plan = Plan {
+        options,
+        names,
+        layout: Layout::new(name.clone(), vec!["a$"], Width::One),
+        stability: Stability::new(&activity, options.shape == Shape::Whole, &is_rerun),
+        liveness: (!options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
+        top: top.id,
+        halves,
+        written_globals: stability::writes(top, &top.routine.body),
+        steps,
+        helpers: RefCell::default(),
+    };
+
+    // The top comes last, as it zeroes the adjoints of all COMMON that the others use.
+    let (mut inner, mut tape_is_used) = (Vec::new(), false);
+    for version in activity.versions().into_iter().skip(1) {
+        let reverser = Reverser::new(&plan, version, &[]);
+        let tape = reverser.tape;
+        let halves = reverser.inner();
+        tape_is_used |= tape.is_used_in(&halves[0].body);
+        inner.extend(halves);
+    }
+    let (mut routines, parameters) =
+        Reverser::new(&plan, top, &target.sized).top(target, tape_is_used || plan.liveness.is_some());
+    routines.extend(inner.into_iter().chain(outlined).chain(plan.helpers.take().into_routines()));
+    routines.iter_mut().skip(1).for_each(adfor_ir::normalize::remove_unused_declarations);
+    Ok((Derivative { routines, parameters }, plan.layout.diagnostics.take()))
+}
+
+impl<'a> Reverser<'a> {
+    fn new(plan: &'a Plan<'a>, version: Version<'a>, sized: &'a [SymbolId]) -> Self {
+        let source = version.routine;
+        let mut draft = Draft::like(source, plan.halves[&version.id].0.clone(), plan.names);
+        draft.routine.recursive |= version.analysis().calls.is_recursive(version.frame.routine);
+        Reverser {
+            plan,
+            version,
+            tape: Tape::declare(&mut draft.routine),
+            draft,
+            shadows: Shadows::new(&plan.layout, version, sized),
+            scalars: HashMap::new(),
+            references: structure::references(&source.body),
+            labels: Labels::of(source),
+            discarded: transpose::discarded(version),
+            written: stability::writes(version, &source.body),
+            by_reference: source
+                .symbol_ids()
+                .filter(|&id| is_by_reference(&source[id]))
+                .map(|id| version.class(id))
+                .collect(),
+            changing: ClassSet::default(),
+            entry_values: IndexMap::new(),
+            in_place: HashMap::new(),
+        }
+    }
+
+    fn writes(&self, stmts: &[Stmt]) -> ClassSet {
+        stability::writes(self.version, stmts)
+    }
+
+    fn lost_from(&self, stmt: &Stmt) -> &'a ClassSet {
+        self.plan.stability.lost_from(self.version, stmt)
+    }
+
+    /// Whether a scalar has no other name, so that a copy of it can stand for it in a statement.
+    fn is_plain(&self, id: SymbolId) -> bool {
+        let has_one_name = || {
+            self.version.is_whole(id)
+                && !self.version.routine.equivalences.iter().flatten().any(|place| place.symbol == id)
+        };
+        !is_by_reference(&self.draft.routine[id]) && (!self.is_users(id) || has_one_name())
+    }
+
+    /// Whether a statement has a way back.
+    fn is_active(&self, stmt: &Stmt) -> bool {
+        match stmt.blocks() {
+            blocks if blocks.is_empty() => self.version.is_active(stmt) || !self.active_allocations(stmt).is_empty(),
+            blocks => blocks.into_iter().flatten().any(|inner| self.is_active(inner)),
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! For `--snapshots`: makes a routine of the body of a loop, so that each step is one call whose
+//! arguments are all its state.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use adfor_analysis::namelist_members;
+use adfor_ir::normalize::Labels;
+use adfor_ir::{
+    Arg, BinaryOp, Block, Call, Callee, Diagnostic, Expr, ExprKind, Label, Name, Program, Role, Routine, RoutineKind,
+    Span, Stmt, StmtKind, SymbolId, Type, walk_stmts,
+};
+
+use super::structure::references;
+use crate::derivative::Target;
+use crate::draft::Draft;
+use crate::extent::has_extent;
+use crate::names::Names;
+use crate::pieces::holds_call;
+
+/// The number of snapshots for each new routine, and those routines.
+type Outlined = (HashMap<Name, u32>, Vec<Routine>);
+
+pub fn outline_loops(
+    program: &mut Program,
+    target: &Target,
+    snapshots: &[(Name, u32)],
+    stem: &Name,
+    names: &Names,
+) -> Result<Outlined, Vec<Diagnostic>> {
+    let (mut counts, mut steps) = (HashMap::new(), Vec::new());
+    for (number, routine) in program.routines.iter_mut().enumerate() {
+        let Some(&(_, count)) = snapshots.iter().find(|(name, _)| name == routine.name()) else { continue };
+        let sized = if number == target.top.index() { &target.sized[..] } else { &[] };
+        let mut outliner = Outliner {
+            draft: Draft::new(routine.clone(), names),
+            labels: Labels::of(routine),
+            stem,
+            sized,
+            entry: Block::new(),
+            steps: Vec::new(),
+            errors: Vec::new(),
+        };
+        let mut body = routine.body.clone();
+        outliner.block(&mut body);
+        if outliner.steps.is_empty() {
+            let cause = "`--snapshots` names this routine, which has no loop around a call";
+            outliner.errors.push(Diagnostic::error(
+                "bad-checkpoint",
+                routine.span,
+                cause,
+                "name the routine that holds the time loop",
+            ));
+        }
+        if !outliner.errors.is_empty() {
+            return Err(outliner.errors);
+        }
+        *routine = Routine { body: [outliner.entry, body].concat(), ..outliner.draft.routine };
+        counts.extend(outliner.steps.iter().map(|step| (step.name().clone(), count)));
+        steps.append(&mut outliner.steps);
+    }
+    program.routines.extend(steps.iter().cloned());
+    Ok((counts, steps))
+}
+
+struct Outliner<'a> {
+    draft: Draft<'a>,
+    labels: Labels,
+    stem: &'a Name,
+    sized: &'a [SymbolId],
+    /// Keeps the bounds that arrays have on entry.
+    entry: Block,
+    steps: Vec<Routine>,
+    errors: Vec<Diagnostic>,
+}
+
+fn has_call(stmts: &[Stmt]) -> bool {
+    let mut found = false;
+    walk_stmts(stmts, &mut |stmt| {
+        found |= matches!(&stmt.kind, StmtKind::Call { call, .. } if !matches!(call.callee, Callee::Intrinsic(_)));
+        stmt.exprs(&mut |expr| found |= holds_call(expr));
+    });
+    found
+}
+
+fn labels_in(stmts: &[Stmt]) -> HashSet<Label> {
+    let mut labels = HashSet::new();
+    walk_stmts(stmts, &mut |stmt| {
+        if let StmtKind::Label(label) = stmt.kind {
+            labels.insert(label);
+        }
+    });
+    labels
+}
+
+impl Outliner<'_> {
+    fn block(&mut self, block: &mut Block) {
+        let mut rest = std::mem::take(block);
+        while !rest.is_empty() {
+            let length = self.loop_of_jumps(&rest);
+            let mut stmts: Block = rest.drain(..length.max(1)).collect();
+            let span =
+                stmts.iter().map(|stmt| stmt.span).find(|&span| span != Span::NONE).unwrap_or(self.draft.routine.span);
+            match stmts[0].kind.clone() {
+                StmtKind::Label(start) if length > 0 => {
+                    // Falling off the end leaves the loop, and a jump to its start ends the step.
+                    let (label, done) = (stmts.remove(0), self.labels.fresh());
+                    stmts.push(StmtKind::Goto(done).into());
+                    let next = self.labels.fresh();
+                    adfor_ir::walk_stmts_mut(&mut stmts, &mut |stmt| {
+                        stmt.retarget(&|target| if target == start { next } else { target })
+                    });
+                    stmts.push(StmtKind::Label(next).into());
+                    block.push(label);
+                    self.replace(stmts, None, span, block);
+                    block.push(StmtKind::Label(done).into());
+                }
+                StmtKind::While { condition, mut body } if has_call(&body) => {
+                    let done = self.labels.fresh();
+                    body.insert(0, Stmt::when(!condition, vec![StmtKind::Goto(done).into()]));
+                    self.replace(body, None, span, block);
+                    block.push(StmtKind::Label(done).into());
+                }
+                StmtKind::Do(do_loop) if has_call(&do_loop.body) => self.counted(*do_loop, span, block),
+                _ => {
+                    stmts[0].blocks_mut().into_iter().for_each(|inner| self.block(inner));
+                    block.append(&mut stmts);
+                }
+            }
+        }
+    }
+
+    /// If the statements start with a loop of jumps around a call, its length.
+    fn loop_of_jumps(&self, stmts: &[Stmt]) -> usize {
+        let StmtKind::Label(start) = stmts[0].kind else { return 0 };
+        let last = stmts.iter().rposition(|stmt| references(std::slice::from_ref(stmt)).contains_key(&start));
+        last.filter(|&last| has_call(&stmts[..=last])).map_or(0, |last| last + 1)
+    }
+
+    /// The counter becomes part of the state.
+    fn counted(&mut self, do_loop: adfor_ir::DoLoop, span: Span, out: &mut Block) {
+        let (control, mut body) = (do_loop.control, do_loop.body);
+        let ty = self.draft.routine[control.variable].ty;
+        let [start, step] = ["start", "step"].map(|hint| self.draft.unshared(hint, ty));
+        let trips = self.draft.unshared("trips", Type::INTEGER);
+        let [counter, first, stride, left] =
+            [control.variable, start, step, trips].map(|id| self.draft.routine.read(id));
+        out.extend([
+            Stmt::assign(start, control.start),
+            Stmt::assign(step, control.step.unwrap_or(Expr::int(1))),
+            Stmt::assign(
+                trips,
+                ((control.end.converted(ty) - first.clone() + stride.clone()) / stride.clone())
+                    .converted(Type::INTEGER),
+            ),
+            Stmt::assign(control.variable, first),
+        ]);
+        body.push(Stmt::assign(control.variable, counter + stride));
+        let inner = labels_in(&body);
+        if references(&body).keys().all(|target| inner.contains(target)) {
+            return self.replace(body, Some(left), span, out);
+        }
+        let done = self.labels.fresh();
+        let test =
+            Stmt::when(Expr::binary(BinaryOp::Le, left.clone(), Expr::int(0)), vec![StmtKind::Goto(done).into()]);
+        body.splice(0..0, [test, Stmt::assign(trips, left - Expr::int(1))]);
+        self.replace(body, None, span, out);
+        out.push(StmtKind::Label(done).into());
+    }
+
+    /// Writes a loop of `trips` calls or, without those, of calls until the body jumps out.
+    fn replace(&mut self, mut body: Block, trips: Option<Expr>, span: Span, out: &mut Block) {
+        let (inner, own) = (labels_in(&body), references(&body));
+        let entered = references(&self.draft.routine.body)
+            .into_iter()
+            .any(|(label, count)| inner.contains(&label) && count > own.get(&label).copied().unwrap_or(0));
+        if entered {
+            self.errors.push(Diagnostic::error(
+                "bad-checkpoint",
+                span,
+                "a jump leads into this loop",
+                "use `--checkpoint` on the routine that it calls",
+            ));
+        }
+        // The formats stay here too, for the statements outside the loop.
+        walk_stmts(&body, &mut |stmt| out.extend(matches!(stmt.kind, StmtKind::Format { .. }).then(|| stmt.clone())));
+        let exits: Vec<Label> =
+            own.into_keys().filter(|target| !inner.contains(target)).collect::<BTreeSet<_>>().into_iter().collect();
+        let exit = self.draft.unshared("exit", Type::INTEGER);
+        let end = self.labels.fresh();
+        for (number, &target) in (1..).zip(&exits) {
+            body.extend([
+                StmtKind::Goto(end).into(),
+                StmtKind::Label(target).into(),
+                Stmt::assign(exit, Expr::int(number)),
+            ]);
+        }
+        body.push(StmtKind::Label(end).into());
+        let call = self.step(body, span).at(span);
+        let exit_value = self.draft.routine.read(exit);
+        match trips {
+            Some(trips) => out.push(
+                Stmt::count(self.draft.unshared("trip", Type::INTEGER), Expr::int(1), trips, vec![call]).at(span),
+            ),
+            None => out.extend([
+                Stmt::assign(exit, Expr::int(0)),
+                Stmt::from(StmtKind::While {
+                    condition: Expr::binary(BinaryOp::Eq, exit_value.clone(), Expr::int(0)),
+                    body: vec![call],
+                })
+                .at(span),
+                StmtKind::ComputedGoto { targets: exits, index: exit_value }.into(),
+            ]),
+        }
+    }
+
+    /// Adds a routine with this body, and returns its call.
+    fn step(&mut self, mut body: Block, span: Span) -> Stmt {
+        let mut named = BTreeSet::new();
+        walk_stmts(&body, &mut |stmt| {
+            stmt.symbols(&mut |id| _ = named.insert(id));
+            if let StmtKind::Io(io) = &stmt.kind {
+                named.extend(namelist_members(&self.draft.routine, io));
+            }
+        });
+        let source = self.draft.routine.clone();
+        let in_common: HashSet<SymbolId> =
+            source.commons.iter().flat_map(|common| common.members.iter().copied()).collect();
+        let initialised: HashSet<SymbolId> = source.data.iter().flat_map(crate::prepare::initialised).collect();
+        let stays = |id: &SymbolId| {
+            in_common.contains(id) || initialised.contains(id) || matches!(source[*id].role, Role::Constant(_))
+        };
+        let mut params: Vec<SymbolId> = named.into_iter().filter(|id| !stays(id)).collect();
+        let mut shapes = Vec::new();
+        for variable in params.clone() {
+            let mut symbol = source[variable].clone();
+            if symbol.role == Role::Allocatable
+                || source.equivalences.iter().flatten().any(|place| place.symbol == variable)
+            {
+                let cause = format!("this loop uses `{}`, which is allocatable or in an EQUIVALENCE", symbol.name);
+                self.errors.push(Diagnostic::error(
+                    "bad-checkpoint",
+                    span,
+                    cause,
+                    "move the loop to a routine of its own",
+                ));
+            }
+            let is_sized = has_extent(&source, variable, self.sized);
+            symbol.exprs_mut(&mut |bound| {
+                if source.integer_value(bound).is_none() {
+                    let copy = self.draft.unshared("bound", bound.ty);
+                    self.entry.push(Stmt::assign(copy, std::mem::replace(bound, self.draft.routine.read(copy))));
+                    params.push(copy);
+                }
+            });
+            // A last bound that is known to be 1 must not read as any extent.
+            if let Some(upper) = symbol.dims.last_mut().and_then(|dim| dim.upper.as_mut()).filter(|_| is_sized) {
+                *upper = Expr { ty: upper.ty, kind: ExprKind::Paren(Box::new(upper.clone())) };
+            }
+            shapes.push((variable, symbol));
+        }
+
+        let name = self.draft.names.global(&[self.stem, source.name(), "step"]);
+        let mut step = Draft::like(&self.draft.routine, name.clone(), self.draft.names).routine;
+        shapes.into_iter().for_each(|(variable, symbol)| step[variable] = symbol);
+        for &param in params.iter().filter(|&&param| self.draft.routine[param].is_storage()) {
+            (step[param].role, step[param].saved) = (Role::Argument, false);
+        }
+        let mut formats = HashSet::new();
+        walk_stmts(&body, &mut |stmt| {
+            if let StmtKind::Format { label, .. } = stmt.kind {
+                formats.insert(label);
+            }
+        });
+        walk_stmts(&source.body, &mut |stmt| {
+            body.extend(
+                matches!(stmt.kind, StmtKind::Format { label, .. } if !formats.contains(&label)).then(|| stmt.clone()),
+            )
+        });
+        step.leading_comments = vec![format!("     One step of a loop in {}.", source.name())];
+        (step.kind, step.body, step.signature.params) =
+            (RoutineKind::Subroutine, body, params.iter().copied().map(Some).collect());
+        super::structure::restructure(&mut step, self.draft.names);
+        adfor_ir::normalize::remove_unused_declarations(&mut step);
+        self.steps.push(step);
+
+        let routine = &self.draft.routine;
+        let args = params.into_iter().map(|id| match routine[id].role {
+            Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(routine[id].ty)),
+            _ => Arg::Value(routine.read(id)),
+        });
+        Stmt::call(Call { callee: Callee::External(name), args: args.collect(), result_length: None })
+    }
+}

@@ -1,0 +1,218 @@
+//! The tape, as generated code sees it: an array and a counter, used by plain assignments. To the
+//! passes they are a COMMON block, so forward mode differentiates an adjoint like any other code.
+//! Only [`import`] makes them the run-time library's variables.
+
+use adfor_ir::normalize::Renaming;
+use adfor_ir::{
+    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Kind, Place, Role, Routine, Span, Stmt,
+    StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts_mut,
+};
+
+use crate::pieces::{narrowed, number, plus};
+
+pub const BLOCK: &str = "adfor_tape_module";
+const VALUES: &str = "adfor_tape";
+const LONG: Type = Type::new(Category::Integer, Kind::Numbered(8));
+
+#[derive(Clone, Copy)]
+pub struct Tape {
+    values: SymbolId,
+    /// Another name for the same array, for the entries that never have a derivative.
+    constants: SymbolId,
+    top: SymbolId,
+    room: SymbolId,
+}
+
+/// The entries that a value of the type takes. A wider one is split into parts that add up to it.
+pub fn slots(ty: Type) -> usize {
+    match ty.category {
+        Category::Complex => 2 * slots(ty.with_category(Category::Real)),
+        Category::Real if ty.kind.number() > 8 => 3,
+        Category::Integer if ty.kind.number() > 4 => 2,
+        _ => 1,
+    }
+}
+
+/// A call of the run-time library, such as `adfor_tape_end`.
+pub fn call(action: &str, args: impl IntoIterator<Item = Expr>) -> Stmt {
+    Stmt::call(Call::external(format!("adfor_tape_{action}"), args))
+}
+
+pub fn begin(rewinds: bool) -> Stmt {
+    call("begin", [Expr::int(0), Expr::logical(rewinds)])
+}
+
+/// Lets each tape that a routine begins hold `rows` derivatives for an entry.
+pub fn set_rows(routine: &mut Routine, rows: &Expr) {
+    routine.walk_calls_mut(&mut |call| {
+        if call.callee == adfor_ir::Callee::External("adfor_tape_begin".into()) {
+            call.args[0] = adfor_ir::Arg::Value(rows.clone());
+        }
+    });
+}
+
+fn parts(value: Expr) -> Vec<Expr> {
+    let ty = value.ty;
+    match ty.category {
+        Category::Complex => {
+            let real = ty.with_category(Category::Real);
+            [value.clone().converted(real), Expr::intrinsic(Intrinsic::Aimag, real, vec![value])]
+                .into_iter()
+                .flat_map(parts)
+                .collect()
+        }
+        Category::Logical => {
+            let args = vec![number(1.0, Type::DOUBLE), number(0.0, Type::DOUBLE), value];
+            vec![Expr::intrinsic(Intrinsic::Merge, Type::DOUBLE, args)]
+        }
+        Category::Character => vec![named("ichar", Type::INTEGER, value)],
+        Category::Integer if slots(ty) > 1 => {
+            let unit = Expr::int(1 << 30).converted(ty);
+            vec![Expr::intrinsic(Intrinsic::Mod, ty, vec![value.clone(), unit.clone()]), value / unit]
+                .into_iter()
+                .map(|part| part.converted(Type::DOUBLE))
+                .collect()
+        }
+        _ if slots(ty) == 1 => vec![value],
+        _ => {
+            let rests =
+                std::iter::successors(Some(value), |rest| Some(rest.clone() - rest.clone().converted(Type::DOUBLE)));
+            rests.take(slots(ty)).map(|rest| rest.converted(Type::DOUBLE)).collect()
+        }
+    }
+}
+
+fn whole(ty: Type, parts: &[Expr]) -> Expr {
+    match ty.category {
+        Category::Complex => {
+            let halves = parts.chunks(parts.len() / 2).map(|half| whole(ty.with_category(Category::Real), half));
+            Expr::intrinsic(Intrinsic::Cmplx, ty, halves.collect())
+        }
+        Category::Logical => Expr::binary(BinaryOp::Ne, parts[0].clone(), Expr::int(0)),
+        Category::Character => named("char", ty, parts[0].clone().converted(Type::INTEGER)),
+        Category::Integer if parts.len() > 1 => {
+            parts[0].clone().converted(ty) + parts[1].clone().converted(ty) * Expr::int(1 << 30)
+        }
+        Category::Integer => parts[0].clone().converted(ty),
+        Category::Real if parts.len() == 1 => narrowed(parts[0].clone(), ty),
+        Category::Real => {
+            parts.iter().map(|part| part.clone().converted(ty)).reduce(|a, b| a + b).expect("there are parts")
+        }
+    }
+}
+
+fn named(name: &str, ty: Type, argument: Expr) -> Expr {
+    let call = adfor_ir::IntrinsicCall {
+        function: Intrinsic::Other,
+        spelling: Some(name.into()),
+        args: vec![argument],
+        named: Vec::new(),
+    };
+    Expr { ty, kind: ExprKind::Intrinsic(Box::new(call)) }
+}
+
+impl Tape {
+    pub fn declare(routine: &mut Routine) -> Tape {
+        if let Some(&[values, constants, top, room]) =
+            routine.commons.iter().find(|common| common.name == BLOCK).map(|common| &common.members[..])
+        {
+            return Tape { values, constants, top, room };
+        }
+        let array = |name| Symbol::local(name, Type::DOUBLE).with_dims(vec![Dim::up_to(Expr::int(i32::MAX.into()))]);
+        let symbols = [
+            array(VALUES),
+            array("adfor_constants"),
+            Symbol::local("adfor_top", LONG),
+            Symbol::local("adfor_room", LONG),
+        ];
+        let members @ [values, constants, top, room] = symbols.map(|symbol| routine.add(symbol));
+        routine.commons.push(Common { name: BLOCK.into(), members: members.into(), saved: false, span: Span::NONE });
+        Tape { values, constants, top, room }
+    }
+
+    fn entry(self, routine: &Routine, ty: Type, position: usize) -> Place {
+        let array = if ty.is_floating() { self.values } else { self.constants };
+        Place::element(array, [routine.read(self.top) + Expr::int(position as i64 + 1)])
+    }
+
+    fn advance(self, routine: &Routine, entries: i64) -> Option<Stmt> {
+        (entries != 0).then(|| Stmt::assign(self.top, plus(routine.read(self.top), Expr::int(entries))))
+    }
+
+    /// Room for the values must have been reserved.
+    pub fn push(self, routine: &Routine, values: &[Expr]) -> Block {
+        let mut out = Block::new();
+        for value in values {
+            for part in parts(value.clone()) {
+                out.push(Stmt::assign(self.entry(routine, value.ty, out.len()), part));
+            }
+        }
+        out.extend(self.advance(routine, out.len() as i64));
+        out
+    }
+
+    /// Reads back what one [`Tape::push`] wrote.
+    pub fn pop(self, routine: &Routine, targets: &[Place]) -> Block {
+        let types = || targets.iter().map(|target| routine[target.symbol].ty);
+        let mut out = Block::from_iter(self.advance(routine, -(types().map(slots).sum::<usize>() as i64)));
+        let mut position = 0;
+        for (target, ty) in targets.iter().zip(types()) {
+            let parts: Vec<Expr> =
+                (position..position + slots(ty)).map(|at| routine.read(self.entry(routine, ty, at))).collect();
+            position += parts.len();
+            out.push(Stmt::assign(target.clone(), whole(ty, &parts)));
+        }
+        out
+    }
+
+    /// Goes before a group of pushes, which has at most this many entries.
+    pub fn reserve(self, routine: &Routine, entries: Expr) -> Stmt {
+        let is_full = Expr::binary(BinaryOp::Gt, routine.read(self.top) + entries.clone(), routine.read(self.room));
+        Stmt::when(is_full, vec![call("grow", [entries.converted(Type::INTEGER)])])
+    }
+
+    /// Goes before the pops of a group.
+    pub fn step_back(self, routine: &Routine) -> Stmt {
+        Stmt::when(Expr::binary(BinaryOp::Eq, routine.read(self.top), Expr::int(0)), vec![call("back", [])])
+    }
+
+    pub fn is_used_in(self, body: &[Stmt]) -> bool {
+        let mut used = false;
+        adfor_ir::walk_stmts(body, &mut |stmt| stmt.symbols(&mut |id| used |= id == self.top));
+        used
+    }
+}
+
+/// Turns the tape's block, and the shadow that forward mode has given it, into module variables.
+pub fn import(routine: &mut Routine) {
+    let Some(position) = routine.commons.iter().position(|common| common.name == BLOCK) else { return };
+    let members = routine.commons.remove(position).members;
+    let (values, constants) = (members[0], members[1]);
+    Renaming(&|id| if id == constants { values } else { id }).routine(routine);
+    members.iter().for_each(|&member| routine[member].role = Role::Imported(BLOCK.into()));
+
+    let is_shadow =
+        |common: &Common| common.members.iter().any(|&id| routine[id].generated && routine[id].name.ends_with(VALUES));
+    let Some(position) = routine.commons.iter().position(is_shadow) else { return };
+    let shadow = routine.commons.remove(position).members[0];
+    routine[shadow] = Symbol { name: "adfor_tape_g".into(), ..routine[values].clone() };
+    let rows = routine.add(Symbol::local("adfor_tape_rows", LONG).with_role(Role::Imported(BLOCK.into())));
+    let rows = routine.read(rows);
+    let flatten = |place: &mut Place| {
+        if let (true, [Subscript::Index(row), Subscript::Index(entry)]) =
+            (place.symbol == shadow, &place.subscripts[..])
+        {
+            *place = Place::element(shadow, [row.clone() + (entry.clone() - Expr::int(1)) * rows.clone()]);
+        }
+    };
+    routine.walk_code_mut(&mut |expr| {
+        if let ExprKind::Ref(place) = &mut expr.kind {
+            flatten(place)
+        }
+    });
+    walk_stmts_mut(&mut routine.body, &mut |stmt| {
+        if let StmtKind::Assign { target, .. } = &mut stmt.kind {
+            flatten(target)
+        }
+    });
+}

@@ -1,0 +1,322 @@
+! The tape of the adjoint: a stack of numbers, one for each thread, kept in chunks.
+!
+! Generated code reads and writes the current chunk in place. It reserves room before a group of
+! entries, such as a stretch of a loop, so a group never spans two chunks; before it reads a group
+! back, it steps to the previous chunk if the current one is empty.
+module adfor_tape_module
+  use, intrinsic :: iso_fortran_env, only: int64, error_unit
+  implicit none
+  private :: int64, error_unit
+
+  double precision, allocatable :: adfor_tape(:)
+  ! A second-order adjoint keeps adfor_tape_rows derivatives for each entry.
+  double precision, allocatable :: adfor_tape_g(:)
+  integer(int64) :: adfor_top = 0, adfor_room = 0, adfor_tape_rows = 0
+  !$omp threadprivate(adfor_tape, adfor_tape_g, adfor_top, adfor_room, adfor_tape_rows)
+end module adfor_tape_module
+
+module adfor_tape_chunks
+  use, intrinsic :: iso_fortran_env, only: int64, error_unit
+  use adfor_tape_module
+  implicit none
+
+  integer(int64), parameter :: entry_bytes = storage_size(1d0)/8
+  integer(int64), parameter :: smallest_chunk = 4096, largest_chunk_bytes = 8*2_int64**20
+  ! This much memory stays allocated between adjoints, so that a short one need not ask for any.
+  integer(int64), parameter :: kept_bytes = 64*2_int64**20
+
+  type :: chunk
+    double precision, allocatable :: values(:), derivatives(:)
+    integer(int64) :: used = 0, rows = 0
+    ! The bytes of all earlier chunks, and so this one's place in the file.
+    integer(int64) :: offset = 0
+  end type
+
+  ! One call of an adjoint. Another may start within it, from code that adfor has not seen.
+  type :: session
+    integer :: first = 0, outer = 0, turn_chunk = 0
+    integer(int64) :: turn_top = 0
+    logical :: rewinds = .false.
+  end type
+
+  type(chunk), allocatable :: chunks(:)
+  type(session), allocatable :: sessions(:)
+  integer :: current = 0, depth = 0, file_unit = 0
+  logical :: has_file = .false.
+  integer(int64) :: resident = 0, limit = -1, peak = 0, spilled = 0
+  !$omp threadprivate(chunks, sessions, current, depth, file_unit, has_file, resident, limit, peak, spilled)
+
+contains
+
+  subroutine fail(cause, remedy)
+    character(*), intent(in) :: cause, remedy
+    write (error_unit, '(4a)') 'adfor: ', trim(cause), '; ', remedy
+    flush (error_unit)
+    stop 1
+  end subroutine
+
+  subroutine read_limit()
+    character(64) :: text
+    double precision :: megabytes
+    integer :: status
+    limit = huge(limit)
+    call get_environment_variable('ADFOR_TAPE_MB', text)
+    if (text == '') return
+    status = verify(trim(adjustl(text)), '0123456789.eE+-')
+    if (status == 0) read (text, *, iostat=status) megabytes
+    if (status /= 0) megabytes = -1
+    if (megabytes < 0) call fail('ADFOR_TAPE_MB is "'//trim(text)//'"', 'set it to a number of megabytes')
+    limit = int(min(megabytes, 1d12)*2**20, int64)
+  end subroutine
+
+  integer(int64) function bytes_of(entries, rows)
+    integer(int64), intent(in) :: entries, rows
+    bytes_of = entries*(1 + rows)*entry_bytes
+  end function
+
+  subroutine note_peak()
+    peak = max(peak, chunks(current)%offset + bytes_of(adfor_top, adfor_tape_rows))
+  end subroutine
+
+  ! Puts the current chunk back on the list.
+  subroutine leave()
+    call note_peak()
+    chunks(current)%used = adfor_top
+    call move_alloc(adfor_tape, chunks(current)%values)
+    call move_alloc(adfor_tape_g, chunks(current)%derivatives)
+    adfor_top = 0
+    adfor_room = 0
+  end subroutine
+
+  ! Makes chunk K current, and reads it back if it has gone to the file.
+  subroutine enter(k)
+    integer, intent(in) :: k
+    integer :: status
+    character(200) :: message
+    current = k
+    associate (c => chunks(k))
+      if (.not. allocated(c%values) .and. c%used > 0) then
+        call provide(k, c%used)
+        read (file_unit, pos=c%offset + 1, iostat=status, iomsg=message) c%values(:c%used), c%derivatives(:c%used*c%rows)
+        if (status /= 0) call fail('cannot read the tape back: '//message, 'check the disk that holds ADFOR_TAPE_DIR')
+      end if
+      adfor_top = c%used
+      adfor_tape_rows = c%rows
+      adfor_room = 0
+      if (allocated(c%values)) adfor_room = size(c%values, kind=int64)
+      call move_alloc(c%values, adfor_tape)
+      call move_alloc(c%derivatives, adfor_tape_g)
+    end associate
+  end subroutine
+
+  ! Starts chunk K, empty, after chunk K - 1.
+  subroutine start(k, rows)
+    integer, intent(in) :: k
+    integer(int64), intent(in) :: rows
+    if (k > size(chunks)) call lengthen_list()
+    if (chunks(k)%rows /= rows) call release(k)
+    chunks(k)%used = 0
+    chunks(k)%rows = rows
+    chunks(k)%offset = 0
+    if (k > 1) chunks(k)%offset = chunks(k - 1)%offset + bytes_of(chunks(k - 1)%used, chunks(k - 1)%rows)
+  end subroutine
+
+  subroutine lengthen_list()
+    type(chunk), allocatable :: longer(:)
+    double precision, allocatable :: values(:), derivatives(:)
+    integer :: k
+    allocate (longer(2*size(chunks)))
+    do k = 1, size(chunks)
+      call move_alloc(chunks(k)%values, values)
+      call move_alloc(chunks(k)%derivatives, derivatives)
+      longer(k) = chunks(k)
+      call move_alloc(values, longer(k)%values)
+      call move_alloc(derivatives, longer(k)%derivatives)
+    end do
+    call move_alloc(longer, chunks)
+  end subroutine
+
+  subroutine release(k)
+    integer, intent(in) :: k
+    if (.not. allocated(chunks(k)%values)) return
+    resident = resident - bytes_of(size(chunks(k)%values, kind=int64), chunks(k)%rows)
+    deallocate (chunks(k)%values, chunks(k)%derivatives)
+  end subroutine
+
+  ! Gives chunk K memory for ENTRIES, at the cost of the others if the limit demands it.
+  subroutine provide(k, entries)
+    integer, intent(in) :: k
+    integer(int64), intent(in) :: entries
+    integer(int64) :: bytes
+    integer :: other, status
+    character(80) :: cause
+    call release(k)
+    bytes = bytes_of(entries, chunks(k)%rows)
+    if (resident + bytes > limit) then
+      do other = size(chunks), k + 1, -1
+        if (sessions(depth)%rewinds .and. other <= sessions(depth)%turn_chunk) call spill(other)
+        call release(other)
+      end do
+    end if
+    do other = 1, k - 1
+      if (resident + bytes <= limit) exit
+      call spill(other)
+      call release(other)
+    end do
+    allocate (chunks(k)%values(entries), chunks(k)%derivatives(entries*chunks(k)%rows), stat=status)
+    if (status /= 0) then
+      write (cause, '(a, i0, a)') 'out of memory with a tape of ', resident/2**20, ' MB'
+      call fail(cause, 'set ADFOR_TAPE_MB below that, or use --checkpoint or --snapshots')
+    end if
+    resident = resident + bytes
+  end subroutine
+
+  subroutine spill(k)
+    integer, intent(in) :: k
+    integer :: status
+    character(200) :: message
+    associate (c => chunks(k))
+      if (.not. allocated(c%values) .or. c%used == 0) return
+      if (.not. has_file) call open_file()
+      write (file_unit, pos=c%offset + 1, iostat=status, iomsg=message) c%values(:c%used), c%derivatives(:c%used*c%rows)
+      if (status == 0) flush (file_unit, iostat=status, iomsg=message)
+      if (status /= 0) call fail('cannot write the tape: '//message, 'make room in ADFOR_TAPE_DIR, or raise ADFOR_TAPE_MB')
+      spilled = max(spilled, c%offset + bytes_of(c%used, c%rows))
+    end associate
+  end subroutine
+
+  ! The file loses its name at once, so that it goes however the program ends.
+  subroutine open_file()
+    use, intrinsic :: iso_c_binding, only: c_char, c_int, c_null_char
+    interface
+      integer(c_int) function remove(path) bind(c)
+        import :: c_char, c_int
+        character(kind=c_char), intent(in) :: path(*)
+      end function
+    end interface
+    character(4096) :: folder
+    character(4200) :: path
+    character(200) :: message
+    integer(int64) :: clock
+    integer :: attempt, status
+    call get_environment_variable('ADFOR_TAPE_DIR', folder)
+    if (folder == '') call get_environment_variable('TMPDIR', folder)
+    if (folder == '') folder = '/tmp'
+    do attempt = 1, 100
+      call system_clock(clock)
+      write (path, '(2a, i0, a, i0)') trim(folder), '/adfor-tape-', clock, '-', attempt
+      open (newunit=file_unit, file=path, status='new', access='stream', iostat=status, iomsg=message)
+      if (status == 0) exit
+    end do
+    if (status /= 0) call fail('cannot make a tape file in '//trim(folder)//': '//message, 'set ADFOR_TAPE_DIR')
+    status = remove(trim(path)//c_null_char)
+    has_file = .true.
+  end subroutine
+
+  subroutine finish()
+    character(8) :: wanted
+    integer :: k, status
+    if (has_file) close (file_unit, status='delete', iostat=status)
+    has_file = .false.
+    do k = size(chunks), 1, -1
+      if (resident <= kept_bytes) exit
+      call release(k)
+    end do
+    call get_environment_variable('ADFOR_TAPE_REPORT', wanted)
+    if (wanted /= '' .and. wanted /= '0') then
+      write (error_unit, '(a, i0, a, i0, a)') 'adfor: tape peak ', peak, ' bytes, ', spilled, ' bytes in a file'
+    end if
+  end subroutine
+
+end module adfor_tape_chunks
+
+! Starts a tape with ROWS derivatives for each entry. REWINDS says that it will be read more than once.
+subroutine adfor_tape_begin(rows, rewinds)
+  use adfor_tape_chunks
+  implicit none
+  integer, intent(in) :: rows
+  logical, intent(in) :: rewinds
+  integer :: first
+  if (.not. allocated(chunks)) allocate (chunks(16), sessions(4))
+  if (depth == 0) then
+    call read_limit()
+    peak = 0
+    spilled = 0
+    first = 1
+  else
+    call leave()
+    first = current + 1
+    if (sessions(depth)%rewinds) first = max(current, sessions(depth)%turn_chunk) + 1
+  end if
+  depth = depth + 1
+  if (depth > size(sessions)) sessions = [sessions, sessions]
+  sessions(depth) = session(first=first, outer=current, rewinds=rewinds)
+  call start(first, int(max(rows, 0), int64))
+  call enter(first)
+end subroutine adfor_tape_begin
+
+! Makes room for ENTRIES more.
+subroutine adfor_tape_grow(entries)
+  use adfor_tape_chunks
+  implicit none
+  integer, intent(in) :: entries
+  integer(int64) :: wanted, had
+  integer :: k
+  k = current
+  if (adfor_top > 0) k = k + 1
+  wanted = min(largest_chunk_bytes, limit/4)/bytes_of(1_int64, adfor_tape_rows)
+  wanted = max(int(entries, int64), min(wanted, max(smallest_chunk, 4*adfor_room)))
+  call leave()
+  call start(k, chunks(current)%rows)
+  had = 0
+  if (allocated(chunks(k)%values)) had = size(chunks(k)%values, kind=int64)
+  if (had < entries .or. resident > limit) call provide(k, wanted)
+  call enter(k)
+end subroutine adfor_tape_grow
+
+! Steps back from an empty chunk.
+subroutine adfor_tape_back()
+  use adfor_tape_chunks
+  implicit none
+  if (current == sessions(depth)%first) return
+  call leave()
+  call enter(current - 1)
+end subroutine adfor_tape_back
+
+! Marks the end of a recording.
+subroutine adfor_tape_turn()
+  use adfor_tape_chunks
+  implicit none
+  call note_peak()
+  chunks(current)%used = adfor_top
+  sessions(depth)%turn_chunk = current
+  sessions(depth)%turn_top = adfor_top
+end subroutine adfor_tape_turn
+
+! Returns to the end of the recording, to read it again.
+subroutine adfor_tape_rewind()
+  use adfor_tape_chunks
+  implicit none
+  call leave()
+  call enter(sessions(depth)%turn_chunk)
+end subroutine adfor_tape_rewind
+
+subroutine adfor_tape_end()
+  use adfor_tape_chunks
+  implicit none
+  call leave()
+  current = sessions(depth)%outer
+  depth = depth - 1
+  if (depth > 0) then
+    call enter(current)
+  else
+    call finish()
+  end if
+end subroutine adfor_tape_end
+
+! The most bytes that the tape of this thread's latest adjoint held, in memory or in a file.
+double precision function adfor_tape_peak()
+  use adfor_tape_chunks
+  implicit none
+  adfor_tape_peak = dble(peak)
+end function adfor_tape_peak
