@@ -8,7 +8,7 @@ use adfor_ir::{Block, Expr, Length, Name, Role, Routine, RoutineKind, Stmt, Stmt
 use indexmap::IndexSet;
 
 use super::fragment::{Fragment, Scalars};
-use super::{Plan, Reverser};
+use super::{Plan, Reverser, Shape};
 
 impl Plan<'_> {
     /// Whether the way back of an inner routine can read a scalar where it lies.
@@ -75,12 +75,23 @@ impl Reverser<'_> {
     /// The body without its last RETURN, which comes second.
     pub(super) fn body(&mut self) -> (Fragment, Option<SymbolId>) {
         let body = &self.version.routine.body[..];
-        match body.split_last() {
+        let (body, taken) = match body.split_last() {
             Some((Stmt { kind: StmtKind::Return(Some(taken)), .. }, rest)) => {
-                (self.sequence(rest), taken.as_place().map(|place| place.symbol))
+                (rest, taken.as_place().map(|place| place.symbol))
             }
-            _ => (self.sequence(body), None),
-        }
+            _ => (body, None),
+        };
+        let is_whole = self.version.id == self.plan.top && self.plan.options.shape == Shape::Whole;
+        let fused = is_whole.then(|| self.with_last_loop_on_the_spot(body)).flatten();
+        (fused.unwrap_or_else(|| self.sequence(body)), taken)
+    }
+
+    pub(super) fn private_copy(&mut self, scalar: SymbolId) -> SymbolId {
+        let (routine, names) = (&mut self.draft.routine, self.plan.names);
+        *self
+            .copies
+            .entry(scalar)
+            .or_insert_with(|| routine.add(Symbol::local(names.join(&[&routine[scalar].name, ""]), routine[scalar].ty)))
     }
 
     pub(super) fn entry_code(&self) -> Block {
@@ -120,8 +131,7 @@ impl Reverser<'_> {
                 && !super::stability::is_by_reference(symbol)
                 && is_shared(self, id)
             {
-                let copy = Symbol::local(self.plan.names.join(&[&symbol.name, ""]), symbol.ty);
-                copies.insert(id, self.draft.routine.add(copy));
+                copies.insert(id, self.private_copy(id));
             }
         }
         let mut holder = Routine { body: std::mem::take(backward), ..Routine::new(RoutineKind::Subroutine, "") };

@@ -12,6 +12,7 @@ mod outline;
 mod replay;
 mod rerun;
 mod sequence;
+mod spot;
 mod stability;
 mod structure;
 mod tangle;
@@ -103,6 +104,8 @@ struct Reverser<'a> {
     /// What may be written between the code in hand and the end of the enclosing loop or branch.
     changing: ClassSet,
     entry_values: IndexMap<Expr, SymbolId>,
+    /// The way back's own copies of the user's scalars, where it needs them.
+    copies: HashMap<SymbolId, SymbolId>,
     /// Names by which the way back means the user's own scalars, not its copies.
     in_place: HashMap<SymbolId, SymbolId>,
 }
@@ -181,6 +184,7 @@ impl<'a> Reverser<'a> {
                 .collect(),
             changing: ClassSet::default(),
             entry_values: IndexMap::new(),
+            copies: HashMap::new(),
             in_place: HashMap::new(),
         }
     }

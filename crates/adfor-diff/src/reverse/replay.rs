@@ -99,8 +99,7 @@ impl Reverser<'_> {
         let choice =
             choices.into_iter().min_by_key(|choice| (choice.entries > 0, ENTRY * choice.entries + choice.work));
         let mut fragment = self.assemble(stmts, units, choice.expect("there are choices"), &run);
-        let discarded = self.discarded_targets(stmts);
-        fragment.backward.extend(self.transpose(&steps, &transients, &discarded));
+        fragment.backward.extend(self.transpose(stmts, steps, transients));
         fragment
     }
 

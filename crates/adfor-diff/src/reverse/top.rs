@@ -99,7 +99,7 @@ impl Reverser<'_> {
         routine.signature.params = params;
         (routine.leading_comments, routine.comments) = (source.leading_comments.clone(), source.comments.clone());
         routine.body =
-            [entry, forward, turn, allocations, zeroing, seeds, backward, results, Vec::from_iter(finish)].concat();
+            [entry, allocations, zeroing, seeds, forward, turn, backward, results, Vec::from_iter(finish)].concat();
         (vec![routine], parameters)
     }
 

@@ -3,9 +3,11 @@
 use adfor_analysis::{ClassSet, Direction, Flow, Version, smooth_reads, solve};
 use adfor_ir::{BinaryOp, Block, Category, Expr, Intrinsic, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
 
+use indexmap::IndexMap;
+
 use super::Reverser;
 use super::fragment::Scalars;
-use crate::linear::{Factor, Step, Update, weighted_sum};
+use crate::linear::{Factor, Source, Step, Update, for_each_update, weighted_sum};
 use crate::pieces::{branch, inquiry, narrowed, number};
 
 /// After each statement, the scalars whose values may never be used. Such a value may be infinite
@@ -38,7 +40,7 @@ struct Transients<'t> {
 }
 
 impl Reverser<'_> {
-    pub(super) fn discarded_targets(&self, run: &[Stmt]) -> Scalars {
+    fn discarded_targets(&self, run: &[Stmt]) -> Scalars {
         let (mut targets, cfg) = (Scalars::new(), self.version.analysis().cfg(self.version.frame.routine));
         walk_stmts(run, &mut |stmt| {
             if let StmtKind::Assign { target, .. } = &stmt.kind {
@@ -49,11 +51,43 @@ impl Reverser<'_> {
         targets
     }
 
-    pub(super) fn transpose(&mut self, steps: &[Step], transients: &[SymbolId], discarded: &Scalars) -> Block {
-        self.transposed(
-            steps,
-            &mut Transients { all: transients, zero: transients.iter().copied().collect(), discarded },
-        )
+    /// `all` are the scalars whose derivatives begin and end within the run.
+    pub(super) fn transpose(&mut self, run: &[Stmt], mut steps: Vec<Step>, mut all: Vec<SymbolId>) -> Block {
+        all.extend(self.share_elements(&mut steps));
+        let (zero, discarded) = (all.iter().copied().collect(), &self.discarded_targets(run));
+        self.transposed(&steps, &mut Transients { all: &all, zero, discarded })
+    }
+
+    /// Lets a new scalar stand for each element that several updates read and none writes, so that
+    /// its adjoint is stored once.
+    fn share_elements(&mut self, steps: &mut Vec<Step>) -> Vec<SymbolId> {
+        let mut written = ClassSet::default();
+        for_each_update(steps, &mut |update| written.insert(self.version.class(update.target.symbol)));
+        let mut readers: IndexMap<Place, Vec<&mut Place>> = IndexMap::new();
+        for step in steps.iter_mut() {
+            let Step::Update(update) = step else { continue };
+            for (_, Source { place, .. }) in &mut update.linear {
+                if !place.subscripts.is_empty() && !self.is_in(place.symbol, &written) {
+                    readers.entry(place.clone()).or_default().push(place);
+                }
+            }
+        }
+        let (mut scalars, mut loads) = (Vec::new(), Vec::new());
+        for (place, uses) in readers.into_iter().filter(|(_, uses)| uses.len() > 1) {
+            let ty = self.draft.routine[place.symbol].ty;
+            let scalar = self.draft.temporary("e", ty);
+            uses.into_iter().for_each(|used| *used = scalar.into());
+            let linear = vec![(Factor { negative: false, magnitude: None }, Source { place, conjugate: false })];
+            loads.push(Step::Update(Update {
+                target: scalar.into(),
+                linear,
+                quadratic: Vec::new(),
+                real: !ty.is_complex(),
+            }));
+            scalars.push(scalar);
+        }
+        steps.splice(0..0, loads);
+        scalars
     }
 
     fn transposed(&mut self, steps: &[Step], transients: &mut Transients) -> Block {
@@ -100,13 +134,13 @@ impl Reverser<'_> {
             return;
         }
         let target = self.adjoint(&update.target, transients);
-        let class = self.version.class(variable);
+        let class = ClassSet::from_iter(self.is_users(variable).then(|| self.version.class(variable)));
         let (own, others): (Vec<_>, Vec<_>) =
             update.linear.iter().partition(|(_, source)| source.place == update.target);
         let mut seed = self.draft.routine.read(target.clone());
         let ty = seed.ty;
         // Another element of the same storage may turn out to be the target.
-        let may_overlap = others.iter().any(|(_, source)| self.version.class(source.place.symbol) == class);
+        let may_overlap = others.iter().any(|(_, source)| self.is_in(source.place.symbol, &class));
         if may_overlap {
             let copy = self.draft.temporary("s", ty);
             out.push(Stmt::assign(copy, seed));
