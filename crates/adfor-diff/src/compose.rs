@@ -1,9 +1,10 @@
 //! Applies one mode to the result of another.
 
-use adfor_analysis::RoutineId;
+use adfor_analysis::{Analysis, ClassSet, Regions, RoutineId};
 use adfor_ir::{Program, SymbolId};
 
 use crate::derivative::{Derivative, Parameter, Target};
+use crate::extent::has_extent;
 
 /// A derivative as the input of a second mode.
 pub struct Composition {
@@ -49,6 +50,7 @@ impl Composition {
             dependents: with_objects(dependents, outputs),
             work: with_objects(work, work),
             sized: with_objects(sized, sized),
+            written_first: written_first(prepared, original),
         };
         let mut program = prepared.clone();
         program.routines.extend(derivative.routines);
@@ -76,4 +78,19 @@ impl Composition {
         second.routines.extend(self.program.routines.drain(self.first..));
         second
     }
+}
+
+/// The dependents of unknown extent that the original is seen to write before it reads them.
+fn written_first(program: &Program, target: &Target) -> Vec<SymbolId> {
+    let mut open = target.dependents.clone();
+    open.retain(|&variable| !has_extent(&program.routines[target.top.index()], variable, &target.sized));
+    if !open.is_empty() {
+        let analysis = Analysis::new(program);
+        let class = |variable| analysis.storage.class(target.top, variable);
+        let mut classes: ClassSet = open.iter().map(|&variable| class(variable)).collect();
+        classes.remove_all(&analysis.effects(target.top).opaque_writes);
+        let regions = Regions::new(&analysis, target.top, &classes);
+        open.retain(|&variable| regions.writes_before_reading(class(variable)));
+    }
+    open
 }

@@ -15,6 +15,8 @@ pub struct Target {
     pub work: Vec<SymbolId>,
     /// The arguments whose extent `--size` gave.
     pub sized: Vec<SymbolId>,
+    /// Dependents of which no element is read before it is written, though the code may not show it.
+    pub written_first: Vec<SymbolId>,
 }
 
 impl Target {

@@ -28,6 +28,8 @@ impl<'n> Draft<'n> {
     pub fn like(source: &Routine, name: adfor_ir::Name, names: &'n Names) -> Self {
         let mut routine = Routine {
             recursive: source.recursive,
+            arguments_overlap: source.arguments_overlap,
+            implicit_types: source.implicit_types.clone(),
             span: source.span,
             symbols: source.symbols.clone(),
             commons: source.commons.clone(),

@@ -76,8 +76,8 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
         notes,
         skeletons,
         warnings: diagnostics,
-needs_runtime,
-externals,
+        needs_runtime,
+        externals,
     })
 }
 

@@ -18,6 +18,7 @@ mod library;
 mod linear;
 mod link;
 mod names;
+mod overlap;
 mod pieces;
 mod prepare;
 mod reverse;

@@ -4,12 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, external_names, for_each_call};
 use adfor_ir::normalize::remove_unused_declarations;
-use adfor_ir::{
-    Arg, Callee, Diagnostic, ExprKind, Intrinsic, Name, Role, Routine, StmtKind, rewrite_stmts, walk_stmts,
-};
+use adfor_ir::{Arg, Callee, Diagnostic, Name, Role, Routine, StmtKind, rewrite_stmts, walk_stmts};
 use indexmap::IndexMap;
 
 use crate::names::Names;
+use crate::pieces::is_marker;
 use crate::prepare::Prepared;
 use crate::{snippet, tape};
 
@@ -68,6 +67,7 @@ pub fn link(
         }
     }
     let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
+    crate::overlap::call_through_pointers(&mut routines, names);
     let mut needs_runtime = called.iter().any(|name| name.starts_with("adfor_"));
     called.retain(|name| !name.starts_with("adfor_"));
     for routine in &mut routines {
@@ -81,12 +81,10 @@ pub fn link(
     if errors.is_empty() { Ok(Linked { routines, called, needs_runtime }) } else { Err(errors) }
 }
 
-/// Removes the assignments that only tell the modes that a variable has become a constant.
 fn remove_markers(routine: &mut Routine) {
-    rewrite_stmts(&mut routine.body, &mut |stmt, out| match &stmt.kind {
-        StmtKind::Assign { target, value: adfor_ir::Expr { kind: ExprKind::Intrinsic(call), .. } }
-            if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target) => {}
-        _ => out.push(stmt),
+    rewrite_stmts(&mut routine.body, &mut |stmt, out| {
+        let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value } if is_marker(target, value));
+        out.extend((!is_idle).then_some(stmt));
     });
 }
 

@@ -161,3 +161,9 @@ pub fn branch(condition: Expr, then: Block, otherwise: Block) -> Option<Stmt> {
         _ => Some(Stmt::if_else(condition, then, otherwise)),
     }
 }
+
+/// Whether an assignment only tells the modes that its target has become a constant.
+pub fn is_marker(target: &Place, value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Intrinsic(call)
+        if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target))
+}

@@ -9,9 +9,9 @@ use crate::job::{Driver, Job, Mode};
 use crate::names::Names;
 use crate::prepare::{self, Prepared};
 use crate::reverse::{self, Shape};
-use crate::{forward, tape};
 use crate::shadows::Width;
 use crate::sparse::Handles;
+use crate::{forward, tape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sweep {
@@ -55,8 +55,8 @@ impl Sweep {
         match self {
             Sweep::Forward(order) | Sweep::Taylor(order) => order,
             Sweep::Sparse(handles) => 1 + u32::from(handles == Handles::Pairs),
- Sweep::Adjoint | Sweep::AdjointHalves => 1,
- Sweep::SecondAdjoint => 2,
+            Sweep::Adjoint | Sweep::AdjointHalves => 1,
+            Sweep::SecondAdjoint => 2,
         }
     }
 
@@ -77,14 +77,18 @@ impl Sweep {
         match self {
             Sweep::Forward(1) | Sweep::Sparse(_) => "g_",
             Sweep::Forward(_) => "h_",
-Sweep::Taylor(_) => "t_",
+            Sweep::Taylor(_) => "t_",
             Sweep::Adjoint | Sweep::AdjointHalves | Sweep::SecondAdjoint => "a_",
         }
     }
 
     pub fn width(self, job: &Job) -> Width {
- if matches!(self, Sweep::Sparse(_) | Sweep::Adjoint | Sweep::AdjointHalves) { Width::One } else { job.directions() }
- }
+        if matches!(self, Sweep::Sparse(_) | Sweep::Adjoint | Sweep::AdjointHalves) {
+            Width::One
+        } else {
+            job.directions()
+        }
+    }
 
     pub fn is_adjoint(self) -> bool {
         self.prefix().contains("a$")
@@ -101,7 +105,7 @@ Sweep::Taylor(_) => "t_",
         let forward_options = |order| forward::Options { order, width: job.directions(), scheme: job.scheme };
         let (program, target) = (&prepared.program, &prepared.target);
         Ok(match self {
-Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
+            Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
             Sweep::Forward(order) => {
                 forward::differentiate(activity, target, forward_options(order), name, names, diagnostics)
             }

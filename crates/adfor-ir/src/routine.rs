@@ -52,6 +52,13 @@ pub struct Routine {
     /// The name is empty for an unnamed main program or BLOCK DATA.
     pub signature: Signature,
     pub recursive: bool,
+    /// The arguments are declared TARGET, so that a compiler allows for their overlapping.
+    pub arguments_overlap: bool,
+    /// Callees that are pointers, each with the subroutine that it always points to.
+    pub procedure_pointers: BTreeMap<Name, Name>,
+    /// Procedures that the routine only passes on, with the types that IMPLICIT gives them should
+    /// they be functions.
+    pub implicit_types: Vec<(Name, Type)>,
     /// The position of the first statement.
     pub span: Span,
     /// Comment lines printed above the first statement.

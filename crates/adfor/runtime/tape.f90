@@ -4,9 +4,9 @@
 ! entries, such as a stretch of a loop, so a group never spans two chunks; before it reads a group
 ! back, it steps to the previous chunk if the current one is empty.
 module adfor_tape_module
-  use, intrinsic :: iso_fortran_env, only: int64, error_unit
+  use, intrinsic :: iso_fortran_env, only: int64
   implicit none
-  private :: int64, error_unit
+  private :: int64
 
   double precision, allocatable :: adfor_tape(:)
   ! A second-order adjoint keeps adfor_tape_rows derivatives for each entry.
@@ -35,8 +35,8 @@ module adfor_tape_chunks
   ! One call of an adjoint. Another may start within it, from code that adfor has not seen.
   type :: session
     integer :: first = 0, outer = 0, turn_chunk = 0
-    integer(int64) :: turn_top = 0
-    logical :: rewinds = .false.
+    ! It will be read more than once, and is being read.
+    logical :: rewinds = .false., frozen = .false.
   end type
 
   type(chunk), allocatable :: chunks(:)
@@ -81,7 +81,7 @@ contains
   ! Puts the current chunk back on the list.
   subroutine leave()
     call note_peak()
-    chunks(current)%used = adfor_top
+    if (.not. sessions(depth)%frozen) chunks(current)%used = adfor_top
     call move_alloc(adfor_tape, chunks(current)%values)
     call move_alloc(adfor_tape_g, chunks(current)%derivatives)
     adfor_top = 0
@@ -154,7 +154,7 @@ contains
     bytes = bytes_of(entries, chunks(k)%rows)
     if (resident + bytes > limit) then
       do other = size(chunks), k + 1, -1
-        if (sessions(depth)%rewinds .and. other <= sessions(depth)%turn_chunk) call spill(other)
+        if (sessions(depth)%frozen .and. other <= sessions(depth)%turn_chunk) call spill(other)
         call release(other)
       end do
     end if
@@ -246,7 +246,6 @@ subroutine adfor_tape_begin(rows, rewinds)
   else
     call leave()
     first = current + 1
-    if (sessions(depth)%rewinds) first = max(current, sessions(depth)%turn_chunk) + 1
   end if
   depth = depth + 1
   if (depth > size(sessions)) sessions = [sessions, sessions]
@@ -290,7 +289,7 @@ subroutine adfor_tape_turn()
   call note_peak()
   chunks(current)%used = adfor_top
   sessions(depth)%turn_chunk = current
-  sessions(depth)%turn_top = adfor_top
+  sessions(depth)%frozen = sessions(depth)%rewinds
 end subroutine adfor_tape_turn
 
 ! Returns to the end of the recording, to read it again.

@@ -57,9 +57,11 @@ impl Report<'_> {
         if !sources.is_empty() {
             words.extend(self.read.compiler_flags());
         }
-        words.extend(["-c".into(), read_args::operand(output)]);
-        words.extend(sources.iter().map(|source| read_args::operand(source)));
+        words.push("-c".into());
+        // An adjoint uses a module of the library, which must therefore come first.
         words.extend(self.generated.needs_runtime.then(|| runtime::DEFAULT_NAME.into()));
+        words.push(read_args::operand(output));
+        words.extend(sources.iter().map(|source| read_args::operand(source)));
         words
     }
 }

@@ -49,7 +49,7 @@ impl Driver {
     pub(crate) fn recipes(self, job: &Job) -> Vec<Recipe> {
         let degree = job.order.unwrap_or(1);
         let recipe = |suffix, sweep, write: fn(&mut Scaffold)| Recipe { suffix, sweep, write };
-let is_reverse = job.mode == Some(Mode::Reverse);
+        let is_reverse = job.mode == Some(Mode::Reverse);
         match self {
             Driver::Gradient if job.mode != Some(Mode::Forward) => {
                 vec![recipe("grad", Sweep::Adjoint, adjoint::gradient)]

@@ -80,8 +80,20 @@ impl<'a> Scaffold<'a> {
         let real = types.reduce(Type::promote).expect("there is an independent").with_category(Category::Real);
         let (sizes, objects, helpers) = Default::default();
         let room = Expr::int(width.most().into());
-        let mut scaffold =
-            Scaffold { labels: Labels::of(&draft.routine), draft, context, target, derivative, width, room, real, sizes, objects, helpers, errors };
+        let mut scaffold = Scaffold {
+            labels: Labels::of(&draft.routine),
+            draft,
+            context,
+            target,
+            derivative,
+            width,
+            room,
+            real,
+            sizes,
+            objects,
+            helpers,
+            errors,
+        };
         for variable in target.listed() {
             let size = scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top[variable].dims));
             scaffold.sizes.insert(variable, size);

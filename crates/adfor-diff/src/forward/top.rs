@@ -96,7 +96,7 @@ impl Writer<'_> {
             let class = version.class(variable);
             if !has_extent(version.routine, variable, &target.sized) && target.dependents.contains(&variable) {
                 // The elements that are written get a derivative; the others must not be read.
-                if !regions.writes_before_reading(class) {
+                if !regions.writes_before_reading(class) && !target.written_first.contains(&variable) {
                     self.shadows.require_extent(&self.draft, variable, "to zero its derivative, which may be read");
                 }
             } else if self.shadows.require_extent(&self.draft, variable, "to hold its derivative") {

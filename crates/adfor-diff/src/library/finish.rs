@@ -3,7 +3,7 @@
 use adfor_ir::{BinaryOp, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts};
 
 use super::Library;
-use crate::linear::is_marker;
+use crate::pieces::is_marker;
 use crate::pieces::number;
 
 fn is_change(expr: &Expr) -> bool {

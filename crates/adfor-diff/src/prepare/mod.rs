@@ -18,12 +18,12 @@ use adfor_analysis::{
     Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId, external_names, for_each_call, last_bound_is_one,
 };
 use adfor_ir::normalize::simplify;
-use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, SymbolId};
+use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, SymbolId};
 
-use elementary::Elementary;
 pub use data::initialised;
+use elementary::Elementary;
 pub use index::Index;
-use index::variable;
+use index::{suggestion, variable};
 pub use labels::remove_idle_labels;
 pub use reach::Origin;
 use reach::Reach;
@@ -129,7 +129,7 @@ fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnos
         errors.push(Diagnostic::error("bad-work", routine[id].span, cause, "leave it out of `--work`"));
     }
     let sized = job.sizes.iter().filter_map(|text| apply_size(routine, text).map_err(|error| errors.push(error)).ok());
-    Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect() }
+    Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect(), written_first: Vec::new() }
 }
 
 /// The functions whose calls can stay inside an expression.

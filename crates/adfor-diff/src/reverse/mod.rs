@@ -22,7 +22,7 @@ mod transpose;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Version};
+use adfor_analysis::{Activity, Analysis, ClassSet, ContextId, Flow, Liveness, Version};
 use adfor_ir::normalize::Labels;
 use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
@@ -124,6 +124,7 @@ pub fn differentiate(
     let analysis = Analysis::new(&program);
     let activity = prepare::activity(&analysis, target, options.passive)?;
     let top = activity.top();
+    refuse_declared_calls(&activity)?;
 
     let mut halves = HashMap::new();
     for (id, stem) in version_names(&activity, names, name) {
@@ -159,6 +160,22 @@ pub fn differentiate(
     routines.extend(inner.into_iter().chain(outlined).chain(plan.helpers.take().into_routines()));
     routines.iter_mut().skip(1).for_each(adfor_ir::normalize::remove_unused_declarations);
     Ok((Derivative { routines, parameters }, plan.layout.diagnostics.take()))
+}
+
+fn refuse_declared_calls(activity: &Activity) -> Result<(), Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    for version in activity.versions() {
+        adfor_ir::walk_stmts(&version.routine.body, &mut |stmt| {
+            let StmtKind::Call { call, .. } = &stmt.kind else { return };
+            if activity.analysis.declared(call).is_some()
+                && (version.calls_supplied(stmt) || version.callee(stmt).is_some())
+            {
+                let cause = "reverse mode has no rule for this supplied or library routine";
+                errors.push(Diagnostic::error("unsupported", stmt.span, cause, "pass its source, or use forward mode"));
+            }
+        });
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 impl<'a> Reverser<'a> {

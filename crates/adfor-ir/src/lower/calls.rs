@@ -152,7 +152,17 @@ impl Lowerer<'_> {
     fn procedure_argument(&mut self, name: &ast::Ident) -> Lowered<Arg> {
         let ty = match self.scope.facts(name).ty {
             Some(_) => Some(self.while_defining(name, |this| this.type_of(name))?.0),
-            None => None,
+            None => {
+                let by_default = if ("i".."o").contains(&name.name.as_str()) { Type::INTEGER } else { Type::REAL };
+                let has_rule = name.name.bytes().next().is_some_and(|letter| self.scope.implicit.contains_key(&letter));
+                let implied =
+                    if has_rule { Some(self.while_defining(name, |this| this.type_of(name))?.0) } else { None };
+                let implied = implied.map(|ty| (name.name.clone(), ty));
+                let is_new =
+                    |entry: &(Name, Type)| entry.1 != by_default && !self.routine.implicit_types.contains(entry);
+                self.routine.implicit_types.extend(implied.filter(is_new));
+                None
+            }
         };
         Ok(Arg::Procedure(self.callee(name)?, ty))
     }

@@ -17,6 +17,7 @@ pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Us
     let mut out = Declarations { page, routine, scope };
     let symbols = in_reading_order(routine, scope, uses);
     out.imports(&symbols);
+    out.implicit_types(uses);
     out.types(&symbols);
     out.procedures(&symbols, uses);
     out.storage(&symbols);
@@ -126,6 +127,16 @@ impl<'a> Declarations<'a> {
         }
     }
 
+    /// A declaration would make a function of what may be a subroutine.
+    fn implicit_types(&mut self, uses: &Uses) {
+        let routine = self.routine;
+        let is_passed = |name: &Name| uses.externals.get(name) == Some(&None) || routine.find(name).is_some();
+        let passed = routine.implicit_types.iter().filter(|(name, _)| is_passed(name));
+        for (letter, ty) in passed.filter_map(|(name, ty)| Some((name.get(..1)?, *ty))).collect::<BTreeMap<_, _>>() {
+            self.line(|w| w.push(&format!("implicit {} ({letter})", type_name(ty))));
+        }
+    }
+
     fn types(&mut self, symbols: &[SymbolId]) {
         let routine = self.routine;
         let mut turns = vec![None; routine.symbols.len()];
@@ -171,7 +182,14 @@ impl<'a> Declarations<'a> {
         let (routine, scope) = (self.routine, self.scope);
         let dummies = symbols.iter().filter(|&&id| matches!(routine[id].role, Role::Procedure { .. }));
         let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
-        self.list("external", names, |w, name| w.push(name));
+        let pointers = &routine.procedure_pointers;
+        self.list("external", names.map(|name| pointers.get(name).unwrap_or(name)), |w, name| w.push(name));
+        for (pointer, target) in pointers {
+            self.list("procedure(), pointer ::", [pointer], |w, pointer| {
+                w.keyword(&format!("{pointer} =>"));
+                w.push(target);
+            });
+        }
         self.list("intrinsic", uses.passed_intrinsics.iter().chain(uses.clashes()), |w, name| w.push(name));
     }
 
@@ -179,6 +197,9 @@ impl<'a> Declarations<'a> {
         let routine = self.routine;
         let those = |test: fn(&Symbol) -> bool| symbols.iter().copied().filter(move |&id| test(&routine[id]));
         self.list("allocatable", those(|symbol| symbol.role == Role::Allocatable), Writer::symbol);
+        if routine.arguments_overlap {
+            self.list("target", those(|symbol| symbol.role == Role::Argument), Writer::symbol);
+        }
         for common in &routine.commons {
             let head = if common.name.is_empty() { "common".into() } else { format!("common /{}/", common.name) };
             self.list(&head, common.members.iter().copied(), Writer::symbol);

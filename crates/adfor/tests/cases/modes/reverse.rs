@@ -16,19 +16,20 @@ const EARLIER: f64 = 0.375;
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
     let options = |rest: &str| format!("--mode reverse {} {rest}", case.adjoint_options.join(" "));
+    let has_second_order = case.known_order() >= 2 && !case.skips("twice");
     let first = if SNAPSHOTTED.contains(&case.name.as_str()) { "default" } else { "first" };
     let mut variants = vec![adjoint(trial, first, options(""), format!("a${}", case.top), None)];
     // These take turns, to save time.
     let optimised = adjoint(trial, "optimised", options("--entry tuned --separator _"), "tuned".into(), None);
     let mut extras = vec![Variant { optimised: true, ..optimised }];
-    if case.known_order() >= 2 {
-        variants.push(adjoint(trial, "second", options("--order 2"), format!("g$a${}", case.top), Some(2)));
+    if has_second_order {
+        variants.push(adjoint(trial, "twice", options("--order 2"), format!("g$a${}", case.top), Some(2)));
         extras.push(adjoint(trial, "scalar", options("--order 2 --width 1 --entry scalar"), "scalar".into(), Some(1)));
     }
     if !case.skips("jacobian") {
         let rows = jacobian(trial);
         extras.push(Variant { options: options(&rows.options), ..rows });
-        let kinds = if case.known_order() >= 2 { [Kind::Hessian, Kind::Hessvec] } else { [Kind::Gradient; 2] };
+        let kinds = if has_second_order { [Kind::Hessian, Kind::Hessvec] } else { [Kind::Gradient; 2] };
         extras.push(driver(trial, "products", &options("--pmax 2"), kinds));
         extras.push(driver(trial, "gradient", &options(""), [Kind::Gradient; 2]));
     }
@@ -36,7 +37,7 @@ pub fn run(trial: &Trial) -> Outcome {
         let turn = case.name.bytes().map(usize::from).sum::<usize>();
         variants.push(extras.swap_remove(turn % extras.len()));
         if case.variant.is_none_or(|variant| variant % 4 == 3) {
-            let directions = (turn % 2 == 0 && case.known_order() >= 2).then_some(2);
+            let directions = (turn % 2 == 0 && has_second_order).then_some(2);
             let order = if directions.is_some() { "--order 2" } else { "" };
             let reruns =
                 accepted_reruns(trial, turn)?.map(|reruns| options(&format!("--entry again {order} {reruns}")));
