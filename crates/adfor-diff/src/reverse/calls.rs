@@ -1,7 +1,9 @@
 //! Reverses calls and allocations.
 
-use adfor_analysis::{ClassSet, Version, ports};
-use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Type};
+use std::collections::HashSet;
+
+use adfor_analysis::{Activity, ClassSet, ContextId, Version, ports};
+use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Type, walk_stmts};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
@@ -11,6 +13,32 @@ use crate::pieces::{allocate, inquiry};
 pub fn arguments(version: Version, stmt: &Stmt) -> Vec<Arg> {
     let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
     call.args.iter().cloned().chain(result.map(|result| Arg::Value(version.routine.read(result)))).collect()
+}
+
+/// The way back writes the adjoint of all that a routine reads, so arguments that overlap matter
+/// even where the routine writes none of them.
+pub fn overlapping_versions(activity: &Activity) -> HashSet<ContextId> {
+    let (mut found, mut pending) = (HashSet::new(), activity.versions());
+    while let Some(caller) = pending.pop() {
+        walk_stmts(&caller.routine.body, &mut |stmt| {
+            let Some(callee) = caller.callee(stmt) else { return };
+            let (analysis, args) = (activity.analysis, arguments(caller, stmt));
+            let mut seen = analysis.effects(callee.frame.routine).reads.intersection(analysis.storage.globals());
+            let mut overlaps = callee.frame.has_aliases();
+            for place in
+                args.iter().zip(callee.active_ports()).filter_map(|(arg, active)| arg.as_place().filter(|_| active))
+            {
+                let class = caller.class(place.symbol);
+                overlaps |= seen.contains(class)
+                    || (found.contains(&caller.id) && caller.routine[place.symbol].role == Role::Argument);
+                seen.insert(class);
+            }
+            if overlaps && found.insert(callee.id) {
+                pending.push(callee);
+            }
+        });
+    }
+    found
 }
 
 impl Reverser<'_> {

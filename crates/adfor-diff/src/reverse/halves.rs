@@ -197,7 +197,7 @@ impl Reverser<'_> {
             (version.routine.leading_comments.clone(), version.routine.comments.clone());
         taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
         let mut reverse = half(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
-        reverse.arguments_overlap = version.frame.has_aliases();
+        reverse.arguments_overlap = plan.overlapping.contains(&version.id);
         reverse.leading_comments = vec![format!("     The way back through {}.", record.name())];
         [record, reverse]
     }

@@ -20,7 +20,7 @@ mod top;
 mod transpose;
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Activity, Analysis, ClassSet, ContextId, Flow, Liveness, Version};
 use adfor_ir::normalize::Labels;
@@ -63,6 +63,8 @@ struct Plan<'a> {
     layout: Layout,
     stability: Stability,
     liveness: Option<Liveness<'a>>,
+    /// The versions that may be given one adjoint under two names.
+    overlapping: HashSet<ContextId>,
     top: ContextId,
     /// The names of each version's way forward and way back.
     halves: HashMap<ContextId, (Name, Name)>,
@@ -139,6 +141,7 @@ pub fn differentiate(
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
         stability: Stability::new(&activity, options.shape == Shape::Whole, &is_rerun),
         liveness: (!options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
+        overlapping: calls::overlapping_versions(&activity),
         top: top.id,
         halves,
         written_globals: stability::writes(top, &top.routine.body),

@@ -56,13 +56,14 @@ impl Reverser<'_> {
     /// Moves `count` values of a type, by sequence association. A copy has two `arrays`, the target first.
     pub(super) fn mover(&self, action: Move, count: Expr, arrays: Vec<Expr>) -> Stmt {
         let ty = arrays[0].ty;
-        let mut helpers = self.plan.helpers.borrow_mut();
-        if !helpers.by_type.contains_key(&ty) {
-            let routines = self.movers_of(ty);
-            helpers.by_type.insert(ty, routines.each_ref().map(|routine| routine.name().clone()));
-            helpers.routines.extend(routines);
-        }
-        Stmt::call(Call::external(helpers.by_type[&ty][action as usize].clone(), [count].into_iter().chain(arrays)))
+        let Helpers { by_type, routines } = &mut *self.plan.helpers.borrow_mut();
+        let names = by_type.entry(ty).or_insert_with(|| {
+            let movers = self.movers_of(ty);
+            let names = movers.each_ref().map(|routine| routine.name().clone());
+            routines.extend(movers);
+            names
+        });
+        Stmt::call(Call::external(names[action as usize].clone(), [count].into_iter().chain(arrays)))
     }
 
     fn movers_of(&self, ty: Type) -> [Routine; 3] {
