@@ -87,8 +87,11 @@ impl Lowerer<'_> {
         self.with_masks(|this, masks| {
             let (target, value) = this.masked_assignment(masks.current.clone(), assignment)?;
             let is_alias = |id| this.scope.names.get(&this.routine[id].name).is_some_and(|facts| facts.in_equivalence);
-            let mut changes = calls_function(&value) || is_alias(target.symbol);
-            masks.current.symbols(&mut |id| changes |= id == target.symbol || is_alias(id));
+            let changes_any = calls_function(&value) || is_alias(target.symbol);
+            let mut changes = false;
+            masks.current.symbols(&mut |id| {
+                changes |= !this.routine[id].generated && (changes_any || id == target.symbol || is_alias(id));
+            });
             masks.changed_at = changes.then_some(this.block.len());
             this.emit(StmtKind::Assign { target, value });
             Ok(())

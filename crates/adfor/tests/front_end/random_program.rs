@@ -7,8 +7,9 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::cards;
 
+/// `twin` stays within `a`: gfortran misses an overlap with the next member of COMMON.
 const STATE: &str = "implicit double precision (a-h, o-z)
-common /state/ a(6), b(-2:3), p(3, 4), x, y, k(6), m, ncalls
+common /state/ a(8), b(-2:3), p(3, 4), x, y, k(6), m, ncalls
 dimension twin(6)
 equivalence (a(3), twin(1))";
 
@@ -23,8 +24,8 @@ function tick(u)\nSTATE\nncalls = ncalls + 1\ntick = mod(u, 7d0)\nend
 function ipure(i)\nipure = mod(i, 4) - 1\nend
 subroutine bump(n, v)\ndouble precision v(n)\ndo 1 i = 1, n\n1 v(i) = v(i) + i\nend
 subroutine leave(i, *)\nif (mod(i, 2) .eq. 0) return 1\nend
-subroutine show(line)\nSTATE\ndimension all(26)\nequivalence (all, a)
-do 1 i = 1, 26\n1 all(i) = mod(all(i) + i, 11d0)\nm = mod(m, 9)
+subroutine show(line)\nSTATE\ndimension all(28)\nequivalence (all, a)
+do 1 i = 1, 28\n1 all(i) = mod(all(i) + i, 11d0)\nm = mod(m, 9)
 print *, line, nint(all), k, m, ncalls\nend";
 
 pub fn text(seed: u64, routines: usize) -> Vec<u8> {
@@ -122,7 +123,7 @@ impl Writer {
 
     /// A section of at most three elements.
     fn section(&mut self, size: i32) -> String {
-        let arrays = [("a(@)", 1, 6), ("b(@)", -2, 3), ("twin(@)", 1, 6), ("p(D, @)", 1, 4), ("p(@, D)", 1, 3)];
+        let arrays = [("a(@)", 1, 8), ("b(@)", -2, 3), ("twin(@)", 1, 6), ("p(D, @)", 1, 4), ("p(@, D)", 1, 3)];
         let (form, lower, upper) = *arrays.choose(&mut self.random).unwrap();
         let step = *[1, 1, 1, -1, 2, -2].choose(&mut self.random).unwrap();
         let step: i32 = if (size - 1) * i32::abs(step) > upper - lower { 1 } else { step };
@@ -151,9 +152,18 @@ impl Writer {
                 "assign # to i%\nif (L) go to i%\nB\n# continue",
                 "if (R) #, 9#, #\n9# continue\nB\n# continue",
                 "go to #\nB\n# continue",
-                "where (M)\nS = S\nS = R\nelsewhere (M)\nS = 1\nelsewhere\nS = S\nend where",
+                // Under a mask, gfortran 12 reads a scalar value again for each element.
+                "where (M)\nS = S\nS = pure(x)\nelsewhere (M)\nS = 1\nelsewhere\nS = S\nend where",
             ],
-            1 => &["S = V", "S = V", "S = R", "where (M) S = V", "call bump(@, S)", "call bump(@, (V))"],
+            1 => &[
+                "S = V",
+                "S = V",
+                "S = R",
+                "where (M) S = V",
+                "call bump(@, S)",
+                "call bump(@, (S))",
+                "call bump(@, V + x)",
+            ],
             _ => &["x = R", "y = R", "m = mod(R, 9d0)", "a(k(D)) = R", "if (L) b(D) = R", "k = k(k(6:1:-1))"],
         };
         let (label, size) = (1000 + self.label(), self.random.random_range(1..=3));
