@@ -13,7 +13,7 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test lint corpus bench scaling install clean debug release compiler downloads
+.PHONY: demo test lint corpus bench memory scaling install clean debug release compiler downloads
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
@@ -35,6 +35,9 @@ corpus: release compiler downloads
 # KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow or change the run.
 bench: release compiler
 	KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS='$(FFLAGS)' bench/run '$(RELEASE_ADFOR)'
+
+memory: release compiler
+	bench/memory/run '$(RELEASE_ADFOR)'
 
 scaling: release compiler downloads
 	bench/scaling '$(CORPUS)' '$(RELEASE_ADFOR)'

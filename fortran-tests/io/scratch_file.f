@@ -1,6 +1,5 @@
 C     Every statement that handles a file, on passive data that
 C     overwrites active data. A driver could not repeat the reads.
-C@ skip: jacobian
       subroutine top(x, f)
       double precision x(3), f(2), c
       integer k

@@ -1,8 +1,8 @@
-C     A driver would read the file once for each sweep.
+C     A driver would draw another number in each sweep.
 C@ options: --driver jacobian --pmax 2
 C@ refused: error[unrepeatable]
       subroutine top(x, f)
       double precision x(3), f(2), gain
-      read (10, *) gain
+      gain = rand()
       f(1) = gain*x(1)
       end

@@ -62,7 +62,7 @@ impl Checker<'_> {
                     self.found.push(no_rule("transfer", stmt.span));
                 }
             }),
-            StmtKind::Io(io) => {
+            StmtKind::Io(io) if stmt.span != Span::NONE => {
                 let is_terminal = io.specifiers.iter().any(|(keyword, value)| {
                     let is_standard = |unit: &Expr| matches!(invocation.routine.integer_value(unit), Some(0 | 5 | 6));
                     keyword == "unit"

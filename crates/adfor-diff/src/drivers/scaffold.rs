@@ -440,7 +440,13 @@ impl<'a> Scaffold<'a> {
     fn snapshot(&mut self) -> Snapshot {
         let (prepared, analysis) = (self.context.prepared, self.context.activity.analysis);
         let remedy = "do that before calling the driver, or call the derivative routine yourself";
-        self.errors.extend(unrepeatable(analysis, analysis.routine_ids(), "the driver", remedy));
+        self.errors.extend(unrepeatable(
+            analysis,
+            analysis.routine_ids(),
+            prepared.repeat_flag.as_ref(),
+            "the driver",
+            remedy,
+        ));
         Snapshot::new(&mut self.draft, prepared, analysis, &mut self.helpers, &mut self.errors)
     }
 

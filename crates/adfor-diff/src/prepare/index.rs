@@ -79,6 +79,8 @@ impl Index {
         };
         match others.iter().find(|&&other| code(other) != code(first)) {
             None => Ok(Some(first)),
+            // Whichever the user links will do.
+            Some(_) if self.defined[name].iter().all(|&unit| self.is_out_of_reach(program, unit)) => Ok(None),
             Some(&other) => {
                 let cause = format!("`{name}` is defined twice, with different code");
                 let error = Diagnostic::error(
@@ -90,6 +92,24 @@ impl Index {
                 Err(vec![error.with_related(program.routines[first].span, "the other definition")])
             }
         }
+    }
+
+    /// Whether no active value can get into a unit: it has no floating-point argument, and neither it
+    /// nor what it calls shares COMMON with other code.
+    fn is_out_of_reach(&self, program: &Program, unit: usize) -> bool {
+        let routine = &program.routines[unit];
+        let (mut family, mut next) = (indexmap::IndexSet::from([unit]), 0);
+        while let Some(&member) = family.get_index(next) {
+            for_each_call(&program.routines[member], &mut |call, _| {
+                family.extend(external_names(call).filter_map(|name| self.defined.get(name)).flatten())
+            });
+            next += 1;
+        }
+        let blocks: HashSet<&Name> =
+            family.iter().flat_map(|&member| &program.routines[member].commons).map(|common| &common.name).collect();
+        let mut others = program.routines.iter().enumerate().filter(|(number, _)| !family.contains(number));
+        routine.symbols.iter().all(|symbol| symbol.role != Role::Argument || !symbol.ty.is_floating())
+            && !others.any(|(_, other)| other.commons.iter().any(|common| blocks.contains(&common.name)))
     }
 
     pub fn choose_top(

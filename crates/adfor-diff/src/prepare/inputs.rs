@@ -80,24 +80,8 @@ impl Marker<'_> {
 
     fn read(&mut self, stmt: &Stmt, io: &Io) -> (Block, Block) {
         let mut variables = namelist_members(&self.draft.routine, io);
-        let mut is_retraceable = variables.is_empty();
-        // The subscripts must mean afterwards what they meant then.
-        let mut used = BTreeSet::new();
-        for item in &io.items {
-            let mut targets = Vec::new();
-            list_values(std::slice::from_ref(item), &mut |target| {
-                targets.extend(target.as_place().map(|place| place.symbol))
-            });
-            item.exprs(&mut |expr| match expr.as_place() {
-                Some(place) if targets.contains(&place.symbol) => {
-                    place.exprs(&mut |index| index.symbols(&mut |id| _ = used.insert(id)))
-                }
-                _ => expr.symbols(&mut |id| _ = used.insert(id)),
-            });
-            is_retraceable &= targets.iter().all(|target| !used.contains(target));
-            variables.append(&mut targets);
-        }
-        if !is_retraceable {
+        list_values(&io.items, &mut |target| variables.extend(target.as_place().map(|place| place.symbol)));
+        if !is_retraceable(io) {
             let (scalars, arrays): (Vec<SymbolId>, Vec<SymbolId>) =
                 variables.into_iter().partition(|&id| !io.items.is_empty() && !self.draft.routine[id].is_array());
             let (before, mut after) = self.compared(stmt, arrays.into_iter().map(Place::from).collect());
@@ -184,4 +168,24 @@ impl Marker<'_> {
 fn mark(routine: &Routine, element: Place) -> Stmt {
     let value = routine.read(element.clone());
     Stmt::assign(element, Expr::intrinsic(Intrinsic::Given, value.ty, vec![value]))
+}
+
+/// Whether the list of a READ names the same places afterwards as it did on the way.
+pub fn is_retraceable(io: &Io) -> bool {
+    let mut used = BTreeSet::new();
+    let is_namelist = io.specifiers.iter().any(|(_, value)| matches!(value, IoValue::Namelist(_)));
+    !is_namelist
+        && io.items.iter().all(|item| {
+            let mut targets = Vec::new();
+            list_values(std::slice::from_ref(item), &mut |target| {
+                targets.extend(target.as_place().map(|place| place.symbol))
+            });
+            item.exprs(&mut |expr| match expr.as_place() {
+                Some(place) if targets.contains(&place.symbol) => {
+                    place.exprs(&mut |index| index.symbols(&mut |id| _ = used.insert(id)))
+                }
+                _ => expr.symbols(&mut |id| _ = used.insert(id)),
+            });
+            targets.iter().all(|target| !used.contains(target))
+        })
 }

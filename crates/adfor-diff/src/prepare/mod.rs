@@ -5,6 +5,7 @@ mod data;
 mod elementary;
 mod index;
 mod inputs;
+mod journal;
 mod labels;
 mod monitor;
 mod outside;
@@ -223,10 +224,9 @@ impl Prepared {
     }
 
     fn guard_output(&mut self, names: &Names) {
-        let flag = RepeatFlag::new(names);
-        let guarded: Vec<Name> = (self.program.routines.iter_mut())
-            .filter_map(|routine| flag.guard_output(routine).then(|| routine.name().clone()))
-            .collect();
+        let mut flag = RepeatFlag::new(names);
+        let top_is_recursive = Analysis::new(&self.program).calls.is_recursive(self.target.top);
+        let guarded = flag.guard(&mut self.program.routines, top_is_recursive, names);
         if !guarded.is_empty() {
             self.altered.extend(guarded);
             self.block_data.push(flag.block_data(names));

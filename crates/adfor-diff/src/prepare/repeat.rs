@@ -1,11 +1,15 @@
-//! Makes a program fit to run again: the second time, it writes to no file.
+//! Makes a program fit to run again: the second time, it writes to no file and reads none.
 
-use adfor_analysis::{Analysis, RoutineId};
+use std::collections::HashSet;
+
+use adfor_analysis::{Analysis, RoutineId, Segment};
+use adfor_ir::normalize::Labels;
 use adfor_ir::{
     Callee, Common, Data, Diagnostic, Expr, Io, IoOperation, IoValue, ListItem, Name, Routine, RoutineKind, Span, Stmt,
     StmtKind, Symbol, SymbolId, Type, rewrite_stmts, walk_stmts,
 };
 
+use super::journal::{self, Journal};
 use crate::effects::{draws_random_numbers, named_intrinsic};
 use crate::names::Names;
 
@@ -13,6 +17,8 @@ use crate::names::Names;
 pub struct RepeatFlag {
     block: Name,
     variable: Name,
+    /// The input statements that could not be put under it.
+    unguarded: HashSet<Span>,
 }
 
 fn is_internal(io: &Io) -> bool {
@@ -21,19 +27,40 @@ fn is_internal(io: &Io) -> bool {
     })
 }
 
-fn is_skipped(stmt: &Stmt) -> bool {
-    use IoOperation::*;
+/// What a statement does outside the program.
+#[derive(PartialEq)]
+enum Contact {
+    None,
+    /// The program goes on in the same way without it.
+    Output,
+    Input,
+}
+
+fn contact(stmt: &Stmt) -> Contact {
     match &stmt.kind {
-        StmtKind::Io(io) => matches!(io.operation, Write | Open | Close | Flush) && !is_internal(io),
-        StmtKind::Pause(_) => true,
-        StmtKind::Call { call, .. } => super::monitor::is_event(call),
-        _ => false,
+        StmtKind::Io(io) if is_internal(io) || journal::is_entry(io) => Contact::None,
+        StmtKind::Io(io) => {
+            let answers = io.specifiers.iter().any(|(_, value)| matches!(value, IoValue::Out(_) | IoValue::Jump(_)));
+            match io.operation {
+                IoOperation::Read => Contact::Input,
+                operation if answers && operation != IoOperation::Write => Contact::Input,
+                _ => Contact::Output,
+            }
+        }
+        StmtKind::Pause(_) => Contact::Output,
+        StmtKind::Call { call, .. } => match &call.callee {
+            Callee::Intrinsic(name) if draws_random_numbers(name) => Contact::Input,
+            Callee::Intrinsic(name) if name == "random_seed" => Contact::Input,
+            _ if super::monitor::is_event(call) => Contact::Output,
+            _ => Contact::None,
+        },
+        _ => Contact::None,
     }
 }
 
 impl RepeatFlag {
     pub fn new(names: &Names) -> RepeatFlag {
-        RepeatFlag { block: names.private(&["again"]), variable: names.spell("again$") }
+        RepeatFlag { block: names.private(&["again"]), variable: names.spell("again$"), unguarded: HashSet::new() }
     }
 
     /// The flag as a variable of the routine.
@@ -54,27 +81,43 @@ impl RepeatFlag {
         unit
     }
 
-    /// Puts the routine's output under the flag. Returns whether it has any.
-    pub fn guard_output(&self, routine: &mut Routine) -> bool {
-        let mut has_output = false;
-        walk_stmts(&routine.body, &mut |stmt| has_output |= is_skipped(stmt));
-        if !has_output {
-            return false;
-        }
-        let flag = self.declare(routine);
-        let first_time = !routine.read(flag);
-        rewrite_stmts(&mut routine.body, &mut |stmt, out| {
-            let span = stmt.span;
-            match &stmt.kind {
-                _ if !is_skipped(&stmt) => out.push(stmt),
-                StmtKind::Io(io) => {
-                    let instead = side_effects(io);
+    /// Whether a piece of COMMON is the flag.
+    pub fn is(&self, segment: &Segment) -> bool {
+        segment.block == self.block
+    }
+
+    /// Puts all that the routines do outside the program under the flag. Returns those that changed.
+    pub fn guard(&mut self, routines: &mut [Routine], top_is_recursive: bool, names: &Names) -> Vec<Name> {
+        let (journal, mut changed, mut has_input) = (Journal::new(names), Vec::new(), false);
+        for routine in routines.iter_mut() {
+            let mut has_contact = false;
+            walk_stmts(&routine.body, &mut |stmt| has_contact |= contact(stmt) != Contact::None);
+            if !has_contact {
+                continue;
+            }
+            let (flag, mut labels) = (self.declare(routine), Labels::of(routine));
+            let (first_time, mut body) = (!routine.read(flag), std::mem::take(&mut routine.body));
+            rewrite_stmts(&mut body, &mut |stmt, out| match (contact(&stmt), stmt.span) {
+                (Contact::None, _) => out.push(stmt),
+                (Contact::Output, span) => {
+                    let instead = if let StmtKind::Io(io) = &stmt.kind { side_effects(io) } else { Vec::new() };
                     out.push(Stmt::if_else(first_time.clone(), vec![stmt], instead).at(span));
                 }
-                _ => out.push(Stmt::when(first_time.clone(), vec![stmt]).at(span)),
-            }
-        });
-        true
+                (Contact::Input, span) => {
+                    let code =
+                        journal.replayed(routine, &stmt, &first_time, &mut labels, names).filter(|_| !top_is_recursive);
+                    has_input |= code.is_some();
+                    self.unguarded.extend(code.is_none().then_some(span));
+                    out.extend(code.unwrap_or(vec![stmt]));
+                }
+            });
+            routine.body = body;
+            changed.push(routine.name().clone());
+        }
+        if has_input {
+            journal.start_in(&mut routines[0], names);
+        }
+        changed
     }
 }
 
@@ -98,20 +141,24 @@ fn side_effects(io: &Io) -> Vec<Stmt> {
 pub fn unrepeatable(
     analysis: &Analysis,
     routines: impl IntoIterator<Item = RoutineId>,
+    flag: Option<&RepeatFlag>,
     who: &str,
     remedy: &str,
 ) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for id in routines {
         walk_stmts(&analysis.routine(id).body, &mut |stmt| {
-            let mut is_random = matches!(&stmt.kind, StmtKind::Call { call, .. }
-                if matches!(&call.callee, Callee::Intrinsic(name) if draws_random_numbers(name)));
+            let mut is_random = false;
             stmt.exprs(&mut |expr| {
                 is_random |= expr.any(&mut |part| named_intrinsic(part).is_some_and(draws_random_numbers))
             });
             let what = match &stmt.kind {
-                StmtKind::Io(io) if !is_internal(io) && !is_skipped(stmt) => "reads or positions a file",
-                _ if is_random => "draws random numbers",
+                _ if contact(stmt) == Contact::Input
+                    && flag.is_some_and(|flag| flag.unguarded.contains(&stmt.span)) =>
+                {
+                    "takes input that cannot be noted for later"
+                }
+                _ if is_random => "calls a function that draws random numbers",
                 _ => return,
             };
             errors.push(Diagnostic::error(

@@ -195,7 +195,16 @@ impl Reverser<'_> {
             rerun.copies.push(Copy { original, copy, count, is_read, is_written });
         }
 
-        let written_commons = self.writes(std::slice::from_ref(call)).intersection(analysis.storage.globals());
+        let is_flag = |class| {
+            analysis
+                .storage
+                .segment(class)
+                .zip(self.plan.options.repeat_flag)
+                .is_some_and(|(segment, flag)| flag.is(segment))
+        };
+        let state: ClassSet = analysis.storage.globals().iter().filter(|&class| !is_flag(class)).collect();
+        let written_commons = self.writes(std::slice::from_ref(call)).intersection(&state);
+        let read_commons = read_commons.intersection(&state);
         let mut changed = read_commons.intersection(lost);
         let changing = changed.intersection(&written_commons);
         changed.remove_all(&changing);
@@ -355,7 +364,7 @@ impl Reverser<'_> {
             next += 1;
         }
         let remedy = "choose a routine for `--checkpoint` or `--snapshots` that does not reach it";
-        unrepeatable(analysis, reached, "the adjoint", remedy)
+        unrepeatable(analysis, reached, self.plan.options.repeat_flag, "the adjoint", remedy)
             .into_iter()
             .for_each(|error| self.plan.layout.report(error));
     }
