@@ -18,6 +18,9 @@ fn simplify(block: &mut Block, targets: &HashSet<Label>) {
     });
     for stmt in block {
         stmt.span = Span::NONE;
+        if let StmtKind::If { arms, .. } = &mut stmt.kind {
+            arms.iter_mut().for_each(|arm| arm.span = Span::NONE);
+        }
         stmt.exprs_mut(&mut |expr| expr.walk_mut(&mut simplify_expr));
         stmt.blocks_mut().into_iter().for_each(|inner| simplify(inner, targets));
     }
