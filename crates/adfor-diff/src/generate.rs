@@ -4,14 +4,40 @@ use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Name, Program, Span};
 use indexmap::IndexMap;
 
+use crate::derivative::Derivative;
 use crate::job::{Generated, Job};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, prepare};
 use crate::sweep::{Context, Sweep};
 use crate::{checks, header, link, supplied};
 
+/// What the other commands do on the way through a job.
+pub(crate) trait Hooks {
+    fn prepared(&mut self, _: &mut Prepared, _: &Names) -> Result<(), Vec<Diagnostic>> {
+        Ok(())
+    }
+
+    /// Runs even if the job is then refused.
+    fn analysed(&mut self, _: Context) {}
+
+    /// Is given the derivative that is the job's interface.
+    fn differentiated(&mut self, _: Context, _: &mut Derivative) -> Result<(), Vec<Diagnostic>> {
+        Ok(())
+    }
+}
+
+impl Hooks for () {}
+
 /// An error comes with all the diagnostics found so far.
-pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnostic>> {
+pub fn generate(source: Program, job: &Job) -> Result<Generated, Vec<Diagnostic>> {
+    generate_with(source, job, &mut ())
+}
+
+pub(crate) fn generate_with(
+    mut source: Program,
+    job: &Job,
+    hooks: &mut dyn Hooks,
+) -> Result<Generated, Vec<Diagnostic>> {
     let index = Index::new(&source);
     let mut diagnostics = Vec::new();
     let top = index.choose_top(&source, job, &mut diagnostics)?;
@@ -25,14 +51,16 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
     let interface: Vec<Name> = [entry.clone()].into_iter().chain(driver_names).collect();
     claim_interface(&interface, &names)?;
 
-    let prepared = prepare(&mut source, &index, &top, job, &names)?;
+    let mut prepared = prepare(&mut source, &index, &top, job, &names)?;
+    hooks.prepared(&mut prepared, &names)?;
     verify(&prepared.program)?;
     let analysis = Analysis::new(&prepared.program);
     let activity = prepared.activity(&analysis)?;
     diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
+    let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
+    hooks.analysed(context);
     stop_at_errors(&mut diagnostics)?;
 
-    let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
     let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics)?)]);
     let mut drivers = Vec::new();
     for (recipe, name) in recipes.iter().zip(&interface[1..]) {
@@ -48,6 +76,7 @@ pub fn generate(mut source: Program, job: &Job) -> Result<Generated, Vec<Diagnos
         }
     }
     stop_at_errors(&mut diagnostics)?;
+    hooks.differentiated(context, &mut derivatives[0])?;
 
     let top_routine = analysis.routine(prepared.target.top);
     let comments = header::comments(top_routine, &top, &prepared.target, &derivatives[0], job.directions(), &names);

@@ -75,8 +75,13 @@ impl Job {
         lists.into_iter().flat_map(|(option, names)| names.iter().map(move |name| (option, name)))
     }
 
+    /// The option that describes a routine in place of its statements.
+    pub fn rule_for(&self, routine: &Name) -> Option<&'static str> {
+        self.overrides().find(|(_, name)| *name == routine).map(|(option, _)| option)
+    }
+
     pub(crate) fn is_overridden(&self, routine: &Name) -> bool {
-        self.overrides().any(|(_, name)| name == routine)
+        self.rule_for(routine).is_some()
     }
 
     /// The highest order of derivative that any routine of the output takes.

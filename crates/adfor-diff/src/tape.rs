@@ -11,7 +11,7 @@ use adfor_ir::{
 use crate::pieces::{narrowed, number, plus};
 
 pub const BLOCK: &str = "adfor_tape_module";
-const VALUES: &str = "adfor_tape";
+pub const VALUES: &str = "adfor_tape";
 const LONG: Type = Type::new(Category::Integer, Kind::Numbered(8));
 
 #[derive(Clone, Copy)]

@@ -2,12 +2,13 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{generate, manual, print, runtime};
+use crate::commands::{check, explain, generate, manual, print, runtime};
 use crate::diagnostics::MessageFormat;
 use crate::{Context, Failure};
 
 const EXAMPLES: &str = "\
-Example:
+Examples:
+  adfor check --indep x --dep f model.f
   adfor gen --indep x --dep f model.f";
 
 /// Source-to-source differentiation of Fortran 77
@@ -44,6 +45,8 @@ pub struct General {
 #[derive(Subcommand)]
 pub enum Command {
     Gen(Box<generate::Args>),
+    Check(Box<check::Args>),
+    Explain(Box<explain::Args>),
     Print(print::Args),
     Runtime(runtime::Args),
     Completions(manual::Completions),
@@ -55,6 +58,8 @@ impl Command {
     pub fn run(&self, context: &mut Context) -> Result<String, Failure> {
         match self {
             Command::Gen(args) => return generate::run(args, context),
+            Command::Check(args) => return check::run(args, context),
+            Command::Explain(args) => explain::run(args, context),
             Command::Print(args) => print::run(args, context),
             Command::Runtime(args) => runtime::run(args, context),
             Command::Completions(args) => manual::completions(args, context),

@@ -22,7 +22,7 @@ const DEFINING: [&str; 5] = ["files", "top", "indep", "dep", "output"];
 /// Keys that describe what `gen` writes, whatever an option of that name means elsewhere.
 const FOR_GEN_ONLY: [&str; 2] = ["output", "depfile"];
 /// Options that describe one run, and not a job.
-const NOT_KEYS: [&str; 3] = ["help", "job", "verify"];
+const NOT_KEYS: [&str; 4] = ["help", "job", "verify", "skeleton"];
 
 type Entry<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
 

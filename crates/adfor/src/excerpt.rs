@@ -41,6 +41,13 @@ impl std::fmt::Display for Position {
     }
 }
 
+/// One line of any bytes, as text that is safe to show.
+pub fn decoded(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    push_decoded(&mut text, bytes);
+    text
+}
+
 pub fn printable(c: char) -> char {
     match c {
         '\t' | '\r' | '\x0c' => ' ',
@@ -102,6 +109,13 @@ impl<'a> Excerpts<'a> {
         let line_of = |offset: u32| starts.partition_point(|&start| start <= offset as usize).max(1);
         let (line, last_line) = (line_of(span.start), line_of(span.end.saturating_sub(1).max(span.start)));
         Some(Position { file, line, last_line, column: (span.start as usize).saturating_sub(starts[line - 1]) + 1 })
+    }
+
+    /// The whole of a line, counted from 1.
+    pub fn line(&mut self, file: FileId, number: usize) -> Option<String> {
+        let (bytes, starts) = (self.files.bytes(file), self.starts(file));
+        let end = starts.get(number).copied().unwrap_or(bytes.len());
+        Some(decoded(bytes[*starts.get(number - 1)?..end].trim_ascii_end()))
     }
 
     fn starts(&mut self, file: FileId) -> &[usize] {

@@ -177,7 +177,7 @@ fn distinct<T: Clone + Ord>(values: &[T]) -> Vec<T> {
     values.iter().filter(|&value| seen.insert(value)).cloned().collect()
 }
 
-fn name(text: &str) -> Result<Name, String> {
+pub fn name(text: &str) -> Result<Name, String> {
     let text = text.trim();
     let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')

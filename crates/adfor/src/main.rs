@@ -1,11 +1,13 @@
 //! The command line, and all input and output.
 
+mod check;
 mod cli;
 mod commands;
 mod config;
 mod depfile;
 mod diagnostics;
 mod excerpt;
+mod explain;
 mod job_args;
 mod load;
 mod output;

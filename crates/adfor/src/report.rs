@@ -66,7 +66,7 @@ impl Report<'_> {
     }
 }
 
-fn shell_quoted(word: &OsStr) -> String {
+pub fn shell_quoted(word: &OsStr) -> String {
     let word = word.to_string_lossy();
     if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_+=./,:@%".contains(c)) {
         word.into_owned()

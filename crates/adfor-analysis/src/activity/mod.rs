@@ -9,6 +9,7 @@ mod frame;
 mod needed;
 mod operands;
 mod supplied;
+mod trail;
 mod varied;
 
 use adfor_ir::{Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
@@ -18,6 +19,7 @@ pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
 pub use self::frame::{Frame, ports};
 use self::needed::Needed;
 pub use self::operands::{smooth_operands, smooth_reads};
+pub use self::trail::{Link, Passage, Trail};
 use self::varied::{Caller, Varied};
 use crate::{Analysis, Cfg, Class, ClassSet, RoutineId, input_places, may_stop_early};
 
@@ -214,6 +216,18 @@ impl<'a> Version<'a> {
             let flow = supplied::Flow::new(analysis, self.frame, stmt, call, *result);
             !flow.writes.intersection(self.needed_classes_after(stmt)).is_empty()
         }
+    }
+
+    /// The variables that are varied at some point, and needed at some point.
+    pub fn active_variables(&self) -> Vec<SymbolId> {
+        let [varied, needed] = [self.varied, self.needed].map(|context| {
+            let mut all = ClassSet::default();
+            self.cfg.order.iter().for_each(|&point| _ = all.union_with(context.flow.before(point)));
+            all
+        });
+        let active = varied.intersection(&needed);
+        let holds_floating = |&id: &SymbolId| self.analysis().holds_floating(self.frame.routine, id);
+        self.routine.symbol_ids().filter(holds_floating).filter(|&id| active.contains(self.class(id))).collect()
     }
 
     pub fn needed_on_entry(&self) -> &'a ClassSet {

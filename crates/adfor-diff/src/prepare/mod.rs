@@ -23,8 +23,8 @@ use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKi
 
 pub use data::initialised;
 use elementary::Elementary;
-pub use index::Index;
-use index::{suggestion, variable};
+use index::variable;
+pub use index::{Index, suggestion};
 pub use labels::remove_idle_labels;
 pub use reach::Origin;
 use reach::Reach;

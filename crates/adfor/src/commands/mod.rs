@@ -1,5 +1,7 @@
 //! One module for each subcommand.
 
+pub mod check;
+pub mod explain;
 pub mod generate;
 pub mod manual;
 pub mod print;

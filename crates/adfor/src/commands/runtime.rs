@@ -6,7 +6,7 @@ use crate::output::{self, Destination};
 use crate::{Context, Failure};
 
 pub const DEFAULT_NAME: &str = "adfor_rt.f90";
-const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.f90"));
+pub const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.f90"));
 
 /// Write the run-time library, one Fortran source file
 #[derive(clap::Args)]

@@ -62,7 +62,7 @@ impl Files {
     }
 
     /// Text that is made from the file at `path`.
-    pub(super) fn add_derived(&self, path: &Path, bytes: Vec<u8>) -> FileId {
+    pub fn add_derived(&self, path: &Path, bytes: Vec<u8>) -> FileId {
         self.table().add(path, bytes)
     }
 

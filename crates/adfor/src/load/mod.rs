@@ -5,6 +5,7 @@ mod preprocess;
 mod reader;
 
 use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 use std::path::PathBuf;
 
 use adfor_ir::{Diagnostic, Program, Span};
@@ -21,6 +22,14 @@ pub struct Inputs {
     /// The files on the command line, each once.
     pub sources: Vec<PathBuf>,
     pub included: BTreeSet<PathBuf>,
+    pub parts: Vec<Part>,
+}
+
+/// What one source file adds to the program.
+pub struct Part {
+    pub path: PathBuf,
+    pub routines: Range<usize>,
+    pub has_faults: bool,
 }
 
 /// Reports the faults of whole files. Those of a unit stay in the program, as it may never be reached.
@@ -44,10 +53,12 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
     let parts = sources.par_iter().map(|&(file, path)| {
         let (mut parsed, included) = reader::parse(file, path, args, files);
         let errors = std::mem::take(&mut parsed.errors);
-        (adfor_ir::lower(parsed), errors, included)
+        (path, adfor_ir::lower(parsed), errors, included)
     });
     let mut program = Program::default();
-    for (part, errors, included) in parts.collect::<Vec<_>>() {
+    for (path, part, errors, included) in parts.collect::<Vec<_>>() {
+        let routines = program.routines.len()..program.routines.len() + part.routines.len();
+        inputs.parts.push(Part { path: path.clone(), routines, has_faults: !part.faulty.is_empty() });
         program.append(part);
         diagnostics.extend(errors);
         inputs.included.extend(included);

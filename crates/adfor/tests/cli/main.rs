@@ -1,5 +1,7 @@
 //! The command line: exit status, messages, and the files that are read and written.
 
+mod check;
+mod explain;
 mod generate;
 mod jobs;
 #[path = "../sandbox/mod.rs"]

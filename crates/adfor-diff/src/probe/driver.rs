@@ -1,0 +1,344 @@
+//! Writes a main program that sets the point and calls the top or its derivative.
+
+use std::collections::{BTreeSet, HashMap};
+
+use adfor_analysis::{RoutineId, ports};
+use adfor_ir::normalize::remove_unused_declarations;
+use adfor_ir::{
+    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, Label, Length, Name,
+    Place, Range, Role, Routine, RoutineKind, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+};
+
+use super::input::{Input, dims, integer};
+use super::point::Point;
+use super::{Slot, Value, bad_point};
+use crate::derivative::{Derivative, Parameter};
+use crate::draft::Draft;
+use crate::pieces::{inquiry, narrowed, number, stop_if};
+use crate::shadows::Width;
+use crate::sweep::Context;
+
+const DEFAULT_TEXT_LENGTH: usize = 80;
+/// Where every alternate return leads.
+const AFTER_CALL: Label = Label(1);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Original,
+    Derivative,
+    Example,
+}
+
+struct Writer<'a> {
+    draft: Draft<'a>,
+    point: &'a Point,
+    context: Context<'a>,
+    /// The last direction is the one that is compared.
+    directions: i64,
+    leading: i64,
+    /// Each object, and whether it has a subscript for the direction.
+    objects: HashMap<(SymbolId, &'a str), (SymbolId, bool)>,
+}
+
+/// Each object of the top derivative routine: its variable, its prefix and its declaration there.
+fn objects(derivative: &Derivative) -> impl Iterator<Item = (SymbolId, &str, &Symbol)> {
+    let routine = &derivative.routines[0];
+    derivative.parameters.iter().zip(&routine.signature.params).filter_map(|(parameter, param)| match parameter {
+        Parameter::Object { of, prefix } => Some((*of, prefix.as_str(), &routine[(*param)?])),
+        _ => None,
+    })
+}
+
+fn has_degrees(prefix: &str) -> bool {
+    prefix.ends_with("t$")
+}
+
+pub fn slots(derivative: &Derivative) -> Vec<Slot> {
+    let (routine, mut slots) = (&derivative.routines[0], Vec::<Slot>::new());
+    for (of, prefix, object) in objects(derivative) {
+        let degrees =
+            || routine.integer_value(object.dims[object.dims.len() - routine[of].dims.len() - 1].upper.as_ref()?);
+        let degrees = if has_degrees(prefix) { degrees().expect("the room for degrees is constant") } else { 1 };
+        if slots.iter().all(|slot| slot.prefix != prefix) {
+            slots.extend((1..=degrees).map(|degree| Slot { prefix: prefix.into(), degree }));
+        }
+    }
+    slots
+}
+
+/// The main program, then the routines that set COMMON for it.
+pub fn build(
+    purpose: Purpose,
+    point: &Point,
+    derivative: &Derivative,
+    context: Context,
+) -> Result<Vec<Routine>, Diagnostic> {
+    let (directions, leading) = match context.job.directions() {
+        Width::UpTo(_) if purpose == Purpose::Example => (1, 1),
+        // A second direction and a spare row show a rule that mixes them up.
+        Width::UpTo(most) => (i64::from(most.min(2)), 3),
+        fixed => (fixed.most().into(), fixed.most().into()),
+    };
+    let draft = blank(context, RoutineId(0), context.names.join(&[context.names.job(), "main"]));
+    let mut writer = Writer { draft, point, context, directions, leading, objects: HashMap::new() };
+    writer.declare_arguments();
+    let (mut body, helpers) = writer.set_point();
+    if purpose != Purpose::Example {
+        body.extend(writer.shift_independents());
+    }
+    let (target, slots) = (&context.prepared.target, slots(derivative));
+    let sides = |slot: &Slot| match slot.is_adjoint() {
+        true => (&target.dependents, &target.independents),
+        false => (&target.independents, &target.dependents),
+    };
+    if purpose == Purpose::Original {
+        body.push(writer.call_original()?);
+    } else {
+        body.extend(writer.declare_objects(derivative));
+        for slot in &slots {
+            let seeded = sides(slot).0;
+            body.extend(if purpose == Purpose::Example {
+                writer.unit_seed(slot, seeded[0])
+            } else {
+                writer.seed(slot, seeded)
+            });
+        }
+        body.push(writer.call_derivative(derivative, slots.iter().map(|slot| slot.degree).max().unwrap_or(1))?);
+    }
+    body.extend(writer.top().signature.params.contains(&None).then(|| StmtKind::Label(AFTER_CALL).into()));
+    let results = slots.iter().filter(|_| purpose != Purpose::Original).map(|slot| (Some(slot), sides(slot).1));
+    for (slot, variables) in [(None, &target.dependents)].into_iter().chain(results) {
+        for &variable in variables {
+            body.extend(if purpose == Purpose::Example {
+                writer.print(slot, variable)
+            } else {
+                writer.reply(slot, variable)
+            });
+        }
+    }
+    body.extend((purpose != Purpose::Example).then(|| support("end", [])));
+    let mut main = Routine { kind: RoutineKind::Main, body, ..writer.draft.routine };
+    main.leading_comments = vec![format!("     Calls {} at the point of `adfor check`.", context.names.job())];
+    remove_unused_declarations(&mut main);
+    Ok([main].into_iter().chain(helpers).collect())
+}
+
+/// A routine with the variables and COMMON of another.
+fn blank<'a>(context: Context<'a>, like: RoutineId, name: Name) -> Draft<'a> {
+    let mut draft = Draft::like(context.activity.analysis.routine(like), name, context.names);
+    (draft.routine.data, draft.routine.namelists, draft.routine.recursive) = (Vec::new(), Vec::new(), false);
+    draft
+}
+
+/// A call of one of the routines that read the request and write the reply.
+fn support<const N: usize>(action: &str, args: [Expr; N]) -> Stmt {
+    Stmt::call(Call::external(format!("adfor_check_{action}"), args))
+}
+
+impl<'a> Writer<'a> {
+    fn top(&self) -> &'a Routine {
+        &self.context.prepared.program.routines[0]
+    }
+
+    fn inputs(&self, routine: RoutineId) -> impl Iterator<Item = &'a Input> + use<'a> {
+        self.point.inputs.iter().filter(move |input| input.routine == routine)
+    }
+
+    fn declare_arguments(&mut self) {
+        for input in self.inputs(RoutineId(0)) {
+            let symbol = &mut self.draft.routine[input.id];
+            if symbol.role != Role::Argument {
+                continue;
+            }
+            (symbol.role, symbol.dims) = (Role::Variable, dims(&input.declared_bounds()));
+            if symbol.length == Some(Length::Assumed) {
+                let values = input.given.iter().flat_map(|given| &given.values);
+                let lengths =
+                    values.filter_map(|(_, value)| if let Value::Text(text) = value { Some(text.len()) } else { None });
+                symbol.length =
+                    Some(Length::Given(Box::new(Expr::int(lengths.max().unwrap_or(DEFAULT_TEXT_LENGTH) as i64))));
+            }
+        }
+    }
+
+    /// Seeded values come first, then the user's routine, and given values both before and after it.
+    fn set_point(&mut self) -> (Block, Vec<Routine>) {
+        let (mut seeding, mut giving, mut helpers) = (Block::new(), Block::new(), Vec::new());
+        for id in BTreeSet::from_iter(self.point.inputs.iter().map(|input| input.routine)) {
+            let name = self.context.names.join(&[self.context.names.job(), &format!("set{}", helpers.len() + 1)]);
+            let (inputs, mut own) = (Vec::from_iter(self.inputs(id)), blank(self.context, id, name.clone()));
+            let draft = if id == RoutineId(0) { &mut self.draft } else { &mut own };
+            let seeded = Vec::from_iter(inputs.iter().flat_map(|input| input.set_seeded(draft)));
+            let given = Vec::from_iter(inputs.iter().flat_map(|input| input.set_given(draft)));
+            if id == RoutineId(0) {
+                seeding.extend(seeded);
+                giving.extend(given);
+            } else {
+                own.routine.body = [seeded, given].concat();
+                remove_unused_declarations(&mut own.routine);
+                helpers.push(own.routine);
+                giving.insert(0, Stmt::call(Call::external(name, [])));
+            }
+        }
+        let mut out = [vec![Stmt::comment("     The point.")], seeding, giving.clone()].concat();
+        if let Some((name, arguments)) = &self.point.setup {
+            out.push(Stmt::call(Call::external(name.clone(), arguments.iter().map(|&id| self.draft.routine.read(id)))));
+            for (&id, &size) in &self.point.sizes {
+                let (value, variable) = (self.draft.routine.read(id), &self.draft.routine[id].name);
+                let complaint =
+                    Expr::text(&format!("{name} changes {variable}, which sizes an array; give it with --at:"));
+                out.push(stop_if(value.clone(), BinaryOp::Ne, integer(size), vec![complaint, value]));
+            }
+            out.extend(giving);
+        }
+        (out, helpers)
+    }
+
+    /// The part of a variable that is compared.
+    fn compared(&self, variable: SymbolId) -> Place {
+        let range = |(lower, upper)| Range { start: Some(integer(lower)), end: Some(integer(upper)), step: None };
+        let sections = self
+            .point
+            .bounds(self.top(), variable)
+            .into_iter()
+            .map(|bounds| Subscript::Section(Box::new(range(bounds))));
+        Place { subscripts: sections.collect(), ..variable.into() }
+    }
+
+    /// A place's derivative in a slot, along one direction.
+    fn derivative(&self, slot: &Slot, direction: i64, place: &Place) -> Place {
+        let (object, has_rows) = self.objects[&(place.symbol, slot.prefix.as_str())];
+        let leading = has_rows.then_some(direction).into_iter().chain(has_degrees(&slot.prefix).then_some(slot.degree));
+        let subscripts =
+            leading.map(|index| Subscript::Index(Expr::int(index))).chain(place.subscripts.iter().cloned());
+        Place { subscripts: subscripts.collect(), ..object.into() }
+    }
+
+    /// Reads a number from the request for each element, and runs what `take` builds with it.
+    fn request(&mut self, variable: SymbolId, take: impl Fn(&Self, Place, Expr) -> Block) -> Block {
+        let ty = self.draft.routine[variable].ty;
+        let parts = ["re$", "im$"][..1 + usize::from(ty.is_complex())].iter().map(|pattern| {
+            let part = self.draft.named(pattern, |name| Symbol::local(name, Type::DOUBLE));
+            self.draft.routine.read(part)
+        });
+        let parts: Vec<Expr> = parts.collect();
+        let value = if ty.is_complex() {
+            Expr::intrinsic(Intrinsic::Cmplx, ty, parts.clone())
+        } else {
+            narrowed(parts[0].clone(), ty)
+        };
+        let (element, in_loops) = self.draft.element_loops(&self.compared(variable));
+        in_loops(parts.into_iter().map(|part| support("get", [part])).chain(take(self, element, value)).collect())
+    }
+
+    fn reply(&mut self, slot: Option<&Slot>, variable: SymbolId) -> Block {
+        let (element, in_loops) = self.draft.element_loops(&self.compared(variable));
+        let value = self
+            .draft
+            .routine
+            .read(slot.map_or(element.clone(), |slot| self.derivative(slot, self.directions, &element)));
+        let real = value.ty.with_category(Category::Real);
+        let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
+        in_loops(
+            [value].into_iter().chain(imaginary).map(|part| support("put", [part.converted(Type::DOUBLE)])).collect(),
+        )
+    }
+
+    fn print(&mut self, slot: Option<&Slot>, variable: SymbolId) -> Block {
+        let values = self.compared(variable);
+        let place = slot.map_or(values.clone(), |slot| self.derivative(slot, 1, &values));
+        let label = format!("{} =", self.draft.routine[place.symbol].name);
+        vec![Stmt::print([Expr::text(&label), self.draft.routine.read(place)])]
+    }
+
+    fn shift_independents(&mut self) -> Block {
+        let target = &self.context.prepared.target;
+        let types = target.listed().into_iter().map(|id| self.top()[id].ty.with_category(Category::Real));
+        let narrowest = types.min_by_key(|ty| ty.bytes()).expect("there is an independent");
+        let epsilon = Expr { ty: narrowest, ..inquiry("epsilon", vec![number(1.0, narrowest)]) };
+        let mut out = vec![support("begin", []), support("put", [epsilon.converted(Type::DOUBLE)])];
+        for &variable in &target.independents {
+            out.extend(self.request(variable, |this, element, shift| {
+                vec![Stmt::assign(element.clone(), this.draft.routine.read(element) + shift)]
+            }));
+            out.extend(self.reply(None, variable));
+        }
+        out
+    }
+
+    fn declare_objects(&mut self, derivative: &'a Derivative) -> Block {
+        let mut out = vec![Stmt::comment("     The seeds.")];
+        for (variable, prefix, theirs) in objects(derivative) {
+            let Symbol { name, ty, dims: own, .. } = self.draft.routine[variable].clone();
+            let degrees = slots(derivative).iter().filter(|slot| slot.prefix == prefix).count() as i64;
+            let has_rows = theirs.dims.len() > own.len() + usize::from(has_degrees(prefix));
+            let extents = has_rows.then_some(self.leading).into_iter().chain(has_degrees(prefix).then_some(degrees));
+            let dims = extents.map(|extent| Dim::up_to(Expr::int(extent))).chain(own).collect();
+            let object =
+                self.draft.routine.add(Symbol::local(self.context.names.prefixed(prefix, &name), ty).with_dims(dims));
+            self.objects.insert((variable, prefix), (object, has_rows));
+            out.push(Stmt::assign(object, number(0.0, ty)));
+        }
+        out
+    }
+
+    fn seed(&mut self, slot: &Slot, variables: &[SymbolId]) -> Block {
+        let store = |this: &Self, element: Place, value: Expr| {
+            let other = (!slot.is_adjoint() && this.directions > 1).then(|| (1, -value.clone()));
+            let rows = other.into_iter().chain([(this.directions, value)]);
+            rows.map(|(direction, value)| Stmt::assign(this.derivative(slot, direction, &element), value)).collect()
+        };
+        variables.iter().flat_map(|&variable| self.request(variable, store)).collect()
+    }
+
+    /// Chooses the variable's first element, in the slots of first order.
+    fn unit_seed(&self, slot: &Slot, variable: SymbolId) -> Block {
+        let bounds = self.point.bounds(self.top(), variable);
+        let first = Place::element(variable, bounds.iter().map(|&(lower, _)| integer(lower)));
+        let is_first_order = slot.degree == 1 && ["g$", "t$", "a$"].contains(&slot.prefix.as_str());
+        let one = number(1.0, self.draft.routine[variable].ty);
+        Vec::from_iter(is_first_order.then(|| Stmt::assign(self.derivative(slot, 1, &first), one)))
+    }
+
+    fn actual(&self, port: Option<SymbolId>) -> Result<Arg, Diagnostic> {
+        let Some(id) = port else { return Ok(Arg::Label(AFTER_CALL)) };
+        let Symbol { name, ty, span, role, .. } = &self.draft.routine[id];
+        let Role::Procedure { typed } = role else { return Ok(Arg::Value(self.draft.routine.read(id))) };
+        let Some((_, bound)) = self.context.job.bindings.iter().find(|(argument, _)| argument == name) else {
+            let cause = format!("there is no routine to pass for the argument `{name}`");
+            return Err(bad_point(*span, cause, format!("name one, with `--bind {name}=NAME`")));
+        };
+        let has_source = self.context.prepared.origins.iter().any(|origin| origin.name == *bound);
+        Ok(match !has_source && adfor_ir::is_intrinsic_name(bound) {
+            true => Arg::Procedure(Callee::Intrinsic(bound.clone()), None),
+            false => Arg::Procedure(Callee::External(bound.clone()), typed.then_some(*ty)),
+        })
+    }
+
+    fn call_original(&self) -> Result<Stmt, Diagnostic> {
+        let top = self.top();
+        let args =
+            ports(top).take(top.signature.params.len()).map(|port| self.actual(port)).collect::<Result<_, _>>()?;
+        let result_length = top.signature.result.and_then(|result| self.draft.routine[result].length.clone());
+        let call =
+            Call { callee: Callee::External(self.context.prepared.origins[0].name.clone()), args, result_length };
+        Ok(match top.signature.result {
+            Some(result) => Stmt::assign(result, Expr { ty: top[result].ty, kind: ExprKind::Call(Box::new(call)) }),
+            None => Stmt::call(call),
+        })
+    }
+
+    fn call_derivative(&self, derivative: &Derivative, degree: i64) -> Result<Stmt, Diagnostic> {
+        let args = derivative.parameters.iter().map(|parameter| match parameter {
+            Parameter::Directions => Ok(Arg::Value(Expr::int(self.directions))),
+            Parameter::Degree => Ok(Arg::Value(Expr::int(degree))),
+            Parameter::Leading => Ok(Arg::Value(Expr::int(self.leading))),
+            Parameter::Object { of, prefix } => {
+                Ok(Arg::Value(self.draft.routine.read(self.objects[&(*of, prefix.as_str())].0)))
+            }
+            Parameter::Original(port) => self.actual(*port),
+        });
+        let callee = Callee::External(derivative.routines[0].name().clone());
+        Ok(Stmt::call(Call { callee, args: args.collect::<Result<_, _>>()?, result_length: None }))
+    }
+}

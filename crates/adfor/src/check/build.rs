@@ -1,0 +1,216 @@
+//! Compiles the programs of a check with `$FC`, in a temporary folder.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use adfor_diff::Job;
+use adfor_diff::probe::units_for;
+use adfor_ir::{Diagnostic, Program, Span, print};
+use rayon::prelude::*;
+use tempfile::TempDir;
+
+use super::last_lines;
+use crate::commands::runtime;
+use crate::diagnostics::reason;
+use crate::load::{Form, Inputs};
+use crate::read_args::{self, ReadArgs, operand};
+
+const SUPPORT: &[u8] = include_bytes!("support.f90");
+const PROMOTION: [&str; 2] = ["-freal-4-real-16", "-freal-8-real-16"];
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Style {
+    pub quadruple: bool,
+    /// Local variables start from zero.
+    pub zeroed: bool,
+}
+
+/// Which of the user's units a program is linked with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Originals {
+    None,
+    Needed,
+    All,
+}
+
+impl Originals {
+    pub fn for_derivative(job: &Job) -> Originals {
+        if job.standalone { Originals::None } else { Originals::Needed }
+    }
+}
+
+pub struct Builder<'a> {
+    program: &'a Program,
+    inputs: &'a Inputs,
+    flags: Vec<OsString>,
+    is_gnu: bool,
+    /// Of `--link`, the Fortran files and the rest.
+    more_sources: Vec<PathBuf>,
+    libraries: Vec<OsString>,
+    folder: TempDir,
+    objects: RefCell<HashMap<(PathBuf, Style), PathBuf>>,
+    count: Cell<usize>,
+}
+
+fn failed(cause: String) -> Diagnostic {
+    let remedy = "set FC to your compiler; add flags with --fflags, and files or libraries with --link";
+    Diagnostic::error("compiler", Span::NONE, cause, remedy)
+}
+
+/// Returns the standard output.
+fn compiler(words: impl IntoIterator<Item = OsString>) -> Result<Vec<u8>, Diagnostic> {
+    let fc = read_args::compiler();
+    let run = Command::new(&fc[0]).args(&fc[1..]).args(words).stdin(Stdio::null()).output();
+    let output = run.map_err(|error| failed(format!("cannot run `{}`: {}", fc[0].display(), reason(&error))))?;
+    if output.status.success() {
+        return Ok(output.stdout);
+    }
+    Err(failed(format!("`{}` fails:\n{}", fc[0].display(), last_lines(&output.stderr))))
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(
+        program: &'a Program,
+        inputs: &'a Inputs,
+        read: &ReadArgs,
+        job: &Job,
+        own_flags: Vec<OsString>,
+        link: &[OsString],
+    ) -> Result<Self, Diagnostic> {
+        let is_gnu = compiler(["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
+        let wanted =
+            [("-std=legacy", is_gnu), ("-fdollar-ok", is_gnu), ("-w", true), ("-fno-automatic", job.static_locals)];
+        let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag.into());
+        let is_source = |word: &&OsString| {
+            let suffix = Path::new(word).extension().unwrap_or_default().to_ascii_lowercase();
+            Form::of(Path::new(word)) != Form::Fixed || ["f", "for", "ftn"].iter().any(|&known| suffix == known)
+        };
+        let (more_sources, libraries): (Vec<_>, Vec<_>) = link.iter().partition(is_source);
+        let folder = tempfile::Builder::new().prefix("adfor-check-").tempdir().map_err(unwritable)?;
+        Ok(Builder {
+            program,
+            inputs,
+            flags: flags.chain(read.compiler_flags()).chain(own_flags).collect(),
+            is_gnu,
+            more_sources: more_sources.into_iter().map(PathBuf::from).collect(),
+            libraries: libraries.into_iter().cloned().collect(),
+            folder,
+            objects: RefCell::default(),
+            count: Cell::new(0),
+        })
+    }
+
+    /// Why the code cannot be built in quadruple precision.
+    pub fn bar_to_promotion(&self) -> Option<&'static str> {
+        let bars =
+            [(!self.is_gnu, "the compiler is not gfortran"), (!self.libraries.is_empty(), "compiled code is linked")];
+        bars.into_iter().find(|(holds, _)| *holds).map(|(_, reason)| reason)
+    }
+
+    /// The user's files that the callers need. Of a file that would not link whole, the needed units are printed.
+    pub fn sources(&self, callers: &[&Program], originals: Originals) -> (Vec<PathBuf>, Option<Vec<u8>>) {
+        let units = units_for(self.program, callers);
+        let takes_all = units.reaches_unread || originals == Originals::All;
+        let (mut whole, mut extracted) = (self.more_sources.clone(), Program::default());
+        let position = |path: &PathBuf| self.inputs.sources.iter().position(|given| given == path);
+        for part in self.inputs.parts.iter().filter(|_| originals != Originals::None) {
+            let routines = || part.routines.clone();
+            let has_main = routines().any(|number| self.program.routines[number].kind == adfor_ir::RoutineKind::Main);
+            let needed = Vec::from_iter(routines().filter(|number| takes_all || units.needed.contains(number)));
+            let links = routines().all(|number| needed.contains(&number) || units.harmless.contains(&number));
+            if !has_main && (takes_all || (links && !part.has_faults && !needed.is_empty())) {
+                whole.push(part.path.clone());
+            } else {
+                let units = needed.into_iter().map(|number| self.program.routines[number].clone());
+                extracted.routines.extend(units.filter(|unit| unit.kind != adfor_ir::RoutineKind::Main));
+            }
+        }
+        whole.sort_by_cached_key(position);
+        (whole, (!extracted.routines.is_empty()).then(|| print::program(&extracted)))
+    }
+
+    pub fn command_line<'p>(&self, files: impl Iterator<Item = &'p PathBuf>, executable: &Path) -> Vec<OsString> {
+        let mut words = [read_args::compiler(), self.flags.clone()].concat();
+        words.extend(["-J".into(), operand(executable.parent().expect("it is in a folder"))]);
+        words.extend(
+            files.map(|file| operand(file)).chain(self.libraries.clone()).chain(["-o".into(), operand(executable)]),
+        );
+        words
+    }
+
+    /// Links the parts with what they need of the user's code, and returns the executable.
+    pub fn link(
+        &self,
+        parts: &[&Program],
+        originals: Originals,
+        needs_runtime: bool,
+        style: Style,
+    ) -> Result<PathBuf, Diagnostic> {
+        let mut files = vec![self.store("support.f90", SUPPORT)?];
+        if needs_runtime {
+            files.push(self.store(runtime::DEFAULT_NAME, runtime::LIBRARY)?);
+        }
+        let (whole, extracted) = self.sources(parts, originals);
+        files.extend(whole);
+        for text in parts.iter().map(|part| print::program(part)).chain(extracted) {
+            files.push(self.store(&format!("part{}.f", self.next()), &text)?);
+        }
+        let objects = self.compile(&files, style)?;
+        let executable = self.folder.path().join(format!("program{}", self.next()));
+        let words =
+            self.flags.iter().cloned().chain(objects.into_iter().map(OsString::from)).chain(self.libraries.clone());
+        compiler(words.chain(["-o".into(), executable.clone().into()])).map(|_| executable).or_else(|error| {
+            // What adfor has not read may call any of the user's units.
+            let may_help = originals == Originals::Needed && self.more_sources.len() + self.libraries.len() > 0;
+            may_help.then(|| self.link(parts, Originals::All, needs_runtime, style).ok()).flatten().ok_or(error)
+        })
+    }
+
+    fn compile(&self, files: &[PathBuf], style: Style) -> Result<Vec<PathBuf>, Diagnostic> {
+        let mut flags = self.flags.clone();
+        if style.quadruple {
+            // A default kind that a flag has set would escape the promotion.
+            flags.retain(|flag| {
+                !["-fdefault-real", "-fdefault-double", "-freal-"]
+                    .iter()
+                    .any(|start| flag.to_string_lossy().starts_with(start))
+            });
+            flags.extend(PROMOTION.map(OsString::from));
+        }
+        flags.extend((style.zeroed && self.is_gnu).then(|| "-finit-local-zero".into()));
+        let modules = self.folder.path().join(if style.quadruple { "quadruple" } else { "plain" });
+        fs::create_dir_all(&modules).map_err(unwritable)?;
+        flags.extend(["-J".into(), modules.into(), "-c".into()]);
+
+        let mut known = self.objects.borrow_mut();
+        let new = files.iter().filter(|&file| !known.contains_key(&(file.clone(), style)));
+        let new = Vec::from_iter(new.map(|file| (file, self.folder.path().join(format!("{}.o", self.next())))));
+        let compile = |(file, object): &&(&PathBuf, PathBuf)| {
+            compiler(flags.iter().cloned().chain([operand(file), "-o".into(), object.into()])).map(drop)
+        };
+        // Free-form files may hold modules, which must be compiled in order.
+        let (free, fixed): (Vec<_>, Vec<_>) = new.iter().partition(|(file, _)| Form::of(file) == Form::Free);
+        free.iter().try_for_each(compile)?;
+        fixed.par_iter().try_for_each(compile)?;
+        known.extend(new.into_iter().map(|(file, object)| ((file.clone(), style), object)));
+        Ok(files.iter().map(|file| known[&(file.clone(), style)].clone()).collect())
+    }
+
+    fn store(&self, name: &str, text: &[u8]) -> Result<PathBuf, Diagnostic> {
+        let path = self.folder.path().join(name);
+        fs::write(&path, text).map(|()| path).map_err(unwritable)
+    }
+
+    fn next(&self) -> usize {
+        self.count.replace(self.count.get() + 1)
+    }
+}
+
+fn unwritable(error: std::io::Error) -> Diagnostic {
+    let cause = format!("cannot write to a temporary folder: {}", reason(&error));
+    Diagnostic::error("unwritable-file", Span::NONE, cause, "set TMPDIR to a folder that has room")
+}
