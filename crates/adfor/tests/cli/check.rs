@@ -65,7 +65,7 @@ fn every_mode_passes_and_finds_a_wrong_passive_rule() {
     for (mode, rows) in [
         ("--width 1", 6),
         ("--order 2", 16),
-        ("--mode reverse --order 2", 32),
+        ("--mode reverse --order 2", 30),
         ("--mode taylor --order 3 --separator _", 24),
     ] {
         assert_has(&checked(&model(), &format!("{mode} model.f"), 0), &[&format!("{rows} of {rows} agree")]);

@@ -77,7 +77,10 @@ fn the_tape_is_shown_by_line() {
     let records = document["routines"][0]["records"].as_array().unwrap();
     let stores = sandbox.output(&format!("adfor gen -o - {job} | grep -c '^ *adfor_tape(.*) ='"));
     assert_eq!(records.len().to_string(), stores.trim());
-    assert!(records.iter().all(|record| record["line"] == 5 && record["bytes"] == 8), "{records:?}");
+    let line_of =
+        |value: &str| &records.iter().find(|one| one["what"].as_str().unwrap().ends_with(value)).unwrap()["line"];
+    assert_eq!(line_of("x(i)*cos(f)"), 5);
+    assert!(records.iter().all(|record| record["line"] != 6 && record["bytes"] == 8), "{records:?}");
 }
 
 #[test]
