@@ -56,6 +56,19 @@ impl<'n> Draft<'n> {
         self.routine.add(Symbol::local(self.names.spell(&format!("{hint}${count}")), ty))
     }
 
+    /// The array of this number and type, which is shaped as `symbol` is at first use.
+    pub fn array(&mut self, hint: &str, number: usize, symbol: Symbol) -> SymbolId {
+        let prefix = if symbol.ty.is_floating() {
+            ""
+        } else if symbol.ty.is_integer() {
+            "k"
+        } else {
+            "l"
+        };
+        let name = self.names.spell(&format!("{prefix}{hint}${number}"));
+        self.named(&format!("{name} {:?}", symbol.ty), |_| Symbol { name, ..symbol })
+    }
+
     /// What [`Draft::release`] returns to.
     pub fn mark(&self) -> usize {
         self.busy.len()

@@ -28,6 +28,7 @@ mod shadows;
 mod snippet;
 mod sparse;
 mod supplied;
+mod split;
 mod sweep;
 mod tape;
 mod taylor;

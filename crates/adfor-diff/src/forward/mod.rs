@@ -3,6 +3,7 @@
 mod calls;
 mod outside;
 mod propagate;
+mod runs;
 mod top;
 
 use std::collections::HashMap;
@@ -14,9 +15,10 @@ use indexmap::IndexMap;
 use crate::derivative::{Derivative, Target, version_names};
 use crate::draft::Draft;
 use crate::job::Scheme;
-use crate::linear::{Grouping, Linearizer, Order, Piece, Step, pieces, unswitch};
+use crate::linear::{Grouping, Piece, pieces};
 use crate::names::Names;
 use crate::shadows::{Layout, Shadows, Width};
+use crate::split::Surroundings;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -37,17 +39,10 @@ pub trait Carrier {
     fn holds_numbers(&self) -> bool {
         true
     }
-}
 
-impl Carrier for Options {
-    fn grouping(&self, version: Version) -> Grouping {
-        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
-        let fuses = self.scheme == Scheme::Auto && self.width != Width::One && !version.frame.has_aliases();
-        if fuses { Grouping::Runs } else { Grouping::Statements }
-    }
-
-    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
-        writer.run(*self, run)
+    /// A DO loop as a whole, if there is a better form than a loop around its runs.
+    fn do_loop(&self, _: &mut Writer, _: &Stmt) -> Option<Block> {
+        None
     }
 }
 
@@ -65,6 +60,7 @@ pub struct Writer<'a> {
     pub version: Version<'a>,
     pub draft: Draft<'a>,
     pub shadows: Shadows<'a>,
+    pub around: Surroundings,
     /// The scalars that hold a derivative within one direction loop, by variable and component.
     scalars: HashMap<(SymbolId, usize), SymbolId>,
 }
@@ -105,7 +101,14 @@ impl<'a> Writer<'a> {
         draft.routine.recursive |= version.analysis().calls.is_recursive(version.frame.routine);
         draft.routine.leading_comments = version.routine.leading_comments.clone();
         draft.routine.comments = version.routine.comments.clone();
-        Writer { plan, version, draft, shadows: Shadows::new(&plan.layout, version, sized), scalars: HashMap::new() }
+        Writer {
+            plan,
+            version,
+            draft,
+            shadows: Shadows::new(&plan.layout, version, sized),
+            around: Surroundings::new(version),
+            scalars: HashMap::new(),
+        }
     }
 
     /// A routine that only other derivative routines call.
@@ -133,36 +136,13 @@ impl<'a> Writer<'a> {
                 Piece::Other(stmt) if matches!(stmt.kind, adfor_ir::StmtKind::Call { .. }) => {
                     out.extend(self.call(stmt))
                 }
-                Piece::Other(stmt) => out.push(stmt.with_blocks(|inner| self.block(inner))),
+                Piece::Other(stmt) => match carrier.do_loop(self, stmt) {
+                    Some(whole) => out.extend(whole),
+                    None => out.push(stmt.with_blocks(|inner| self.block(inner))),
+                },
             }
         }
         out
-    }
-
-    fn run(&mut self, Options { order, width, scheme }: Options, run: &[Stmt]) -> Block {
-        let order = match (order, scheme) {
-            (1, _) => Order::First,
-            (_, Scheme::Statement) => Order::Second,
-            (_, Scheme::Auto) => Order::CheapestSecond,
-        };
-        let mark = self.draft.mark();
-        let mut linearizer =
-            Linearizer { draft: &mut self.draft, version: self.version, order, hoist: width != Width::One };
-        let mut linearized = linearizer.run(run);
-        let transients = linearizer.transients(run, &linearized.steps);
-        let mut direction_loop = |steps: &[Step]| {
-            let propagation = self.propagate(steps, &transients);
-            self.plan.layout.for_each_direction(&mut self.draft, propagation)
-        };
-        match (order != Order::First).then(|| unswitch(&linearized.steps)).flatten() {
-            Some(copies) => {
-                let [usual, otherwise] = [copies.usual, copies.otherwise].map(|steps| direction_loop(&steps));
-                linearized.values.extend(crate::pieces::branch(copies.condition, usual, otherwise));
-            }
-            None => linearized.values.extend(direction_loop(&linearized.steps)),
-        }
-        self.draft.release(mark);
-        linearized.values
     }
 
     /// Zeroes the local derivatives that code without a derivative may leave undefined.

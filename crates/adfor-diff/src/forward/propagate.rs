@@ -1,10 +1,11 @@
 //! Writes the steps of a run as statements for one direction.
 
-use adfor_ir::{Block, Category, Expr, Intrinsic, Place, Stmt, Symbol, SymbolId};
+use adfor_ir::{Block, Category, Expr, ExprKind, Intrinsic, Place, Stmt, Symbol, SymbolId};
 
 use super::Writer;
 use crate::linear::{Factor, Source, Step, Update, quadratic_terms, weighted_sum};
 use crate::pieces::{narrowed, number};
+use crate::shadows::Width;
 
 impl Writer<'_> {
     /// The derivatives of the `transients` are kept in scalars.
@@ -37,7 +38,11 @@ impl Writer<'_> {
         terms.extend(quadratic_terms(quadratic.collect()));
         let target = self.derivative(&update.target, component, transients);
         let ty = self.draft.routine[target.symbol].ty;
-        let sum = weighted_sum(terms).unwrap_or_else(|| number(0.0, ty));
+        let sum = accumulated(terms, &target).unwrap_or_else(|| number(0.0, ty));
+        // In parentheses, a copy does not become a call of `memcpy`.
+        let is_copy = sum.as_place().is_some_and(|place| *place != target && !place.subscripts.is_empty());
+        let is_looped = self.plan.layout.width != Width::One && !target.subscripts.is_empty();
+        let sum = if is_copy && is_looped { parenthesised(sum) } else { sum };
         let sum = narrowed(sum, if update.real { ty.with_category(Category::Real) } else { ty });
         (sum.as_place() != Some(&target)).then(|| Stmt::assign(target, sum))
     }
@@ -59,4 +64,19 @@ impl Writer<'_> {
         });
         (*scalar).into()
     }
+}
+
+fn parenthesised(expr: Expr) -> Expr {
+    Expr { ty: expr.ty, kind: ExprKind::Paren(Box::new(expr)) }
+}
+
+/// The sum of the terms. The target's old value joins last, so that a loop which accumulates waits
+/// for one addition in each iteration.
+fn accumulated(terms: Vec<(Factor, Expr)>, target: &Place) -> Option<Expr> {
+    let is_own = |(_, value): &(Factor, Expr)| value.as_place() == Some(target);
+    if terms.len() < 3 || !terms.iter().any(is_own) || terms.iter().filter(|term| !is_own(term)).count() < 2 {
+        return weighted_sum(terms);
+    }
+    let (own, others) = terms.into_iter().partition(is_own);
+    Some(weighted_sum(own)? + weighted_sum(others)?)
 }

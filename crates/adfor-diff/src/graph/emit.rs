@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use adfor_ir::{BinaryOp, Block, Call, Expr, ExprKind, Intrinsic, IntrinsicCall, Stmt, Type};
 
+use super::sign::Floor;
 use super::{Graph, Node, Op};
 use crate::draft::Draft;
 use crate::pieces::{is_plain, number, without_parentheses};
@@ -95,6 +96,9 @@ impl<'g> Emitter<'g> {
                 Expr { ty, kind: ExprKind::Intrinsic(Box::new(call)) }
             }
             Op::Select => self.guarded(draft, node, operand(2), vec![(operand(0), operand(1))]),
+            Op::SafeDiv if graph.floor(graph.operands(node)[1], &draft.routine) == Some(Floor::AboveZero) => {
+                operand(0) / operand(1)
+            }
             Op::SafeDiv => self.guarded(draft, node, zero(), vec![(is_nonzero(operand(1)), operand(0) / operand(1))]),
             Op::SafeLog if draft.routine.real_value(&operands[0]).is_some_and(|value| value <= 0.0) => zero(),
             Op::SafeLog => {

@@ -7,6 +7,7 @@ mod linearize;
 mod powers;
 mod rules;
 mod series;
+mod sign;
 
 use std::collections::HashMap;
 

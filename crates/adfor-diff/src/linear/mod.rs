@@ -4,13 +4,18 @@
 
 mod assignment;
 mod guards;
+mod eliminate;
 mod runs;
+mod share;
 
 use adfor_analysis::Version;
 use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
 use indexmap::IndexMap;
 
 pub use guards::unswitch;
+pub use assignment::is_marker;
+pub use guards::{Unswitched, unswitch};
+pub use eliminate::Prices;
 pub use runs::{Grouping, Piece, pieces};
 
 use crate::draft::Draft;

@@ -1,0 +1,126 @@
+//! How first and second order carry a run of statements, or a whole loop.
+
+use adfor_analysis::Version;
+use adfor_ir::{BinaryOp, Block, DoLoop, Expr, LoopControl, Stmt, StmtKind, SymbolId};
+
+use super::{Carrier, Options, Writer};
+use crate::draft::Draft;
+use crate::job::Scheme;
+use crate::linear::{Grouping, Linearized, Linearizer, Order, Prices, Step, Unswitched, for_each_update, unswitch};
+use crate::pieces::branch;
+use crate::shadows::{Layout, Width};
+use crate::split::{Split, worth_splitting};
+
+/// Partials are computed one at a time, and a term takes a vector operation or two.
+const FUSED: Prices = Prices { term: 8, operation: 4 };
+/// Partials are computed for many iterations at once.
+const SPLIT: Prices = Prices { term: 16, operation: 1 };
+/// The directions in a strip.
+const STRIP: i64 = 8;
+/// A compiler takes the branches out of a shorter direction loop by itself.
+const MOST_TERMS_WITH_BRANCHES: usize = 16;
+
+impl Carrier for Options {
+    fn grouping(&self, version: Version) -> Grouping {
+        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
+        let fuses = self.scheme == Scheme::Auto && self.width != Width::One && !version.frame.has_aliases();
+        if fuses { Grouping::Runs } else { Grouping::Statements }
+    }
+
+    fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
+        let mark = writer.draft.mark();
+        let (Linearized { mut values, steps }, transients) = self.linearize(writer, run);
+        let mut carry = |steps| {
+            let mut own = Linearized { values: Block::new(), steps };
+            if self.grouping(writer.version) == Grouping::Runs {
+                self.linearizer(writer).preaccumulate(&mut own, &transients, FUSED);
+            }
+            let steps = writer.propagate(&own.steps, &transients);
+            [own.values, writer.plan.layout.for_each_direction(&mut writer.draft, steps)].concat()
+        };
+        match self.unswitch(&steps) {
+            Some(Unswitched { condition, usual, otherwise }) => values.extend(branch(condition, carry(usual), carry(otherwise))),
+            None => values.extend(carry(steps)),
+        }
+        writer.draft.release(mark);
+        values
+    }
+
+    fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
+        let (StmtKind::Do(do_loop), version) = (&stmt.kind, writer.version) else { return None };
+        if self.grouping(version) != Grouping::Runs || !version.is_active(stmt) || !worth_splitting(version, &writer.around, stmt) {
+            return None;
+        }
+        let mark = writer.draft.mark();
+        let (mut linearized, transients) = self.linearize(writer, writer.around.bare_body(&do_loop.body));
+        self.linearizer(writer).preaccumulate(&mut linearized, &transients, SPLIT);
+        let unswitched = self.unswitch(&linearized.steps);
+        let is_branch = unswitched.is_some();
+        if let Some(Unswitched { condition, usual, otherwise }) = unswitched {
+            linearized.steps = vec![Step::Branch { condition, then: usual, otherwise }];
+        }
+        let steps = writer.propagate(&linearized.steps, &transients);
+        writer.draft.release(mark);
+        let split = Split::new(&mut writer.draft, version, &writer.around, stmt, linearized.values, steps);
+        let second = in_strips(&mut writer.draft, &writer.plan.layout, &split, is_branch);
+        Some(split.finish(second))
+    }
+}
+
+impl Options {
+    fn linearizer<'a, 'w>(&self, writer: &'a mut Writer<'w>) -> Linearizer<'a, 'w> {
+        let order = match (self.order, self.scheme) {
+            (1, _) => Order::First,
+            (_, Scheme::Statement) => Order::Second,
+            (_, Scheme::Auto) => Order::CheapestSecond,
+        };
+        Linearizer { draft: &mut writer.draft, version: writer.version, order, hoist: self.width != Width::One }
+    }
+
+    /// Returns the run's transients too.
+    fn linearize(&self, writer: &mut Writer, run: &[Stmt]) -> (Linearized, Vec<SymbolId>) {
+        let mut linearizer = self.linearizer(writer);
+        let mut linearized = linearizer.run(run);
+        if self.grouping(linearizer.version) == Grouping::Runs {
+            linearizer.share(&mut linearized);
+        }
+        let transients = linearizer.transients(run, &linearized.steps);
+        (linearized, transients)
+    }
+
+    fn unswitch(&self, steps: &[Step]) -> Option<Unswitched> {
+        let mut terms = 0;
+        for_each_update(steps, &mut |update| terms += update.linear.len());
+        unswitch(steps).filter(|_| self.order > 1 || terms > MOST_TERMS_WITH_BRANCHES)
+    }
+}
+
+/// The second part of a split loop, for all directions. Whole strips of directions fill a vector, and
+/// a loop of known length needs no set-up. For the rest, the iterations are the better inner loop.
+/// If the part `is_branch`, the strips go inside its arms.
+fn in_strips(draft: &mut Draft, layout: &Layout, split: &Split, is_branch: bool) -> Block {
+    let (direction, done, count) = (draft.integer("g$i$"), draft.integer("g$j$"), layout.directions(draft));
+    let (known, strip) = (draft.routine.integer_value(&count), Expr::int(STRIP));
+    let strips = |steps: Block| {
+        let [first, last] = [1, STRIP].map(|offset| draft.routine.read(done) + Expr::int(offset));
+        let control = LoopControl { variable: direction, start: first, end: last, step: None };
+        let one = StmtKind::Do(Box::new(DoLoop { control, body: steps, independent: true })).into();
+        let control = LoopControl { variable: done, start: Expr::int(0), end: count.clone() - strip.clone(), step: Some(strip.clone()) };
+        vec![Stmt::do_loop(control, vec![one])]
+    };
+    let mut out = Block::new();
+    let mut rest = Expr::int(1);
+    if i64::from(layout.width.most()) >= STRIP {
+        let whole = split.second_loop(|steps| match &steps[..] {
+            [branch] if is_branch => vec![branch.with_blocks(|arm| if arm.is_empty() { Block::new() } else { strips(arm.clone()) })],
+            _ => strips(steps),
+        });
+        let has_strip = Expr::binary(BinaryOp::Ge, count.clone(), strip.clone());
+        out.push(if known.is_some() { whole } else { Stmt::when(has_strip, vec![whole]) });
+        rest = count.clone() / strip.clone() * strip + rest;
+    }
+    if known.is_none_or(|count| count % STRIP != 0) {
+        out.push(Stmt::count(direction, rest, count, vec![split.second_loop(|steps| steps)]));
+    }
+    out
+}

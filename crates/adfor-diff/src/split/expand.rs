@@ -1,0 +1,181 @@
+//! Keeps, for each iteration of a chunk, what the second part of a loop reads from the first.
+
+use std::collections::{HashMap, HashSet};
+
+use adfor_analysis::Version;
+use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
+
+use super::{CHUNK, Cell, targets};
+use crate::draft::Draft;
+use crate::pieces::branch;
+
+pub struct Expansion<'a, 'n> {
+    draft: &'a mut Draft<'n>,
+    version: Version<'a>,
+    counter: SymbolId,
+    /// The iteration's place in its chunk.
+    position: Expr,
+    first: Block,
+    /// How many statements of the first part write each cell.
+    stores: HashMap<Cell, usize>,
+    /// The integers that follow from the counter alone.
+    indices: Vec<(SymbolId, Stmt)>,
+    /// The copies that are made whatever branches are taken.
+    kept: HashMap<Expr, Expr>,
+    arrays: usize,
+}
+
+impl<'a, 'n> Expansion<'a, 'n> {
+    pub fn new(
+        draft: &'a mut Draft<'n>,
+        version: Version<'a>,
+        counter: SymbolId,
+        position: Expr,
+        first: Block,
+    ) -> Self {
+        let mut stores = HashMap::new();
+        targets(&first).into_iter().for_each(|target| *stores.entry(Cell::of(version, target)).or_default() += 1);
+        Expansion {
+            draft,
+            version,
+            counter,
+            position,
+            first,
+            stores,
+            indices: Vec::new(),
+            kept: HashMap::new(),
+            arrays: 0,
+        }
+    }
+
+    fn cell(&self, symbol: SymbolId) -> Cell {
+        Cell::of(self.version, symbol)
+    }
+
+    /// Whether the second part cannot read the symbol as it stands.
+    fn is_lost(&self, symbol: SymbolId) -> bool {
+        self.stores.contains_key(&self.cell(symbol)) && !self.indices.iter().any(|(index, _)| *index == symbol)
+    }
+
+    /// Takes out the temporaries that are the same in each iteration.
+    pub fn hoist(&mut self) -> Block {
+        let mut hoisted = Block::new();
+        for stmt in std::mem::take(&mut self.first) {
+            if let StmtKind::Assign { target, value } = &stmt.kind
+                && self.stores[&self.cell(target.symbol)] == 1
+                && !self.draft.routine[target.symbol].is_array()
+            {
+                let (mut varies, mut is_lost) = (false, false);
+                value.symbols(&mut |symbol| {
+                    varies |=
+                        self.cell(symbol) == self.cell(self.counter) || self.stores.contains_key(&self.cell(symbol));
+                    is_lost |= self.is_lost(symbol);
+                });
+                if !varies && matches!(self.cell(target.symbol), Cell::New(_)) {
+                    self.stores.remove(&self.cell(target.symbol));
+                    hoisted.push(stmt);
+                    continue;
+                }
+                if !is_lost && value.ty.is_integer() && self.draft.routine[target.symbol].ty.is_integer() {
+                    self.indices.push((target.symbol, stmt.clone()));
+                }
+            }
+            self.first.push(stmt);
+        }
+        hoisted
+    }
+
+    /// Makes `second` read copies, and returns the statements that must come before it.
+    pub fn serve(&mut self, second: &mut Block) -> Block {
+        let copies = self.block(second, false);
+        self.first.extend(copies);
+        let mut named = HashSet::new();
+        walk_stmts(second, &mut |stmt| stmt.symbols(&mut |symbol| _ = named.insert(symbol)));
+        let mut recomputed = Block::new();
+        for (index, stmt) in self.indices.iter().rev() {
+            if named.contains(index) {
+                stmt.symbols(&mut |symbol| _ = named.insert(symbol));
+                recomputed.insert(0, stmt.clone());
+            }
+        }
+        recomputed
+    }
+
+    /// Returns the copying. What only a branch reads may not exist elsewhere, so its copy is in a branch too.
+    fn block(&mut self, block: &mut Block, is_guarded: bool) -> Block {
+        let (mut copies, known) = (Block::new(), self.kept.clone());
+        for stmt in block {
+            if let StmtKind::If { arms, otherwise } = &mut stmt.kind {
+                copies.extend(self.arms(arms, otherwise));
+                continue;
+            }
+            stmt.exprs_mut(&mut |expr| self.expr(expr, &mut copies));
+            stmt.blocks_mut().into_iter().for_each(|inner| copies.extend(self.block(inner, false)));
+        }
+        if is_guarded {
+            self.kept = known;
+        }
+        copies
+    }
+
+    fn arms(&mut self, arms: &mut [adfor_ir::Arm], otherwise: &mut Block) -> Block {
+        let [arm, rest @ ..] = arms else { return self.block(otherwise, false) };
+        let (condition, mut copies) = (arm.condition.clone(), Block::new());
+        self.expr(&mut arm.condition, &mut copies);
+        let then = self.block(&mut arm.body, true);
+        let known = self.kept.clone();
+        let otherwise = self.arms(rest, otherwise);
+        self.kept = known;
+        copies.extend(branch(condition, then, otherwise));
+        copies
+    }
+
+    fn expr(&mut self, expr: &mut Expr, copies: &mut Block) {
+        if !expr.as_place().is_some_and(|place| self.is_lost(place.symbol)) {
+            return expr.children_mut(&mut |child| self.expr(child, copies));
+        }
+        if !self.kept.contains_key(expr) {
+            self.arrays += 1;
+            let ty = expr.ty;
+            let dims = vec![Dim { lower: Some(Expr::int(0)), upper: Some(Expr::int(CHUNK - 1)) }];
+            let array = self.draft.array("p", self.arrays, Symbol::local("", ty).with_dims(dims));
+            let element = Place::element(array, [self.position.clone()]);
+            copies.push(Stmt::assign(element.clone(), expr.clone()));
+            self.kept.insert(expr.clone(), self.draft.routine.read(element));
+        }
+        *expr = self.kept[expr].clone();
+    }
+
+    /// The first part. A temporary that is only copied is not needed.
+    pub fn finish(mut self) -> Block {
+        let mut reads: HashMap<SymbolId, usize> = HashMap::new();
+        walk_stmts(&self.first, &mut |stmt| {
+            stmt.exprs(&mut |expr| expr.symbols(&mut |id| *reads.entry(id).or_default() += 1))
+        });
+        let mut direct = HashMap::new();
+        let first = std::mem::take(&mut self.first);
+        let defined: HashSet<SymbolId> = first
+            .iter()
+            .flat_map(|stmt| targets(std::slice::from_ref(stmt)).into_iter().filter(|_| stmt.blocks().is_empty()))
+            .collect();
+        let mut out = Block::new();
+        for mut stmt in first.into_iter().rev() {
+            if let StmtKind::Assign { target, value } = &mut stmt.kind {
+                if let Some(element) = direct.remove(&target.symbol) {
+                    *target = element;
+                } else if let ExprKind::Ref(Place { symbol, .. }) = value.kind
+                    && self.kept.get(value).and_then(Expr::as_place) == Some(target)
+                    && matches!(self.cell(symbol), Cell::New(_))
+                    && (reads[&symbol], self.stores[&self.cell(symbol)]) == (1, 1)
+                    && defined.contains(&symbol)
+                {
+                    direct.insert(symbol, target.clone());
+                    continue;
+                }
+            }
+            out.push(stmt);
+        }
+        out.reverse();
+        out
+    }
+}

@@ -1,0 +1,171 @@
+//! Which loops are worth splitting: those with enough arithmetic that a compiler will vectorise.
+
+use std::collections::HashSet;
+
+use adfor_analysis::{ClassSet, Poly, Version, iterations_are_independent};
+use adfor_ir::{
+    BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts,
+};
+
+use super::{Surroundings, targets};
+
+/// With less arithmetic, the second loop costs more than the first saves.
+const LEAST_WORK: usize = 10;
+const FEWEST_ITERATIONS: i64 = 8;
+
+/// Whether to split a DO loop. If so, its body holds only assignments and IFs around them.
+pub fn worth_splitting(version: Version, around: &Surroundings, stmt: &Stmt) -> bool {
+    let StmtKind::Do(do_loop) = &stmt.kind else { return false };
+    let (routine, control, body) = (version.routine, &do_loop.control, around.bare_body(&do_loop.body));
+    let Some(work) = body.iter().map(|stmt| work(routine, stmt, false)).sum::<Option<usize>>() else { return false };
+    let written = version.writes(std::slice::from_ref(stmt));
+    let is_fixed =
+        |bound: &Expr| bound.ty == Type::INTEGER && cost(routine, bound).is_some() && !version.reads_any(bound, &written);
+    let has_unit_step = control.step.as_ref().is_none_or(|step| matches!(routine.integer_value(step), Some(1 | -1)));
+    let arrays: ClassSet =
+        targets(body).into_iter().filter(|&id| !version.is_whole(id)).map(|id| version.class(id)).collect();
+    work >= LEAST_WORK
+        && routine[control.variable].ty == Type::INTEGER
+        && has_unit_step
+        && is_fixed(&control.start)
+        && is_fixed(&control.end)
+        && !is_short(version, stmt)
+        && carried(version, body).into_iter().all(|scalar| is_reduction(body, scalar))
+        && iterations_are_independent(version.analysis(), version.frame, stmt, &arrays)
+}
+
+pub fn has_no_reduction(version: Version, body: &[Stmt]) -> bool {
+    carried(version, body).is_empty()
+}
+
+/// The operations of a statement, if vector instructions can do them all.
+fn work(routine: &Routine, stmt: &Stmt, is_guarded: bool) -> Option<usize> {
+    match &stmt.kind {
+        StmtKind::Comment(_) => Some(0),
+        // Functions have no masked form.
+        StmtKind::Assign { value, .. } if is_guarded && value.any(&mut |part| is_costly_function(routine, part)) => None,
+        StmtKind::Assign { target, value } if target.substring.is_none() => {
+            let mut is_simple = true;
+            target.exprs(&mut |index| is_simple &= cost(routine, index).is_some());
+            cost(routine, value).filter(|_| is_simple)
+        }
+        // A compiler turns a compound condition into jumps.
+        StmtKind::If { arms, .. } if arms.len() == 1 && !is_guarded => {
+            let inner = stmt.blocks().into_iter().flatten().map(|inner| work(routine, inner, true));
+            inner.chain([cost(routine, &arms[0].condition)]).sum()
+        }
+        _ => None,
+    }
+}
+
+fn is_costly_function(routine: &Routine, expr: &Expr) -> bool {
+    let is_function = matches!(expr.kind, ExprKind::Intrinsic(_) | ExprKind::Binary(BinaryOp::Pow, ..));
+    is_function && own_cost(routine, expr) > Some(1)
+}
+
+fn cost(routine: &Routine, expr: &Expr) -> Option<usize> {
+    let mut total = Some(0);
+    expr.walk(&mut |part| {
+        total = total.zip(own_cost(routine, part)).map(|(sum, own)| sum + own * usize::from(part.ty.is_floating()))
+    });
+    total
+}
+
+fn own_cost(routine: &Routine, expr: &Expr) -> Option<usize> {
+    use Intrinsic::*;
+    if matches!(expr.ty.category, Category::Complex | Category::Character) || expr.ty.bytes() > 8 {
+        return None;
+    }
+    match &expr.kind {
+        ExprKind::Ref(Place { subscripts, .. }) => {
+            subscripts.iter().all(|one| matches!(one, Subscript::Index(_))).then_some(0)
+        }
+        ExprKind::Integer(_) | ExprKind::Real(_) | ExprKind::Paren(_) | ExprKind::Unary(..) => Some(0),
+        ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => None,
+        ExprKind::Binary(BinaryOp::Div, ..) => Some(4),
+        // The partials of other real powers need branches.
+        ExprKind::Binary(BinaryOp::Pow, _, exponent) if exponent.ty.is_floating() => {
+            routine.real_value(exponent).filter(|&exponent| exponent > 0.0).map(|_| 20)
+        }
+        ExprKind::Binary(BinaryOp::Pow, _, exponent) => routine.integer_value(exponent).map(|_| 1),
+        ExprKind::Binary(..) => Some(1),
+        ExprKind::Intrinsic(call) => match call.function {
+            Abs | Convert | Dim | Max | Min | Sign => Some(1),
+            Sqrt => Some(4),
+            // Not `sin` and `cos`: a compiler joins the value and the partial in a call that has no vector form.
+            Acos | Asin | Atan | Atan2 | Cosh | Erf | Erfc | Exp | Log | Log10 | Sinh | Tan | Tanh => Some(10),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Whether the bounds, or a dimension that the counter runs through, allow only a few iterations.
+fn is_short(version: Version, stmt: &Stmt) -> bool {
+    let (StmtKind::Do(do_loop), routine) = (&stmt.kind, version.routine) else { return false };
+    let is_few = |low: &Expr, high: &Expr| {
+        let variable = &mut |leaf: &Expr| {
+            leaf.as_place()
+                .filter(|place| place.subscripts.is_empty())
+                .map(|place| adfor_analysis::Atom::Variable(place.symbol).into())
+        };
+        let span = Poly::of(routine, &(high.clone() - low.clone()), variable).and_then(|span| span.constant());
+        span.is_some_and(|span| span.abs() + 1 < FEWEST_ITERATIONS.into())
+    };
+    let counter = Subscript::Index(routine.read(do_loop.control.variable));
+    let mut found = is_few(&do_loop.control.start, &do_loop.control.end);
+    walk_stmts(&do_loop.body, &mut |stmt| {
+        stmt.exprs(&mut |expr| {
+            found |= expr.any(&mut |part| {
+                part.as_place().is_some_and(|place| {
+                    let dims = place.subscripts.iter().zip(&routine[place.symbol].dims);
+                    let mut bounds = dims
+                        .filter(|(subscript, _)| **subscript == counter)
+                        .filter_map(|(_, dim)| Some((dim.lower_bound(), dim.upper.as_ref()?)));
+                    bounds.any(|(lower, upper)| *upper != Expr::int(1) && is_few(&lower, upper))
+                })
+            });
+        });
+    });
+    found
+}
+
+/// The scalars that an iteration may read as the one before has left them.
+fn carried(version: Version, body: &[Stmt]) -> HashSet<SymbolId> {
+    fn visit(block: &[Stmt], set: &mut HashSet<SymbolId>, exposed: &mut HashSet<SymbolId>) {
+        for stmt in block {
+            stmt.exprs(&mut |expr| expr.symbols(&mut |symbol| _ = set.contains(&symbol) || exposed.insert(symbol)));
+            if let StmtKind::Assign { target, .. } = &stmt.kind {
+                set.insert(target.symbol);
+            }
+            let after_arms = stmt.blocks().into_iter().map(|arm| {
+                let mut own = set.clone();
+                visit(arm, &mut own, exposed);
+                own
+            });
+            if let Some(all) = after_arms.reduce(|a, b| &a & &b) {
+                *set = all;
+            }
+        }
+    }
+    let mut exposed = HashSet::new();
+    visit(body, &mut HashSet::new(), &mut exposed);
+    let written: ClassSet =
+        targets(body).into_iter().filter(|&id| version.is_whole(id)).map(|id| version.class(id)).collect();
+    exposed.retain(|&symbol| written.contains(version.class(symbol)));
+    exposed
+}
+
+/// Whether the loop only adds to the scalar.
+fn is_reduction(body: &[Stmt], scalar: SymbolId) -> bool {
+    fn leftmost(expr: &Expr) -> &Expr {
+        if let ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, left, _) = &expr.kind { leftmost(left) } else { expr }
+    }
+    let (mut mentions, mut sums) = (0, 0);
+    walk_stmts(body, &mut |stmt| {
+        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == scalar));
+        sums += usize::from(matches!(&stmt.kind, StmtKind::Assign { target, value }
+            if target.symbol == scalar && leftmost(value).as_place() == Some(target)));
+    });
+    mentions == 2 * sums
+}
