@@ -39,7 +39,9 @@ impl Carrier for Options {
             [own.values, writer.plan.layout.for_each_direction(&mut writer.draft, steps)].concat()
         };
         match self.unswitch(&steps) {
-            Some(Unswitched { condition, usual, otherwise }) => values.extend(branch(condition, carry(usual), carry(otherwise))),
+            Some(Unswitched { condition, usual, otherwise }) => {
+                values.extend(branch(condition, carry(usual), carry(otherwise)))
+            }
             None => values.extend(carry(steps)),
         }
         writer.draft.release(mark);
@@ -48,7 +50,10 @@ impl Carrier for Options {
 
     fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
         let (StmtKind::Do(do_loop), version) = (&stmt.kind, writer.version) else { return None };
-        if self.grouping(version) != Grouping::Runs || !version.is_active(stmt) || !worth_splitting(version, &writer.around, stmt) {
+        if self.grouping(version) != Grouping::Runs
+            || !version.is_active(stmt)
+            || !worth_splitting(version, &writer.around, stmt)
+        {
             return None;
         }
         let mark = writer.draft.mark();
@@ -105,14 +110,21 @@ fn in_strips(draft: &mut Draft, layout: &Layout, split: &Split, is_branch: bool)
         let [first, last] = [1, STRIP].map(|offset| draft.routine.read(done) + Expr::int(offset));
         let control = LoopControl { variable: direction, start: first, end: last, step: None };
         let one = StmtKind::Do(Box::new(DoLoop { control, body: steps, independent: true })).into();
-        let control = LoopControl { variable: done, start: Expr::int(0), end: count.clone() - strip.clone(), step: Some(strip.clone()) };
+        let control = LoopControl {
+            variable: done,
+            start: Expr::int(0),
+            end: count.clone() - strip.clone(),
+            step: Some(strip.clone()),
+        };
         vec![Stmt::do_loop(control, vec![one])]
     };
     let mut out = Block::new();
     let mut rest = Expr::int(1);
     if i64::from(layout.width.most()) >= STRIP {
         let whole = split.second_loop(|steps| match &steps[..] {
-            [branch] if is_branch => vec![branch.with_blocks(|arm| if arm.is_empty() { Block::new() } else { strips(arm.clone()) })],
+            [branch] if is_branch => {
+                vec![branch.with_blocks(|arm| if arm.is_empty() { Block::new() } else { strips(arm.clone()) })]
+            }
             _ => strips(steps),
         });
         let has_strip = Expr::binary(BinaryOp::Ge, count.clone(), strip.clone());

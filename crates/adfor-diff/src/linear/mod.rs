@@ -3,8 +3,8 @@
 //! direction; reverse mode runs their transposes.
 
 mod assignment;
-mod guards;
 mod eliminate;
+mod guards;
 mod runs;
 mod share;
 
@@ -14,8 +14,8 @@ use indexmap::IndexMap;
 
 pub use guards::unswitch;
 pub use assignment::is_marker;
-pub use guards::{Unswitched, unswitch};
 pub use eliminate::Prices;
+pub use guards::{Unswitched, unswitch};
 pub use runs::{Grouping, Piece, pieces};
 
 use crate::draft::Draft;

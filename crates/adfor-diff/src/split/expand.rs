@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::Version;
-use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
+use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts, walk_stmts_mut};
 
 use super::{CHUNK, Cell, targets};
 use crate::draft::Draft;
@@ -20,7 +20,9 @@ pub struct Expansion<'a, 'n> {
     stores: HashMap<Cell, usize>,
     /// The integers that follow from the counter alone.
     indices: Vec<(SymbolId, Stmt)>,
-    /// The copies that are made whatever branches are taken.
+    /// The scalars that each iteration sets, whatever branches it takes.
+    always_set: HashSet<SymbolId>,
+    /// The copy of each place that the current branch can use.
     kept: HashMap<Expr, Expr>,
     arrays: usize,
 }
@@ -35,7 +37,9 @@ impl<'a, 'n> Expansion<'a, 'n> {
     ) -> Self {
         let mut stores = HashMap::new();
         targets(&first).into_iter().for_each(|target| *stores.entry(Cell::of(version, target)).or_default() += 1);
-        Expansion {
+        let unbranched = first.iter().filter(|stmt| stmt.blocks().is_empty());
+        let always_set = unbranched.flat_map(|stmt| targets(std::slice::from_ref(stmt))).filter(|&id| !draft.routine[id].is_array()).collect();
+        Expansion { always_set,
             draft,
             version,
             counter,
@@ -87,7 +91,9 @@ impl<'a, 'n> Expansion<'a, 'n> {
 
     /// Makes `second` read copies, and returns the statements that must come before it.
     pub fn serve(&mut self, second: &mut Block) -> Block {
-        let copies = self.block(second, false);
+        let mut copies = Block::new();
+        walk_stmts_mut(second, &mut |stmt| stmt.exprs_mut(&mut |expr| self.scalars(expr, &mut copies)));
+        copies.extend(self.block(second, false));
         self.first.extend(copies);
         let mut named = HashSet::new();
         walk_stmts(second, &mut |stmt| stmt.symbols(&mut |symbol| _ = named.insert(symbol)));
@@ -130,6 +136,14 @@ impl<'a, 'n> Expansion<'a, 'n> {
         copies
     }
 
+    fn scalars(&mut self, expr: &mut Expr, copies: &mut Block) {
+        match expr.as_place().map(|place| place.symbol).filter(|&symbol| self.is_lost(symbol)) {
+            Some(symbol) if self.always_set.contains(&symbol) => self.expr(expr, copies),
+            Some(_) => {}
+            None => expr.children_mut(&mut |child| self.scalars(child, copies)),
+        }
+    }
+
     fn expr(&mut self, expr: &mut Expr, copies: &mut Block) {
         if !expr.as_place().is_some_and(|place| self.is_lost(place.symbol)) {
             return expr.children_mut(&mut |child| self.expr(child, copies));
@@ -154,10 +168,6 @@ impl<'a, 'n> Expansion<'a, 'n> {
         });
         let mut direct = HashMap::new();
         let first = std::mem::take(&mut self.first);
-        let defined: HashSet<SymbolId> = first
-            .iter()
-            .flat_map(|stmt| targets(std::slice::from_ref(stmt)).into_iter().filter(|_| stmt.blocks().is_empty()))
-            .collect();
         let mut out = Block::new();
         for mut stmt in first.into_iter().rev() {
             if let StmtKind::Assign { target, value } = &mut stmt.kind {
@@ -167,7 +177,7 @@ impl<'a, 'n> Expansion<'a, 'n> {
                     && self.kept.get(value).and_then(Expr::as_place) == Some(target)
                     && matches!(self.cell(symbol), Cell::New(_))
                     && (reads[&symbol], self.stores[&self.cell(symbol)]) == (1, 1)
-                    && defined.contains(&symbol)
+                    && self.always_set.contains(&symbol)
                 {
                     direct.insert(symbol, target.clone());
                     continue;

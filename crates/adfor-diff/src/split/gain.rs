@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use adfor_analysis::{ClassSet, Poly, Version, iterations_are_independent};
 use adfor_ir::{
-    BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts,
+    BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type,
+    walk_stmts,
 };
 
 use super::{Surroundings, targets};
@@ -19,8 +20,9 @@ pub fn worth_splitting(version: Version, around: &Surroundings, stmt: &Stmt) -> 
     let (routine, control, body) = (version.routine, &do_loop.control, around.bare_body(&do_loop.body));
     let Some(work) = body.iter().map(|stmt| work(routine, stmt, false)).sum::<Option<usize>>() else { return false };
     let written = version.writes(std::slice::from_ref(stmt));
-    let is_fixed =
-        |bound: &Expr| bound.ty == Type::INTEGER && cost(routine, bound).is_some() && !version.reads_any(bound, &written);
+    let is_fixed = |bound: &Expr| {
+        bound.ty == Type::INTEGER && cost(routine, bound).is_some() && !version.reads_any(bound, &written)
+    };
     let has_unit_step = control.step.as_ref().is_none_or(|step| matches!(routine.integer_value(step), Some(1 | -1)));
     let arrays: ClassSet =
         targets(body).into_iter().filter(|&id| !version.is_whole(id)).map(|id| version.class(id)).collect();
@@ -43,7 +45,9 @@ fn work(routine: &Routine, stmt: &Stmt, is_guarded: bool) -> Option<usize> {
     match &stmt.kind {
         StmtKind::Comment(_) => Some(0),
         // Functions have no masked form.
-        StmtKind::Assign { value, .. } if is_guarded && value.any(&mut |part| is_costly_function(routine, part)) => None,
+        StmtKind::Assign { value, .. } if is_guarded && value.any(&mut |part| is_costly_function(routine, part)) => {
+            None
+        }
         StmtKind::Assign { target, value } if target.substring.is_none() => {
             let mut is_simple = true;
             target.exprs(&mut |index| is_simple &= cost(routine, index).is_some());

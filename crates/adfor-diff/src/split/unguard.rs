@@ -23,7 +23,8 @@ pub fn without_guards(draft: &Draft, version: Version, block: Block) -> Block {
     let mut out = Block::new();
     for stmt in block {
         let is_partial = |&(t, ..): &(SymbolId, &Expr, &Expr)| {
-            matches!(Cell::of(version, t), Cell::New(_)) && out.last() == Some(&Stmt::assign(t, number(0.0, draft.routine[t].ty)))
+            matches!(Cell::of(version, t), Cell::New(_))
+                && out.last() == Some(&Stmt::assign(t, number(0.0, draft.routine[t].ty)))
         };
         let Some((t, a, b)) = guarded_quotient(&stmt).filter(is_partial) else {
             out.push(stmt);
