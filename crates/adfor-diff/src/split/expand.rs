@@ -38,8 +38,12 @@ impl<'a, 'n> Expansion<'a, 'n> {
         let mut stores = HashMap::new();
         targets(&first).into_iter().for_each(|target| *stores.entry(Cell::of(version, target)).or_default() += 1);
         let unbranched = first.iter().filter(|stmt| stmt.blocks().is_empty());
-        let always_set = unbranched.flat_map(|stmt| targets(std::slice::from_ref(stmt))).filter(|&id| !draft.routine[id].is_array()).collect();
-        Expansion { always_set,
+        let always_set = unbranched
+            .flat_map(|stmt| targets(std::slice::from_ref(stmt)))
+            .filter(|&id| !draft.routine[id].is_array())
+            .collect();
+        Expansion {
+            always_set,
             draft,
             version,
             counter,
