@@ -269,6 +269,7 @@ impl<'p> Walker<'p> {
         let is_followed = |&callee: &RoutineId| {
             let is_section = |place: &Place| !place.subscripts.is_empty() && scope.routine.place_rank(place) > 0;
             !analysis.calls.is_recursive(callee)
+                && analysis.declared(call).is_none()
                 && analysis.routine(callee).signature.params.len() == call.args.len()
                 && !call.args.iter().filter_map(Arg::as_place).any(is_section)
                 && (effects.external || effects.reads.iter().chain(effects.writes.iter()).any(matters))
