@@ -156,7 +156,8 @@ impl Linearizer<'_, '_> {
         run
     }
 
-    /// The type of an update that is linear, and real and of one precision throughout.
+    /// The type of an update that is linear, real and of one precision throughout. In single precision,
+    /// a product of partials could leave the range.
     fn sum_type(&self, update: &Update) -> Option<Type> {
         let routine = &self.draft.routine;
         let ty = routine[update.target.symbol].ty;
@@ -164,8 +165,11 @@ impl Linearizer<'_, '_> {
             routine[source.place.symbol].ty == ty
                 && factor.magnitude.as_ref().is_none_or(|factor| factor.ty.same_storage(ty))
         };
-        (ty.category == Category::Real && update.quadratic.is_empty() && update.linear.iter().all(is_alike))
-            .then_some(ty)
+        (ty.category == Category::Real
+            && ty.bytes() >= 8
+            && update.quadratic.is_empty()
+            && update.linear.iter().all(is_alike))
+        .then_some(ty)
     }
 }
 

@@ -12,8 +12,6 @@ use adfor_analysis::Version;
 use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
 use indexmap::IndexMap;
 
-pub use guards::unswitch;
-pub use assignment::is_marker;
 pub use eliminate::Prices;
 pub use guards::{Unswitched, unswitch};
 pub use runs::{Grouping, Piece, pieces};
