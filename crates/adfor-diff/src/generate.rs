@@ -88,6 +88,7 @@ pub(crate) fn generate_with(
     if job.standalone {
         routines.extend(originals(source, &index, &mut diagnostics));
     }
+    crate::indirect::hide_mismatches(&mut routines, &names);
     let program = Program { comments, routines, ..Program::default() };
     verify(&program)?;
     let defined: std::collections::HashSet<&Name> = index.names().collect();

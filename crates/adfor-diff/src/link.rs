@@ -67,7 +67,6 @@ pub fn link(
         }
     }
     let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
-    crate::overlap::call_through_pointers(&mut routines, names);
     let mut needs_runtime = called.iter().any(|name| name.starts_with("adfor_"));
     called.retain(|name| !name.starts_with("adfor_"));
     for routine in &mut routines {

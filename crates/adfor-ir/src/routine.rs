@@ -54,7 +54,7 @@ pub struct Routine {
     pub recursive: bool,
     /// The arguments are declared TARGET, so that a compiler allows for their overlapping.
     pub arguments_overlap: bool,
-    /// Callees that are pointers, each with the subroutine that it always points to.
+    /// Callees that are pointers, each with the procedure that it always points to.
     pub procedure_pointers: BTreeMap<Name, Name>,
     /// Procedures that the routine only passes on, with the types that IMPLICIT gives them should
     /// they be functions.

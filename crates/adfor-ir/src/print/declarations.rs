@@ -166,7 +166,11 @@ impl<'a> Declarations<'a> {
 
     fn procedures(&mut self, symbols: &[SymbolId], uses: &Uses) {
         let own: BTreeSet<&Name> = uses.signatures.iter().map(|signature| &signature.name).collect();
-        let externals = || uses.externals.iter().filter(|(name, _)| !own.contains(name));
+        let pointers = &self.routine.procedure_pointers;
+        let mut targets = uses.externals.clone();
+        targets.retain(|name, _| !pointers.contains_key(name));
+        targets.extend(pointers.iter().map(|(pointer, target)| (target.clone(), uses.externals[pointer].clone())));
+        let externals = || targets.iter().filter(|(name, _)| !own.contains(name));
         let mut functions: BTreeMap<Type, Vec<_>> = BTreeMap::new();
         for (name, result) in externals() {
             if let Some((ty, length)) = result {
@@ -182,10 +186,10 @@ impl<'a> Declarations<'a> {
         let (routine, scope) = (self.routine, self.scope);
         let dummies = symbols.iter().filter(|&&id| matches!(routine[id].role, Role::Procedure { .. }));
         let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
-        let pointers = &routine.procedure_pointers;
-        self.list("external", names.map(|name| pointers.get(name).unwrap_or(name)), |w, name| w.push(name));
+        self.list("external", names, |w, name| w.push(name));
         for (pointer, target) in pointers {
-            self.list("procedure(), pointer ::", [pointer], |w, pointer| {
+            let result = uses.externals[pointer].as_ref().map(|(ty, _)| type_name(*ty)).unwrap_or_default();
+            self.list(&format!("procedure({result}), pointer ::"), [pointer], |w, pointer| {
                 w.keyword(&format!("{pointer} =>"));
                 w.push(target);
             });
