@@ -61,6 +61,11 @@ fn is_whole(a: &Expr) -> Expr {
     compare(a, BinaryOp::Eq, &apply(Intrinsic::Aint, a))
 }
 
+/// 1 or 0, without a branch.
+pub fn one_if(condition: Expr) -> Expr {
+    Expr::intrinsic(Intrinsic::Merge, Type::INTEGER, vec![Expr::int(1), Expr::int(0), condition])
+}
+
 /// Rounding towards zero is continuous at 0.
 pub fn truncation(a: &Expr) -> Option<Event> {
     let a = real_part(a);
@@ -129,7 +134,7 @@ impl Operands<'_> {
             return Some(compare(a, BinaryOp::Eq, b));
         }
         let wins = |arg: &Expr| compare(arg, BinaryOp::Eq, extreme);
-        let point = |arg| Expr::intrinsic(Intrinsic::Merge, Type::INTEGER, vec![Expr::int(1), Expr::int(0), wins(arg)]);
+        let point = |arg| one_if(wins(arg));
         let several = against(&args.iter().map(point).reduce(|a, b| a + b)?, BinaryOp::Gt, 1.0);
         Some(and(several, args.iter().filter(|&arg| (self.is_varied)(arg)).map(wins).reduce(or)?))
     }

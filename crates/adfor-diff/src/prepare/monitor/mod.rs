@@ -224,7 +224,7 @@ impl Watcher<'_> {
         };
         let counter = self.draft.temporary("events", Type::INTEGER);
         tallies.push((counter, kind, span));
-        Stmt::when(condition, vec![Stmt::assign(counter, self.draft.routine.read(counter) + Expr::int(1))])
+        Stmt::assign(counter, self.draft.routine.read(counter) + events::one_if(condition))
     }
 
     fn report(&self, kind: &str, span: Span, count: Expr) -> Stmt {
