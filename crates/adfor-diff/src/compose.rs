@@ -1,10 +1,11 @@
 //! Applies one mode to the result of another.
 
 use adfor_analysis::{Analysis, ClassSet, Regions, RoutineId};
-use adfor_ir::{Program, SymbolId};
+use adfor_ir::{Declared, Program, SymbolId};
 
 use crate::derivative::{Derivative, Parameter, Target};
 use crate::extent::has_extent;
+use crate::names::Names;
 
 /// A derivative as the input of a second mode.
 pub struct Composition {
@@ -28,7 +29,13 @@ pub enum Flow {
 
 impl Composition {
     /// The derivative's top must have the symbol ids of the original top.
-    pub fn new(prepared: &Program, original: &Target, derivative: Derivative, flow: Flow) -> Composition {
+    pub fn new(
+        prepared: &Program,
+        original: &Target,
+        derivative: Derivative,
+        flow: Flow,
+        names: &Names,
+    ) -> Composition {
         let first = prepared.routines.len();
         let params = derivative.routines[0].signature.params.clone();
         let arguments: Vec<_> = params.into_iter().zip(derivative.parameters).collect();
@@ -54,6 +61,13 @@ impl Composition {
         };
         let mut program = prepared.clone();
         program.routines.extend(derivative.routines);
+        // What the user has written for the first mode is supplied to the second.
+        for declared in prepared.declared.values() {
+            if let Declared::Supplied(name) = declared {
+                let own = names.prefixed(if flow == Flow::Reverse { "a$" } else { "t$" }, name);
+                program.declared.insert(own.clone(), Declared::Supplied(own));
+            }
+        }
         Composition { program, target, arguments, first }
     }
 

@@ -41,6 +41,8 @@ pub struct Job {
     pub checkpoints: Vec<Name>,
     /// Routines whose loop an adjoint reverses with this many snapshots.
     pub snapshots: Vec<(Name, u32)>,
+    /// Routines whose loop iterates to convergence, so that an adjoint need record only its end.
+    pub fixed_points: Vec<Name>,
     /// Every local variable keeps its value between calls, as under `-fno-automatic`.
     pub static_locals: bool,
 }
@@ -48,6 +50,14 @@ pub struct Job {
 impl Job {
     /// What is wrong with the combination of options, and the remedy.
     pub fn usage_error(&self) -> Option<(&'static str, &'static str)> {
+        let is_first_adjoint = |sweep| matches!(sweep, Sweep::Adjoint | Sweep::AdjointHalves);
+        if !self.fixed_points.is_empty() && !self.sweeps().all(is_first_adjoint) {
+            let remedy = "use `--mode reverse` with `--order 1`, and no driver but `gradient` and `jacobian`";
+            return Some(("`--fixed-point` applies to first-order adjoints alone", remedy));
+        }
+        if self.snapshots.iter().any(|(name, _)| self.fixed_points.contains(name)) {
+            return Some(("`--fixed-point` and `--snapshots` name the same routine", "choose one of the two"));
+        }
         if self.has_checkpoints() && !self.sweeps().any(Sweep::is_adjoint) {
             return Some(("`--checkpoint` and `--snapshots` apply to adjoints alone", "use `--mode reverse`"));
         }
@@ -104,7 +114,7 @@ impl Job {
     }
 
     pub(crate) fn has_checkpoints(&self) -> bool {
-        !self.checkpoints.is_empty() || !self.snapshots.is_empty()
+        !self.checkpoints.is_empty() || !self.snapshots.is_empty() || !self.fixed_points.is_empty()
     }
 
     /// The derivative routines that the job calls for.

@@ -8,7 +8,7 @@ use crate::derivative::{Derivative, Target};
 use crate::job::{Driver, Job, Mode};
 use crate::names::Names;
 use crate::prepare::{self, Prepared};
-use crate::reverse::{self, Shape};
+use crate::reverse::{self, Reversal, Shape};
 use crate::shadows::Width;
 use crate::sparse::Handles;
 use crate::{forward, tape};
@@ -113,7 +113,7 @@ impl Sweep {
             Sweep::Adjoint | Sweep::AdjointHalves => self.adjoint(program, target, name, context, diagnostics)?,
             Sweep::SecondAdjoint => {
                 let adjoint = self.adjoint(program, target, &names.global(&[name, "a"]), context, diagnostics)?;
-                let composition = Composition::new(program, target, adjoint, Flow::Reverse);
+                let composition = Composition::new(program, target, adjoint, Flow::Reverse, names);
                 let analysis = Analysis::new(&composition.program);
                 let activity = prepare::activity(&analysis, &composition.target, &prepared.passive)?;
                 let mut second = forward::differentiate(
@@ -149,16 +149,22 @@ impl Sweep {
         for name in &job.checkpoints {
             checkpoints.extend(prepared.copies_of(name, "--checkpoint")?);
         }
-        let mut snapshots = Vec::new();
+        let mut loops = Vec::new();
+        for name in &job.fixed_points {
+            let copies = prepared.copies_of(name, "--fixed-point")?;
+            loops.extend(copies.into_iter().map(|copy| (copy, Reversal::FixedPoint(name.clone()))));
+        }
         for (name, count) in &job.snapshots {
-            snapshots.extend(prepared.copies_of(name, "--snapshots")?.into_iter().map(|name| (name, *count)));
+            loops.extend(
+                prepared.copies_of(name, "--snapshots")?.into_iter().map(|name| (name, Reversal::Snapshots(*count))),
+            );
         }
         let options = reverse::Options {
             shape: if self == Sweep::AdjointHalves { Shape::Halves } else { Shape::Whole },
             is_differentiated: self == Sweep::SecondAdjoint,
             passive: &prepared.passive,
             checkpoints: &checkpoints,
-            snapshots: &snapshots,
+            loops: &loops,
             repeat_flag: prepared.repeat_flag.as_ref(),
         };
         let (derivative, found) = reverse::differentiate(program, target, options, name, names)?;

@@ -19,13 +19,21 @@ pub struct Program {
     pub files: BTreeMap<FileId, (String, Arc<[u8]>)>,
 }
 
+/// The routines that do a linear step with the help of a library.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tuned {
+    pub routine: Name,
+    /// Packs the step's matrix.
+    pub gather: Name,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Declared {
     /// It has no source, changes the values of the arguments at these positions, and does nothing else.
     ChangesValues(Vec<usize>),
     /// It changes no value that counts, and does nothing unless the arguments that it `requires` are all
     /// active. If it is linear, a `tuned` routine may do the same to derivatives.
-    ChangesDerivatives { requires: Vec<usize>, tuned: Option<Name> },
+    ChangesDerivatives { requires: Vec<usize>, tuned: Option<Tuned> },
     /// The user writes the derivative of the routine of this name, with all its floating-point arguments.
     Supplied(Name),
 }

@@ -81,6 +81,10 @@ pub struct JobArgs {
     #[arg(long, value_name = "NAME=N", value_parser = snapshots, value_delimiter = ',', help_heading = OUTPUT)]
     snapshots: Vec<(Name, u32)>,
 
+    /// Routines that iterate to convergence: the adjoint records one iteration, and reverses it until it converges too
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    fixed_point: Vec<Name>,
+
     /// The character in new names: $, or _ for standard Fortran
     #[arg(long, value_name = "CHAR", value_parser = separator, default_value = "$", help_heading = OUTPUT)]
     separator: char,
@@ -165,6 +169,7 @@ impl JobArgs {
             monitor: self.monitor,
             bindings: distinct(&self.bind),
             checkpoints: distinct(&self.checkpoint),
+            fixed_points: distinct(&self.fixed_point),
             snapshots: distinct(&self.snapshots),
             static_locals: self.static_locals,
         }

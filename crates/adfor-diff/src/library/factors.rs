@@ -9,7 +9,7 @@ use adfor_ir::{
 };
 
 use super::Library;
-use super::templates::{Precision, templates};
+use super::templates::{Precision, named};
 
 /// The positions of a routine's arguments.
 pub struct Form {
@@ -183,7 +183,7 @@ impl Group<'_> {
             },
             _ => "readsall",
         };
-        let mut reader = templates().find(|template| template.name == name)?.routine(site.precision, 1);
+        let mut reader = named(name).routine(site.precision, 1);
         reader.signature.name = "(reader)".into();
         let args = vec![rows, columns, matrix, leading];
         *body.last_mut()? = Stmt::call(Call { args, ..Call::external(reader.name().clone(), []) });

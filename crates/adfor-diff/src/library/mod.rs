@@ -8,9 +8,9 @@ mod templates;
 use std::collections::{BTreeSet, HashMap};
 
 use adfor_analysis::{Activity, for_each_call};
-use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId, Tuned};
 
-use self::templates::{Kind, Precision, Template, templates};
+use self::templates::{Kind, Precision, Template, named, templates};
 use crate::names::Names;
 
 #[derive(Default)]
@@ -77,7 +77,6 @@ impl Adoption<'_> {
                 out.push(stmt.with_blocks(|inner| self.spare(inner, sites)));
                 continue;
             };
-            let named = |name| templates().find(|template| template.name == name).expect("the forms name templates");
             let rule = named(site.form.name);
             let written = rule.listed(&rule.routine(site.precision, self.order));
             let values = Callee::External(self.original(&site.precision.name(rule.name).into(), &written));
@@ -123,8 +122,8 @@ impl Adoption<'_> {
         match template.kind {
             Kind::Rule => self.program.routines.push(routine),
             Kind::Step => {
-                let tuned = templates().find(|other| Some(other.name) == template.tuned);
-                let tuned = tuned.map(|tuned| self.add(tuned, precision));
+                let mut add = |name| self.add(named(name), precision);
+                let tuned = template.tuned.map(|routine| Tuned { routine: add(routine), gather: add("gather") });
                 self.program.declared.insert(name.clone(), Declared::ChangesDerivatives { requires: listed, tuned });
                 self.program.routines.push(routine);
             }

@@ -60,6 +60,10 @@ pub fn templates() -> impl Iterator<Item = Template> {
     })
 }
 
+pub fn named(name: &str) -> Template {
+    templates().find(|template| template.name == name).expect("the tests use every name")
+}
+
 impl Template {
     /// `order` is the highest order of derivative that the job takes.
     pub fn routine(&self, precision: Precision, order: u32) -> Routine {

@@ -20,14 +20,13 @@ struct Schedule {
 
 impl Reverser<'_> {
     /// The loop is a DO from 1, or a DO WHILE, whose body is the call.
-    pub(super) fn binomial_loop(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
+    pub(super) fn binomial_loop(&mut self, stmt: &Stmt, snapshots: u32, written: &ClassSet) -> Fragment {
         let step = &stmt.blocks()[0][0];
         let callee = self.version.callee(step).expect("the loop is active");
         let [at, end, used, counter] = [(); 4].map(|()| self.draft.temporary("k", Type::INTEGER));
-        let snapshots = self.plan.snapshots_for(self.version, stmt).expect("the caller has checked");
         let schedule = Schedule { snapshots, at, end, used, counter };
         let mut memo = Memo::default();
-        let rerun = self.rerun(stmt, step, callee, written, &mut memo);
+        let rerun = self.rerun(stmt, step, Some(callee.frame.routine), written, &mut memo);
         let snapshot = |this: &Self, from_copies| {
             this.seal(this.join([this.record_inputs(&rerun, true, from_copies), this.record([at])]))
         };

@@ -50,7 +50,8 @@ impl Reverser<'_> {
     pub(super) fn call_returning(&mut self, stmt: &Stmt, written: &ClassSet, taken: Option<SymbolId>) -> Fragment {
         let StmtKind::Call { result, .. } = stmt.kind else { unreachable!("the caller has matched a call") };
         let callee = self.version.callee(stmt);
-        let mut fragment = match callee {
+        let outside = self.outside_call(stmt, written, taken);
+        let mut fragment = outside.unwrap_or_else(|| match callee {
             None => Fragment::passive(std::slice::from_ref(stmt)),
             Some(callee) if self.plan.is_checkpointed(callee) => self.checkpoint(stmt, callee, written, taken),
             Some(callee) => {
@@ -64,7 +65,7 @@ impl Reverser<'_> {
                 let forward = vec![self.record_call(callee, args, &bounds, taken).at(stmt.span)];
                 self.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
             }
-        };
+        });
         let has_adjoint = callee.is_some_and(|callee| callee.active_ports().last() == Some(&true));
         if let Some(result) = result.filter(|&result| !has_adjoint && self.version.needed_after(stmt, result)) {
             fragment.backward.extend(self.shadows.zero(&mut self.draft, &result.into()));
@@ -154,23 +155,34 @@ impl Reverser<'_> {
         code: &mut Block,
     ) -> Vec<Option<Expr>> {
         let args = arguments(self.version, stmt);
-        let adjoint = |(arg, is_active): (Arg, bool)| {
-            let (Arg::Value(value), true) = (arg, is_active) else { return None };
-            let place = match value.as_place() {
-                Some(place) if self.draft.routine[place.symbol].is_storage() => {
-                    self.remembered_place(place, stmt, written, memo)
-                }
-                constant => {
-                    let dims = constant.map(|place| self.draft.routine[place.symbol].dims.clone()).unwrap_or_default();
-                    let stand_in = self.draft.unshared("u", value.ty);
-                    self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
-                    code.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
-                    stand_in.into()
-                }
-            };
-            self.shadows.actuals(&mut self.draft, &place).pop()
+        let adjoint = |(arg, is_active): (Arg, bool)| match arg {
+            Arg::Value(value) if is_active => self.adjoint_argument(&value, stmt, written, memo, code),
+            _ => None,
         };
         args.into_iter().zip(callee.active_ports()).map(adjoint).collect()
+    }
+
+    pub(super) fn adjoint_argument(
+        &mut self,
+        value: &Expr,
+        stmt: &Stmt,
+        written: &ClassSet,
+        memo: &mut Memo,
+        code: &mut Block,
+    ) -> Option<Expr> {
+        let place = match value.as_place() {
+            Some(place) if self.draft.routine[place.symbol].is_storage() => {
+                self.remembered_place(place, stmt, written, memo)
+            }
+            constant => {
+                let dims = constant.map(|place| self.draft.routine[place.symbol].dims.clone()).unwrap_or_default();
+                let stand_in = self.draft.unshared("u", value.ty);
+                self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
+                code.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
+                stand_in.into()
+            }
+        };
+        self.shadows.actuals(&mut self.draft, &place).pop()
     }
 
     /// An adjoint lives from its array's DEALLOCATE back to its ALLOCATE.

@@ -5,10 +5,12 @@
 mod binomial;
 mod calls;
 mod control;
+mod fixed_point;
 mod fragment;
 mod halves;
 mod movers;
 mod outline;
+mod outside;
 mod replay;
 mod rerun;
 mod sequence;
@@ -22,7 +24,7 @@ mod transpose;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
-use adfor_analysis::{Activity, Analysis, ClassSet, ContextId, Flow, Liveness, Version};
+use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Version};
 use adfor_ir::normalize::Labels;
 use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
@@ -44,6 +46,14 @@ pub enum Shape {
     Halves,
 }
 
+/// How the main loop of a routine is reversed, if not from a record of all its iterations.
+#[derive(Clone)]
+pub enum Reversal {
+    Snapshots(u32),
+    /// With the routine's name in the source.
+    FixedPoint(Name),
+}
+
 /// The names in these lists are those of the program, not of the source.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
@@ -52,7 +62,7 @@ pub struct Options<'a> {
     pub is_differentiated: bool,
     pub passive: &'a [Name],
     pub checkpoints: &'a [Name],
-    pub snapshots: &'a [(Name, u32)],
+    pub loops: &'a [(Name, Reversal)],
     pub repeat_flag: Option<&'a RepeatFlag>,
 }
 
@@ -70,8 +80,8 @@ struct Plan<'a> {
     halves: HashMap<ContextId, (Name, Name)>,
     /// The COMMON that a call of the top may write.
     written_globals: ClassSet,
-    /// The routines that are the bodies of loops with snapshots, each with their number.
-    steps: HashMap<Name, u32>,
+    /// The routines that are the bodies of such loops.
+    steps: HashMap<Name, Reversal>,
     helpers: RefCell<movers::Helpers>,
 }
 
@@ -80,10 +90,10 @@ impl Plan<'_> {
         self.options.checkpoints.contains(version.routine.name())
     }
 
-    /// The number of snapshots, if the loop is one around a step.
-    fn snapshots_for(&self, version: Version, stmt: &Stmt) -> Option<u32> {
+    /// How to reverse a loop, if it is one around a step.
+    fn reversal_of(&self, version: Version, stmt: &Stmt) -> Option<&Reversal> {
         let [call @ Stmt { kind: StmtKind::Call { .. }, .. }] = &stmt.blocks().first()?[..] else { return None };
-        self.steps.get(version.callee(call)?.routine.name()).copied()
+        self.steps.get(version.callee(call)?.routine.name())
     }
 }
 
@@ -122,11 +132,10 @@ pub fn differentiate(
 ) -> Result<(Derivative, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut program = program.clone();
     program.routines.iter_mut().for_each(|routine| structure::restructure(routine, names));
-    let (steps, outlined) = outline::outline_loops(&mut program, target, options.snapshots, name, names)?;
+    let (steps, outlined) = outline::outline_loops(&mut program, target, options.loops, name, names)?;
     let analysis = Analysis::new(&program);
     let activity = prepare::activity(&analysis, target, options.passive)?;
     let top = activity.top();
-    refuse_declared_calls(&activity)?;
 
     let mut halves = HashMap::new();
     for (id, stem) in version_names(&activity, names, name) {
@@ -134,13 +143,17 @@ pub fn differentiate(
         let record = if is_whole { stem.clone() } else { names.global(&[&stem, "forth"]) };
         halves.insert(id, (record, if id == top.id { stem } else { names.global(&[&stem, "back"]) }));
     }
-    let is_rerun = |version: Version| options.checkpoints.contains(version.routine.name());
+    let is_rerun = |version: Version| {
+        let name = version.routine.name();
+        options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))
+    };
+    let supplies = program.declared.values().any(|declared| matches!(declared, adfor_ir::Declared::Supplied(_)));
     let plan = Plan {
         options,
         names,
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
         stability: Stability::new(&activity, options.shape == Shape::Whole, &is_rerun),
-        liveness: (!options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
+        liveness: (supplies || !options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
         overlapping: calls::overlapping_versions(&activity),
         top: top.id,
         halves,
@@ -163,22 +176,6 @@ pub fn differentiate(
     routines.extend(inner.into_iter().chain(outlined).chain(plan.helpers.take().into_routines()));
     routines.iter_mut().skip(1).for_each(adfor_ir::normalize::remove_unused_declarations);
     Ok((Derivative { routines, parameters }, plan.layout.diagnostics.take()))
-}
-
-fn refuse_declared_calls(activity: &Activity) -> Result<(), Vec<Diagnostic>> {
-    let mut errors = Vec::new();
-    for version in activity.versions() {
-        adfor_ir::walk_stmts(&version.routine.body, &mut |stmt| {
-            let StmtKind::Call { call, .. } = &stmt.kind else { return };
-            if activity.analysis.declared(call).is_some()
-                && (version.calls_supplied(stmt) || version.callee(stmt).is_some())
-            {
-                let cause = "reverse mode has no rule for this supplied or library routine";
-                errors.push(Diagnostic::error("unsupported", stmt.span, cause, "pass its source, or use forward mode"));
-            }
-        });
-    }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 impl<'a> Reverser<'a> {

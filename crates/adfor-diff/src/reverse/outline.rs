@@ -1,4 +1,4 @@
-//! For `--snapshots`: makes a routine of the body of a loop, so that each step is one call whose
+//! For `--snapshots` and `--fixed-point`: makes a routine of the body of a loop, so that each step is one call whose
 //! arguments are all its state.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -10,6 +10,7 @@ use adfor_ir::{
     Span, Stmt, StmtKind, SymbolId, Type, walk_stmts,
 };
 
+use super::Reversal;
 use super::structure::references;
 use crate::derivative::Target;
 use crate::draft::Draft;
@@ -17,23 +18,24 @@ use crate::extent::has_extent;
 use crate::names::Names;
 use crate::pieces::holds_call;
 
-/// The number of snapshots for each new routine, and those routines.
-type Outlined = (HashMap<Name, u32>, Vec<Routine>);
+/// How to reverse the loop around each new routine, and those routines.
+type Outlined = (HashMap<Name, Reversal>, Vec<Routine>);
 
 pub fn outline_loops(
     program: &mut Program,
     target: &Target,
-    snapshots: &[(Name, u32)],
+    loops: &[(Name, Reversal)],
     stem: &Name,
     names: &Names,
 ) -> Result<Outlined, Vec<Diagnostic>> {
     let (mut counts, mut steps) = (HashMap::new(), Vec::new());
     for (number, routine) in program.routines.iter_mut().enumerate() {
-        let Some(&(_, count)) = snapshots.iter().find(|(name, _)| name == routine.name()) else { continue };
+        let Some((_, reversal)) = loops.iter().find(|(name, _)| name == routine.name()) else { continue };
         let sized = if number == target.top.index() { &target.sized[..] } else { &[] };
         let mut outliner = Outliner {
             draft: Draft::new(routine.clone(), names),
             labels: Labels::of(routine),
+            reversal,
             stem,
             sized,
             entry: Block::new(),
@@ -42,7 +44,12 @@ pub fn outline_loops(
         };
         let mut body = routine.body.clone();
         outliner.block(&mut body);
-        if outliner.steps.is_empty() {
+        if matches!(reversal, Reversal::FixedPoint(_)) && outliner.steps.len() != 1 {
+            let cause =
+                format!("`--fixed-point` names this routine, which has {} loops that iterate", outliner.steps.len());
+            let remedy = "name a routine that holds the iteration, and no other loop with an exit";
+            outliner.errors.push(Diagnostic::error("bad-fixed-point", routine.span, cause, remedy));
+        } else if outliner.steps.is_empty() {
             let cause = "`--snapshots` names this routine, which has no loop around a call";
             outliner.errors.push(Diagnostic::error(
                 "bad-checkpoint",
@@ -55,7 +62,7 @@ pub fn outline_loops(
             return Err(outliner.errors);
         }
         *routine = Routine { body: [outliner.entry, body].concat(), ..outliner.draft.routine };
-        counts.extend(outliner.steps.iter().map(|step| (step.name().clone(), count)));
+        counts.extend(outliner.steps.iter().map(|step| (step.name().clone(), reversal.clone())));
         steps.append(&mut outliner.steps);
     }
     program.routines.extend(steps.iter().cloned());
@@ -65,6 +72,7 @@ pub fn outline_loops(
 struct Outliner<'a> {
     draft: Draft<'a>,
     labels: Labels,
+    reversal: &'a Reversal,
     stem: &'a Name,
     sized: &'a [SymbolId],
     /// Keeps the bounds that arrays have on entry.
@@ -93,6 +101,13 @@ fn labels_in(stmts: &[Stmt]) -> HashSet<Label> {
 }
 
 impl Outliner<'_> {
+    fn chooses(&self, body: &[Stmt], counter: Option<SymbolId>) -> bool {
+        match self.reversal {
+            Reversal::Snapshots(_) => has_call(body),
+            Reversal::FixedPoint(_) => super::fixed_point::iterates(body, counter),
+        }
+    }
+
     fn block(&mut self, block: &mut Block) {
         let mut rest = std::mem::take(block);
         while !rest.is_empty() {
@@ -114,13 +129,15 @@ impl Outliner<'_> {
                     self.replace(stmts, None, span, block);
                     block.push(StmtKind::Label(done).into());
                 }
-                StmtKind::While { condition, mut body } if has_call(&body) => {
+                StmtKind::While { condition, mut body } if self.chooses(&body, None) => {
                     let done = self.labels.fresh();
                     body.insert(0, Stmt::when(!condition, vec![StmtKind::Goto(done).into()]));
                     self.replace(body, None, span, block);
                     block.push(StmtKind::Label(done).into());
                 }
-                StmtKind::Do(do_loop) if has_call(&do_loop.body) => self.counted(*do_loop, span, block),
+                StmtKind::Do(do_loop) if self.chooses(&do_loop.body, Some(do_loop.control.variable)) => {
+                    self.counted(*do_loop, span, block)
+                }
                 _ => {
                     stmts[0].blocks_mut().into_iter().for_each(|inner| self.block(inner));
                     block.append(&mut stmts);
@@ -133,7 +150,7 @@ impl Outliner<'_> {
     fn loop_of_jumps(&self, stmts: &[Stmt]) -> usize {
         let StmtKind::Label(start) = stmts[0].kind else { return 0 };
         let last = stmts.iter().rposition(|stmt| references(std::slice::from_ref(stmt)).contains_key(&start));
-        last.filter(|&last| has_call(&stmts[..=last])).map_or(0, |last| last + 1)
+        last.filter(|&last| self.chooses(&stmts[..=last], None)).map_or(0, |last| last + 1)
     }
 
     /// The counter becomes part of the state.
@@ -227,7 +244,12 @@ impl Outliner<'_> {
             source.commons.iter().flat_map(|common| common.members.iter().copied()).collect();
         let initialised: HashSet<SymbolId> = source.data.iter().flat_map(crate::prepare::initialised).collect();
         let stays = |id: &SymbolId| {
-            in_common.contains(id) || initialised.contains(id) || matches!(source[*id].role, Role::Constant(_))
+            // A temporary array lives within one statement of the user's.
+            let is_temporary = source[*id].generated && source[*id].role == Role::Allocatable;
+            is_temporary
+                || in_common.contains(id)
+                || initialised.contains(id)
+                || matches!(source[*id].role, Role::Constant(_))
         };
         let mut params: Vec<SymbolId> = named.into_iter().filter(|id| !stays(id)).collect();
         let mut shapes = Vec::new();

@@ -3,7 +3,8 @@
 
 use adfor_analysis::{ClassSet, RoutineId, Version, ports};
 use adfor_ir::{
-    Arg, Block, Diagnostic, Dim, Expr, ExprKind, Length, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    Arg, Block, Diagnostic, Dim, Expr, ExprKind, Length, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol,
+    SymbolId, Type,
 };
 use indexmap::IndexMap;
 
@@ -48,7 +49,7 @@ impl Reverser<'_> {
         taken: Option<SymbolId>,
     ) -> Fragment {
         let mut memo = Memo::default();
-        let rerun = self.rerun(stmt, stmt, callee, written, &mut memo);
+        let rerun = self.rerun(stmt, stmt, Some(callee.frame.routine), written, &mut memo);
         let Fragment { mut forward, backward, .. } =
             self.join([false, true].map(|changing| self.record_inputs(&rerun, changing, false)));
         let again = self.record_and_reverse(stmt, callee, &rerun, written, &mut memo);
@@ -58,7 +59,7 @@ impl Reverser<'_> {
     }
 
     /// The original call, which sets `taken` where it would jump.
-    fn call_noting_return(&mut self, stmt: &Stmt, taken: Option<SymbolId>) -> Block {
+    pub(super) fn call_noting_return(&mut self, stmt: &Stmt, taken: Option<SymbolId>) -> Block {
         let mut call = stmt.clone();
         let (Some(taken), StmtKind::Call { call: inner, .. }) = (taken, &mut call.kind) else { return vec![call] };
         let (done, mut landings) = (self.labels.fresh(), Block::new());
@@ -121,18 +122,20 @@ impl Reverser<'_> {
         self.join(parts)
     }
 
-    /// `scope` is the call, or the loop around it.
+    /// `scope` is the call, or the loop around it. A `callee` without source reads and writes all its arguments.
     pub(super) fn rerun(
         &mut self,
         scope: &Stmt,
         call: &Stmt,
-        callee: Version,
+        callee: Option<RoutineId>,
         written: &ClassSet,
         memo: &mut Memo,
     ) -> Rerun {
-        let (analysis, id) = (self.version.analysis(), callee.frame.routine);
-        self.refuse_unrepeatable(id);
-        let live = self.plan.liveness.as_ref().expect("a job that reruns has it").on_entry(id);
+        let analysis = self.version.analysis();
+        callee.into_iter().filter(|_| !self.version.calls_supplied(call)).for_each(|id| self.refuse_unrepeatable(id));
+        let liveness = self.plan.liveness.as_ref().expect("a job that reruns has it");
+        let live = callee.map(|id| liveness.on_entry(id).clone()).unwrap_or_default();
+        let source = callee.map(|id| analysis.routine(id));
         let (lost, args) = (self.lost_from(scope), arguments(self.version, call));
         let mut rerun = Rerun {
             args: args.clone(),
@@ -142,9 +145,10 @@ impl Reverser<'_> {
             leave: Block::new(),
         };
         let mut read_commons = live.intersection(analysis.storage.globals());
-        let mut uses: IndexMap<SymbolId, Vec<(usize, SymbolId)>> = IndexMap::new();
-        for (position, (arg, port)) in args.iter().zip(ports(callee.routine)).enumerate() {
-            let (Arg::Value(value), Some(port)) = (arg, port) else { continue };
+        let mut uses: IndexMap<SymbolId, Vec<(usize, Option<SymbolId>)>> = IndexMap::new();
+        for (position, arg) in args.iter().enumerate() {
+            let Arg::Value(value) = arg else { continue };
+            let port = source.and_then(|source| ports(source).nth(position)?);
             let variable = value.as_place().filter(|place| self.draft.routine[place.symbol].is_storage());
             match variable {
                 Some(place)
@@ -183,15 +187,16 @@ impl Reverser<'_> {
         }
         let mut seen = ClassSet::default();
         for (&variable, positions) in &uses {
-            let is = |classes: &ClassSet| {
-                positions.iter().any(|&(_, port)| classes.contains(analysis.storage.class(id, port)))
-            };
-            let (is_read, is_written) = (is(live), is(&analysis.effects(id).writes));
+            let (is_read, is_written) = callee.map_or((true, true), |id| {
+                let own = || positions.iter().filter_map(|&(_, port)| Some(analysis.storage.class(id, port?)));
+                let is = |classes: &ClassSet| own().any(|class| classes.contains(class));
+                (is(&live), is(&analysis.effects(id).writes))
+            });
             if self.is_in(variable, &seen) && self.is_in(variable, written) {
                 self.refuse_rerun(call, &self.draft.routine.read(variable), "may overlap another argument");
             }
             seen.insert(self.version.class(variable));
-            let (original, copy, count) = self.copy_variable(call, callee, variable, positions, &mut rerun, memo);
+            let (original, copy, count) = self.copy_variable(call, source, variable, positions, &mut rerun, memo);
             rerun.copies.push(Copy { original, copy, count, is_read, is_written });
         }
 
@@ -229,21 +234,21 @@ impl Reverser<'_> {
     fn copy_variable(
         &mut self,
         call: &Stmt,
-        callee: Version,
+        callee: Option<&Routine>,
         variable: SymbolId,
-        positions: &[(usize, SymbolId)],
+        positions: &[(usize, Option<SymbolId>)],
         rerun: &mut Rerun,
         memo: &mut Memo,
     ) -> (Expr, SymbolId, Option<Expr>) {
         let symbol = self.version.routine[variable].clone();
         let args = arguments(self.version, call);
         let place = |position: usize| args[position].as_place().expect("these are variables").clone();
-        let (first, port) = positions[0];
+        let (first, dummy) = (positions[0].0, callee.zip(positions[0].1).filter(|_| positions.len() == 1));
         let copy = self.draft.routine.add(Symbol {
             length: symbol.length.clone(),
             ..Symbol::local(self.plan.names.prefixed("c$", &symbol.name), symbol.ty)
         });
-        let is_irregular = |&(position, _): &(usize, SymbolId)| {
+        let is_irregular = |&(position, _): &(usize, Option<SymbolId>)| {
             let place = place(position);
             place.substring.is_some() || (!place.subscripts.is_empty() && self.draft.routine.place_rank(&place) > 0)
         };
@@ -259,7 +264,7 @@ impl Reverser<'_> {
             );
             return (self.draft.routine.read(variable), copy, None);
         };
-        let is_one_element = positions.len() == 1 && !callee.routine[port].is_array();
+        let is_one_element = dummy.is_some_and(|(callee, port)| !callee[port].is_array());
         if !symbol.is_array() || is_one_element {
             positions
                 .iter()
@@ -272,7 +277,7 @@ impl Reverser<'_> {
         }
 
         // What the callee declares is exact; the caller's whole array may be far larger.
-        let declared = (positions.len() == 1).then(|| self.declared_extent(callee, port, &args)).flatten();
+        let declared = dummy.and_then(|(callee, port)| self.declared_extent(callee, port, &args));
         let dims = self.dims_on_entry(variable);
         let (original, count) = match declared {
             Some(count) => (place(first), count),
@@ -326,8 +331,8 @@ impl Reverser<'_> {
     }
 
     /// The elements of a dummy array, in terms of the call's arguments.
-    fn declared_extent(&self, callee: Version, port: SymbolId, args: &[Arg]) -> Option<Expr> {
-        let (routine, actual) = (callee.routine, &args[ports(callee.routine).position(|own| own == Some(port))?]);
+    fn declared_extent(&self, routine: &Routine, port: SymbolId, args: &[Arg]) -> Option<Expr> {
+        let actual = &args[ports(routine).position(|own| own == Some(port))?];
         let is_alike = matches!(actual, Arg::Value(value) if value.ty.same_storage(routine[port].ty) && routine[port].length.is_none());
         // A constant bound may be more than the caller has.
         let mut is_known = is_alike && has_extent(routine, port, &[]) && routine.element_count(port).is_none();

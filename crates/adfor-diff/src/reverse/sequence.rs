@@ -6,9 +6,9 @@ use adfor_analysis::ClassSet;
 use adfor_ir::{Block, Expr, Label, Stmt, StmtKind, SymbolId, walk_stmts};
 use indexmap::IndexMap;
 
-use super::Reverser;
 use super::fragment::{Fragment, Scalars};
 use super::replay::{CHEAP, cost};
+use super::{Reversal, Reverser};
 use crate::linear::{Grouping, Piece, pieces};
 
 /// Bounds the time that each statement takes.
@@ -114,8 +114,11 @@ impl Reverser<'_> {
             Part::Piece(Piece::Run(run)) => self.run(run, written),
             Part::Piece(Piece::Other(stmt)) => match &stmt.kind {
                 StmtKind::If { arms, otherwise } => self.branches(stmt, arms, otherwise, written),
-                StmtKind::Do(_) | StmtKind::While { .. } if self.plan.snapshots_for(self.version, stmt).is_some() => {
-                    self.binomial_loop(stmt, written)
+                StmtKind::Do(_) | StmtKind::While { .. } if self.plan.reversal_of(self.version, stmt).is_some() => {
+                    match self.plan.reversal_of(self.version, stmt).expect("the guard has found it") {
+                        &Reversal::Snapshots(count) => self.binomial_loop(stmt, count, written),
+                        Reversal::FixedPoint(name) => self.fixed_point_loop(stmt, name, written),
+                    }
                 }
                 StmtKind::Do(do_loop) => self.do_loop(stmt, do_loop, written),
                 StmtKind::While { condition, body } => self.while_loop(stmt, condition, body, written),

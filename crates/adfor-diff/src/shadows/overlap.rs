@@ -29,7 +29,7 @@ impl Shadows<'_> {
     }
 
     /// A variable shaped like the whole class, which is not used itself, and its shadow.
-    fn whole(&mut self, draft: &mut Draft, class: Class) -> (SymbolId, Shadow) {
+    pub fn whole(&mut self, draft: &mut Draft, class: Class) -> (SymbolId, Shadow) {
         if let Some(whole) = self.wholes.get(&class) {
             return whole.clone();
         }

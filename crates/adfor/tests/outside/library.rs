@@ -63,6 +63,21 @@ fn second_order_with_constant_vectors() {
 }
 
 #[test]
+fn reverse() {
+    check(8, ALL, "--mode reverse --driver jacobian", "JACOBIAN");
+}
+
+#[test]
+fn reverse_in_single_precision_with_constant_matrices() {
+    check(4, VECTORS, "--mode reverse --driver jacobian", "JACOBIAN");
+}
+
+#[test]
+fn second_order_adjoint() {
+    check(8, ALL, "--mode reverse --driver hessvec", "HESSVEC");
+}
+
+#[test]
 fn taylor_coefficients() {
     check(8, ALL, "--mode taylor --order 3", "TAYLOR");
 }

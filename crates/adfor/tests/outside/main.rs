@@ -1,5 +1,6 @@
-//! The monitor, and routines that adfor does not differentiate itself.
+//! The monitor, fixed points, and routines that adfor does not differentiate itself.
 
+mod fixed_point;
 mod library;
 mod monitor;
 mod overrides;

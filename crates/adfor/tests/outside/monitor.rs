@@ -66,6 +66,16 @@ fn forward() {
 }
 
 #[test]
+fn reverse() {
+    reports_each_event("--mode reverse");
+}
+
+#[test]
+fn a_checkpoint_counts_nothing_again() {
+    reports_each_event("--mode reverse --checkpoint root");
+}
+
+#[test]
 fn a_second_sweep_counts_nothing() {
     reports_each_event("--pmax 1");
 }

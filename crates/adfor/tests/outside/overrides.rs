@@ -1,8 +1,8 @@
 //! `--passive`, `--supplied`, `--elementary` and `--bind`: skeletons, reports and refusals. Their
 //! derivatives are tested by the cases in `fortran-tests/outside`.
 
-use crate::FC;
 use crate::sandbox::Sandbox;
+use crate::{FC, RUNTIME};
 
 const TOP: &str = "      subroutine top(n, x, f, user)
       double precision x(n), f, w(3), table, user, p
@@ -33,15 +33,22 @@ const JOB: &str = "adfor gen --top top --indep x --dep f -o d.f top.f";
 #[test]
 fn writes_skeletons_that_fit_the_calls() {
     let job = format!("{JOB} --supplied fill,square --elementary table --bind user=square");
+    let sandbox = sandbox();
+    sandbox.output(RUNTIME);
     for (options, signatures) in [
         ("", ["g$fill(g$p$, n, x, g$x, ldg$x, arg3, arg4, g$arg4, ldg$arg4, w, g$w, ldg$w)", "g$square(g$p$, x, g$x,"]),
+        ("--mode reverse", ["a$fill(n, x, a$x, arg3, arg4, a$arg4, w, a$w)", "a$square(x, a$x, square, a$result)"]),
+        (
+            "--mode reverse --order 2",
+            ["g$fill(g$p$, n,", "g$a$square(g$p$, x, g$x, ldg$x, a$x, g$a$x, ldg$a$x, square,"],
+        ),
+        ("--mode taylor --order 3", ["t$fill(g$p$, g$d$, n, x, t$x, ldg$x, arg3,", "t$square(g$p$, g$d$, x,"]),
         (
             "--order 2 --width 1",
             ["h$fill(g$p$, n, x, g$x, h$x, ldg$x, arg3,", "square, g$result, h$result, ldg$result)"],
         ),
     ] {
-        let sandbox = sandbox();
-        let report = sandbox.output(&format!("{job} {options} --skeleton mine.f 2>&1"));
+        let report = sandbox.output(&format!("rm -f mine.f && {job} {options} --skeleton mine.f 2>&1"));
         for part in signatures.into_iter().chain(["table$d(order, x, d)"]) {
             assert!(report.contains(part), "{part}\n{report}");
         }

@@ -58,6 +58,19 @@ fn second_order() {
 }
 
 #[test]
+fn reverse() {
+    check("--mode reverse --driver gradient", GRADIENT, FIRST);
+}
+
+#[test]
+fn second_order_adjoint() {
+    let call = "double precision :: v(2, 2) = reshape([1, 0, 0, 1], [2, 2])
+        call top_hvp(x, f, g, 2, v, 2, h, 2)
+        print '(4f8.4)', h";
+    check("--mode reverse --driver hessvec", call, SECOND);
+}
+
+#[test]
 fn taylor_coefficients() {
     let call = "double precision :: t(2, 2) = reshape([1, 0, 0, 0], [2, 2])
         call t_top(1, 2, x, t, 1, f, g, 1)

@@ -48,3 +48,40 @@ subroutine t_cube(p, d, u, tu, ldu, c, tc, ldc)
   if (d == 2) tc(:p, 2) = tc(:p, 2) + 3*u*tu(:p, 1)**2
   c = u**3
 end subroutine
+
+subroutine a_times(n, u, au, v, av, w, aw)
+  double precision :: u(n), au(n), v(n), av(n), w(n), aw(n)
+  w = u*v
+  au = au + v*aw
+  av = av + u*aw
+  aw = 0
+end subroutine
+
+subroutine a_cube(u, au, c, ac)
+  double precision :: u, au, c, ac
+  c = u**3
+  au = au + 3*u**2*ac
+  ac = 0
+end subroutine
+
+subroutine g_a_times(p, n, u, gu, ldu, au, gau, ldau, v, gv, ldv, av, gav, ldav, w, gw, ldw, aw, gaw, ldaw)
+  integer :: p
+  double precision :: u(n), gu(ldu, n), v(n), gv(ldv, n), w(n), gw(ldw, n)
+  double precision :: au(n), gau(ldau, n), av(n), gav(ldav, n), aw(n), gaw(ldaw, n)
+  do i = 1, n
+    gau(:p, i) = gau(:p, i) + gv(:p, i)*aw(i) + v(i)*gaw(:p, i)
+    gav(:p, i) = gav(:p, i) + gu(:p, i)*aw(i) + u(i)*gaw(:p, i)
+  end do
+  gaw(:p, :) = 0
+  call g_times(p, n, u, gu, ldu, v, gv, ldv, w, gw, ldw)
+  call a_times(n, u, au, v, av, w, aw)
+end subroutine
+
+subroutine g_a_cube(p, u, gu, ldu, au, gau, ldau, c, gc, ldc, ac, gac, ldac)
+  integer :: p
+  double precision :: u, gu(ldu), au, gau(ldau), c, gc(ldc), ac, gac(ldac)
+  gau(:p) = gau(:p) + 6*u*gu(:p)*ac + 3*u**2*gac(:p)
+  gac(:p) = 0
+  call g_cube(p, u, gu, ldu, c, gc, ldc)
+  call a_cube(u, au, c, ac)
+end subroutine

@@ -1,0 +1,145 @@
+//! Reverses calls of derivative code that adfor does not derive: the user's own, and the library's linear steps.
+
+use adfor_analysis::ClassSet;
+use adfor_ir::{
+    Arg, Block, Call, Declared, Dim, Expr, Name, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Tuned, Type,
+};
+
+use super::Reverser;
+use super::calls::arguments;
+use super::fragment::{Fragment, Memo};
+use super::movers::Move;
+use crate::library::split_at_operands;
+use crate::pieces::{allocate, at_least};
+
+/// The fields of a view in the order in which its transpose has them. See `fortran/library/views.f`.
+const FLIPPED: [usize; 7] = [0, 2, 1, 4, 3, 6, 5];
+
+impl Reverser<'_> {
+    pub(super) fn outside_call(
+        &mut self,
+        stmt: &Stmt,
+        written: &ClassSet,
+        taken: Option<SymbolId>,
+    ) -> Option<Fragment> {
+        let StmtKind::Call { call, .. } = &stmt.kind else { return None };
+        match self.version.analysis().declared(call)? {
+            Declared::Supplied(name) if self.version.calls_supplied(stmt) => {
+                Some(self.supplied_call(name, stmt, call, written, taken))
+            }
+            Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
+                Some(self.tuned_call(tuned, stmt, call))
+            }
+            _ => None,
+        }
+    }
+
+    /// The user's adjoint runs the routine too, so it gets copies of the inputs, as a checkpoint does.
+    fn supplied_call(
+        &mut self,
+        name: &Name,
+        stmt: &Stmt,
+        call: &Call,
+        written: &ClassSet,
+        taken: Option<SymbolId>,
+    ) -> Fragment {
+        let mut memo = Memo::default();
+        let source = self.version.analysis().calls.resolve(&call.callee);
+        let rerun = self.rerun(stmt, stmt, source, written, &mut memo);
+        let inputs = self.join([false, true].map(|changing| self.record_inputs(&rerun, changing, false)));
+        let (mut args, mut code, done) = (Vec::new(), Block::new(), self.labels.fresh());
+        for (arg, again) in arguments(self.version, stmt).iter().zip(&rerun.args) {
+            args.push(if matches!(arg, Arg::Label(_)) { Arg::Label(done) } else { again.clone() });
+            if let Arg::Value(value) = arg
+                && value.ty.is_floating()
+            {
+                args.extend(self.adjoint_argument(value, stmt, written, &mut memo, &mut code).map(Arg::Value));
+            }
+        }
+        let landing = args.contains(&Arg::Label(done)).then(|| StmtKind::Label(done).into());
+        code.push(Stmt::call(Call { args, ..Call::external(self.plan.names.prefixed("a$", name), []) }).at(stmt.span));
+        code.extend(landing);
+        let forward = [inputs.forward, self.call_noting_return(stmt, taken)].concat();
+        let backward = [rerun.enter, inputs.backward, self.silenced(code), rerun.leave].concat();
+        self.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+    }
+
+    /// The adjoint of a linear step is the same step with its matrix transposed and its operands exchanged.
+    /// The step changes no value, so the way forward only records.
+    fn tuned_call(&mut self, tuned: &Tuned, stmt: &Stmt, call: &Call) -> Fragment {
+        let (mut constants, operands) = split_at_operands(&self.draft.routine, call);
+        let (view, matrix) = (constants.pop().expect("it ends with a view"), constants.pop().expect("and a matrix"));
+        let mut fields = self.fields(&view);
+        let is_lost = self.is_in(matrix.as_place().expect("it is an array").symbol, self.lost_from(stmt));
+        let size = at_least(0, fields[3].clone() * fields[4].clone());
+        if is_lost {
+            let packed = [Expr::int(1), Expr::int(1), fields[3].clone()];
+            fields[..3].clone_from_slice(&packed);
+        }
+
+        let (mut values, mut targets) = (Vec::new(), Vec::<Place>::new());
+        for constant in &mut constants {
+            let copy = self.draft.temporary("s", constant.ty);
+            values.push(std::mem::replace(constant, self.draft.routine.read(copy)));
+            targets.push(copy.into());
+        }
+        let mut recorded_view = |this: &mut Self, fields: Vec<Expr>| {
+            let copy = this.draft.unshared("view", Type::INTEGER);
+            this.draft.routine[copy].dims = vec![Dim::up_to(Expr::int(7))];
+            values.extend(fields);
+            targets.extend((1..=7).map(|field| Place::element(copy, [Expr::int(field)])));
+            this.draft.routine.read(copy)
+        };
+        let transposed = recorded_view(self, FLIPPED.map(|field| fields[field].clone()).into());
+        let mut adjoints = Vec::new();
+        for (array, view) in operands.into_iter().rev() {
+            let (adjoint, fields) = (self.shadows.of(&mut self.draft, array).objects[0], self.fields(&view));
+            adjoints.push((self.draft.routine.read(adjoint), recorded_view(self, fields)));
+        }
+        let record = Fragment {
+            forward: self.tape.push(&self.draft.routine, &values),
+            backward: self.tape.pop(&self.draft.routine, &targets),
+            entries: values.len(),
+            ..Fragment::default()
+        };
+
+        let mut work = Fragment { reserves: true, ..Fragment::default() };
+        let (mut matrix, mut leave) = (matrix, Block::new());
+        if is_lost {
+            let copy = Symbol::local(self.plan.names.spell("matrix$"), matrix.ty).with_dims(vec![Dim::ASSUMED]);
+            let copy = self.draft.routine.add(copy.with_role(Role::Allocatable));
+            let (whole, one) = (self.draft.routine.read(copy), || Expr::int(1));
+            let gather = [one(), matrix, one(), view, whole.clone(), one(), fields[3].clone()];
+            leave.push(StmtKind::Deallocate(vec![copy]).into());
+            work.forward = vec![
+                allocate(copy, [Dim::up_to(size.clone())]),
+                Stmt::call(Call::external(tuned.gather.clone(), gather)),
+                self.mover(Move::Push, size, vec![whole.clone()]),
+                leave[0].clone(),
+            ];
+            let fields = self.fields(&transposed);
+            let size = at_least(0, fields[3].clone() * fields[4].clone());
+            work.backward =
+                vec![allocate(copy, [Dim::up_to(size.clone())]), self.mover(Move::Pop, size, vec![whole.clone()])];
+            matrix = whole;
+        }
+        constants.extend([matrix, transposed]);
+        if self.plan.options.is_differentiated {
+            // The library changes the adjoints' values, and the step itself their derivatives.
+            let operands = adjoints.iter().flat_map(|(adjoint, view)| [adjoint.clone(), view.clone()]);
+            let args = constants.iter().cloned().chain(operands).map(Arg::Value).collect();
+            work.backward.push(Stmt::call(Call { args, ..call.clone() }));
+        }
+        let operands = adjoints.into_iter().flat_map(|(adjoint, view)| [adjoint, Expr::int(1), view]);
+        let args = [Expr::int(1)].into_iter().chain(constants).chain(operands);
+        work.backward.push(Stmt::call(Call::external(tuned.routine.clone(), args)));
+        work.backward.extend(leave);
+        // Only the forward mode of this adjoint has any use for the call itself.
+        self.join([work, record, Fragment::passive(std::slice::from_ref(stmt))])
+    }
+
+    fn fields(&self, view: &Expr) -> Vec<Expr> {
+        let array = view.as_place().expect("a view is an array").symbol;
+        (1..=7).map(|field| self.draft.routine.read(Place::element(array, [Expr::int(field)]))).collect()
+    }
+}
