@@ -95,6 +95,7 @@ fn own_cost(routine: &Routine, expr: &Expr) -> Option<usize> {
         ExprKind::Binary(..) => Some(1),
         ExprKind::Intrinsic(call) => match call.function {
             Abs | Convert | Dim | Max | Min | Sign => Some(1),
+            Merge if expr.ty.is_integer() => Some(1),
             Sqrt => Some(4),
             // Not `sin` and `cos`: a compiler joins the value and the partial in a call that has no vector form.
             Acos | Asin | Atan | Atan2 | Cosh | Erf | Erfc | Exp | Log | Log10 | Sinh | Tan | Tanh => Some(10),
