@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use adfor_ir::{Label, Routine, Stmt, StmtKind};
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::DfsPostOrder;
+use petgraph::visit::Dfs;
 
 pub type Point = NodeIndex;
 
@@ -14,7 +14,8 @@ pub struct Cfg<'p> {
     pub(crate) graph: DiGraph<Option<&'p Stmt>, ()>,
     pub entry: Point,
     pub exit: Point,
-    /// The nodes that the entry reaches, in reverse postorder.
+    /// The nodes that the entry reaches, in source order. That keeps each loop together, so that a
+    /// solver settles one before it goes on.
     pub(crate) order: Vec<Point>,
     /// The DO loop that each of these nodes follows.
     pub(crate) loop_exits: HashMap<Point, &'p Stmt>,
@@ -32,7 +33,7 @@ impl<'p> Cfg<'p> {
     pub fn new(routine: &'p Routine) -> Cfg<'p> {
         let mut graph = DiGraph::new();
         let (entry, exit) = (graph.add_node(None), graph.add_node(None));
-        let mut cfg = Cfg { graph, entry, exit, order: Vec::new(), loop_exits: HashMap::new(), ends: HashMap::new() };
+        let mut cfg = Cfg { graph, entry, exit, order: vec![entry], loop_exits: HashMap::new(), ends: HashMap::new() };
         let mut jumps = Jumps::default();
         cfg.add_block(&routine.body, entry, exit, &mut jumps);
         for (from, label) in jumps.pending {
@@ -40,11 +41,10 @@ impl<'p> Cfg<'p> {
                 cfg.graph.add_edge(from, to, ());
             }
         }
-        let mut search = DfsPostOrder::new(&cfg.graph, entry);
-        while let Some(point) = search.next(&cfg.graph) {
-            cfg.order.push(point);
-        }
-        cfg.order.reverse();
+        let mut search = Dfs::new(&cfg.graph, entry);
+        while search.next(&cfg.graph).is_some() {}
+        cfg.order.push(exit);
+        cfg.order.retain(|point| search.discovered.contains(point.index()));
         cfg
     }
 
@@ -62,6 +62,7 @@ impl<'p> Cfg<'p> {
         let mut previous = Some(from);
         for stmt in block {
             let first = self.graph.add_node(Some(stmt));
+            self.order.push(first);
             if let Some(previous) = previous {
                 self.graph.add_edge(previous, first, ());
             }
@@ -69,6 +70,7 @@ impl<'p> Cfg<'p> {
                 self.graph.add_edge(self.entry, first, ());
             }
             let last = self.add_inside(stmt, first, jumps);
+            self.order.extend((last != first).then_some(last));
             self.ends.insert(stmt, (first, last));
             previous = stmt.falls_through().then_some(last);
         }
@@ -93,6 +95,7 @@ impl<'p> Cfg<'p> {
             }
             StmtKind::Do(do_loop) => {
                 let test = self.graph.add_node(None);
+                self.order.push(test);
                 self.graph.add_edge(first, test, ());
                 let done = self.add_loop(&do_loop.body, test, jumps);
                 self.loop_exits.insert(done, stmt);
@@ -106,7 +109,6 @@ impl<'p> Cfg<'p> {
 
     fn add_loop(&mut self, body: &'p [Stmt], test: Point, jumps: &mut Jumps) -> Point {
         self.add_block(body, test, test, jumps);
-        // The search takes the newest edge first, which puts the body before the exit in `order`.
         let done = self.graph.add_node(None);
         self.graph.add_edge(test, done, ());
         done

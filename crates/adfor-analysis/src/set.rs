@@ -42,7 +42,11 @@ impl ClassSet {
         self.reserve(other.chunks.len());
         let mut grew = false;
         for (mine, theirs) in self.chunks.iter_mut().zip(&other.chunks) {
-            let Some(theirs) = theirs else { continue };
+            let Some(theirs) =
+                theirs.as_ref().filter(|theirs| !mine.as_ref().is_some_and(|mine| Rc::ptr_eq(mine, theirs)))
+            else {
+                continue;
+            };
             let old = mine.as_deref().copied().unwrap_or_default();
             let joined: [u64; WORDS] = std::array::from_fn(|word| old[word] | theirs[word]);
             if joined != old {

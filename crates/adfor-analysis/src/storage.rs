@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId, Type};
+use adfor_ir::{Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, SymbolId, Type};
 use indexmap::IndexMap;
 
 use crate::layout::{Region, layout, offset_within, size_in_bytes};
@@ -132,6 +132,7 @@ fn overruns(program: &Program, calls: &CallGraph, routine: &Routine) -> HashMap<
             let bytes = match size_in_bytes(callee, param).filter(|_| !last_bound_is_one(callee, param)) {
                 Some(bytes) => bytes.saturating_add(offset_within(routine, place)),
                 None if callee[param].is_array() && !routine[place.symbol].is_array() => i64::MAX,
+                None if callee[param].is_array() && counts_past_the_end(routine, call, place) => i64::MAX,
                 None => 0,
             };
             let known = reach.entry(place.symbol).or_insert(0);
@@ -144,6 +145,14 @@ fn overruns(program: &Program, calls: &CallGraph, routine: &Routine) -> HashMap<
 /// Of two types that share storage, the smaller floating-point one.
 pub fn finer_element(a: Type, b: Type) -> Type {
     if (!b.is_floating(), b.bytes()) < (!a.is_floating(), a.bytes()) { b } else { a }
+}
+
+/// Whether a call passes a constant that is more than the elements from a place to its array's end,
+/// as `call clear(first, 300)` does to clear a whole block.
+fn counts_past_the_end(routine: &Routine, call: &Call, place: &Place) -> bool {
+    let bytes = size_in_bytes(routine, place.symbol).unwrap_or(i64::MAX).saturating_sub(offset_within(routine, place));
+    let left = bytes / routine[place.symbol].ty.bytes().max(1);
+    call.args.iter().any(|arg| matches!(arg, Arg::Value(count) if routine.integer_value(count) > Some(left)))
 }
 
 /// Cuts a block wherever no member of any routine spans the cut.
