@@ -34,6 +34,9 @@ pub fn check(prepared: &Prepared, activity: &Activity, job: &Job) -> Vec<Diagnos
     }
     for version in activity.versions() {
         checker.require_simplified(&version);
+        if prepared.unsimplified.contains_key(&version.frame.routine) {
+            continue;
+        }
         walk_stmts(&version.routine.body, &mut |stmt| checker.needed_statement(&version, stmt));
     }
     checker.found.extend(crate::supplied::check(activity));

@@ -324,8 +324,8 @@ impl Stmt {
     }
 
     /// Replaces each of the statement's own jump targets.
-    pub fn retarget(&mut self, f: &dyn Fn(Label) -> Label) {
-        let change = |target: &mut Label| *target = f(*target);
+    pub fn retarget(&mut self, f: &mut dyn FnMut(Label) -> Label) {
+        let mut change = |target: &mut Label| *target = f(*target);
         match &mut self.kind {
             StmtKind::Goto(target) => change(target),
             StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => {

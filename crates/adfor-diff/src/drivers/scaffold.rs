@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use adfor_analysis::ports;
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, LoopControl, Name, Place,
-    Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, Label, LoopControl, Name,
+    Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
 };
 
 use super::snapshot::Snapshot;
@@ -352,13 +352,11 @@ impl<'a> Scaffold<'a> {
         let is_fixed = !matches!(self.width, Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
         let degree = self.integer("d$");
-        let mut out = Block::new();
-        let (room, labels, mut alternatives) = (self.room(), &mut self.labels, Vec::new());
         let routine = &self.draft.routine;
         let args = parameters.iter().map(|parameter| match parameter {
             Parameter::Directions => Arg::Value(directions.clone()),
             Parameter::Degree => Arg::Value(degree.clone()),
-            Parameter::Leading => Arg::Value(room.clone()),
+            Parameter::Leading => Arg::Value(self.room()),
             Parameter::Object { of, prefix } => {
                 let object = self.objects[&(*of, prefix.clone())];
                 Arg::Value(routine.read(Place::element(object, routine[object].dims.iter().map(|_| Expr::int(1)))))
@@ -367,28 +365,15 @@ impl<'a> Scaffold<'a> {
                 Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(*id), typed.then_some(routine[*id].ty)),
                 _ => Arg::Value(routine.read(*id)),
             },
-            Parameter::Original(None) => {
-                alternatives.push(labels.fresh());
-                Arg::Label(alternatives[alternatives.len() - 1])
-            }
+            Parameter::Original(None) => Arg::Label(Label(0)),
         });
         let callee = Callee::External(callee.name().clone());
         let call = Stmt::call(Call { callee, args: args.collect(), result_length: None });
-        if alternatives.is_empty() {
-            out.push(call);
-            return out;
+        if call.jump_targets().is_empty() {
+            vec![call]
+        } else {
+            self.labels.noting_jumps(call, self.draft.integer("return$"))
         }
-        let (taken, done) = (self.draft.integer("return$"), labels.fresh());
-        out.extend([Stmt::assign(taken, Expr::int(0)), call]);
-        for (number, label) in (1..).zip(alternatives) {
-            out.extend([
-                StmtKind::Goto(done).into(),
-                StmtKind::Label(label).into(),
-                Stmt::assign(taken, Expr::int(number)),
-            ]);
-        }
-        out.push(StmtKind::Label(done).into());
-        out
     }
 
     /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts

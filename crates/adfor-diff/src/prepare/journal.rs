@@ -127,18 +127,7 @@ impl Journal {
             let taken = routine
                 .find(&names.spell("jump$"))
                 .unwrap_or_else(|| routine.add(Symbol::local(names.spell("jump$"), Type::INTEGER)));
-            let (landings, done): (Vec<_>, _) = (targets.iter().map(|_| labels.fresh()).collect(), labels.fresh());
-            first[0]
-                .retarget(&|target| landings[targets.iter().position(|&own| own == target).expect("it is a target")]);
-            first.insert(0, Stmt::assign(taken, Expr::int(0)));
-            for (number, &landing) in (1..).zip(&landings) {
-                first.extend([
-                    StmtKind::Goto(done).into(),
-                    StmtKind::Label(landing).into(),
-                    Stmt::assign(taken, Expr::int(number)),
-                ]);
-            }
-            first.push(StmtKind::Label(done).into());
+            first = labels.noting_jumps(stmt.clone(), taken);
             always.push(ListItem::Value(routine.read(taken)));
             failures.push(routine.read(taken));
             last.push(StmtKind::ComputedGoto { targets, index: routine.read(taken) }.into());

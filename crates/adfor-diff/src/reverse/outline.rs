@@ -122,7 +122,7 @@ impl Outliner<'_> {
                     stmts.push(StmtKind::Goto(done).into());
                     let next = self.labels.fresh();
                     adfor_ir::walk_stmts_mut(&mut stmts, &mut |stmt| {
-                        stmt.retarget(&|target| if target == start { next } else { target })
+                        stmt.retarget(&mut |target| if target == start { next } else { target })
                     });
                     stmts.push(StmtKind::Label(next).into());
                     block.push(label);

@@ -60,19 +60,7 @@ impl Reverser<'_> {
 
     /// The original call, which sets `taken` where it would jump.
     pub(super) fn call_noting_return(&mut self, stmt: &Stmt, taken: Option<SymbolId>) -> Block {
-        let mut call = stmt.clone();
-        let (Some(taken), StmtKind::Call { call: inner, .. }) = (taken, &mut call.kind) else { return vec![call] };
-        let (done, mut landings) = (self.labels.fresh(), Block::new());
-        for (number, arg) in (1..).zip(inner.args.iter_mut().filter(|arg| matches!(arg, Arg::Label(_)))) {
-            let label = self.labels.fresh();
-            *arg = Arg::Label(label);
-            landings.extend([
-                StmtKind::Goto(done).into(),
-                StmtKind::Label(label).into(),
-                Stmt::assign(taken, Expr::int(number)),
-            ]);
-        }
-        [vec![Stmt::assign(taken, Expr::int(0)), call], landings, vec![StmtKind::Label(done).into()]].concat()
+        taken.map_or_else(|| vec![stmt.clone()], |taken| self.labels.noting_jumps(stmt.clone(), taken))
     }
 
     /// The callee's way forward on the copies, and its way back.

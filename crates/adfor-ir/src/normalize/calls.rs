@@ -54,16 +54,26 @@ impl Rewriter<'_> {
                 copies.extend(self.argument(value, by_address)?);
             }
         }
-        let may_jump = call.args.iter().any(|arg| matches!(arg, Arg::Label(_)));
-        if may_jump && (!copies.is_empty() || self.allocated.len() > mark) {
-            let cause = "a call with alternate returns passes an array that has to be copied";
-            return self.refuse("array-operation", cause, "copy it to an array of your own, and pass that");
+        self.emit_with_cleanup(StmtKind::Call { call, result }.into(), copies, mark)
+    }
+
+    /// Emits a statement and then, before any jump that it takes, copies sections back and
+    /// deallocates the temporaries from `mark` on.
+    pub fn emit_with_cleanup(&mut self, stmt: Stmt, copies: Vec<(Expr, Expr)>, mark: usize) -> Outcome {
+        let targets = stmt.jump_targets();
+        let must_wait = !targets.is_empty() && (!copies.is_empty() || self.allocated.len() > mark);
+        let taken = must_wait.then(|| self.temporary("jump", Type::INTEGER));
+        match taken {
+            Some(taken) => self.labels.noting_jumps(stmt, taken).into_iter().for_each(|part| self.emit(part)),
+            None => self.emit(stmt),
         }
-        self.emit(StmtKind::Call { call, result });
         for (section, copy) in copies {
             self.assign_elements(&section, &copy, false)?;
         }
         self.deallocate_from(mark);
+        if let Some(taken) = taken {
+            self.emit(StmtKind::ComputedGoto { targets, index: self.routine.read(taken) });
+        }
         Ok(())
     }
 

@@ -36,6 +36,21 @@ impl Labels {
         }
     }
 
+    /// Code that runs a statement and, instead of taking its n-th jump, sets `taken` to n; else to 0.
+    pub fn noting_jumps(&mut self, mut stmt: Stmt, taken: SymbolId) -> Block {
+        let (done, mut landings) = (self.fresh(), Block::new());
+        stmt.retarget(&mut |_| {
+            let (landing, number) = (self.fresh(), Expr::int(landings.len() as i64 / 3 + 1));
+            landings.extend([
+                StmtKind::Goto(done).into(),
+                StmtKind::Label(landing).into(),
+                Stmt::assign(taken, number),
+            ]);
+            landing
+        });
+        [vec![Stmt::assign(taken, Expr::int(0)), stmt], landings, vec![StmtKind::Label(done).into()]].concat()
+    }
+
     /// Whether more labels were asked for than Fortran has.
     pub fn exhausted(&self) -> bool {
         self.tried > LAST

@@ -14,7 +14,6 @@ impl Rewriter<'_> {
             }
         }
         let mark = self.allocated.len();
-        let may_jump = io.specifiers.iter().any(|(_, value)| matches!(value, IoValue::Jump(_)));
         let is_read = io.operation == IoOperation::Read;
         let mut loop_variables = Vec::new();
         for item in &mut io.items {
@@ -45,13 +44,7 @@ impl Rewriter<'_> {
             loop_variables.append(&mut own);
         }
         self.pinned = None;
-        if may_jump && self.allocated.len() > mark {
-            let cause = "a function is called in an implied DO of a WRITE with ERR=";
-            return self.refuse("call-in-list", cause, "assign its values to an array in an earlier statement");
-        }
-        self.emit(StmtKind::Io(Box::new(io)));
-        self.deallocate_from(mark);
-        Ok(())
+        self.emit_with_cleanup(StmtKind::Io(Box::new(io)).into(), Vec::new(), mark)
     }
 
     /// Replaces the output items that cannot stay in a nest of implied loops by elements of
