@@ -35,6 +35,7 @@ corpus: release compiler downloads
 # KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow or change the run.
 bench: release compiler
 	KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS='$(FFLAGS)' bench/run '$(RELEASE_ADFOR)'
+	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
 
 memory: release compiler
 	bench/memory/run '$(RELEASE_ADFOR)'

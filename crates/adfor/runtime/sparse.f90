@@ -114,17 +114,16 @@ contains
     character(*), intent(in) :: routine
     logical, intent(in) :: lower
     integer, intent(in) :: m, n, nnz, row(nnz), col(nnz)
-    integer :: k, faults
+    integer :: k
 
     if (n < 0) call adfor_bad_argument(routine, 'n', n, 0)
     if (m < 0) call adfor_bad_argument(routine, 'm', m, 0)
     if (nnz < 0) call adfor_bad_argument(routine, 'nnz', nnz, 0)
-    ! This loop has no exit, so that it vectorises.
-    faults = 0
-    do k = 1, nnz
-      faults = ior(faults, merge(1, 0, min(row(k), col(k)) < 1 .or. row(k) > m .or. col(k) > merge(row(k), n, lower)))
-    end do
-    if (faults == 0) return
+    ! These reductions vectorise, and the search below does not.
+    if (minval(min(row, col)) >= 1 .and. maxval(row) <= m .and. maxval(col) <= n) then
+      if (.not. lower) return
+      if (minval(row - col) >= 0) return
+    end if
     do k = 1, nnz
       if (min(row(k), col(k)) < 1 .or. row(k) > m .or. col(k) > n) then
         call fail(routine, entry_text(k, row, col)//' lies outside the '//text(m)//' by '//text(n)//' matrix')

@@ -8,7 +8,7 @@ use crate::pieces::{at_least, number};
 use crate::tape;
 
 /// Zeroes the adjoints, and sets those of the dependents.
-fn weigh(driver: &mut Scaffold, weight: &dyn Fn(&Scaffold, Expr) -> Expr) -> Block {
+pub fn weigh(driver: &mut Scaffold, weight: &dyn Fn(&Scaffold, Expr) -> Expr) -> Block {
     [driver.zero_objects("a$"), driver.zero_objects("g$a$"), driver.seed(Side::Dependents, "a$", weight)].concat()
 }
 
@@ -69,29 +69,32 @@ pub fn jacobian_by_whole_adjoints(driver: &mut Scaffold) {
     });
 }
 
-/// Sweeps over `count` directions, whose entries `direction` gives, and stores the Hessian times
-/// each in a column of `products`.
+/// Sweeps over `count` directions, which `seed` puts in `g$`, and leaves the Hessian times
+/// each in `g$a$` for `take`.
 pub fn hessian_products(
     driver: &mut Scaffold,
     weights: Weights,
     grad: SymbolId,
     count: Expr,
-    direction: &dyn Fn(&Scaffold, Expr, &Batch) -> Expr,
-    take: &dyn Fn(Expr, Expr, &Batch) -> Block,
+    seed: &dyn Fn(&mut Scaffold, &Batch) -> Block,
+    take: &dyn Fn(&mut Scaffold, &Batch) -> Block,
 ) {
     driver.sweeps(count, |driver, batch| {
         let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
-        body.extend(driver.seed(Side::Independents, "g$", &|driver, j| direction(driver, j, batch)));
+        body.extend(seed(driver, batch));
         body.extend(driver.call());
-        body.extend(driver.gather(Side::Independents, "g$a$", &|i, value| take(i, value, batch)));
+        body.extend(take(driver, batch));
         body
     });
     let gradient = take_gradient(driver, grad);
     driver.emit(gradient);
 }
 
-fn into_column(matrix: SymbolId) -> impl Fn(Expr, Expr, &Batch) -> Block {
-    move |i, value, batch| vec![Stmt::assign(Place::element(matrix, [i, batch.number.clone()]), value)]
+fn into_column(matrix: SymbolId) -> impl Fn(&mut Scaffold, &Batch) -> Block {
+    move |driver, batch| {
+        let store = |i, value| vec![Stmt::assign(Place::element(matrix, [i, batch.number.clone()]), value)];
+        driver.gather(Side::Independents, "g$a$", &store)
+    }
 }
 
 pub fn hessian(driver: &mut Scaffold) {
@@ -104,7 +107,7 @@ pub fn hessian(driver: &mut Scaffold) {
         weights,
         grad,
         n.clone(),
-        &|driver, j, batch| driver.indicator(j, batch.number.clone()),
+        &|driver, batch| driver.seed(Side::Independents, "g$", &|driver, j| driver.indicator(j, batch.number.clone())),
         &into_column(hess),
     );
 
@@ -125,7 +128,9 @@ pub fn hessian_times_vectors(driver: &mut Scaffold) {
     let nv = driver.argument("nv", Type::INTEGER, Vec::new());
     let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
     let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
-    let entry =
-        |driver: &Scaffold, j, batch: &Batch| driver.draft.routine.read(Place::element(v, [j, batch.number.clone()]));
-    hessian_products(driver, weights, grad, count, &entry, &into_column(hv));
+    let seed = |driver: &mut Scaffold, batch: &Batch| {
+        let entry = |driver: &Scaffold, j| driver.draft.routine.read(Place::element(v, [j, batch.number.clone()]));
+        driver.seed(Side::Independents, "g$", &entry)
+    };
+    hessian_products(driver, weights, grad, count, &seed, &into_column(hv));
 }

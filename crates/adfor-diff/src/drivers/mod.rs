@@ -72,6 +72,11 @@ impl Driver {
                 recipe("spjac", Sweep::Forward(1), sparse::jacobian),
                 recipe("jacerr", Sweep::Forward(1), sparse::jacobian_error),
             ],
+            Driver::SparseHessian if is_reverse => vec![
+                recipe("hespat", Sweep::Sparse(Handles::Pairs), patterns::hessian),
+                recipe("sphess", Sweep::SecondAdjoint, sparse::hessian_by_colors),
+                recipe("heserr", Sweep::SecondAdjoint, sparse::hessian_error_by_product),
+            ],
             Driver::SparseHessian => vec![
                 recipe("hespat", Sweep::Sparse(Handles::Pairs), patterns::hessian),
                 recipe("sphess", Sweep::Forward(2), sparse::hessian_by_series),

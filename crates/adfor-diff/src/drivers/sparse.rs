@@ -4,7 +4,8 @@ use adfor_ir::{
     Arm, BinaryOp, Block, Call, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type,
 };
 
-use super::scaffold::{Scaffold, Side};
+use super::adjoint::{hessian_products, weigh};
+use super::scaffold::{Batch, Scaffold, Side};
 use super::series::{Pairs, products};
 use super::weights::Weights;
 use crate::pieces::{narrowed, number, plus};
@@ -50,24 +51,42 @@ impl Compression {
     }
 
     /// Each colour is one direction.
-    fn seed(&self, driver: &mut Scaffold, direction: &Expr) -> Block {
-        driver
-            .seed(Side::Independents, "g$", &|driver, j| driver.indicator(at(driver, self.color, j), direction.clone()))
+    fn seed(&self, driver: &mut Scaffold, batch: &Batch) -> Block {
+        let independents = driver.variables(Side::Independents);
+        if independents.iter().any(|&variable| driver.draft.routine[variable].ty.is_complex()) {
+            let entry = |driver: &Scaffold, j| driver.indicator(at(driver, self.color, j), batch.number.clone());
+            return driver.seed(Side::Independents, "g$", &entry);
+        }
+        // Zeroing all and storing the ones is faster than a test for each entry.
+        let (counter, j, k) = (driver.draft.integer("j$"), driver.integer("j$"), driver.integer("k$"));
+        let (mut out, mut offset) = (Block::new(), Expr::int(0));
+        for &variable in independents {
+            let (object, ty) = (driver.object(variable, "g$"), driver.draft.routine[variable].ty);
+            let one = Stmt::assign(Place::element(object, [k.clone(), j.clone()]), number(1.0, ty));
+            let color = at(driver, self.color, plus(offset.clone(), j.clone()));
+            let body = if_in_sweep(driver, color, vec![one]);
+            out.push(Stmt::assign(object, number(0.0, ty)));
+            out.push(Stmt::count(counter, Expr::int(1), driver.reals_in(variable), body));
+            offset = plus(offset, driver.reals_in(variable));
+        }
+        out
     }
 
     /// Stores each entry whose `direction` this sweep holds. It is the derivative of the real with this `number`.
     fn recover(&self, driver: &mut Scaffold, pattern: Pattern, objects: (Side, &str), entry: [Expr; 2]) -> Stmt {
-        let [direction, number] = entry;
-        let [first, p, k, e] = ["first$", "p$", "k$", "e$"].map(|name| driver.integer(name));
-        let row = Stmt::assign(driver.draft.integer("k$"), direction - first + Expr::int(1));
-        let is_here = Expr::binary(
-            BinaryOp::And,
-            Expr::binary(BinaryOp::Ge, k.clone(), Expr::int(1)),
-            Expr::binary(BinaryOp::Le, k.clone(), p),
-        );
+        let ([direction, number], [k, e]) = (entry, ["k$", "e$"].map(|name| driver.integer(name)));
         let store = fetch(driver, objects, &k, &number, &Place::element(self.val, [e]));
-        pattern.for_each(driver, vec![row, Stmt::when(is_here, store)])
+        let body = if_in_sweep(driver, direction, store);
+        pattern.for_each(driver, body)
     }
+}
+
+/// Runs `body` if the current sweep holds this direction, with its row in `k$`.
+fn if_in_sweep(driver: &mut Scaffold, direction: Expr, body: Block) -> Block {
+    let [first, p, k] = ["first$", "p$", "k$"].map(|name| driver.integer(name));
+    let (from, to) = (Expr::binary(BinaryOp::Ge, k.clone(), Expr::int(1)), Expr::binary(BinaryOp::Le, k, p));
+    let row = Stmt::assign(driver.draft.integer("k$"), direction - first + Expr::int(1));
+    vec![row, Stmt::when(Expr::binary(BinaryOp::And, from, to), body)]
 }
 
 pub fn jacobian(driver: &mut Scaffold) {
@@ -82,7 +101,7 @@ pub fn jacobian(driver: &mut Scaffold) {
     driver.sweeps(colors[1].clone(), |driver, batch| {
         let e = driver.integer("e$");
         let entry = [at(driver, compression.color, at(driver, pattern.col, e.clone())), at(driver, pattern.row, e)];
-        let mut body = compression.seed(driver, &batch.number);
+        let mut body = compression.seed(driver, batch);
         body.extend(driver.call());
         body.push(compression.recover(driver, pattern, (Side::Dependents, "g$"), entry));
         body
@@ -99,6 +118,38 @@ pub fn hessian_by_series(driver: &mut Scaffold) {
     driver.emit([library_call("adfor_check_hessian_pattern", &arguments)]);
     let Pattern { nnz, row, col } = pattern;
     products(driver, weights, grad, Pairs { count: driver.draft.routine.read(nnz), row, col, val, v: None });
+}
+
+pub fn hessian_by_colors(driver: &mut Scaffold) {
+    driver.describe("Returns the gradient in grad, and the Hessian's entry (row(k),");
+    driver.describe("col(k)) in val(k). Each colour costs one direction.");
+    let weights = Weights::declare(driver);
+    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let (pattern, compression) = (Pattern::declare(driver), Compression::declare(driver));
+    let colors = values(driver, &[compression.color, compression.ncolor]);
+    driver.fit_room(colors[1].clone());
+    let nnz = driver.draft.routine.read(pattern.nnz);
+    let [place, direction] = ["place$", "direction$"]
+        .map(|name| driver.work_array(driver.draft.names.spell(name), Type::INTEGER, vec![nnz.clone()]));
+    let head = vec![own_name(driver), driver.count(Side::Independents)];
+    let arguments = [head, pattern.arguments(driver), colors.clone(), values(driver, &[place, direction])];
+    driver.emit([library_call("adfor_locate_hessian", &arguments)]);
+    let seed = |driver: &mut Scaffold, batch: &Batch| compression.seed(driver, batch);
+    hessian_products(driver, weights, grad, colors[1].clone(), &seed, &|driver, _| {
+        let e = driver.integer("e$");
+        let entry = [direction, place].map(|array| at(driver, array, e.clone()));
+        vec![compression.recover(driver, pattern, (Side::Independents, "g$a$"), entry)]
+    });
+}
+
+pub fn hessian_error_by_product(driver: &mut Scaffold) {
+    let (weights, rows) = (Weights::declare(driver), driver.count(Side::Independents));
+    probe(driver, true, rows, |driver, product| {
+        let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
+        body.extend(driver.call());
+        body.extend(driver.gather(Side::Independents, "g$a$", &|i, value| store_in(product, i, value)));
+        body
+    });
 }
 
 pub fn jacobian_error(driver: &mut Scaffold) {

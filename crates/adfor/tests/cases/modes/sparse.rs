@@ -40,6 +40,11 @@ pub fn run(trial: &Trial) -> Outcome {
         let hessians = rounds(&|round| hessian(trial, round))?;
         let tasks = [("hespat", Task::Pattern), ("sphess", Task::Values), ("heserr", Task::Error)];
         variants.extend(tasks.map(|(name, task)| variant(trial, name, options, task, &hessians)));
+        if !case.skips("twice") {
+            let options = "--pmax 2 --driver sparse-hessian --mode reverse";
+            let tasks = [("back_sphess", Task::Values), ("back_heserr", Task::Error)];
+            variants.extend(tasks.map(|(name, task)| variant(trial, name, options, task, &hessians)));
+        }
     }
     trial.run_variants(variants)
 }

@@ -1,0 +1,107 @@
+//! The sparse routines of the run-time library, and the sparse drivers at size. The programs beside this file stop
+//! with a message if a check fails.
+
+#[path = "../sandbox/mod.rs"]
+mod sandbox;
+
+use std::sync::LazyLock;
+
+use sandbox::Sandbox;
+
+const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/sparse");
+const FORTRAN: &str = "gfortran -fdollar-ok -fcheck=bounds -ffpe-trap=invalid,zero,overflow";
+
+/// A folder with the objects that every program links.
+static OBJECTS: LazyLock<String> = LazyLock::new(|| {
+    let folder = concat!(env!("CARGO_TARGET_TMPDIR"), "/sparse");
+    let generate = format!("adfor gen --quiet --indep x --dep f '{HERE}/models.f' --driver");
+    Sandbox::with(&[]).output(&format!(
+        "rm -rf '{folder}' && mkdir '{folder}' && cd '{folder}' && adfor runtime &&
+         {generate} sparse-jacobian,packed-jacobian --top grid -o grid.f &&
+         {generate} sparse-hessian --top arrow --mode reverse -o arrow.f &&
+         {generate} sparse-jacobian,packed-jacobian --top scatter -o scatter.f &&
+         {generate} sparse-jacobian,sparse-hessian --top chain --mode reverse -o chain.f &&
+         {FORTRAN} -c adfor_rt.f90 *.f '{HERE}/models.f' '{HERE}/checks.f90'"
+    ));
+    folder.into()
+});
+
+/// A sandbox in which `./a.out` is this program.
+fn built(program: &str, files: &[(&str, &str)]) -> Sandbox {
+    let (sandbox, objects) = (Sandbox::with(files), &*OBJECTS);
+    sandbox.output(&format!("{FORTRAN} -I '{objects}' '{HERE}/{program}.f90' '{objects}'/*.o"));
+    sandbox
+}
+
+#[test]
+fn colourings_meet_their_definitions() {
+    built("coloring", &[]).output("./a.out");
+}
+
+#[test]
+fn sets_and_packed_lists_agree_with_dense_arrays() {
+    built("storage", &[]).output("./a.out");
+}
+
+#[test]
+fn drivers_serve_large_and_changing_patterns() {
+    let outcome = built("drivers", &[]).run("timeout 60 ./a.out");
+    assert_eq!(outcome.status, Some(0), "{}{}", outcome.stdout, outcome.stderr);
+    assert!(outcome.stderr.contains("row 1 alone forces 200000 colours; reverse mode"), "{}", outcome.stderr);
+}
+
+#[test]
+fn matrices_convert_and_pass_through_files() {
+    let foreign = "%%MatrixMarket MATRIX Coordinate integer symmetric\r\n% note\r\n\r\n2 2 2\r\n1\t2 -5\r\n2 2 7";
+    let text =
+        built("formats", &[("foreign.mtx", foreign)]).output("./a.out && cat pattern.mtx && head -3 general.mtx");
+    assert_eq!(
+        text,
+        "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 4\n3 2\n1 1\n3 3\n3 1\n\
+         %%MatrixMarket matrix coordinate real general\n3 4 4\n3 2  3.3333333333333331E-001\n"
+    );
+}
+
+#[test]
+fn examples_run() {
+    let report = Sandbox::with(&[]).output(&format!("make -s -C '{HERE}/../../../../examples/sparse' OUT=\"$PWD\""));
+    let colours = report.lines().filter_map(|line| line.split_once("colours ")).map(|(_, count)| count);
+    assert_eq!(Vec::from_iter(colours), ["3", "6", "2"], "{report}");
+}
+
+#[test]
+fn faulty_input_gets_a_clear_error() {
+    let sandbox = built("misuse", &[]);
+    let refuses = |input: &str, message: &str| {
+        let outcome = sandbox.run(&format!("echo {input} | ./a.out"));
+        assert!(outcome.status == Some(1) && outcome.stderr.contains(message), "{input}: {}", outcome.stderr);
+    };
+    for routine in ["jacobian", "hessian", "spjac", "sphess"] {
+        refuses(&format!("{routine} 2 1 1 4 1 3 1 2 3"), "entry 2 of the pattern, (4, 1), lies outside the 3 by 3");
+        refuses(&format!("{routine} 1 2 0 3 1 2 3"), "entry 1 of the pattern, (2, 0), lies outside");
+        refuses(&format!("{routine} 3 2 1 3 3 2 1 3 1 2 3"), "entry 3 of the pattern, (2, 1), repeats entry 1");
+        refuses(&format!("{routine} 2 2 2 2 2 3 1 2 3"), "entry 2 of the pattern, (2, 2), repeats entry 1");
+        refuses(&format!("{routine} -1 3 1 2 3"), "nnz is -1, but must be at least 0");
+    }
+    refuses("hessian 1 1 2 3 1 2 3", "adfor_color_hessian: entry 1 of the pattern, (1, 2), lies above the diagonal");
+    refuses("spjac 1 1 1 2 1 3 2", "chain$spjac: color(2) is 3, but must be from 1 to ncolor, 2");
+    refuses("sphess 1 1 1 2 1 2 0", "chain$sphess: color(3) is 0");
+    refuses("spjac 2 2 1 2 3 2 1 2 1", "the colouring is invalid: columns 1 and 3 share row 2 and colour 1");
+    refuses("sphess 2 1 1 2 1 2 1 1 2", "(1, 1), cannot be told from others, as columns 1 and 2 share row 1");
+
+    let read = "read 0 1 1 1 1";
+    refuses(read, "adfor: a.mtx: ");
+    let banner = "%%MatrixMarket matrix coordinate real general\n";
+    for (text, message) in [
+        (String::new(), "a.mtx:1: expected `%%MatrixMarket"),
+        (banner.replace("real", "complex"), "a.mtx:1: expected `%%MatrixMarket"),
+        (format!("{banner}2 2\n"), "a.mtx:2: expected the numbers of rows"),
+        (format!("{banner}2 2 2\n1 1 1\n"), "a.mtx:4: expected an entry"),
+        (format!("{banner}2 2 1\n1 3 1\n"), "a.mtx:3: expected an entry of the 2 by 2 matrix"),
+        (format!("{banner}2 2 1\n1 1 /\n"), "a.mtx:3: expected an entry"),
+        (format!("{banner}2 2 1\n1 1 1\n2 2 1\n"), "a.mtx:4: expected the end of the file"),
+    ] {
+        sandbox.write("a.mtx", text);
+        refuses(read, message);
+    }
+}
