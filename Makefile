@@ -30,6 +30,7 @@ lint:
 # TARGETS='3 4 5' runs those targets only, and skips the pass over every file.
 corpus: release compiler downloads
 	corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' $(TARGETS)
+	$(if $(filter-out 3,$(TARGETS)),,corpus/hessians '$(CORPUS)' '$(RELEASE_ADFOR)')
 	$(if $(TARGETS),,corpus/print-all '$(CORPUS)' '$(RELEASE_ADFOR)')
 
 # KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow or change the run.

@@ -56,6 +56,15 @@ contains
     part = transfer(v, [real(0, kind(v))])
   end function
 
+  ! One of a family of dense directions, in proportion to x where that is not 0.
+  function direction(d)
+    integer, intent(in) :: d
+    double precision, allocatable :: direction(:)
+    integer :: i
+    direction = x_of(z)
+    direction = merge(abs(direction), 1d0, direction /= 0)*[(0.75d0 + 0.5d0*sin(1.7d0*i*d), i=1, nx)]
+  end function
+
   ! Moves x a little, so that no term vanishes by the symmetry of a starting point.
   subroutine perturb()
     integer :: i

@@ -1,6 +1,7 @@
 C     The user already has the names that new routines, variables and
 C     blocks would get.
 C@ flags: -fdollar-ok
+C@ skip: nested
       subroutine top(x, f)
       implicit double precision (a-h, o-z)
       integer g$p$, g_p_, ldg$x, g$pmax$

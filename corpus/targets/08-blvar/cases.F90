@@ -1,6 +1,7 @@
 #define BEFORE_CALL call load_station(z(1))
 #define ORIGINAL call station()
-#define ARGUMENTS IN_COMMON(1), IN_COMMON(2), IN_COMMON(3), IN_COMMON(4), IN_COMMON(5), IN_COMMON(6)
+#define MEMBERS IN_COMMON(1), IN_COMMON(2), IN_COMMON(3), IN_COMMON(4), IN_COMMON(5), IN_COMMON(6)
+#define ARGUMENTS MEMBERS
 #define AFTER_CALL call read_station(z(4), authors)
 
 ! An attached layer, one near separation and a separated one.

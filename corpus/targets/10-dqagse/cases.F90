@@ -1,6 +1,7 @@
 #define BEFORE_CALL power = z(1)
 #define ORIGINAL call moment(z(2), ier)
-#define ARGUMENTS ACTIVE(2), ier, IN_COMMON(1)
+#define MEMBERS IN_COMMON(1)
+#define ARGUMENTS ACTIVE(2), ier, MEMBERS
 #define AFTER_CALL if (ier /= 0) error stop 'dqagse failed'
 
 ! The powers below 1 make the quadrature bisect and extrapolate.

@@ -1,6 +1,7 @@
 #define BEFORE_CALL radius_squared = z(1)
 #define ORIGINAL call crossing(z(2), work, size(work), info)
-#define ARGUMENTS ACTIVE(2), work, size(work), info, IN_COMMON(1)
+#define MEMBERS IN_COMMON(1)
+#define ARGUMENTS ACTIVE(2), work, size(work), info, MEMBERS
 #define AFTER_CALL if (info /= 1) error stop 'hybrd1 failed'
 
 module cases

@@ -1,6 +1,7 @@
 #define BEFORE_CALL decay_rate = z(1)
 #define ORIGINAL call decay(z(2), jacobian_kind, state, method)
-#define ARGUMENTS ACTIVE(2), jacobian_kind, state, method, IN_COMMON(1)
+#define MEMBERS IN_COMMON(1)
+#define ARGUMENTS ACTIVE(2), jacobian_kind, state, method, MEMBERS
 #define AFTER_CALL if (state /= 2 .or. method /= 2) error stop 'lsoda failed, or stayed with Adams'
 
 ! Case 1 gives the solver its Jacobian; in case 2 it takes differences.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, external_names, for_each_call};
-use adfor_ir::normalize::remove_unused_declarations;
+use adfor_ir::normalize::remove_unused_declarations_but;
 use adfor_ir::{Arg, Callee, Diagnostic, Name, Role, Routine, StmtKind, rewrite_stmts, walk_stmts};
 use indexmap::IndexMap;
 
@@ -69,10 +69,14 @@ pub fn link(
     let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
     let mut needs_runtime = called.iter().any(|name| name.starts_with("adfor_"));
     called.retain(|name| !name.starts_with("adfor_"));
+    // The top declares the listed COMMON members, so that it can be differentiated again.
+    let top = analysis.routine(prepared.target.top);
+    let listed = Vec::from_iter(prepared.target.listed().iter().map(|&id| top[id].name.clone()));
     for routine in &mut routines {
         remove_markers(routine);
         tape::import(routine);
-        remove_unused_declarations(routine);
+        let kept = if *routine.name() == interface[0] { &listed[..] } else { &[] };
+        remove_unused_declarations_but(routine, kept);
         needs_runtime |= routine.symbols.iter().any(|symbol| matches!(symbol.role, Role::Imported(_)));
     }
     let errors = refuse_directives(&routines);

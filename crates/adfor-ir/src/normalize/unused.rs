@@ -10,6 +10,11 @@ use crate::*;
 /// Drops the declarations that neither the signature nor the body needs, and renumbers the symbols.
 /// A COMMON block, an EQUIVALENCE group or a DATA list stays whole or goes whole.
 pub fn remove_unused_declarations(routine: &mut Routine) {
+    remove_unused_declarations_but(routine, &[]);
+}
+
+/// As [`remove_unused_declarations`], but the COMMON members with these names stay.
+pub fn remove_unused_declarations_but(routine: &mut Routine, kept: &[Name]) {
     if routine.kind == RoutineKind::BlockData {
         return;
     }
@@ -26,7 +31,7 @@ pub fn remove_unused_declarations(routine: &mut Routine) {
     });
     routine.namelists.retain(|(name, _)| namelists.contains(name));
 
-    let needed = needed_symbols(routine);
+    let needed = needed_symbols(routine, kept);
     let is_needed = |id: &SymbolId| needed[id.index()];
     routine.commons.retain(|common| common.members.iter().any(is_needed));
     routine.equivalences.retain(|group| group.iter().any(|place| is_needed(&place.symbol)));
@@ -59,7 +64,7 @@ fn initialised(data: &Data) -> Vec<SymbolId> {
     symbols
 }
 
-fn needed_symbols(routine: &Routine) -> Vec<bool> {
+fn needed_symbols(routine: &Routine, kept: &[Name]) -> Vec<bool> {
     let named = |expr: &Expr, found: &mut Vec<SymbolId>| {
         expr.symbols(&mut |id| found.push(id));
         expr.walk(&mut |node| {
@@ -100,6 +105,8 @@ fn needed_symbols(routine: &Routine) -> Vec<bool> {
 
     let signature = &routine.signature;
     let mut pending: Vec<SymbolId> = signature.params.iter().chain([&signature.result]).flatten().copied().collect();
+    let members = routine.commons.iter().flat_map(|common| &common.members);
+    pending.extend(members.filter(|&&id| kept.contains(&routine[id].name)));
     // What is initialised and not saved lies in COMMON, where other routines see it.
     pending.extend(routine.data.iter().flat_map(initialised).filter(|&id| !routine[id].saved));
     pending.extend(routine.namelists.iter().flat_map(|(_, members)| members));

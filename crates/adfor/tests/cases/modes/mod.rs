@@ -9,6 +9,7 @@ mod scalar_drivers;
 mod second;
 mod sparse;
 mod taylor;
+mod twice;
 
 use crate::Outcome;
 use crate::case::Case;
