@@ -2,6 +2,7 @@
 
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
+FLANG ?= flang-new-19
 CORPUS ?= build/corpus
 ifeq ($(origin FC),default)
 FC = gfortran
@@ -13,7 +14,7 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test lint corpus bench memory scaling install clean debug release compiler downloads
+.PHONY: demo test integration portability packaging lint corpus bench memory scaling install clean debug release compiler downloads
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
@@ -22,10 +23,26 @@ test: demo
 	@scripts/require blas lapack
 	$(CARGO) test --workspace --locked
 
+# The tests that need CMake, SciPy, Graphviz or a browser.
+integration: compiler
+	@scripts/require cmake scipy dot chromium
+	PYTHON="$$(scripts/python-with-scipy)" $(CARGO) test --workspace --locked --test cli -- --ignored
+
+# Every case against the Fortran 2008 standard, and then under LLVM flang.
+portability: compiler
+	@scripts/require '$(FLANG)'
+	$(CARGO) test --workspace --locked --test cases -- --ignored ::standard
+	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' $(CARGO) test --workspace --locked --test cases
+
+packaging: compiler
+	scripts/try-packages build/packaging
+
 lint:
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
 	shellcheck --external-sources $(SCRIPTS)
+	flake8 --max-line-length 120 examples
+	mypy --strict --ignore-missing-imports --no-site-packages --cache-dir build/mypy examples/python/fit.py
 
 # TARGETS='3 4 5' runs those targets only, and skips the pass over every file.
 corpus: release compiler downloads

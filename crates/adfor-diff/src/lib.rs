@@ -2,6 +2,7 @@
 //!
 //! Internal to adfor: no item here is a stable interface.
 
+pub mod adifor;
 mod checks;
 mod compose;
 mod derivative;

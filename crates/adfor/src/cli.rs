@@ -1,10 +1,13 @@
 //! The commands, and the options that all of them take.
 
+use std::ffi::OsString;
+use std::path::Path;
+
 use clap::{Parser, Subcommand};
 
 use crate::commands::{check, explain, generate, manual, print, runtime};
 use crate::diagnostics::MessageFormat;
-use crate::{Context, Failure};
+use crate::{Context, Failure, adifor};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,6 +52,7 @@ pub enum Command {
     Explain(Box<explain::Args>),
     Print(print::Args),
     Runtime(runtime::Args),
+    Adifor(adifor::Args),
     Completions(manual::Completions),
     Man(manual::ManPage),
 }
@@ -59,6 +63,7 @@ impl Command {
         match self {
             Command::Gen(args) => return generate::run(args, context),
             Command::Check(args) => return check::run(args, context),
+            Command::Adifor(args) => return adifor::run(args, context),
             Command::Explain(args) => explain::run(args, context),
             Command::Print(args) => print::run(args, context),
             Command::Runtime(args) => runtime::run(args, context),
@@ -67,4 +72,21 @@ impl Command {
         }
         .map(|()| String::new())
     }
+}
+
+/// The command line. Under one of ADIFOR's names, such as `Adifor2.1`, the program is `adfor adifor`.
+pub fn words() -> Vec<OsString> {
+    let mut words = Vec::from_iter(std::env::args_os());
+    let name = words.first().and_then(|path| Path::new(path).file_name()).unwrap_or_default().to_ascii_lowercase();
+    if name.as_encoded_bytes().starts_with(b"adifor") {
+        words.insert(1, "adifor".into());
+    }
+    words
+}
+
+/// What is wrong with a command line, on one line and without the usage.
+pub fn complaint(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let first = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    Vec::from_iter(first.split_whitespace()).join(" ")
 }

@@ -10,7 +10,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, CommandFactory, FromArgMatches, 
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
-use crate::cli::{Cli, General};
+use crate::cli::{Cli, General, complaint};
 use crate::diagnostics::reason;
 use crate::read_args::operand;
 use crate::{Context, Failure};
@@ -168,10 +168,7 @@ impl Reader<'_> {
             Ok(cli) => return Some((name.get_ref().to_string(), cli)),
             Err(_) if !self.errors.is_empty() => {}
             Err(error) => {
-                let text = error.to_string();
-                let first = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-                let cause =
-                    format!("in job `{}`: {}", name.get_ref(), Vec::from_iter(first.split_whitespace()).join(" "));
+                let cause = format!("in job `{}`: {}", name.get_ref(), complaint(&error));
                 self.fault(name.span(), cause, format!("each key is an option of `adfor {} --help`", request.command));
             }
         }

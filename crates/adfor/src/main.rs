@@ -1,5 +1,6 @@
 //! The command line, and all input and output.
 
+mod adifor;
 mod check;
 mod cli;
 mod commands;
@@ -17,7 +18,6 @@ mod report;
 mod verify;
 
 use std::collections::HashSet;
-use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -53,7 +53,7 @@ enum Failure {
 }
 
 fn main() -> ExitCode {
-    let words: Vec<OsString> = std::env::args_os().collect();
+    let words = cli::words();
     let mut context = Context::default();
     let status = match Cli::try_parse_from(&words) {
         Ok(cli) if cli.general.jobs.is_empty() => run(&cli, &mut context),

@@ -48,6 +48,13 @@ pub fn to_standard_error(bytes: &[u8]) {
     io::stderr().write_all(bytes).ok();
 }
 
+pub fn make_folder(folder: &Path, context: &mut Context) -> Result<(), Failure> {
+    fs::create_dir_all(folder).map_err(|error| {
+        let cause = format!("cannot make the folder `{}`: {}", folder.display(), reason(&error));
+        context.diagnostics.refuse([Diagnostic::error("unwritable-file", Span::NONE, cause, "name another folder")])
+    })
+}
+
 /// Replaces no file until all are ready, and never one that has been read.
 pub fn write_all(outputs: &[(&Destination, &[u8])], context: &mut Context) -> Result<(), Failure> {
     let unwritable = |destination: &Destination, error: io::Error| {

@@ -52,13 +52,7 @@ fn describe(routine: &Routine, stmts: &[&Stmt], position: usize, value: &Expr) -
     let Some(definition) = stmts[..position].iter().rposition(defines) else {
         return (print::expr_text(routine, value), here);
     };
-    // The code for a statement opens with a comment that quotes it, and may go on after it.
-    let opening = stmts[..definition].iter().rposition(|stmt| matches!(stmt.kind, StmtKind::Comment(_)));
-    let is_after = opening.is_some_and(|opening| {
-        stmts[opening + 1..=definition].iter().filter(|stmt| span_of(stmt).is_some()).count() == 1
-    }) && routine[temporary.expect("it is defined")].name.starts_with('d');
-    let span = if is_after { preceding(stmts, definition + 1) } else { following(stmts, definition) };
-    (print::statement_text(routine, stmts[definition]), span.or(here))
+    (print::statement_text(routine, stmts[definition]), following(stmts, definition).or(here))
 }
 
 fn span_of(stmt: &Stmt) -> Option<Span> {

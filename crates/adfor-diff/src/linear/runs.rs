@@ -78,6 +78,7 @@ impl Linearizer<'_, '_> {
         }
         let mut out = Linearized::default();
         for (position, stmt) in stmts.iter().enumerate() {
+            let start = out.values.len();
             match &stmt.kind {
                 _ if !self.version.is_active(stmt) => out.values.push(stmt.clone()),
                 StmtKind::Assign { target, value } => {
@@ -92,6 +93,8 @@ impl Linearizer<'_, '_> {
                 }
                 _ => unreachable!("a run holds no other active statement"),
             }
+            // So that `explain` can tell whose temporaries they are.
+            out.values[start..].iter_mut().for_each(|made| made.span = stmt.span);
         }
         out
     }

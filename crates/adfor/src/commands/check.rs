@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use adfor_diff::probe::{Probe, Setting, probe};
-use adfor_ir::{Diagnostic, Name, Span, print};
+use adfor_ir::{Name, print};
 
 use super::runtime;
 use crate::check::{self, Bench, Builder, Originals};
-use crate::diagnostics::reason;
 use crate::job_args::{self, JobArgs};
 use crate::output::{self, Destination};
 use crate::read_args::ReadArgs;
@@ -121,15 +120,7 @@ fn keep(
     originals: Originals,
     context: &mut Context,
 ) -> Result<String, Failure> {
-    std::fs::create_dir_all(folder).map_err(|error| {
-        let cause = format!("cannot make the folder `{}`: {}", folder.display(), reason(&error));
-        context.diagnostics.refuse([Diagnostic::error(
-            "unwritable-file",
-            Span::NONE,
-            cause,
-            "name another with --keep",
-        )])
-    })?;
+    output::make_folder(folder, context)?;
     let (originals, extracted) = builder.sources(&[&probe.example, &probe.generated.program], originals);
     let mut files =
         Vec::from_iter(probe.generated.needs_runtime.then(|| (runtime::DEFAULT_NAME, runtime::LIBRARY.to_vec())));

@@ -16,7 +16,7 @@ use crate::read_args::ReadArgs;
 use crate::{Context, Failure};
 
 /// The start of every command that differentiates.
-fn read_job(job: &JobArgs, read: &ReadArgs, context: &mut Context) -> Result<(Job, Program, Inputs), Failure> {
+pub fn read_job(job: &JobArgs, read: &ReadArgs, context: &mut Context) -> Result<(Job, Program, Inputs), Failure> {
     let job = job.to_job();
     if let Some((cause, remedy)) = job.usage_error() {
         return Err(context.diagnostics.bad_usage(cause, remedy));

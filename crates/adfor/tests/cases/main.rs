@@ -69,6 +69,7 @@ fn test(reference: &Arc<Reference>, mode: &'static Mode) -> libtest_mimic::Trial
             ))),
         }
     })
+    .with_ignored_flag(mode.is_on_request())
 }
 
 /// The Fortran files that stand directly in a group's folder.

@@ -118,7 +118,7 @@ pub fn adfor(folder: &Path) -> Command {
 }
 
 pub fn gfortran(folder: &Path) -> Command {
-    let mut command = Command::new("gfortran");
+    let mut command = Command::new(std::env::var_os("ADFOR_TEST_FC").unwrap_or("gfortran".into()));
     command.current_dir(folder).stdin(Stdio::null()).args(["-w", "-pipe", "-fno-backtrace"]);
     command
 }

@@ -1,9 +1,12 @@
 //! The command line: exit status, messages, and the files that are read and written.
 
+mod adifor;
 mod check;
+mod examples;
 mod explain;
 mod generate;
 mod jobs;
+mod manual;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 mod terminal;
@@ -26,6 +29,18 @@ fn assert_has(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "no {part:?} in:\n{text}");
     }
+}
+
+/// The root of the repository.
+fn root() -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// A sandbox with a copy of `examples/`.
+fn with_examples() -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.output(&format!("cp -R '{}' .", root().join("examples").display()));
+    sandbox
 }
 
 #[test]

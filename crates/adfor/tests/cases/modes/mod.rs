@@ -8,6 +8,7 @@ mod reverse;
 mod scalar_drivers;
 mod second;
 mod sparse;
+mod standard;
 mod taylor;
 mod twice;
 
@@ -24,6 +25,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "sparse", needs: Needs::Order(1), run: sparse::run },
     Mode { name: "taylor", needs: Needs::Order(1), run: taylor::run },
     Mode { name: "reverse", needs: Needs::Order(1), run: reverse::run },
+    Mode { name: "standard", needs: Needs::Order(1), run: standard::run },
 ];
 
 pub struct Mode {
@@ -39,6 +41,11 @@ enum Needs {
 }
 
 impl Mode {
+    /// It runs under `make portability` only.
+    pub fn is_on_request(&self) -> bool {
+        self.name == "standard"
+    }
+
     pub fn takes(&self, case: &Case) -> bool {
         match self.needs {
             Needs::Order(order) => case.refusal.is_none() && order <= case.known_order() && !case.skips(self.name),

@@ -1,0 +1,62 @@
+//! From standard input, `--separator _` gives standard output, with no kind of warning that the input lacks.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::process::Command;
+
+use crate::Outcome;
+use crate::toolchain::{finish, succeed};
+use crate::trial::Trial;
+
+/// The name of the mode that a case may skip, and its options.
+const JOBS: [(&str, &str); 7] = [
+    ("forward", "--driver jacobian"),
+    ("forward", "--width 1"),
+    ("second", "--driver hessian"),
+    ("sparse", "--driver sparse-jacobian"),
+    ("taylor", "--mode taylor --order 3"),
+    ("reverse", "--mode reverse --driver gradient"),
+    ("reverse", "--mode reverse --order 2"),
+];
+
+/// The compiler's messages, or `Err` with them if it refuses the file.
+fn compile(trial: &Trial, folder: &Path, file: &str) -> Outcome<Result<String, String>> {
+    let mut command = Command::new("gfortran");
+    command.current_dir(folder).env("LC_ALL", "C").args(["-std=f2008", "-Wall", "-c", file]).args(&trial.case.flags);
+    command.arg("-I").arg(trial.reference.toolchain.runtime()?.with_file_name(""));
+    let output =
+        finish(command.arg("-J").arg(&trial.folder).arg("-o").arg(trial.folder.join("unit.o")), &trial.folder)?;
+    Ok(if output.status.success() { Ok(output.stderr) } else { Err(output.stderr) })
+}
+
+/// Each warning's option, or its text if it has none.
+fn kinds(messages: &str) -> BTreeSet<&str> {
+    let warnings = messages.lines().filter_map(|line| line.split_once("Warning: "));
+    warnings.map(|(_, text)| text.rsplit_once(" [").map_or(text, |(_, option)| option)).collect()
+}
+
+pub fn run(trial: &Trial) -> Outcome {
+    let (case, mut of_input) = (trial.case, String::new());
+    for source in &case.sources {
+        let Ok(messages) = compile(trial, case.folder(), source)? else { return Ok(()) };
+        of_input += &messages;
+    }
+    let mut faults = String::new();
+    for (_, options) in JOBS.into_iter().filter(|(mode, _)| !case.skips(mode)) {
+        let mut command = trial.generate("standard.f");
+        command.args(options.split(' '));
+        if !case.options.iter().any(|option| option == "--separator") {
+            command.args(["--separator", "_"]);
+        }
+        match succeed(&mut command, &trial.folder) {
+            // Whether a mode or a driver must take the case is for that mode's own test.
+            Err(refusal) if refusal.contains("error[") && !refusal.contains("error[internal]") => continue,
+            outcome => drop(outcome?),
+        }
+        match compile(trial, &trial.folder, "standard.f")? {
+            Ok(messages) if kinds(&messages).is_subset(&kinds(&of_input)) => {}
+            Ok(messages) | Err(messages) => faults += &format!("with {options}:\n{messages}"),
+        }
+    }
+    if faults.is_empty() { Ok(()) } else { Err(faults) }
+}

@@ -1,0 +1,2 @@
+      double precision rho
+      parameter (rho = 1.25d0)
