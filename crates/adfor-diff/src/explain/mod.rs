@@ -7,7 +7,7 @@ mod storage;
 use std::collections::BTreeSet;
 
 use adfor_analysis::{external_names, for_each_call};
-use adfor_ir::{Callee, Diagnostic, Name, Program, Span, StmtKind, print, walk_stmts};
+use adfor_ir::{Callee, Declared, Diagnostic, Name, Program, Span, StmtKind, print, walk_stmts};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::generate::{Hooks, generate_with};
@@ -103,6 +103,7 @@ fn summaries(Context { job, prepared, activity, .. }: Context) -> IndexMap<Name,
         last: span,
         status: job
             .rule_for(name)
+            .or(prepared.library.originals.values().any(|library| library == name).then_some("built-in rule"))
             .map_or(if span == Span::NONE { Status::NoSource } else { Status::Passive }, Status::Ruled),
         active_variables: BTreeSet::new(),
         active_statements: BTreeSet::new(),
@@ -123,16 +124,21 @@ fn summaries(Context { job, prepared, activity, .. }: Context) -> IndexMap<Name,
         });
         for_each_call(routine, &mut |call, span| match activity.analysis.calls.resolve(&call.callee) {
             _ if span == Span::NONE => {}
+            Some(_) if matches!(activity.analysis.declared(call), Some(Declared::ChangesDerivatives { .. })) => {}
             Some(callee) => drop(own.callees.insert(prepared.origins[callee.index()].name.clone())),
             None if matches!(call.callee, Callee::Intrinsic(_)) => {}
-            None => own.callees.extend(external_names(call).cloned()),
+            None => {
+                let in_source = |name| prepared.library.originals.get(name).unwrap_or(name).clone();
+                own.callees.extend(external_names(call).map(in_source));
+            }
         });
     }
     for name in Vec::from_iter(routines.values().flat_map(|own| own.callees.clone())) {
         routines.entry(name).or_insert_with_key(|name| summary(name, Span::NONE));
     }
     for version in activity.versions() {
-        let own = &mut routines[&prepared.origins[version.frame.routine.index()].name];
+        let origin = &prepared.origins[version.frame.routine.index()];
+        let Some(own) = routines.get_mut(&origin.name).filter(|_| origin.reached) else { continue };
         if !matches!(own.status, Status::Ruled(_)) {
             own.status = Status::Active;
         }

@@ -95,3 +95,12 @@ fn factors_that_only_solve_get_no_derivatives() {
         assert_eq!(output.contains("factored"), has_them, "{top}");
     }
 }
+
+#[test]
+fn explain_names_the_rules() {
+    let sandbox = Sandbox::with(&[("top.f", TOP)]);
+    let text = sandbox.output("adfor explain --top top --indep a0 --dep f top.f");
+    let is_ruled = |name: &str| text.lines().any(|line| line.contains(name) && line.contains("built-in rule"));
+    assert!(is_ruled("dgemm") && is_ruled("dgesv") && !text.contains("lusolved"), "{text}");
+    sandbox.output("adfor explain --top rounds --indep a --dep b --why w --why b top.f");
+}
