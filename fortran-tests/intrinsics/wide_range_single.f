@@ -1,7 +1,7 @@
 C     Values whose squares are out of range in single precision, though
 C     every derivative is in range.
-C     The second-order adjoint does form such squares.
-C@ skip: twice, nested
+C     Adjoints of higher order do form such squares.
+C@ skip: twice, nested, taylor-reverse
 C@ precision: single
 C@ var: real x(3) = 0.75 1.25 2.125
 C@ var: real f(3)

@@ -21,7 +21,6 @@ pub struct Composition {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flow {
     /// As their variables do.
-    #[allow(dead_code, reason = "for the adjoint of a forward mode")]
     Forward,
     /// All are inputs, and those of the independents are outputs too.
     Reverse,

@@ -59,6 +59,7 @@ fn object(name: &str, prefix: &str, target: &Target, variable: SymbolId) -> Stri
         ("a$", (true, false)) => return format!("in and out: the adjoint of {name} is added"),
         ("a$", (false, true)) => return format!("in: the weights of {name}; overwritten"),
         ("a$", _) => return "work space, zero on entry".into(),
+        ("a$t$", _) => return "as the adjoint before it, for each coefficient".into(),
         ("g$a$", _) => return "in and out: row k is the derivative of that adjoint along direction k".into(),
         _ => {}
     }

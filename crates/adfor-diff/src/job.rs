@@ -61,6 +61,9 @@ impl Job {
         if self.has_checkpoints() && !self.sweeps().any(Sweep::is_adjoint) {
             return Some(("`--checkpoint` and `--snapshots` apply to adjoints alone", "use `--mode reverse`"));
         }
+        if !self.fixed_points.is_empty() && self.sweeps().any(|sweep| matches!(sweep, Sweep::TaylorAdjoint(_))) {
+            return Some(("`--fixed-point` does not apply to adjoints of Taylor coefficients", "use `--snapshots`"));
+        }
         let is_taylor = self.taylor_mode().is_some();
         if (is_taylor || self.has_degree_driver()) && self.order.is_none_or(|order| order > HIGHEST_DEGREE) {
             return Some(("Taylor coefficients need a highest degree", "give `--order`, from 1 to 100"));
@@ -76,7 +79,7 @@ impl Job {
     /// The mode, if it is one of Taylor coefficients, by choice or for the sake of a driver.
     pub(crate) fn taylor_mode(&self) -> Option<Mode> {
         let mode = self.mode.or(self.has_degree_driver().then_some(Mode::Taylor));
-        mode.filter(|mode| matches!(mode, Mode::Taylor))
+        mode.filter(|mode| matches!(mode, Mode::Taylor | Mode::TaylorReverse))
     }
 
     /// The routines whose statements are not differentiated, each with the option that says so.
@@ -129,6 +132,7 @@ pub enum Mode {
     Forward,
     Reverse,
     Taylor,
+    TaylorReverse,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,6 +153,7 @@ pub enum Driver {
     SparseHessian,
     PackedJacobian,
     Tensor,
+    Ode,
 }
 
 /// The result of a job that was not refused.

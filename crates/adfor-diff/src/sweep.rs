@@ -11,7 +11,7 @@ use crate::prepare::{self, Prepared};
 use crate::reverse::{self, Reversal, Shape};
 use crate::shadows::Width;
 use crate::sparse::Handles;
-use crate::{forward, tape};
+use crate::{forward, tape, taylor};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sweep {
@@ -26,6 +26,8 @@ pub enum Sweep {
     AdjointHalves,
     /// The forward mode of the adjoint.
     SecondAdjoint,
+    /// The adjoint of Taylor coefficients up to this degree.
+    TaylorAdjoint(u32),
 }
 
 /// What every mode and driver works from.
@@ -47,6 +49,7 @@ impl Sweep {
             Mode::Reverse => Sweep::SecondAdjoint,
             Mode::Forward => Sweep::Forward(order),
             Mode::Taylor => Sweep::Taylor(order),
+            Mode::TaylorReverse => Sweep::TaylorAdjoint(order),
         }
     }
 
@@ -57,6 +60,7 @@ impl Sweep {
             Sweep::Sparse(handles) => 1 + u32::from(handles == Handles::Pairs),
             Sweep::Adjoint | Sweep::AdjointHalves => 1,
             Sweep::SecondAdjoint => 2,
+            Sweep::TaylorAdjoint(degree) => degree + 1,
         }
     }
 
@@ -69,6 +73,7 @@ impl Sweep {
             Sweep::Taylor(_) => "t$",
             Sweep::Adjoint | Sweep::AdjointHalves => "a$",
             Sweep::SecondAdjoint => "g$a$",
+            Sweep::TaylorAdjoint(_) => "a$t$",
         }
     }
 
@@ -78,7 +83,7 @@ impl Sweep {
             Sweep::Forward(1) | Sweep::Sparse(_) => "g_",
             Sweep::Forward(_) => "h_",
             Sweep::Taylor(_) => "t_",
-            Sweep::Adjoint | Sweep::AdjointHalves | Sweep::SecondAdjoint => "a_",
+            Sweep::Adjoint | Sweep::AdjointHalves | Sweep::SecondAdjoint | Sweep::TaylorAdjoint(_) => "a_",
         }
     }
 
@@ -109,10 +114,21 @@ impl Sweep {
             Sweep::Forward(order) => {
                 forward::differentiate(activity, target, forward_options(order), name, names, diagnostics)
             }
-            Sweep::Taylor(degree) => crate::taylor::differentiate(degree, name, context, diagnostics),
-            Sweep::Adjoint | Sweep::AdjointHalves => self.adjoint(program, target, name, context, diagnostics)?,
+            Sweep::Taylor(degree) => taylor::differentiate(degree, false, name, context, diagnostics),
+            Sweep::TaylorAdjoint(degree) => {
+                taylor::adjoint::refuse_outside_calls(activity)?;
+                let series = taylor::differentiate(degree, true, &names.global(&[name, "t"]), context, diagnostics);
+                let origins = taylor::adjoint::origins(activity, &series);
+                let composition = Composition::new(program, target, series, Flow::Forward, names);
+                let adjoint =
+                    self.adjoint(&composition.program, &composition.target, &origins, name, context, diagnostics)?;
+                let mut adjoint = composition.finish(adjoint);
+                taylor::adjoint::group_arguments(&mut adjoint);
+                adjoint
+            }
+            Sweep::Adjoint | Sweep::AdjointHalves => self.adjoint(program, target, &[], name, context, diagnostics)?,
             Sweep::SecondAdjoint => {
-                let adjoint = self.adjoint(program, target, &names.global(&[name, "a"]), context, diagnostics)?;
+                let adjoint = self.adjoint(program, target, &[], &names.global(&[name, "a"]), context, diagnostics)?;
                 let composition = Composition::new(program, target, adjoint, Flow::Reverse, names);
                 let analysis = Analysis::new(&composition.program);
                 let activity = prepare::activity(&analysis, &composition.target, &prepared.passive)?;
@@ -135,19 +151,26 @@ impl Sweep {
         })
     }
 
-    /// `program` holds the prepared routines, and perhaps a derivative of them.
+    /// `program` holds the prepared routines, and perhaps a derivative of them. `origins` then pairs
+    /// their names with those of their derivatives.
     fn adjoint(
         self,
         program: &Program,
         target: &Target,
+        origins: &[(Name, Name)],
         name: &Name,
         context: Context,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Derivative, Vec<Diagnostic>> {
         let Context { job, prepared, names, .. } = context;
+        let copies_of = |name, option| -> Result<Vec<Name>, Vec<Diagnostic>> {
+            let copies = prepared.copies_of(name, option)?;
+            let derived = origins.iter().filter(|(origin, _)| copies.contains(origin)).map(|(_, own)| own.clone());
+            Ok(if origins.is_empty() { copies } else { derived.collect() })
+        };
         let mut checkpoints = Vec::new();
         for name in &job.checkpoints {
-            checkpoints.extend(prepared.copies_of(name, "--checkpoint")?);
+            checkpoints.extend(copies_of(name, "--checkpoint")?);
         }
         let mut loops = Vec::new();
         for name in &job.fixed_points {
@@ -155,9 +178,7 @@ impl Sweep {
             loops.extend(copies.into_iter().map(|copy| (copy, Reversal::FixedPoint(name.clone()))));
         }
         for (name, count) in &job.snapshots {
-            loops.extend(
-                prepared.copies_of(name, "--snapshots")?.into_iter().map(|name| (name, Reversal::Snapshots(*count))),
-            );
+            loops.extend(copies_of(name, "--snapshots")?.into_iter().map(|name| (name, Reversal::Snapshots(*count))));
         }
         let options = reverse::Options {
             shape: if self == Sweep::AdjointHalves { Shape::Halves } else { Shape::Whole },

@@ -109,6 +109,7 @@ enum ModeName {
     Forward,
     Reverse,
     Taylor,
+    TaylorReverse,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -127,6 +128,7 @@ enum DriverName {
     SparseHessian,
     PackedJacobian,
     Tensor,
+    Ode,
 }
 
 impl JobArgs {
@@ -140,6 +142,7 @@ impl JobArgs {
             DriverName::SparseHessian => Driver::SparseHessian,
             DriverName::PackedJacobian => Driver::PackedJacobian,
             DriverName::Tensor => Driver::Tensor,
+            DriverName::Ode => Driver::Ode,
         });
         Job {
             top: self.top.clone(),
@@ -151,6 +154,7 @@ impl JobArgs {
                 ModeName::Forward => Mode::Forward,
                 ModeName::Reverse => Mode::Reverse,
                 ModeName::Taylor => Mode::Taylor,
+                ModeName::TaylorReverse => Mode::TaylorReverse,
             }),
             order: self.order,
             pmax: self.pmax,

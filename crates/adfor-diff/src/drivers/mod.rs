@@ -4,6 +4,7 @@ mod adjoint;
 mod gradient;
 mod hessian;
 mod jacobian;
+mod ode;
 mod patterns;
 mod scaffold;
 mod series;
@@ -37,13 +38,13 @@ impl Driver {
             Driver::Jacobian | Driver::Gradient => 1,
             Driver::SparseJacobian | Driver::PackedJacobian => 1,
             Driver::SparseHessian => 2,
-            Driver::Hessian | Driver::Hessvec | Driver::Tensor => 2,
+            Driver::Hessian | Driver::Hessvec | Driver::Tensor | Driver::Ode => 2,
         }
     }
 
     /// Whether `--order` bounds the degree that it takes at run time.
     pub(crate) fn takes_degree(self) -> bool {
-        self == Driver::Tensor
+        matches!(self, Driver::Tensor | Driver::Ode)
     }
 
     pub(crate) fn recipes(self, job: &Job) -> Vec<Recipe> {
@@ -66,6 +67,10 @@ impl Driver {
             Driver::Hessian => vec![recipe("hess", Sweep::Forward(2), hessian::by_series)],
             Driver::Hessvec => vec![recipe("hvp", Sweep::Forward(2), hessian::products_by_series)],
             Driver::Tensor => vec![recipe("tensor", Sweep::Taylor(degree), tensor::by_interpolation)],
+            Driver::Ode => vec![
+                recipe("ode", Sweep::Taylor(degree), ode::coefficients),
+                recipe("odejac", Sweep::TaylorAdjoint(degree), ode::with_jacobians),
+            ],
             Driver::Jacobian => vec![recipe("jac", Sweep::Forward(1), jacobian::by_columns)],
             Driver::SparseJacobian => vec![
                 recipe("jacpat", Sweep::Sparse(Handles::Indices), patterns::jacobian),

@@ -36,9 +36,10 @@ pub struct Batch {
 /// Sweeps whose directions depend on the results of earlier ones.
 pub struct Rounds {
     pub counter: SymbolId,
-    pub count: i64,
+    /// The first and the last. A round after number 1 starts by restoring the state.
+    pub numbers: [Expr; 2],
     /// Starts each round, and sets the variable that holds its number of directions.
-    pub plan: Stmt,
+    pub plan: Block,
 }
 
 pub struct Scaffold<'a> {
@@ -338,17 +339,22 @@ impl<'a> Scaffold<'a> {
     pub fn call(&mut self) -> Block {
         let mut out =
             self.zero(|variable| self.target.work.contains(&variable) && !self.target.dependents.contains(&variable));
-        out.extend(self.call_of(&self.derivative.routines[0], &self.derivative.parameters));
+        out.extend(self.call_of(self.derivative.routines[0].name(), &self.derivative.parameters, Vec::new()));
         out
     }
 
     /// Calls the way forward of an adjoint in two halves.
     pub fn call_forward_half(&mut self) -> Block {
-        let parameters: Vec<Parameter> = ports(self.context.activity.top().routine).map(Parameter::Original).collect();
-        self.call_of(&self.derivative.routines[1], &parameters)
+        self.call_like_top(self.derivative.routines[1].name(), Vec::new())
     }
 
-    fn call_of(&mut self, callee: &Routine, parameters: &[Parameter]) -> Block {
+    /// Calls a routine with the original arguments, and then its `own`.
+    pub fn call_like_top(&mut self, callee: &Name, own: Vec<Expr>) -> Block {
+        let parameters: Vec<Parameter> = ports(self.context.activity.top().routine).map(Parameter::Original).collect();
+        self.call_of(callee, &parameters, own)
+    }
+
+    fn call_of(&mut self, callee: &Name, parameters: &[Parameter], own: Vec<Expr>) -> Block {
         let is_fixed = !matches!(self.width, Width::UpTo(_));
         let directions = if is_fixed { self.room() } else { self.integer("p$") };
         let degree = self.integer("d$");
@@ -367,8 +373,8 @@ impl<'a> Scaffold<'a> {
             },
             Parameter::Original(None) => Arg::Label(Label(0)),
         });
-        let callee = Callee::External(callee.name().clone());
-        let call = Stmt::call(Call { callee, args: args.collect(), result_length: None });
+        let args = args.chain(own.into_iter().map(Arg::Value)).collect();
+        let call = Stmt::call(Call { callee: Callee::External(callee.clone()), args, result_length: None });
         if call.jump_targets().is_empty() {
             vec![call]
         } else {
@@ -416,8 +422,8 @@ impl<'a> Scaffold<'a> {
         };
         let control = LoopControl { variable: first, start: Expr::int(1), end, step: Some(self.room()) };
         let mut all = Stmt::do_loop(control, stmts);
-        if let Some(Rounds { counter, count, plan }) = rounds {
-            all = Stmt::count(counter, Expr::int(1), Expr::int(count), vec![plan, all]);
+        if let Some(Rounds { counter, numbers: [first, last], plan }) = rounds {
+            all = Stmt::count(counter, first, last, [plan, vec![all]].concat());
         }
         self.emit([all].into_iter().chain(afterwards));
     }

@@ -56,7 +56,11 @@ pub fn products(driver: &mut Scaffold, weights: Weights, grad: SymbolId, pairs: 
     let plan = driver.helper("plan", include_str!("../fortran/plan_series.f"));
     let seed = driver.helper("seed", include_str!("../fortran/seed_series.f"));
 
-    let rounds = Rounds { counter, count: 3, plan: Stmt::call(Call::external(plan, plan_arguments.concat())) };
+    let rounds = Rounds {
+        counter,
+        numbers: [1, 3].map(Expr::int),
+        plan: vec![Stmt::call(Call::external(plan, plan_arguments.concat()))],
+    };
     driver.sweeps_in_rounds(Some(rounds), total, |driver, batch| {
         let mut body = vec![Stmt::call(Call::external(seed, seed_arguments.concat()))];
         let entry = |driver: &Scaffold, j| driver.draft.routine.read(Place::element(seeds, [k.clone(), j]));

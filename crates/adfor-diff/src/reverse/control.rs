@@ -103,13 +103,17 @@ impl Reverser<'_> {
             };
         });
         let strip = self.draft.temporary("k", self.draft.routine[control.variable].ty);
+        let outer = self.all_discarded;
+        self.all_discarded |= super::histories::is_discardable(do_loop);
         let body = self.nested(&do_loop.body, written, Some(control.variable));
+        self.all_discarded = outer;
         if body.backward.is_empty() {
             return Fragment::passive(std::slice::from_ref(stmt));
         }
+        let histories = self.record_histories(do_loop, &control, &body.backward);
         let mut whole = counted_loop(&mut self.draft, self.tape, control, strip, body);
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
-        self.with_memo(whole, memo)
+        self.with_memo(self.join([whole, histories]), memo)
     }
 }
 

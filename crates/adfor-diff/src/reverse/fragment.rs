@@ -110,7 +110,7 @@ impl Reverser<'_> {
         let routine = &self.draft.routine;
         match &expr.kind {
             ExprKind::Ref(place) if is_by_reference(&routine[place.symbol]) => {
-                !self.is_in(place.symbol, lost) && routine.place_rank(place) == 0
+                (!self.is_in(place.symbol, lost) || self.is_history(place.symbol)) && routine.place_rank(place) == 0
             }
             // The way back does not declare the sizes of its arguments.
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Inquiry => {

@@ -8,6 +8,7 @@ mod control;
 mod fixed_point;
 mod fragment;
 mod halves;
+mod histories;
 mod movers;
 mod outline;
 mod outside;
@@ -35,7 +36,9 @@ use crate::names::Names;
 use crate::prepare::{self, RepeatFlag};
 use crate::shadows::{Layout, Shadows, Width};
 use crate::tape::Tape;
+pub use histories::{DISCARDABLE, HISTORY};
 use stability::{Stability, is_by_reference};
+pub use transpose::{discarded, discarded_targets};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -110,6 +113,8 @@ struct Reverser<'a> {
     references: HashMap<Label, usize>,
     labels: Labels,
     discarded: Flow,
+    /// Any value of the code in hand may be thrown away.
+    all_discarded: bool,
     /// All that the routine may write.
     written: ClassSet,
     by_reference: ClassSet,
@@ -193,6 +198,7 @@ impl<'a> Reverser<'a> {
             references: structure::references(&source.body),
             labels: Labels::of(source),
             discarded: transpose::discarded(version),
+            all_discarded: false,
             written: stability::writes(version, &source.body),
             by_reference: source
                 .symbol_ids()

@@ -154,7 +154,7 @@ impl Reverser<'_> {
     /// Whether the way back cannot evaluate the root of an expression. Its copy of a scalar does
     /// not follow stores through another name.
     fn is_lost(&self, expr: &Expr, run: &Run) -> bool {
-        let is_shared_scalar = |id| !self.is_plain(id) && self.is_in(id, run.written);
+        let is_shared_scalar = |id| !self.is_plain(id) && self.is_in(id, run.written) && !self.is_history(id);
         !self.can_repeat_root(expr, run.lost) || expr.as_place().is_some_and(|place| is_shared_scalar(place.symbol))
     }
 

@@ -39,22 +39,23 @@ struct Transients<'t> {
     discarded: &'t Scalars,
 }
 
-impl Reverser<'_> {
-    fn discarded_targets(&self, run: &[Stmt]) -> Scalars {
-        let (mut targets, cfg) = (Scalars::new(), self.version.analysis().cfg(self.version.frame.routine));
-        walk_stmts(run, &mut |stmt| {
-            if let StmtKind::Assign { target, .. } = &stmt.kind {
-                targets
-                    .extend(self.is_in(target.symbol, self.discarded.after(cfg.last(stmt))).then_some(target.symbol));
-            }
-        });
-        targets
-    }
+/// The scalars that a run assigns, and whose values may be [`discarded`].
+pub fn discarded_targets(version: Version, discarded: &Flow, run: &[Stmt]) -> Scalars {
+    let (mut targets, cfg) = (Scalars::new(), version.analysis().cfg(version.frame.routine));
+    walk_stmts(run, &mut |stmt| {
+        if let StmtKind::Assign { target, .. } = &stmt.kind {
+            let is_discarded = discarded.after(cfg.last(stmt)).contains(version.class(target.symbol));
+            targets.extend((is_discarded && version.is_active(stmt)).then_some(target.symbol));
+        }
+    });
+    targets
+}
 
+impl Reverser<'_> {
     /// `all` are the scalars whose derivatives begin and end within the run.
     pub(super) fn transpose(&mut self, run: &[Stmt], mut steps: Vec<Step>, mut all: Vec<SymbolId>) -> Block {
         all.extend(self.share_elements(&mut steps));
-        let (zero, discarded) = (all.iter().copied().collect(), &self.discarded_targets(run));
+        let (zero, discarded) = (all.iter().copied().collect(), &discarded_targets(self.version, &self.discarded, run));
         self.transposed(&steps, &mut Transients { all: &all, zero, discarded })
     }
 
@@ -188,7 +189,7 @@ impl Reverser<'_> {
 
     /// The condition under which to pass on the adjoint of a value that may have been thrown away.
     fn guard(&self, update: &Update, is_nonzero: Expr, transients: &Transients) -> Option<Expr> {
-        if !transients.discarded.contains(&update.target.symbol) {
+        if !self.all_discarded && !transients.discarded.contains(&update.target.symbol) {
             return None;
         }
         let magnitudes = update.linear.iter().filter_map(|(factor, _)| factor.magnitude.as_ref());

@@ -1,15 +1,19 @@
 //! Taylor mode. The steps of a run are those of first order, taken once for each degree, after sums
 //! over the lower degrees.
 
+pub mod adjoint;
 mod sums;
 
-use adfor_analysis::Version;
+use std::collections::HashMap;
+
+use adfor_analysis::{ContextId, Flow, Version};
 use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt};
 
 use crate::derivative::Derivative;
 use crate::forward::{self, Carrier, Writer};
 use crate::job::Scheme;
 use crate::linear::{Grouping, Linearizer, Order};
+use crate::reverse::{self, DISCARDABLE, HISTORY};
 use crate::shadows::{Layout, Width};
 use crate::sweep::Context;
 use sums::Sums;
@@ -17,13 +21,32 @@ use sums::Sums;
 struct Taylor {
     degree: u32,
     scheme: Scheme,
+    /// Reverse mode will be applied to the result.
+    is_reversed: bool,
+    /// For reverse mode, where each version throws values away.
+    discarded: HashMap<ContextId, Flow>,
 }
 
-pub fn differentiate(degree: u32, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
+pub fn differentiate(
+    degree: u32,
+    is_reversed: bool,
+    name: &Name,
+    context: Context,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Derivative {
     let Context { job, prepared, activity, names } = context;
     let mut layout = Layout::new(name.clone(), vec!["t$"], job.directions());
     layout.degree = Some(degree);
-    forward::walk(activity, &prepared.target, layout, &Taylor { degree, scheme: job.scheme }, names, diagnostics)
+    let versions = activity.versions().into_iter().filter(|_| is_reversed);
+    let discarded = versions.map(|version| (version.id, reverse::discarded(version))).collect();
+    forward::walk(
+        activity,
+        &prepared.target,
+        layout,
+        &Taylor { degree, scheme: job.scheme, is_reversed, discarded },
+        names,
+        diagnostics,
+    )
 }
 
 impl Carrier for Taylor {
@@ -37,8 +60,13 @@ impl Carrier for Taylor {
             Linearizer { draft: &mut writer.draft, version, order: Order::Series(self.degree), hoist: true };
         let mut linearized = linearizer.run(run);
         let mut transients = linearizer.transients(run, &linearized.steps);
-        let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version);
-        transients.retain(|&symbol| !sums.reads(symbol));
+        // The way back finds a series in a history, or else records it for each term of each sum.
+        let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version, self.is_reversed);
+        for series in sums.series().filter(|_| self.is_reversed) {
+            let object = writer.shadows.of(&mut writer.draft, series).objects[0];
+            writer.draft.routine[object].name = writer.draft.names.prefixed(HISTORY, &series.index().to_string());
+        }
+        transients.retain(|&symbol| sums.series().all(|series| series != symbol));
         if layout.width == Width::One {
             transients.extend(sums.accumulators());
         }
@@ -47,6 +75,13 @@ impl Carrier for Taylor {
         let steps = writer.propagate(&linearized.steps, &transients);
         body.extend(layout.for_each_direction(&mut writer.draft, steps));
         if let Some(degree) = layout.degree_argument(&mut writer.draft).filter(|_| !body.is_empty()) {
+            if self
+                .discarded
+                .get(&version.id)
+                .is_some_and(|flow| !reverse::discarded_targets(version, flow, run).is_empty())
+            {
+                body.insert(0, Stmt::comment(DISCARDABLE));
+            }
             let (k, degree) = (writer.draft.integer("g$k$"), writer.draft.routine.read(degree));
             linearized.values.push(Stmt::count(k, Expr::int(1), degree, body));
         }

@@ -31,18 +31,20 @@ struct Finder<'a, 'n> {
     sums: Sums,
     draft: &'a mut Draft<'n>,
     version: Version<'a>,
+    copies_all: bool,
 }
 
 impl Sums {
-    /// Replaces the quadratic terms of the steps by linear ones, in accumulators.
-    pub fn take_from<'a>(steps: &mut Vec<Step>, draft: &'a mut Draft, version: Version<'a>) -> Sums {
-        let mut finder = Finder { sums: Sums::default(), draft, version };
+    /// Replaces the quadratic terms of the steps by linear ones, in accumulators. With `copies_all`, no
+    /// sum reads a series of the user's own.
+    pub fn take_from<'a>(steps: &mut Vec<Step>, draft: &'a mut Draft, version: Version<'a>, copies_all: bool) -> Sums {
+        let mut finder = Finder { sums: Sums::default(), draft, version, copies_all };
         finder.steps(steps, None, &ClassSet::default());
         finder.sums
     }
 
-    pub fn reads(&self, symbol: SymbolId) -> bool {
-        self.products.iter().any(|(product, _)| product.series.iter().any(|place| place.symbol == symbol))
+    pub fn series(&self) -> impl Iterator<Item = SymbolId> {
+        self.products.iter().flat_map(|(product, _)| &product.series).map(|place| place.symbol)
     }
 
     pub fn accumulators(&self) -> impl Iterator<Item = SymbolId> {
@@ -99,16 +101,22 @@ impl Finder<'_, '_> {
         symbol.index() < self.version.routine.symbols.len()
     }
 
+    fn written(&self, step: &Step) -> ClassSet {
+        let mut written = ClassSet::default();
+        for_each_update(std::slice::from_ref(step), &mut |Update { target, .. }| {
+            if self.is_users(target.symbol) {
+                written.set(self.version.class(target.symbol), true);
+            }
+        });
+        written
+    }
+
     /// `afterwards` holds the derivatives that the rest of the run overwrites.
     fn steps(&mut self, steps: &mut Vec<Step>, condition: Option<&Expr>, afterwards: &ClassSet) {
         let mut later = vec![afterwards.clone()];
         for step in steps.iter().rev() {
-            let mut written = later[later.len() - 1].clone();
-            for_each_update(std::slice::from_ref(step), &mut |Update { target, .. }| {
-                if self.is_users(target.symbol) {
-                    written.union_with(&[self.version.class(target.symbol)].into_iter().collect());
-                }
-            });
+            let mut written = self.written(step);
+            written.union_with(&later[later.len() - 1]);
             later.push(written);
         }
         let mut copies = Vec::new();
@@ -118,18 +126,16 @@ impl Finder<'_, '_> {
                     let sources = update.quadratic.iter_mut().flat_map(|(_, sources)| sources);
                     sources.for_each(|source| self.keep(source, later, &mut copies, steps));
                     self.accumulate(update, condition);
-                    if self.is_users(update.target.symbol) {
-                        copies.clear();
-                    }
                 }
                 Step::Branch { condition: own, then, otherwise } => {
                     for (arm, own) in [(then, own.clone()), (otherwise, !own.clone())] {
                         let and = |outer: &Expr| Expr::binary(adfor_ir::BinaryOp::And, outer.clone(), own.clone());
                         self.steps(arm, Some(&condition.map_or(own.clone(), and)), later);
                     }
-                    copies.clear();
                 }
             }
+            let written = self.written(&step);
+            copies.retain(|[original, _]| !written.contains(self.version.class(original.symbol)));
             steps.push(step);
         }
     }
@@ -137,7 +143,7 @@ impl Finder<'_, '_> {
     /// Makes the source a copy, if its lower coefficients will have been overwritten.
     fn keep(&mut self, source: &mut Source, later: &ClassSet, copies: &mut Vec<[Place; 2]>, out: &mut Vec<Step>) {
         let symbol = source.place.symbol;
-        if !self.is_users(symbol) || !later.contains(self.version.class(symbol)) {
+        if !self.is_users(symbol) || !(self.copies_all || later.contains(self.version.class(symbol))) {
             return;
         }
         if let Some([_, copy]) = copies.iter().find(|[original, _]| *original == source.place) {

@@ -47,3 +47,32 @@ fn a_degree_needs_room() {
         assert!(outcome.status == Some(2) && outcome.stderr.contains("give `--order`"), "{}", outcome.stderr);
     }
 }
+
+#[test]
+fn adjoints_of_all_intrinsics_agree_with_forward_coefficients() {
+    let jobs = ["--mode taylor --order 25", "--mode taylor-reverse --order 12 --width 1"];
+    assert_eq!(build("each.f", &jobs, "dot_product.f90").output("./main"), "");
+}
+
+/// These double the known coefficients from different degrees on, and take one sweep or several to do so.
+#[test]
+fn solutions_and_their_jacobians_match_closed_forms() {
+    for directions in ["", "--width 1", "--width 3"] {
+        let job = format!("--indep z --dep dz --driver ode --order 30 {directions}");
+        assert_eq!(build("system.f", &[&job], "ode.f90").output("./main"), "", "{directions}");
+    }
+}
+
+#[test]
+fn an_equation_needs_a_dependent_for_each_independent() {
+    let outcome =
+        Sandbox::with(&[]).run(&format!("adfor gen --indep x --dep f --driver ode --order 3 '{HERE}/known.f'"));
+    let cause = "error[ode-size]: the differential equation has 3 independents but 2 dependents";
+    assert!(outcome.status == Some(1) && outcome.stderr.contains(cause), "{}", outcome.stderr);
+}
+
+#[test]
+fn the_kepler_example_keeps_its_energy() {
+    let report = Sandbox::with(&[]).output(&format!("make -s -C '{HERE}/../../../../examples/kepler' OUT=\"$PWD\""));
+    assert!(report.contains("100 orbits"), "{report}");
+}

@@ -10,6 +10,7 @@ mod second;
 mod sparse;
 mod standard;
 mod taylor;
+mod taylor_reverse;
 mod twice;
 
 use crate::Outcome;
@@ -26,6 +27,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "taylor", needs: Needs::Order(1), run: taylor::run },
     Mode { name: "reverse", needs: Needs::Order(1), run: reverse::run },
     Mode { name: "standard", needs: Needs::Order(1), run: standard::run },
+    Mode { name: "taylor-reverse", needs: Needs::Order(1), run: taylor_reverse::run },
 ];
 
 pub struct Mode {

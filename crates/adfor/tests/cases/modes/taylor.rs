@@ -6,7 +6,7 @@ use crate::case::{Case, Variable};
 use crate::reference::ROUNDS;
 use crate::trial::{Trial, Variant};
 
-const SNAPSHOTTED: [&str; 2] = ["core/intrinsics", "core/overwrite"];
+const SNAPSHOTTED: [&str; 2] = ["core/loops", "core/overwrite"];
 pub const ORDER: usize = 4;
 /// The coefficients of s(t), from degree 1. The independents move along `s(t)*direction`, so that each seed counts.
 const PACE: [f64; ORDER] = [1.0, 0.5, -0.25, 0.75];
