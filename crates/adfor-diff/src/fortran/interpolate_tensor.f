@@ -8,7 +8,7 @@ C     weights that are the same for any s of them.
       integer adfor_tensor_size, adfor_tensor_index
       logical more, adfor_tensor_next
       integer, allocatable :: order(:), pattern(:, :), along(:)
-      real*8, allocatable :: w(:, :)
+      real(8), allocatable :: w(:, :)
       do s = 1, min(n, degree)
          count = adfor_tensor_size(s - 1, degree)
          entries = adfor_tensor_size(s, degree - s)

@@ -17,7 +17,7 @@ use crate::shadows::{Layout, Width};
 use crate::sweep::Context;
 
 /// The library's real type, whatever flags change the default kinds.
-pub const LIBRARY_REAL: Type = Type::new(Category::Real, Kind::Star(8));
+pub const LIBRARY_REAL: Type = Type::new(Category::Real, Kind::Numbered(8));
 
 /// What a handle stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

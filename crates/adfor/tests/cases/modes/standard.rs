@@ -14,7 +14,7 @@ const JOBS: [(&str, &str); 7] = [
     ("forward", "--width 1"),
     ("second", "--driver hessian"),
     ("sparse", "--driver sparse-jacobian"),
-    ("taylor", "--mode taylor --order 3"),
+    ("taylor", "--driver tensor --order 3"),
     ("reverse", "--mode reverse --driver gradient"),
     ("reverse", "--mode reverse --order 2"),
 ];
