@@ -116,7 +116,6 @@ impl Sweep {
             }
             Sweep::Taylor(degree) => taylor::differentiate(degree, false, name, context, diagnostics),
             Sweep::TaylorAdjoint(degree) => {
-                taylor::adjoint::refuse_outside_calls(activity)?;
                 let series = taylor::differentiate(degree, true, &names.global(&[name, "t"]), context, diagnostics);
                 let origins = taylor::adjoint::origins(activity, &series);
                 let composition = Composition::new(program, target, series, Flow::Forward, names);

@@ -40,6 +40,11 @@ pub trait Carrier {
         true
     }
 
+    /// Whether reverse mode will be applied to the result. It cannot see into a library.
+    fn is_reversed(&self) -> bool {
+        false
+    }
+
     /// A DO loop as a whole, if there is a better form than a loop around its runs.
     fn do_loop(&self, _: &mut Writer, _: &Stmt) -> Option<Block> {
         None

@@ -18,7 +18,7 @@ impl Writer<'_> {
                 Some(self.supplied_call(self.plan.names.prefixed(prefix, name), stmt, call, result))
             }
             Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
-                prefix.map(|_| self.tuned_calls(&tuned.routine, call))
+                prefix.filter(|_| !self.plan.carrier.is_reversed()).map(|_| self.tuned_calls(&tuned.routine, call))
             }
             _ => None,
         }

@@ -1,26 +1,9 @@
 //! What reverse mode needs to be applied to Taylor code.
 
 use adfor_analysis::Activity;
-use adfor_ir::{Diagnostic, Name, StmtKind, walk_stmts};
+use adfor_ir::Name;
 
 use crate::derivative::{Derivative, Parameter};
-
-/// Reverse mode could not see into the calls that Taylor code makes for these routines.
-pub fn refuse_outside_calls(activity: &Activity) -> Result<(), Vec<Diagnostic>> {
-    let mut errors = Vec::new();
-    for version in activity.versions() {
-        walk_stmts(&version.routine.body, &mut |stmt| {
-            if let StmtKind::Call { call, .. } = &stmt.kind
-                && activity.analysis.declared(call).is_some()
-                && (version.calls_supplied(stmt) || version.callee(stmt).is_some())
-            {
-                let cause = "the adjoint of Taylor coefficients has no rule for this supplied or library routine";
-                errors.push(Diagnostic::error("unsupported", stmt.span, cause, "pass its source"));
-            }
-        });
-    }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
-}
 
 /// Each routine that has Taylor code, with the name of that code.
 pub fn origins(activity: &Activity, series: &Derivative) -> Vec<(Name, Name)> {

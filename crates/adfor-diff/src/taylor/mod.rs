@@ -50,6 +50,10 @@ pub fn differentiate(
 }
 
 impl Carrier for Taylor {
+    fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
     fn grouping(&self, version: Version) -> Grouping {
         if self.scheme == Scheme::Auto && !version.frame.has_aliases() { Grouping::Runs } else { Grouping::Statements }
     }

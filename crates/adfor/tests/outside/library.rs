@@ -83,6 +83,11 @@ fn taylor_coefficients() {
 }
 
 #[test]
+fn adjoint_of_taylor_coefficients() {
+    check(8, ALL, "--mode taylor-reverse --order 1", "TAYLOR_ADJOINT");
+}
+
+#[test]
 fn patterns() {
     check(8, ALL, "--driver sparse-jacobian", "PATTERN");
 }

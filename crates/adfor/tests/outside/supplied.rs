@@ -77,3 +77,13 @@ fn taylor_coefficients() {
         print '(2f8.4)', g(1), 2*g(2)";
     check("--mode taylor --order 2", call, "  5.0625  5.0625\n");
 }
+
+#[test]
+fn adjoint_of_taylor_coefficients() {
+    let call = "double precision :: t(2, 2) = reshape([0, 0, 1, 0], [2, 2]), tf(2), atf(2) = [1, 0], af = 0
+        g = 0
+        h = 0
+        call a_t_top(1, 1, x, g, t, h, 1, f, af, tf, atf, 1)
+        print '(4f8.4)', g, h(1, :)";
+    check("--mode taylor-reverse --order 2", call, "  5.0625 20.2500  5.0625 30.3750\n");
+}

@@ -73,6 +73,18 @@ contains
     do i = 1, 3
       call expect('Taylor coefficients', dble(tf(i, :)), series(:, i), 1d-10*100**i)
     end do
+#elif defined TAYLOR_ADJOINT
+    ! The gradient of the first coefficient is the Hessian times the direction.
+    real(WP), dimension(m) :: t, tf, ax, at, af, atf
+    t = real(along, WP)
+    ax = 0
+    at = 0
+    af = 0
+    atf = real(w, WP)
+    call d(1, 1, k, iopt, x, ax, t, at, 1, x(29), ax(29), t(29), at(29), 1, x(49), ax(49), t(49), at(49), 1, &
+      x(69), ax(69), t(69), at(69), 1, f, af, tf, atf, 1)
+    call expect('gradient', dble(at), matmul(w, expected), tolerance)
+    call expect('second derivatives', [dot_product(along, ax)], [2*dot_product(w, series(:, 2))], 1d-6)
 #elif defined PATTERN
     integer :: row(m*n), col(m*n), nnz, info
     call d_jacpat(k, iopt, x, x(29), x(49), x(69), f, m*n, nnz, row, col, info)

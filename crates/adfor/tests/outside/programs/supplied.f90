@@ -85,3 +85,29 @@ subroutine g_a_cube(p, u, gu, ldu, au, gau, ldau, c, gc, ldc, ac, gac, ldac)
   call g_cube(p, u, gu, ldu, c, gc, ldc)
   call a_cube(u, au, c, ac)
 end subroutine
+
+! These two serve degree 1 alone.
+subroutine a_t_times(p, d, n, u, au, tu, atu, ldu, v, av, tv, atv, ldv, w, aw, tw, atw, ldw)
+  integer :: p, d
+  double precision :: u(n), au(n), v(n), av(n), w(n), aw(n)
+  double precision :: tu(ldu, 2, n), atu(ldu, 2, n), tv(ldv, 2, n), atv(ldv, 2, n), tw(ldw, 2, n), atw(ldw, 2, n)
+  do i = 1, n
+    au(i) = au(i) + sum(tv(:p, 1, i)*atw(:p, 1, i))
+    av(i) = av(i) + sum(tu(:p, 1, i)*atw(:p, 1, i))
+    atu(:p, 1, i) = atu(:p, 1, i) + v(i)*atw(:p, 1, i)
+    atv(:p, 1, i) = atv(:p, 1, i) + u(i)*atw(:p, 1, i)
+  end do
+  atw(:p, 1, :) = 0
+  call t_times(p, d, n, u, tu, ldu, v, tv, ldv, w, tw, ldw)
+  call a_times(n, u, au, v, av, w, aw)
+end subroutine
+
+subroutine a_t_cube(p, d, u, au, tu, atu, ldu, c, ac, tc, atc, ldc)
+  integer :: p, d
+  double precision :: u, au, tu(ldu, 2), atu(ldu, 2), c, ac, tc(ldc, 2), atc(ldc, 2)
+  au = au + 6*u*sum(tu(:p, 1)*atc(:p, 1))
+  atu(:p, 1) = atu(:p, 1) + 3*u**2*atc(:p, 1)
+  atc(:p, 1) = 0
+  call t_cube(p, d, u, tu, ldu, c, tc, ldc)
+  call a_cube(u, au, c, ac)
+end subroutine
