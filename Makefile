@@ -50,9 +50,13 @@ corpus: release compiler downloads
 	$(if $(filter-out 3,$(TARGETS)),,corpus/hessians '$(CORPUS)' '$(RELEASE_ADFOR)')
 	$(if $(TARGETS),,corpus/print-all '$(CORPUS)' '$(RELEASE_ADFOR)')
 
-# KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow or change the run.
-bench: release compiler
-	KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS='$(FFLAGS)' bench/run '$(RELEASE_ADFOR)'
+# KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow the run, and leave out the corpus.
+bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads)
+	for flags in $(if $(FFLAGS),'$(FFLAGS)','-O3 -march=native' -O2); do \
+	  KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS="$$flags" bench/run '$(RELEASE_ADFOR)' || exit; \
+	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,CHECKS='timed-forward timed-statement' FFLAGS="$$flags" \
+	    corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' 5 8 11 15 || exit;) \
+	done
 	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
 
 memory: release compiler

@@ -1,6 +1,6 @@
 ! First derivatives in the default scheme.
 ! options: --mode forward
-! counts: 1 8 16
+! counts: 1 2 4 8 12 16
 module variant
   use workbench
   implicit none

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use crate::derivative::Derivative;
 use crate::job::{Generated, Job};
 use crate::names::{LONGEST_NAME, Names, spell};
-use crate::prepare::{Index, Prepared, prepare};
+use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
 use crate::{checks, header, link, supplied};
 
@@ -61,6 +61,14 @@ pub(crate) fn generate_with(
     hooks.analysed(context);
     stop_at_errors(&mut diagnostics)?;
 
+    // The checks speak of the user's routines, so only now are some merged.
+    let opened = open_loops(&prepared, &activity, job, &names);
+    opened.iter().try_for_each(|opened| verify(&opened.program))?;
+    let opened_analysis = opened.as_ref().map(|opened| Analysis::new(&opened.program));
+    let opened_activity = opened_analysis.as_ref().map(|analysis| prepared.activity(analysis)).transpose()?;
+    let (prepared, activity) = (opened.as_ref().unwrap_or(&prepared), opened_activity.as_ref().unwrap_or(&activity));
+    let (analysis, context) = (activity.analysis, Context { prepared, activity, ..context });
+
     let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics)?)]);
     let mut drivers = Vec::new();
     for (recipe, name) in recipes.iter().zip(&interface[1..]) {
@@ -82,7 +90,7 @@ pub(crate) fn generate_with(
     let comments = header::comments(top_routine, &top, &prepared.target, &derivatives[0], job.directions(), &names);
     let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
     let link::Linked { mut routines, called, needs_runtime } =
-        link::link(generated, &interface, &prepared, &analysis, &names)?;
+        link::link(generated, &interface, prepared, analysis, &names)?;
     let signatures =
         routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
     if job.standalone {
@@ -94,7 +102,7 @@ pub(crate) fn generate_with(
     let defined: std::collections::HashSet<&Name> = index.names().collect();
     let skeletons =
         Program { routines: supplied::skeletons(&prepared.program, &called, job, &names), ..Program::default() };
-    let mut notes = notes(&prepared, job);
+    let mut notes = notes(prepared, job);
     let users_own = skeletons.routines.iter().map(header::signature).chain(prepared.elementary.signatures(&names));
     notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
     let externals = called.into_iter().filter(|name| !defined.contains(name)).collect();

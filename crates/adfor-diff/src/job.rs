@@ -93,6 +93,15 @@ impl Job {
         self.overrides().find(|(_, name)| *name == routine).map(|(option, _)| option)
     }
 
+    /// Whether an option says how to treat the routine, so that it must stay as it is.
+    pub(crate) fn names_routine(&self, routine: &Name) -> bool {
+        let has_snapshots = self.snapshots.iter().any(|(name, _)| name == routine);
+        self.is_overridden(routine)
+            || self.checkpoints.contains(routine)
+            || self.fixed_points.contains(routine)
+            || has_snapshots
+    }
+
     pub(crate) fn is_overridden(&self, routine: &Name) -> bool {
         self.rule_for(routine).is_some()
     }

@@ -143,7 +143,14 @@ impl<'a> Writer<'a> {
                 }
                 Piece::Other(stmt) => match carrier.do_loop(self, stmt) {
                     Some(whole) => out.extend(whole),
-                    None => out.push(stmt.with_blocks(|inner| self.block(inner))),
+                    None => {
+                        let mut copy = stmt.with_blocks(|inner| self.block(inner));
+                        // The iterations may share the derivative of a scalar.
+                        if let adfor_ir::StmtKind::Do(do_loop) = &mut copy.kind {
+                            do_loop.independent &= !self.version.is_active(stmt);
+                        }
+                        out.push(copy);
+                    }
                 },
             }
         }

@@ -121,18 +121,18 @@ fn in_strips(draft: &mut Draft, layout: &Layout, split: &Split, is_branch: bool)
     let mut out = Block::new();
     let mut rest = Expr::int(1);
     if i64::from(layout.width.most()) >= STRIP {
-        let whole = split.second_loop(|steps| match &steps[..] {
+        let whole = split.chunk_loop(match &split.second()[..] {
             [branch] if is_branch => {
                 vec![branch.with_blocks(|arm| if arm.is_empty() { Block::new() } else { strips(arm.clone()) })]
             }
-            _ => strips(steps),
+            steps => strips(steps.to_vec()),
         });
         let has_strip = Expr::binary(BinaryOp::Ge, count.clone(), strip.clone());
         out.push(if known.is_some() { whole } else { Stmt::when(has_strip, vec![whole]) });
         rest = count.clone() / strip.clone() * strip + rest;
     }
     if known.is_none_or(|count| count % STRIP != 0) {
-        out.push(Stmt::count(direction, rest, count, vec![split.second_loop(|steps| steps)]));
+        out.push(Stmt::count(direction, rest, count, vec![split.chunk_loop(split.second().clone())]));
     }
     out
 }

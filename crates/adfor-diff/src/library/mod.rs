@@ -13,7 +13,7 @@ use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, 
 use self::templates::{Kind, Precision, Template, named, templates};
 use crate::names::Names;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Library {
     /// Routines that the output may need as they are.
     pub plain: Vec<Routine>,

@@ -11,6 +11,7 @@ use adfor_ir::{
 use crate::derivative::Target;
 use crate::names::Names;
 
+#[derive(Clone)]
 pub struct Elementary {
     functions: Vec<Name>,
     /// The types of each function's argument and result.

@@ -8,6 +8,7 @@ mod inputs;
 mod journal;
 mod labels;
 mod monitor;
+mod open;
 mod outside;
 mod reach;
 mod repeat;
@@ -26,6 +27,7 @@ use elementary::Elementary;
 use index::variable;
 pub use index::{Index, suggestion};
 pub use labels::remove_idle_labels;
+pub use open::open_loops;
 pub use reach::Origin;
 use reach::Reach;
 pub use repeat::{RepeatFlag, unrepeatable};
@@ -36,6 +38,7 @@ use crate::job::Job;
 use crate::library::Library;
 use crate::names::Names;
 
+#[derive(Clone)]
 pub struct Prepared {
     /// The top comes first.
     pub program: Program,

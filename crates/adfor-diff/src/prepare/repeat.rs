@@ -14,6 +14,7 @@ use crate::effects::{draws_random_numbers, named_intrinsic};
 use crate::names::Names;
 
 /// The COMMON variable that is true while code runs again.
+#[derive(Clone)]
 pub struct RepeatFlag {
     block: Name,
     variable: Name,

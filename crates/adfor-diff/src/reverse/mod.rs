@@ -15,6 +15,7 @@ mod outside;
 mod replay;
 mod rerun;
 mod sequence;
+mod split;
 mod spot;
 mod stability;
 mod structure;

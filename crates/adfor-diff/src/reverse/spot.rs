@@ -31,6 +31,9 @@ impl Reverser<'_> {
             return None;
         }
         let mut code = self.way_back_beside(tail, &self.writes(&stmts[position..]))?;
+        if let Some(split) = self.split_both_ways(pivot) {
+            return Some((head, [code, split].concat(), tail));
+        }
         let body = self.both_ways(pivot.blocks()[0])?;
         let mut body = Some(body);
         code.push(pivot.with_blocks(|_| body.take().expect("a loop has one block")));

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::Version;
-use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts, walk_stmts_mut};
+use adfor_ir::{Block, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts, walk_stmts_mut};
 
-use super::{CHUNK, Cell, targets};
+use super::{Cell, chunk_dimension, targets};
 use crate::draft::Draft;
 use crate::pieces::branch;
 
@@ -67,7 +67,7 @@ impl<'a, 'n> Expansion<'a, 'n> {
 
     /// Takes out the temporaries that are the same in each iteration.
     pub fn hoist(&mut self) -> Block {
-        let mut hoisted = Block::new();
+        let (mut hoisted, mut named) = (Block::new(), HashSet::new());
         for stmt in std::mem::take(&mut self.first) {
             if let StmtKind::Assign { target, value } = &stmt.kind
                 && self.stores[&self.cell(target.symbol)] == 1
@@ -79,7 +79,7 @@ impl<'a, 'n> Expansion<'a, 'n> {
                         self.cell(symbol) == self.cell(self.counter) || self.stores.contains_key(&self.cell(symbol));
                     is_lost |= self.is_lost(symbol);
                 });
-                if !varies && matches!(self.cell(target.symbol), Cell::New(_)) {
+                if !varies && !named.contains(&target.symbol) && matches!(self.cell(target.symbol), Cell::New(_)) {
                     self.stores.remove(&self.cell(target.symbol));
                     hoisted.push(stmt);
                     continue;
@@ -88,27 +88,19 @@ impl<'a, 'n> Expansion<'a, 'n> {
                     self.indices.push((target.symbol, stmt.clone()));
                 }
             }
+            walk_stmts(std::slice::from_ref(&stmt), &mut |inner| inner.symbols(&mut |symbol| _ = named.insert(symbol)));
             self.first.push(stmt);
         }
         hoisted
     }
 
-    /// Makes `second` read copies, and returns the statements that must come before it.
+    /// Makes `second` read copies, and returns the statements that compute the other integers again.
     pub fn serve(&mut self, second: &mut Block) -> Block {
         let mut copies = Block::new();
         walk_stmts_mut(second, &mut |stmt| stmt.exprs_mut(&mut |expr| self.scalars(expr, &mut copies)));
         copies.extend(self.block(second, false));
         self.first.extend(copies);
-        let mut named = HashSet::new();
-        walk_stmts(second, &mut |stmt| stmt.symbols(&mut |symbol| _ = named.insert(symbol)));
-        let mut recomputed = Block::new();
-        for (index, stmt) in self.indices.iter().rev() {
-            if named.contains(index) {
-                stmt.symbols(&mut |symbol| _ = named.insert(symbol));
-                recomputed.insert(0, stmt.clone());
-            }
-        }
-        recomputed
+        self.indices.iter().map(|(_, stmt)| stmt.clone()).collect()
     }
 
     /// Returns the copying. What only a branch reads may not exist elsewhere, so its copy is in a branch too.
@@ -155,8 +147,7 @@ impl<'a, 'n> Expansion<'a, 'n> {
         if !self.kept.contains_key(expr) {
             self.arrays += 1;
             let ty = expr.ty;
-            let dims = vec![Dim { lower: Some(Expr::int(0)), upper: Some(Expr::int(CHUNK - 1)) }];
-            let array = self.draft.array("p", self.arrays, Symbol::local("", ty).with_dims(dims));
+            let array = self.draft.array("p", self.arrays, Symbol::local("", ty).with_dims(vec![chunk_dimension()]));
             let element = Place::element(array, [self.position.clone()]);
             copies.push(Stmt::assign(element.clone(), expr.clone()));
             self.kept.insert(expr.clone(), self.draft.routine.read(element));

@@ -8,7 +8,7 @@ use adfor_ir::{
     walk_stmts,
 };
 
-use super::{Surroundings, targets};
+use super::{Cell, Surroundings, targets};
 
 /// With less arithmetic, the second loop costs more than the first saves.
 const LEAST_WORK: usize = 10;
@@ -32,12 +32,12 @@ pub fn worth_splitting(version: Version, around: &Surroundings, stmt: &Stmt) -> 
         && is_fixed(&control.start)
         && is_fixed(&control.end)
         && !is_short(version, stmt)
-        && carried(version, body).into_iter().all(|scalar| is_reduction(body, scalar))
+        && carried(version, routine, body).into_iter().all(|scalar| is_reduction(body, scalar))
         && iterations_are_independent(version.analysis(), version.frame, stmt, &arrays)
 }
 
-pub fn has_no_reduction(version: Version, body: &[Stmt]) -> bool {
-    carried(version, body).is_empty()
+pub fn has_no_reduction(version: Version, draft: &Routine, body: &[Stmt]) -> bool {
+    carried(version, draft, body).is_empty()
 }
 
 /// The operations of a statement, if vector instructions can do them all.
@@ -136,7 +136,7 @@ fn is_short(version: Version, stmt: &Stmt) -> bool {
 }
 
 /// The scalars that an iteration may read as the one before has left them.
-fn carried(version: Version, body: &[Stmt]) -> HashSet<SymbolId> {
+fn carried(version: Version, routine: &Routine, body: &[Stmt]) -> HashSet<SymbolId> {
     fn visit(block: &[Stmt], set: &mut HashSet<SymbolId>, exposed: &mut HashSet<SymbolId>) {
         for stmt in block {
             stmt.exprs(&mut |expr| expr.symbols(&mut |symbol| _ = set.contains(&symbol) || exposed.insert(symbol)));
@@ -155,9 +155,9 @@ fn carried(version: Version, body: &[Stmt]) -> HashSet<SymbolId> {
     }
     let mut exposed = HashSet::new();
     visit(body, &mut HashSet::new(), &mut exposed);
-    let written: ClassSet =
-        targets(body).into_iter().filter(|&id| version.is_whole(id)).map(|id| version.class(id)).collect();
-    exposed.retain(|&symbol| written.contains(version.class(symbol)));
+    let scalars = targets(body).into_iter().filter(|&id| !routine[id].is_array());
+    let written: HashSet<Cell> = scalars.map(|id| Cell::of(version, id)).collect();
+    exposed.retain(|&symbol| written.contains(&Cell::of(version, symbol)));
     exposed
 }
 

@@ -8,7 +8,7 @@ mod unguard;
 use std::collections::HashSet;
 
 use adfor_analysis::{Class, Version};
-use adfor_ir::{Block, Expr, Intrinsic, Label, LoopControl, Role, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Dim, Expr, Intrinsic, Label, LoopControl, Role, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use self::expand::Expansion;
 pub use self::gain::worth_splitting;
@@ -17,6 +17,10 @@ use crate::pieces::plus;
 
 /// The iterations in a chunk.
 const CHUNK: i64 = 32;
+
+pub fn chunk_dimension() -> Dim {
+    Dim { lower: Some(Expr::int(0)), upper: Some(Expr::int(CHUNK - 1)) }
+}
 
 /// The storage that a symbol of a draft names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -91,8 +95,9 @@ pub struct Split {
     /// Counts through one chunk.
     control: LoopControl,
     /// The integers that the second part computes again.
-    recomputed: Block,
+    indices: Block,
     second: Block,
+    position: Expr,
 }
 
 impl Split {
@@ -118,25 +123,45 @@ impl Split {
         let control = LoopControl { variable, start: from, end: last, step };
 
         let first = unguard::without_guards(draft, version, first);
-        let mut expansion = Expansion::new(draft, version, variable, position, first);
+        let mut expansion = Expansion::new(draft, version, variable, position.clone(), first);
         let mut first = expansion.hoist();
-        let recomputed = expansion.serve(&mut second);
+        let indices = expansion.serve(&mut second);
         let mut body = expansion.finish();
+        let independent = gain::has_no_reduction(version, &draft.routine, &body);
         body.extend_from_slice(&old.body[around.bare_body(&old.body).len()..]);
         let mut values = Stmt::do_loop(control.clone(), body).at(stmt.span);
         if let StmtKind::Do(do_loop) = &mut values.kind {
-            do_loop.independent = gain::has_no_reduction(version, &old.body);
+            do_loop.independent = independent;
         }
         first.push(values);
         let prologue =
             around.outliving.contains(&variable).then(|| Stmt::assign(variable, start.clone())).into_iter().collect();
         let chunks = LoopControl { variable: base, start, end, step: Some(Expr::int(sign * CHUNK)) };
-        Split { chunks, prologue, first, control, recomputed, second }
+        Split { chunks, prologue, first, control, indices, second, position }
     }
 
-    /// The loop over a chunk, with what `wrap` makes of the second part as its body.
-    pub fn second_loop(&self, wrap: impl FnOnce(Block) -> Block) -> Stmt {
-        Stmt::do_loop(self.control.clone(), [self.recomputed.clone(), wrap(self.second.clone())].concat())
+    /// The second part, which now reads copies.
+    pub fn second(&self) -> &Block {
+        &self.second
+    }
+
+    /// The subscript of an iteration in a [`chunk_dimension`].
+    pub fn position(&self) -> &Expr {
+        &self.position
+    }
+
+    /// A loop over the chunk, for statements of the second part.
+    pub fn chunk_loop(&self, body: Block) -> Stmt {
+        let mut named = HashSet::new();
+        walk_stmts(&body, &mut |stmt| stmt.symbols(&mut |symbol| _ = named.insert(symbol)));
+        let mut recomputed = Block::new();
+        for stmt in self.indices.iter().rev() {
+            if matches!(&stmt.kind, StmtKind::Assign { target, .. } if named.contains(&target.symbol)) {
+                stmt.symbols(&mut |symbol| _ = named.insert(symbol));
+                recomputed.insert(0, stmt.clone());
+            }
+        }
+        Stmt::do_loop(self.control.clone(), [recomputed, body].concat())
     }
 
     /// The whole, with `second` after the first loop of each chunk.

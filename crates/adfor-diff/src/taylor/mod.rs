@@ -1,20 +1,23 @@
 //! Taylor mode. The steps of a run are those of first order, taken once for each degree, after sums
 //! over the lower degrees.
 
+mod across;
 pub mod adjoint;
 mod sums;
 
 use std::collections::HashMap;
 
 use adfor_analysis::{ContextId, Flow, Version};
-use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt};
+use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt, SymbolId};
+use indexmap::IndexSet;
 
 use crate::derivative::Derivative;
 use crate::forward::{self, Carrier, Writer};
 use crate::job::Scheme;
-use crate::linear::{Grouping, Linearizer, Order};
+use crate::linear::{Grouping, Linearizer, Order, for_each_update};
 use crate::reverse::{self, DISCARDABLE, HISTORY};
 use crate::shadows::{Layout, Width};
+use crate::split::{Cell, worth_splitting};
 use crate::sweep::Context;
 use sums::Sums;
 
@@ -59,7 +62,33 @@ impl Carrier for Taylor {
     }
 
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
-        let (layout, version, mark) = (writer.shadows.layout, writer.version, writer.draft.mark());
+        let mark = writer.draft.mark();
+        let Series { values, degrees, .. } = self.series(writer, run);
+        writer.draft.release(mark);
+        [values, degrees].concat()
+    }
+
+    fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
+        let version = writer.version;
+        let is_single = writer.shadows.layout.width == Width::One && !self.is_reversed;
+        let splits =
+            is_single && self.grouping(version) == Grouping::Runs && worth_splitting(version, &writer.around, stmt);
+        (splits && version.is_active(stmt)).then(|| self.across_iterations(writer, stmt))?
+    }
+}
+
+/// The code of one run.
+struct Series {
+    values: Block,
+    /// The loop over the degrees.
+    degrees: Block,
+    /// For one direction, the storage that lasts from one degree or sum to the next, if it is all the run's own.
+    private: Option<Vec<SymbolId>>,
+}
+
+impl Taylor {
+    fn series(&self, writer: &mut Writer, run: &[Stmt]) -> Series {
+        let (layout, version) = (writer.shadows.layout, writer.version);
         let mut linearizer =
             Linearizer { draft: &mut writer.draft, version, order: Order::Series(self.degree), hoist: true };
         let mut linearized = linearizer.run(run);
@@ -70,6 +99,11 @@ impl Carrier for Taylor {
             let object = writer.shadows.of(&mut writer.draft, series).objects[0];
             writer.draft.routine[object].name = writer.draft.names.prefixed(HISTORY, &series.index().to_string());
         }
+        let mut targets = Vec::new();
+        for_each_update(&linearized.steps, &mut |update| targets.push(update.target.symbol));
+        let is_scalar = |&id: &SymbolId| targets.contains(&id) && !writer.draft.routine[id].is_array();
+        let scalars: IndexSet<SymbolId> = sums.series().filter(is_scalar).collect();
+        let are_own = scalars.iter().all(|&id| transients.contains(&id) || Cell::of(version, id) == Cell::New(id));
         transients.retain(|&symbol| sums.series().all(|series| series != symbol));
         if layout.width == Width::One {
             transients.extend(sums.accumulators());
@@ -78,18 +112,16 @@ impl Carrier for Taylor {
         let mut body = sums.code(writer, &transients);
         let steps = writer.propagate(&linearized.steps, &transients);
         body.extend(layout.for_each_direction(&mut writer.draft, steps));
-        if let Some(degree) = layout.degree_argument(&mut writer.draft).filter(|_| !body.is_empty()) {
-            if self
-                .discarded
-                .get(&version.id)
-                .is_some_and(|flow| !reverse::discarded_targets(version, flow, run).is_empty())
-            {
-                body.insert(0, Stmt::comment(DISCARDABLE));
-            }
-            let (k, degree) = (writer.draft.integer("g$k$"), writer.draft.routine.read(degree));
-            linearized.values.push(Stmt::count(k, Expr::int(1), degree, body));
+        let discards = |flow| !reverse::discarded_targets(version, flow, run).is_empty();
+        if !body.is_empty() && self.discarded.get(&version.id).is_some_and(discards) {
+            body.insert(0, Stmt::comment(DISCARDABLE));
         }
-        writer.draft.release(mark);
-        linearized.values
+        let degree = layout.degree_argument(&mut writer.draft).filter(|_| !body.is_empty());
+        let degrees = degree.map(|degree| {
+            Stmt::count(writer.draft.integer("g$k$"), Expr::int(1), writer.draft.routine.read(degree), body)
+        });
+        let lasting = scalars.into_iter().chain(sums.accumulators());
+        let private = are_own.then(|| lasting.map(|id| writer.derivative(&id.into(), 0, &transients).symbol).collect());
+        Series { values: linearized.values, degrees: degrees.into_iter().collect(), private }
     }
 }

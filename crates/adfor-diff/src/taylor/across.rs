@@ -1,0 +1,68 @@
+//! The split form of a loop for one direction. Each coefficient waits for the one before, so a chunk's
+//! iterations take each degree together, in loops that a compiler can vectorise.
+
+use std::collections::HashMap;
+
+use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Subscript, Symbol, SymbolId, walk_stmts_mut};
+
+use super::{Series, Taylor};
+use crate::forward::Writer;
+use crate::split::{Split, chunk_dimension};
+
+/// More do not fit in the fastest cache.
+const MOST_ARRAYS: usize = 16;
+
+impl Taylor {
+    /// The loop must be worth splitting.
+    pub(super) fn across_iterations(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
+        let mark = writer.draft.mark();
+        let Series { values, degrees, private } = self.series(writer, writer.around.bare_body(stmt.blocks()[0]));
+        writer.draft.release(mark);
+        let private = private.filter(|private| private.len() <= MOST_ARRAYS)?;
+        let draft = &mut writer.draft;
+        let split = Split::new(draft, writer.version, &writer.around, stmt, values, degrees);
+        let mut expanded = HashMap::new();
+        for (number, object) in (1..).zip(private) {
+            let Symbol { ty, dims, .. } = draft.routine[object].clone();
+            let hint = if dims.is_empty() { "u" } else { "w" };
+            let dims: Vec<Dim> = [chunk_dimension()].into_iter().chain(dims).collect();
+            expanded.insert(object, draft.array(hint, number, Symbol::local("", ty).with_dims(dims)));
+        }
+        let mut degrees = split.second().clone();
+        expand(&mut degrees, &expanded, split.position());
+        let second = innermost(&degrees, &split);
+        Some(split.finish(second))
+    }
+}
+
+fn expand(block: &mut Block, expanded: &HashMap<SymbolId, SymbolId>, position: &Expr) {
+    let moved = |place: &mut Place| {
+        if let Some(&array) = expanded.get(&place.symbol) {
+            place.symbol = array;
+            place.subscripts.insert(0, Subscript::Index(position.clone()));
+        }
+    };
+    walk_stmts_mut(block, &mut |stmt| {
+        stmt.exprs_mut(&mut |expr| {
+            expr.walk_mut(&mut |part| {
+                if let ExprKind::Ref(place) = &mut part.kind {
+                    moved(place);
+                }
+            });
+        });
+        if let StmtKind::Assign { target, .. } = &mut stmt.kind {
+            moved(target);
+        }
+    });
+}
+
+/// Puts a loop over the chunk around the statements between the block's own loops.
+fn innermost(block: &[Stmt], split: &Split) -> Block {
+    let is_loop = |stmt: &Stmt| matches!(stmt.kind, StmtKind::Do(_));
+    let stretches = block.chunk_by(|a, b| !is_loop(a) && !is_loop(b));
+    let wrapped = stretches.map(|stretch| match stretch {
+        [inner] if is_loop(inner) => inner.with_blocks(|body| innermost(body, split)),
+        _ => split.chunk_loop(stretch.to_vec()),
+    });
+    wrapped.collect()
+}
