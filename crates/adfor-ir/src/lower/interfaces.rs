@@ -4,6 +4,33 @@ use super::scope::{Class, DeclaredType};
 use super::*;
 
 impl Lowerer<'_> {
+    /// Calls the target of each procedure pointer directly.
+    pub(super) fn resolve_aliases(&mut self, statements: &[ast::Stmt]) {
+        let aliases = statements.iter().filter_map(|stmt| match &stmt.kind {
+            ast::StmtKind::Alias(alias) => Some((&alias.name.name, &alias.target.name)),
+            _ => None,
+        });
+        let targets: std::collections::HashMap<&Name, &Name> = aliases.collect();
+        if targets.is_empty() {
+            return;
+        }
+        let resolve = |callee: &mut Callee| {
+            if let Callee::External(name) = callee
+                && let Some(&target) = targets.get(name)
+            {
+                *name = target.clone();
+            }
+        };
+        self.routine.walk_calls_mut(&mut |call| {
+            resolve(&mut call.callee);
+            for arg in &mut call.args {
+                if let Arg::Procedure(passed, _) = arg {
+                    resolve(passed);
+                }
+            }
+        });
+    }
+
     pub(super) fn collect_interface(&mut self, body: &ast::Unit) -> Lowered<()> {
         let name = ast::Ident { name: body.name.clone(), span: body.span };
         match plain_interface(body) {

@@ -153,6 +153,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.finish_body();
+        self.resolve_aliases(statements);
         self.check_argument_types();
         self.mark_saved();
         self.check_bounds();

@@ -164,6 +164,10 @@ impl<'a> Lowerer<'a> {
             }
             Namelist(groups) => self.each(groups, |this, (name, _)| this.classify(name, Class::Namelist)),
             Interface(bodies) => self.each(bodies, Self::collect_interface),
+            Alias(alias) => {
+                let ty = alias.ty.as_ref().map(|ty| DeclaredType::Written(ty, None));
+                self.attempt(|this| this.collect_procedure(&alias.name, ty, Vec::new()));
+            }
             Procedure(declaration) => self.each(&declaration.names, |this, name| {
                 let interface = this.scope.facts(&declaration.interface);
                 let (ty, keywords, refusal) =

@@ -151,3 +151,11 @@ pub struct ProcedureDeclaration {
     pub interface: Ident,
     pub names: Vec<Ident>,
 }
+
+/// `PROCEDURE(type), POINTER :: name => target`. Nothing that is read can make it point elsewhere.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProcedureAlias {
+    pub ty: Option<TypeSpec>,
+    pub name: Ident,
+    pub target: Ident,
+}

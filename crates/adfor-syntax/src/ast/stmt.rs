@@ -2,7 +2,7 @@
 
 use super::{
     Apply, Arg, Attribute, CommonGroup, DataSet, Declaration, Entity, Expr, Header, Ident, ImplicitRule, Label,
-    ListItem, LoopControl, ProcedureDeclaration, SaveItem, Unit,
+    ListItem, LoopControl, ProcedureAlias, ProcedureDeclaration, SaveItem, Unit,
 };
 use crate::{Name, Span};
 
@@ -50,6 +50,7 @@ pub enum StmtKind {
     /// count if it is used; a generic name stands here in that form.
     Interface(Vec<Unit>),
     Procedure(Box<ProcedureDeclaration>),
+    Alias(Box<ProcedureAlias>),
     /// From the opening to the closing parenthesis, with no blanks outside character and Hollerith text.
     Format(Box<[u8]>),
 

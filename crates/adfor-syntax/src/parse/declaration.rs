@@ -13,7 +13,7 @@ use super::unsupported;
 use crate::Name;
 use crate::ast::{
     Attribute, BaseType, Bound, CommonGroup, DataSet, DataValue, Declaration, Dim, Entity, Header, Ident, ImplicitRule,
-    Initialiser, Intent, ListItem, ProcedureDeclaration, SaveItem, Size, StmtKind, TypeSpec,
+    Initialiser, Intent, ListItem, ProcedureAlias, ProcedureDeclaration, SaveItem, Size, StmtKind, TypeSpec,
 };
 
 const TYPES: [(&str, BaseType); 8] = [
@@ -230,6 +230,10 @@ pub(super) fn namelist(i: Input) -> Parsed<StmtKind> {
 }
 
 pub(super) fn procedure(i: Input) -> Parsed<StmtKind> {
+    let mut alias = (token("("), opt(type_spec), token("),pointer::"), ident, token("=>"), ident, end);
+    if let Ok((i, (_, ty, _, name, _, target, _))) = alias.parse(i) {
+        return Ok((i, StmtKind::Alias(Box::new(ProcedureAlias { ty, name, target }))));
+    }
     let (i, interface) = parenthesised(ident).parse(i)?;
     if let Some(attribute) = i.strip(",") {
         unsupported::statement(attribute)?;

@@ -7,7 +7,8 @@ use crate::Outcome;
 use crate::trial::{Trial, Variant};
 
 const SNAPSHOTTED: [&str; 3] = ["core/calls", "core/overwrite", "legacy/complex"];
-const ALWAYS_TWICE: [&str; 3] = ["interface/common_members", "intrinsics/zero_base", "kinks/zero_power"];
+const ALWAYS_TWICE: [&str; 4] =
+    ["interface/common_members", "legacy/scratch", "intrinsics/zero_base", "kinks/zero_power"];
 
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
