@@ -59,6 +59,14 @@ fn test(reference: &Arc<Reference>, mode: &'static Mode) -> libtest_mimic::Trial
     let reference = reference.clone();
     let Case { name, .. } = &reference.case;
     libtest_mimic::Trial::test(format!("{name}::{}", mode.name), move || {
+        // Another compiler may lack the extensions that the case itself uses.
+        if std::env::var_os("ADFOR_TEST_FC").is_some()
+            && reference.case.refusal.is_none()
+            && reference.original().is_err()
+        {
+            eprintln!("{} itself does not run under this compiler", reference.case.name);
+            return Ok(());
+        }
         let trial = Trial::new(&reference, mode.name)?;
         match (mode.run)(&trial) {
             Ok(()) => Ok(fs::remove_dir_all(&trial.folder)?),
