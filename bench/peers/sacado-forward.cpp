@@ -1,4 +1,13 @@
 // Sacado's fastest type, for exactly 16 directions, behind the argument list of adfor's forward routine.
+#include <Sacado_ConfigDefs.h>
+// These parts would need the rest of Trilinos, and MPI.
+#undef HAVE_SACADO_TEUCHOSCORE
+#undef HAVE_SACADO_TEUCHOSCOMM
+#undef HAVE_SACADO_TEUCHOSNUMERICS
+#undef HAVE_SACADO_KOKKOSCORE
+#undef HAVE_SACADO_KOKKOSCONTAINERS
+#undef HAVE_SACADO_TEUCHOSKOKKOSCOMM
+#undef HAVE_SACADO_VIEW_SPEC
 #include <Sacado_No_Kokkos.hpp>
 #include <vector>
 
