@@ -20,7 +20,7 @@ demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
 
 test: demo
-	@scripts/require blas lapack
+	@scripts/require blas lapack mpif90.mpich mpich
 	$(CARGO) test --workspace --locked
 
 # The tests that need CMake, SciPy, Graphviz or a browser.
@@ -58,6 +58,7 @@ bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads)
 	    corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' 5 8 11 15 || exit;) \
 	done
 	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
+	$(if $(KERNELS)$(VARIANTS),,bench/parallel/run '$(RELEASE_ADFOR)')
 
 memory: release compiler
 	bench/memory/run '$(RELEASE_ADFOR)'

@@ -5,11 +5,11 @@ use adfor_ir::{Diagnostic, Name, Program, Span};
 use indexmap::IndexMap;
 
 use crate::derivative::Derivative;
-use crate::job::{Generated, Job};
+use crate::job::{Generated, Job, Parallel};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
-use crate::{checks, header, link, supplied};
+use crate::{checks, header, link, reentrant, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -52,11 +52,15 @@ pub(crate) fn generate_with(
     claim_interface(&interface, &names)?;
 
     let mut prepared = prepare(&mut source, &index, &top, job, &names)?;
+    if job.parallel == Some(Parallel::Threads) {
+        reentrant::avoid_static_storage(&mut prepared.program);
+    }
     hooks.prepared(&mut prepared, &names)?;
     verify(&prepared.program)?;
     let analysis = Analysis::new(&prepared.program);
     let activity = prepared.activity(&analysis)?;
     diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
+    diagnostics.extend(reentrant::obstacles(&prepared, &analysis, job));
     let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
     hooks.analysed(context);
     stop_at_errors(&mut diagnostics)?;
@@ -91,6 +95,7 @@ pub(crate) fn generate_with(
     let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
     let link::Linked { mut routines, called, needs_runtime } =
         link::link(generated, &interface, prepared, analysis, &names)?;
+    reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
     let signatures =
         routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
     if job.standalone {

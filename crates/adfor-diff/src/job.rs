@@ -45,6 +45,8 @@ pub struct Job {
     pub fixed_points: Vec<Name>,
     /// Every local variable keeps its value between calls, as under `-fno-automatic`.
     pub static_locals: bool,
+    /// Who shares a driver's sweeps.
+    pub parallel: Option<Parallel>,
 }
 
 impl Job {
@@ -63,6 +65,13 @@ impl Job {
         }
         if !self.fixed_points.is_empty() && self.sweeps().any(|sweep| matches!(sweep, Sweep::TaylorAdjoint(_))) {
             return Some(("`--fixed-point` does not apply to adjoints of Taylor coefficients", "use `--snapshots`"));
+        }
+        if self.parallel.is_some() && !self.drivers.iter().any(|driver| driver.shares_sweeps(self)) {
+            let remedy = "add a driver for a Jacobian, a Hessian, a sparse matrix or a tensor, or leave the option out";
+            return Some(("`--parallel` needs a driver with sweeps to share", remedy));
+        }
+        if self.parallel == Some(Parallel::Threads) && self.static_locals {
+            return Some(("threads cannot share static local variables", "use `--parallel mpi`"));
         }
         let is_taylor = self.taylor_mode().is_some();
         if (is_taylor || self.has_degree_driver()) && self.order.is_none_or(|order| order > HIGHEST_DEGREE) {
@@ -122,7 +131,9 @@ impl Job {
     /// Whether the output may run the user's code more than once in a call.
     pub(crate) fn repeats_code(&self) -> bool {
         let mut recipes = self.drivers.iter().flat_map(|driver| driver.recipes(self));
-        self.has_checkpoints() || recipes.any(|recipe| !matches!(recipe.sweep, Sweep::Adjoint | Sweep::AdjointHalves))
+        self.has_checkpoints()
+            || self.parallel.is_some()
+            || recipes.any(|recipe| !matches!(recipe.sweep, Sweep::Adjoint | Sweep::AdjointHalves))
     }
 
     pub(crate) fn has_checkpoints(&self) -> bool {
@@ -142,6 +153,12 @@ pub enum Mode {
     Reverse,
     Taylor,
     TaylorReverse,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parallel {
+    Threads,
+    Ranks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -24,6 +24,7 @@ mod names;
 mod pieces;
 mod prepare;
 pub mod probe;
+mod reentrant;
 mod reverse;
 mod shadows;
 mod snippet;

@@ -77,7 +77,8 @@ pub fn link(
         tape::import(routine);
         let kept = if *routine.name() == interface[0] { &listed[..] } else { &[] };
         remove_unused_declarations_but(routine, kept);
-        needs_runtime |= routine.symbols.iter().any(|symbol| matches!(symbol.role, Role::Imported(_)));
+        needs_runtime |=
+            routine.symbols.iter().any(|symbol| matches!(&symbol.role, Role::Imported(module) if module != "mpi"));
     }
     let errors = refuse_directives(&routines);
     routines.extend(prepared.block_data.iter().cloned());

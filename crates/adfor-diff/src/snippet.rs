@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use adfor_ir::{FileId, Name, Routine, Span, Type, walk_stmts_mut};
+use adfor_ir::{FileId, Name, Role, Routine, Span, Type, walk_stmts_mut};
 use adfor_syntax::{ReadOptions, Sources};
 
 struct Text(Arc<[u8]>);
@@ -26,6 +26,11 @@ pub fn routine(text: &str) -> Result<Routine, String> {
     }
     let mut routine = program.routines.pop().filter(|_| program.routines.is_empty()).ok_or("it is malformed")?;
     routine.span = Span::NONE;
+    // The values of MPI's constants depend on the implementation.
+    let constants = routine.symbols.iter_mut().filter(|symbol| symbol.name.starts_with("mpi_"));
+    constants
+        .filter(|symbol| symbol.role == Role::Variable)
+        .for_each(|symbol| symbol.role = Role::Imported("mpi".into()));
     walk_stmts_mut(&mut routine.body, &mut |stmt| stmt.span = Span::NONE);
     Ok(routine)
 }

@@ -223,7 +223,7 @@ impl Stmt {
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {
-        StmtKind::Do(Box::new(DoLoop { control, body, independent: false })).into()
+        StmtKind::Do(Box::new(DoLoop { control, body, independent: false, threads: None })).into()
     }
 
     pub fn count(variable: SymbolId, start: Expr, end: Expr, body: Block) -> Stmt {

@@ -94,6 +94,24 @@ pub struct DoLoop {
     pub body: Block,
     /// No iteration touches what another writes, so the printer tells the vectoriser.
     pub independent: bool,
+    /// Set if OpenMP threads share the iterations.
+    pub threads: Option<Threads>,
+}
+
+/// The clauses of a `parallel do`. Each variable occurs in the loop, and all others are shared.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Threads {
+    pub scopes: Vec<(Sharing, SymbolId)>,
+    /// The clauses that name no variable, as they are printed.
+    pub options: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sharing {
+    Private,
+    FirstPrivate,
+    LastPrivate,
+    Sum,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

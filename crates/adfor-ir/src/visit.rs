@@ -276,7 +276,12 @@ impl Stmt {
             }
             StmtKind::Do(old) => {
                 let (control, independent) = (old.control.clone(), old.independent);
-                StmtKind::Do(Box::new(DoLoop { control, body: f(&old.body), independent }))
+                StmtKind::Do(Box::new(DoLoop {
+                    control,
+                    body: f(&old.body),
+                    independent,
+                    threads: old.threads.clone(),
+                }))
             }
             StmtKind::While { condition, body } => StmtKind::While { condition: condition.clone(), body: f(body) },
             simple => simple.clone(),

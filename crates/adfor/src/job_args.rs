@@ -1,6 +1,6 @@
 //! The options that say what to differentiate, and how.
 
-use adfor_diff::{Driver, Job, Mode, Scheme};
+use adfor_diff::{Driver, Job, Mode, Parallel, Scheme};
 use adfor_ir::Name;
 use clap::ValueEnum;
 
@@ -61,6 +61,10 @@ pub struct JobArgs {
     #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',', help_heading = OUTPUT)]
     driver: Vec<DriverName>,
 
+    /// Share a driver's sweeps among OpenMP threads, or among the ranks of MPI_COMM_WORLD
+    #[arg(long, value_enum, value_name = "KIND", help_heading = OUTPUT)]
+    parallel: Option<ParallelName>,
+
     /// The most directions in one call
     #[arg(long, value_name = "N", value_parser = count(), default_value_t = 16, help_heading = OUTPUT)]
     pmax: u32,
@@ -110,6 +114,12 @@ enum ModeName {
     Reverse,
     Taylor,
     TaylorReverse,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ParallelName {
+    Threads,
+    Mpi,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -176,6 +186,10 @@ impl JobArgs {
             fixed_points: distinct(&self.fixed_point),
             snapshots: distinct(&self.snapshots),
             static_locals: self.static_locals,
+            parallel: self.parallel.map(|parallel| match parallel {
+                ParallelName::Threads => Parallel::Threads,
+                ParallelName::Mpi => Parallel::Ranks,
+            }),
         }
     }
 }

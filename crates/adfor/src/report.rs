@@ -48,10 +48,12 @@ impl Report<'_> {
             // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
             ("-std=legacy", true),
             ("-fdollar-ok", has_dollar),
+            ("-fopenmp", self.text.windows(17).any(|text| text == b"c$omp parallel do")),
             ("-fno-automatic", self.job.static_locals),
             ("-ffixed-form", Form::of(output) == Form::Free),
         ];
-        let mut words = read_args::compiler();
+        let uses_mpi = self.generated.externals.iter().any(|name| name.starts_with("mpi_"));
+        let mut words = if uses_mpi { vec!["mpif90".into()] } else { read_args::compiler() };
         words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
         let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
         if !sources.is_empty() {

@@ -33,7 +33,9 @@ pub fn gradient(driver: &mut Scaffold) {
 fn declare_jacobian(driver: &mut Scaffold) -> (SymbolId, Expr) {
     driver.describe("Returns in jac(i,j) the derivative of dependent i by independent j.");
     let m = driver.count(Side::Dependents);
-    (driver.matrix_argument("jac", m.clone()), m)
+    let jac = driver.matrix_argument("jac", m.clone());
+    driver.fills(jac, [m.clone(), driver.count(Side::Independents)]);
+    (jac, m)
 }
 
 fn row(driver: &mut Scaffold, jac: SymbolId, i: &Expr) -> Block {
@@ -51,10 +53,20 @@ fn row(driver: &mut Scaffold, jac: SymbolId, i: &Expr) -> Block {
 pub fn jacobian_over_one_tape(driver: &mut Scaffold) {
     let (jac, m) = declare_jacobian(driver);
     let (counter, i) = (driver.draft.integer("i$"), driver.integer("i$"));
-    let record = driver.call_forward_half();
-    let body = [vec![tape::call("rewind", [])], row(driver, jac, &i)].concat();
-    driver.emit([tape::begin(true)].into_iter().chain(record));
-    driver.emit([tape::call("turn", []), Stmt::count(counter, Expr::int(1), m, body), tape::call("end", [])]);
+    let rows = |driver: &mut Scaffold, first, last| {
+        let record = driver.call_forward_half();
+        let body = [vec![tape::call("rewind", [])], row(driver, jac, &i)].concat();
+        let back = [tape::call("turn", []), Stmt::count(counter, first, last, body), tape::call("end", [])];
+        [tape::begin(true)].into_iter().chain(record).chain(back).collect::<Block>()
+    };
+    if driver.is_parallel() {
+        return driver.sweeps_of_rows(m, |driver, _| {
+            let [first, p] = ["first$", "p$"].map(|name| driver.integer(name));
+            rows(driver, first.clone(), first + p - Expr::int(1))
+        });
+    }
+    let all = rows(driver, Expr::int(1), m);
+    driver.emit(all);
 }
 
 /// The way back of a checkpoint overwrites the tape, so each row takes a whole adjoint.
@@ -102,6 +114,7 @@ pub fn hessian(driver: &mut Scaffold) {
     let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
     let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
     let hess = driver.matrix_argument("hess", n.clone());
+    driver.fills(hess, [n.clone(), n.clone()]);
     hessian_products(
         driver,
         weights,
@@ -128,6 +141,7 @@ pub fn hessian_times_vectors(driver: &mut Scaffold) {
     let nv = driver.argument("nv", Type::INTEGER, Vec::new());
     let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
     let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
+    driver.fills(hv, [n, count.clone()]);
     let seed = |driver: &mut Scaffold, batch: &Batch| {
         let entry = |driver: &Scaffold, j| driver.draft.routine.read(Place::element(v, [j, batch.number.clone()]));
         driver.seed(Side::Independents, "g$", &entry)

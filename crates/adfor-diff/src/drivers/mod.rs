@@ -42,6 +42,15 @@ impl Driver {
         }
     }
 
+    /// Whether `--parallel` applies to it.
+    pub(crate) fn shares_sweeps(self, job: &Job) -> bool {
+        match self {
+            Driver::Gradient => job.mode == Some(Mode::Forward),
+            Driver::Jacobian | Driver::Hessian | Driver::Hessvec | Driver::Tensor => true,
+            _ => matches!(self, Driver::SparseJacobian | Driver::SparseHessian),
+        }
+    }
+
     /// Whether `--order` bounds the degree that it takes at run time.
     pub(crate) fn takes_degree(self) -> bool {
         matches!(self, Driver::Tensor | Driver::Ode)

@@ -2,22 +2,25 @@
 //! numbering of variables, and sweeps that act as one call.
 
 mod coefficients;
+mod ranks;
+mod sweeps;
+mod threads;
 
 use std::collections::HashMap;
 
 use adfor_analysis::ports;
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, Label, LoopControl, Name,
-    Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, Label, Name, Place, Role,
+    Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
 };
 
-use super::snapshot::Snapshot;
+use self::sweeps::Writes;
+pub use self::sweeps::{Batch, Rounds};
 use crate::derivative::{Derivative, Parameter, Target};
 use crate::draft::Draft;
 use crate::extent::{has_extent, unknown_extent};
 use crate::pieces::{allocate, at_least, element_count, narrowed, number, plus, stop_if, times};
-use crate::prepare::unrepeatable;
 use crate::shadows::Width;
 use crate::sweep::Context;
 
@@ -25,21 +28,6 @@ use crate::sweep::Context;
 pub enum Side {
     Independents,
     Dependents,
-}
-
-/// One call of the derivative routine, within [`Scaffold::sweeps`].
-pub struct Batch {
-    /// Inside [`Scaffold::seed`] and [`Scaffold::gather`], the current direction's number among all.
-    pub number: Expr,
-}
-
-/// Sweeps whose directions depend on the results of earlier ones.
-pub struct Rounds {
-    pub counter: SymbolId,
-    /// The first and the last. A round after number 1 starts by restoring the state.
-    pub numbers: [Expr; 2],
-    /// Starts each round, and sets the variable that holds its number of directions.
-    pub plan: Block,
 }
 
 pub struct Scaffold<'a> {
@@ -56,6 +44,7 @@ pub struct Scaffold<'a> {
     sizes: HashMap<SymbolId, Expr>,
     objects: HashMap<(SymbolId, String), SymbolId>,
     helpers: Vec<Routine>,
+    writes: Writes,
     labels: Labels,
     errors: Vec<Diagnostic>,
 }
@@ -93,6 +82,7 @@ impl<'a> Scaffold<'a> {
             sizes,
             objects,
             helpers,
+            writes: Writes::default(),
             errors,
         };
         for variable in target.listed() {
@@ -380,65 +370,6 @@ impl<'a> Scaffold<'a> {
         } else {
             self.labels.noting_jumps(call, self.draft.integer("return$"))
         }
-    }
-
-    /// Covers `total` directions with as many sweeps as it takes, and at least one. Each starts
-    /// from the state in which the driver was called.
-    pub fn sweeps(&mut self, total: Expr, body: impl FnOnce(&mut Self, &Batch) -> Block) {
-        self.sweeps_in_rounds(None, total, body);
-    }
-
-    /// As [`Scaffold::sweeps`], once for each of the `rounds`. Only the first always has a sweep.
-    pub fn sweeps_in_rounds(
-        &mut self,
-        rounds: Option<Rounds>,
-        total: Expr,
-        body: impl FnOnce(&mut Self, &Batch) -> Block,
-    ) {
-        let round = rounds.as_ref().map(|rounds| self.draft.routine.read(rounds.counter));
-        let (first, p, k) = (self.draft.integer("first$"), self.draft.integer("p$"), self.integer("k$"));
-        let start = self.draft.routine.read(first);
-        let left = total.clone() - start.clone() + Expr::int(1);
-        let mut stmts = vec![Stmt::assign(p, Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![self.room(), left]))];
-        let repeats = self.draft.routine.integer_value(&total).is_none_or(|total| total > self.width.most().into());
-        let mut afterwards = Block::new();
-        if repeats {
-            let Snapshot { save, restore, finish } = self.snapshot();
-            self.emit(save);
-            let is_later = |counter| Expr::binary(BinaryOp::Gt, counter, Expr::int(1));
-            let again = round.clone().map(is_later).into_iter();
-            let again = again.fold(is_later(start.clone()), |a, b| Expr::binary(BinaryOp::Or, a, b));
-            stmts.extend(crate::pieces::branch(again, restore, Block::new()));
-            afterwards = finish;
-        }
-        if !matches!(self.width, Width::UpTo(_)) {
-            // A fixed width runs the directions that the last sweep does not use, too.
-            stmts.extend(self.zero(|variable| self.target.independents.contains(&variable)));
-        }
-        stmts.extend(body(self, &Batch { number: start + k - Expr::int(1) }));
-        let end = match round {
-            Some(round) => Expr::intrinsic(Intrinsic::Max, Type::INTEGER, vec![Expr::int(2) - round, total]),
-            None => at_least(1, total),
-        };
-        let control = LoopControl { variable: first, start: Expr::int(1), end, step: Some(self.room()) };
-        let mut all = Stmt::do_loop(control, stmts);
-        if let Some(Rounds { counter, numbers: [first, last], plan }) = rounds {
-            all = Stmt::count(counter, first, last, [plan, vec![all]].concat());
-        }
-        self.emit([all].into_iter().chain(afterwards));
-    }
-
-    fn snapshot(&mut self) -> Snapshot {
-        let (prepared, analysis) = (self.context.prepared, self.context.activity.analysis);
-        let remedy = "do that before calling the driver, or call the derivative routine yourself";
-        self.errors.extend(unrepeatable(
-            analysis,
-            analysis.routine_ids(),
-            prepared.repeat_flag.as_ref(),
-            "the driver",
-            remedy,
-        ));
-        Snapshot::new(&mut self.draft, prepared, analysis, &mut self.helpers, &mut self.errors)
     }
 
     pub fn finish(mut self) -> Result<Vec<Routine>, Vec<Diagnostic>> {

@@ -61,6 +61,8 @@ pub fn products(driver: &mut Scaffold, weights: Weights, grad: SymbolId, pairs: 
         numbers: [1, 3].map(Expr::int),
         plan: vec![Stmt::call(Call::external(plan, plan_arguments.concat()))],
     };
+    [slope, curve].into_iter().for_each(|sums| driver.fills(sums, [total.clone()]));
+    driver.scribbles_on(seeds);
     driver.sweeps_in_rounds(Some(rounds), total, |driver, batch| {
         let mut body = vec![Stmt::call(Call::external(seed, seed_arguments.concat()))];
         let entry = |driver: &Scaffold, j| driver.draft.routine.read(Place::element(seeds, [k.clone(), j]));

@@ -59,12 +59,12 @@ fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
 }
 
 /// A place for a copy of the variable, and the statement that makes room for it.
-fn copy_of(draft: &mut Draft, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
+pub fn copy_of(draft: &mut Draft, prefix: &str, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
     let Symbol { name, ty, length, dims, .. } = draft.routine[variable].clone();
     let own_length = || Length::Given(Box::new(inquiry("len", vec![draft.routine.read(variable)])));
     let length = length.map(|length| if length == Length::Assumed { own_length() } else { length });
     let role = if dims.is_empty() { Role::Variable } else { Role::Allocatable };
-    let symbol = Symbol::local(draft.names.prefixed("old$", &name), ty).with_dims(vec![Dim::ASSUMED; dims.len()]);
+    let symbol = Symbol::local(draft.names.prefixed(prefix, &name), ty).with_dims(vec![Dim::ASSUMED; dims.len()]);
     let copy = draft.routine.add(Symbol { length, role, ..symbol });
     (copy, (!dims.is_empty()).then(|| allocate(copy, dims)))
 }
@@ -107,15 +107,18 @@ impl Snapshot {
     }
 
     fn add_argument(&mut self, draft: &mut Draft, variable: SymbolId) {
-        let (copy, allocation) = copy_of(draft, variable);
-        let [now, old] = [variable, copy].map(|symbol| draft.routine.read(symbol));
-        self.save.extend(allocation.into_iter().chain([Stmt::assign(copy, now.clone())]));
-        let restore = Stmt::assign(variable, old.clone());
-        // The caller may have passed a constant for a scalar that this call does not write.
-        let differs = if now.ty.category == Category::Logical { BinaryOp::Neqv } else { BinaryOp::Ne };
-        let is_array = draft.routine[variable].is_array();
-        self.restore.push(if is_array { restore } else { Stmt::when(Expr::binary(differs, now, old), vec![restore]) });
+        let (copy, allocation) = copy_of(draft, "old$", variable);
+        self.save.extend(allocation.into_iter().chain([Stmt::assign(copy, draft.routine.read(variable))]));
+        self.restore.push(copy_back(&draft.routine, variable, copy));
     }
+}
+
+/// The caller may have passed a constant for a scalar that this call does not write.
+pub fn copy_back(routine: &Routine, argument: SymbolId, copy: SymbolId) -> Stmt {
+    let [now, old] = [argument, copy].map(|symbol| routine.read(symbol));
+    let store = Stmt::assign(argument, old.clone());
+    let differs = if now.ty.category == Category::Logical { BinaryOp::Neqv } else { BinaryOp::Ne };
+    if routine[argument].is_array() { store } else { Stmt::when(Expr::binary(differs, now, old), vec![store]) }
 }
 
 /// A routine that saves or restores COMMON members, as `source` declares them.
@@ -125,7 +128,7 @@ fn keeper(driver: &Draft, source: &Routine, variables: &[SymbolId]) -> Routine {
     let restoring = draft.routine.add(Symbol::local("restore", Type::LOGICAL).with_role(Role::Argument));
     let (mut save, mut restore) = (Block::new(), Block::new());
     for &variable in variables {
-        let (copy, allocation) = copy_of(&mut draft, variable);
+        let (copy, allocation) = copy_of(&mut draft, "old$", variable);
         draft.routine[copy].saved = true;
         let is_allocated = Expr { ty: Type::LOGICAL, ..inquiry("allocated", vec![draft.routine.read(copy)]) };
         save.extend(allocation.map(|allocation| Stmt::when(!is_allocated, vec![allocation])));

@@ -98,6 +98,7 @@ pub fn jacobian(driver: &mut Scaffold) {
     let arguments = [vec![own_name(driver)], sizes, pattern.arguments(driver), colors.clone()];
     driver.emit([library_call("adfor_check_jacobian_colors", &arguments)]);
     driver.fit_room(colors[1].clone());
+    driver.fills(compression.val, [driver.draft.routine.read(pattern.nnz)]);
     driver.sweeps(colors[1].clone(), |driver, batch| {
         let e = driver.integer("e$");
         let entry = [at(driver, compression.color, at(driver, pattern.col, e.clone())), at(driver, pattern.row, e)];
@@ -134,6 +135,7 @@ pub fn hessian_by_colors(driver: &mut Scaffold) {
     let head = vec![own_name(driver), driver.count(Side::Independents)];
     let arguments = [head, pattern.arguments(driver), colors.clone(), values(driver, &[place, direction])];
     driver.emit([library_call("adfor_locate_hessian", &arguments)]);
+    driver.fills(compression.val, [nnz]);
     let seed = |driver: &mut Scaffold, batch: &Batch| compression.seed(driver, batch);
     hessian_products(driver, weights, grad, colors[1].clone(), &seed, &|driver, _| {
         let e = driver.integer("e$");

@@ -18,12 +18,15 @@ pub fn by_interpolation(driver: &mut Scaffold) {
     let seeds = array("seed$", real, vec![room.clone(), n.clone()]);
     let series = array("series$", real, vec![m.clone(), degree.clone(), total.clone()]);
     driver.fixed("d$", degree.clone());
-    driver.emit([Stmt::assign(vars, Expr::int(1))]);
+    let next = driver.draft.integer("next$");
+    driver.emit([vars, next].map(|variable| Stmt::assign(variable, Expr::int(1))));
+    [vars, next, seeds].into_iter().for_each(|variable| driver.scribbles_on(variable));
+    driver.fills(series, [m.clone(), degree.clone(), total.clone()]);
 
-    let [p, k, l] = ["p$", "k$", "l$"].map(|name| driver.integer(name));
+    let [first, next, p, k, l] = ["first$", "next$", "p$", "k$", "l$"].map(|name| driver.integer(name));
     let [all_vars, all_seeds, all_series, all_t] = [vars, seeds, series, t].map(|id| driver.draft.routine.read(id));
     let seed = driver.helper("seed", include_str!("../fortran/seed_tensor.f"));
-    let seed = Call::external(seed, [p, room, n.clone(), degree.clone(), all_vars, all_seeds]);
+    let seed = Call::external(seed, [first, next, p, room, n.clone(), degree.clone(), all_vars, all_seeds]);
     driver.sweeps(total, |driver, batch| {
         let mut body = vec![Stmt::call(seed)];
         body.extend(driver.seed(Side::Independents, "t$", &|driver, j| {

@@ -19,7 +19,7 @@ const POSITION: Type = Type::new(adfor_ir::Category::Integer, adfor_ir::Kind::Nu
 
 /// The COMMON block that holds the place in the file. A snapshot keeps it like any other state.
 pub struct Journal {
-    block: Name,
+    pub block: Name,
 }
 
 /// Whether the statement reads or writes the journal.

@@ -20,6 +20,9 @@ pub struct RepeatFlag {
     variable: Name,
     /// The input statements that could not be put under it.
     unguarded: HashSet<Span>,
+    journal: Journal,
+    /// The first statement that the journal serves.
+    pub first_input: Option<Span>,
 }
 
 fn is_internal(io: &Io) -> bool {
@@ -61,7 +64,13 @@ fn contact(stmt: &Stmt) -> Contact {
 
 impl RepeatFlag {
     pub fn new(names: &Names) -> RepeatFlag {
-        RepeatFlag { block: names.private(&["again"]), variable: names.spell("again$"), unguarded: HashSet::new() }
+        RepeatFlag {
+            block: names.private(&["again"]),
+            variable: names.spell("again$"),
+            unguarded: HashSet::new(),
+            journal: Journal::new(names),
+            first_input: None,
+        }
     }
 
     /// The flag as a variable of the routine.
@@ -87,9 +96,14 @@ impl RepeatFlag {
         segment.block == self.block
     }
 
+    /// Whether it is the flag or the place in the journal.
+    pub fn owns(&self, segment: &Segment) -> bool {
+        self.is(segment) || segment.block == self.journal.block
+    }
+
     /// Puts all that the routines do outside the program under the flag. Returns those that changed.
     pub fn guard(&mut self, routines: &mut [Routine], top_is_recursive: bool, names: &Names) -> Vec<Name> {
-        let (journal, mut changed, mut has_input) = (Journal::new(names), Vec::new(), false);
+        let mut changed = Vec::new();
         for routine in routines.iter_mut() {
             let mut has_contact = false;
             walk_stmts(&routine.body, &mut |stmt| has_contact |= contact(stmt) != Contact::None);
@@ -105,9 +119,11 @@ impl RepeatFlag {
                     out.push(Stmt::if_else(first_time.clone(), vec![stmt], instead).at(span));
                 }
                 (Contact::Input, span) => {
-                    let code =
-                        journal.replayed(routine, &stmt, &first_time, &mut labels, names).filter(|_| !top_is_recursive);
-                    has_input |= code.is_some();
+                    let code = self
+                        .journal
+                        .replayed(routine, &stmt, &first_time, &mut labels, names)
+                        .filter(|_| !top_is_recursive);
+                    self.first_input = self.first_input.or(code.is_some().then_some(span));
                     self.unguarded.extend(code.is_none().then_some(span));
                     out.extend(code.unwrap_or(vec![stmt]));
                 }
@@ -115,8 +131,8 @@ impl RepeatFlag {
             routine.body = body;
             changed.push(routine.name().clone());
         }
-        if has_input {
-            journal.start_in(&mut routines[0], names);
+        if self.first_input.is_some() {
+            self.journal.start_in(&mut routines[0], names);
         }
         changed
     }

@@ -64,7 +64,10 @@ impl Renaming<'_> {
                 self.call(call);
                 result.iter_mut().for_each(|id| self.id(id));
             }
-            StmtKind::Do(do_loop) => self.id(&mut do_loop.control.variable),
+            StmtKind::Do(do_loop) => {
+                self.id(&mut do_loop.control.variable);
+                do_loop.threads.iter_mut().flat_map(|threads| &mut threads.scopes).for_each(|(_, id)| self.id(id));
+            }
             StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => self.id(variable),
             StmtKind::Io(io) => self.loop_variables(&mut io.items),
             StmtKind::Entry(signature) => self.signature(signature),

@@ -129,7 +129,9 @@ impl Body<'_> {
             }
             body => (self.unused_labels.next(), body),
         };
-        if do_loop.independent {
+        if let Some(threads) = &do_loop.threads {
+            self.parallel_do(threads);
+        } else if do_loop.independent {
             self.page.line("CGCC$ ivdep", 0, &[]);
             self.page.line("CGCC$ vector", 0, &[]);
         }
@@ -137,6 +139,23 @@ impl Body<'_> {
         self.nested(body);
         self.pending = terminal;
         self.line(|w| w.push(if terminal.is_some() { "continue" } else { "end do" }));
+    }
+
+    fn parallel_do(&mut self, threads: &Threads) {
+        let mut text = format!("$omp parallel do {}", threads.options).trim_end().to_string();
+        for (sharing, clause) in [
+            (Sharing::Private, "private("),
+            (Sharing::FirstPrivate, "firstprivate("),
+            (Sharing::LastPrivate, "lastprivate("),
+            (Sharing::Sum, "reduction(+: "),
+        ] {
+            let listed = threads.scopes.iter().filter(|(own, _)| *own == sharing);
+            let names: Vec<&str> = listed.map(|&(_, id)| self.scope.names.of(id).as_str()).collect();
+            if !names.is_empty() {
+                text += &format!(" {clause}{})", names.join(", "));
+            }
+        }
+        self.page.directive(&text);
     }
 
     fn claim_terminal(&mut self, label: Label) -> bool {
@@ -147,7 +166,7 @@ impl Body<'_> {
 
 fn takes_label(stmt: &Stmt) -> bool {
     match &stmt.kind {
-        StmtKind::Do(do_loop) => !do_loop.independent,
+        StmtKind::Do(do_loop) => !do_loop.independent && do_loop.threads.is_none(),
         StmtKind::If { .. } | StmtKind::While { .. } => true,
         _ => is_simple(stmt),
     }
