@@ -3,12 +3,18 @@
 use adfor_ir::{Call, Callee, Declared, Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
 
 use crate::effects::{Collector, summarise};
-use crate::{CallGraph, Cfg, Effects, RoutineId, Storage};
+use crate::{CallGraph, Cfg, Class, Effects, RoutineId, Storage};
+
+/// The COMMON block of [`Analysis::wire`].
+pub const WIRE: &str = "adfor_wire";
 
 pub struct Analysis<'p> {
     pub program: &'p Program,
     pub calls: CallGraph,
     pub storage: Storage,
+    /// Stands for all messages under way. Each message writes it, and it is varied and needed throughout, so that
+    /// both ends of a message agree on whether derivatives follow.
+    pub wire: Option<Class>,
     effects: Vec<Effects>,
     cfgs: Vec<Cfg<'p>>,
 }
@@ -19,7 +25,8 @@ impl<'p> Analysis<'p> {
         let calls = CallGraph::new(program);
         let storage = Storage::new(program, &calls);
         let cfgs = program.routines.iter().map(Cfg::new).collect();
-        let mut analysis = Analysis { program, calls, storage, effects: Vec::new(), cfgs };
+        let wire = storage.globals().iter().find(|&class| storage.segment(class).is_some_and(|own| own.block == WIRE));
+        let mut analysis = Analysis { program, calls, storage, wire, effects: Vec::new(), cfgs };
         analysis.effects = summarise(&analysis);
         analysis
     }

@@ -132,7 +132,15 @@ impl<'a> Collector<'a> {
     }
 
     fn call(&mut self, call: &Call) {
-        if let Some(Declared::ChangesValues(written)) = self.analysis.declared(call) {
+        let written = match self.analysis.declared(call) {
+            Some(Declared::ChangesValues(written)) => Some(&written[..]),
+            Some(Declared::Message { .. }) => {
+                self.analysis.wire.into_iter().for_each(|wire| self.effects.writes.insert(wire));
+                Some(&[0][..])
+            }
+            _ => None,
+        };
+        if let Some(written) = written {
             for (position, arg) in call.args.iter().enumerate() {
                 if let Arg::Value(value) = arg {
                     self.expr(value);

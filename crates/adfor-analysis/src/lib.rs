@@ -15,7 +15,7 @@ mod solver;
 mod storage;
 
 pub use activity::*;
-pub use analysis::Analysis;
+pub use analysis::{Analysis, WIRE};
 pub use call_graph::*;
 pub use cfg::{Cfg, Point};
 pub use effects::{Effects, input_places, may_stop_early, namelist_members};

@@ -4,8 +4,8 @@ use adfor_analysis::{
     Activity, Analysis, Invocation, Liveness, Version, namelist_members, smooth_operands, smooth_reads,
 };
 use adfor_ir::{
-    Arg, Call, Callee, Diagnostic, Expr, ExprKind, IoOperation, IoValue, Name, Place, Span, Stmt, StmtKind, SymbolId,
-    list_values, print, walk_stmts,
+    Arg, Call, Callee, Declared, Diagnostic, Expr, ExprKind, IoOperation, IoValue, Name, Place, Span, Stmt, StmtKind,
+    SymbolId, list_values, print, walk_stmts,
 };
 
 use crate::effects::{is_repeatable, named_intrinsic};
@@ -106,7 +106,8 @@ impl Checker<'_> {
             }
         };
         let declared = self.analysis.declared(call);
-        if self.job.passive.contains(name) || matches!(declared, Some(adfor_ir::Declared::ChangesValues(_))) {
+        let is_known = matches!(declared, Some(Declared::ChangesValues(_) | Declared::Message { .. }));
+        if self.job.passive.contains(name) || is_known {
             return;
         }
         let remedy = format!("{remedy} or, if its results do not depend on the independents, use `--passive {name}`");
@@ -122,7 +123,9 @@ impl Checker<'_> {
         if let Some(active) = active.filter(|_| declared.is_none()) {
             let cause = format!("`{name}` has no source, and is given `{active}`, which depends on the independents");
             self.found.push(Diagnostic::error("no-source", stmt.span, cause, remedy));
-        } else if let Some(block) = varied_globals.iter().find_map(|class| self.users_block(class)) {
+        } else if let Some(block) = varied_globals.iter().find_map(|class| self.users_block(class))
+            && !name.starts_with("mpi_")
+        {
             let cause =
                 format!("`{name}` has no source, and is taken not to use COMMON /{block}/, which is active here");
             let remedy =
@@ -252,6 +255,7 @@ impl Checker<'_> {
         }
         let mut carried = top.varied_at_exit().intersection(self.analysis.storage.globals());
         carried.remove_all(&target.listed().iter().map(|&id| top.class(id)).collect());
+        self.analysis.wire.into_iter().for_each(|wire| carried.set(wire, false));
         if carried.is_empty() {
             return;
         }

@@ -9,7 +9,7 @@ use crate::job::{Generated, Job, Parallel};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
-use crate::{checks, header, link, reentrant, supplied};
+use crate::{checks, header, link, mpi, reentrant, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -61,6 +61,7 @@ pub(crate) fn generate_with(
     let activity = prepared.activity(&analysis)?;
     diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
     diagnostics.extend(reentrant::obstacles(&prepared, &analysis, job));
+    diagnostics.extend(mpi::obstacles(&prepared, &analysis, job));
     let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
     hooks.analysed(context);
     stop_at_errors(&mut diagnostics)?;
@@ -88,6 +89,7 @@ pub(crate) fn generate_with(
         }
     }
     stop_at_errors(&mut diagnostics)?;
+    derivatives.values_mut().for_each(|derivative| mpi::open_and_close(&mut derivative.routines[0], prepared));
     hooks.differentiated(context, &mut derivatives[0])?;
 
     let top_routine = analysis.routine(prepared.target.top);

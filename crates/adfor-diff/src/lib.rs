@@ -20,6 +20,7 @@ mod job;
 mod library;
 mod linear;
 mod link;
+mod mpi;
 mod names;
 mod pieces;
 mod prepare;

@@ -128,11 +128,15 @@ fn refuse_directives(routines: &[Routine]) -> Vec<Diagnostic> {
     for routine in routines {
         let mut first = None;
         walk_stmts(&routine.body, &mut |stmt| {
-            first = first.or(matches!(stmt.kind, StmtKind::Directive(_)).then_some(stmt.span))
+            if let StmtKind::Directive(text) = &stmt.kind {
+                first = first.or(Some((stmt.span, text)));
+            }
         });
-        errors.extend(first.map(|span| {
+        errors.extend(first.map(|(span, text)| {
             let remedy = "use `--no-openmp`, which reads the directives as comments and gives serial code";
-            Diagnostic::error("unsupported", span, "OpenMP is not supported in the routines that adfor writes", remedy)
+            let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+            let cause = format!("OpenMP is not supported in the routines that adfor writes: `{line}`");
+            Diagnostic::error("unsupported", span, cause, remedy)
         }));
     }
     errors

@@ -47,6 +47,7 @@ pub fn obstacles(prepared: &Prepared, analysis: &Analysis, job: &Job) -> Vec<Dia
     for routine in &prepared.program.routines {
         for_each_call(routine, &mut |call, span| {
             if let Callee::External(name) = &call.callee
+                && let name = prepared.library.originals.get(name).unwrap_or(name)
                 && name.starts_with("mpi_")
                 && errors.is_empty()
             {

@@ -36,6 +36,9 @@ pub enum Declared {
     ChangesDerivatives { requires: Vec<usize>, tuned: Option<Tuned> },
     /// The user writes the derivative of the routine of this name, with all its floating-point arguments.
     Supplied(Name),
+    /// It stands for `moves(work, n, ...)`, which exchanges the first `n` elements of an allocatable array with other
+    /// ranks, and is linear. Under any other name it does that to the derivatives alone.
+    Message { moves: Name, transposed: Name },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -12,7 +12,7 @@ mod supplied;
 mod trail;
 mod varied;
 
-use adfor_ir::{Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Call, Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 
 use self::contexts::{Boundary, Context, Contexts};
 pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
@@ -43,7 +43,8 @@ impl<'a> Activity<'a> {
         passive: &[Name],
     ) -> Result<Self, TooManyPatterns> {
         let boundary = |symbols: &[SymbolId]| {
-            let classes: ClassSet = symbols.iter().map(|&symbol| analysis.storage.class(top, symbol)).collect();
+            let classes: ClassSet =
+                symbols.iter().map(|&symbol| analysis.storage.class(top, symbol)).chain(analysis.wire).collect();
             Boundary {
                 ports: ports(analysis.routine(top))
                     .map(|port| port.is_some_and(|port| symbols.contains(&port)))
@@ -203,10 +204,17 @@ impl<'a> Version<'a> {
             StmtKind::Call { result, .. } => {
                 self.callee(stmt).is_some()
                     || self.calls_supplied(stmt)
+                    || self.exchanges_derivatives(stmt)
                     || result.is_some_and(|result| self.needed_after(stmt, result))
             }
             _ => stmt.blocks().into_iter().flatten().any(|inner| self.is_active(inner)),
         }
+    }
+
+    /// Whether the statement is a message that carries derivatives, as all do outside passive routines.
+    pub fn exchanges_derivatives(&self, stmt: &Stmt) -> bool {
+        let StmtKind::Call { call, .. } = &stmt.kind else { return false };
+        message_buffer(self.analysis(), call, self.varied_before(stmt)).is_some()
     }
 
     /// Whether the statement must call a derivative routine that the user writes.
@@ -250,6 +258,12 @@ impl<'a> Version<'a> {
     pub fn callee(&self, stmt: &Stmt) -> Option<Version<'a>> {
         self.needed.callees.get(&self.cfg.first(stmt)).map(|&id| self.activity.version(id))
     }
+}
+
+/// The array that a call exchanges, if it is a message and the wire is `varied`.
+fn message_buffer(analysis: &Analysis, call: &Call, varied: &ClassSet) -> Option<SymbolId> {
+    let is_message = varied.contains(analysis.wire?) && matches!(analysis.declared(call)?, Declared::Message { .. });
+    call.args.first()?.as_place().map(|place| place.symbol).filter(|_| is_message)
 }
 
 /// The scalars whose old values a READ or an intrinsic subroutine is sure to replace.

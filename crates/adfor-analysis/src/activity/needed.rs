@@ -8,7 +8,7 @@ use adfor_ir::{Call, Declared, StmtKind, SymbolId};
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
 use super::frame::{actuals, ports};
 use super::varied::Caller;
-use super::{overwritten_by_input, smooth_reads, supplied};
+use super::{message_buffer, overwritten_by_input, smooth_reads, supplied};
 use crate::{Analysis, ClassSet, Direction};
 
 /// Each context refines one of the forward half, which is its tag.
@@ -70,6 +70,9 @@ impl Needed<'_> {
         needed: &mut ClassSet,
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
+        if let Some(buffer) = message_buffer(analysis, call, self.varied.get(site.tag).flow.before(site.point)) {
+            needed.insert(frame.class(analysis, buffer));
+        }
         if let Some(Declared::Supplied(_)) = analysis.declared(call) {
             let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);
             if !flow.writes.intersection(needed).is_empty() {

@@ -4,7 +4,7 @@ use adfor_ir::{Call, Declared, Name, StmtKind, SymbolId};
 
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
 use super::frame::{actuals, ports};
-use super::{overwritten_by_input, smooth_reads, supplied};
+use super::{message_buffer, overwritten_by_input, smooth_reads, supplied};
 use crate::{Analysis, ClassSet, Direction};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,6 +66,9 @@ impl Varied<'_> {
         varied: &mut ClassSet,
     ) -> Option<ContextId> {
         let (analysis, frame) = (self.analysis, site.frame);
+        if let Some(buffer) = message_buffer(analysis, call, varied) {
+            varied.insert(frame.class(analysis, buffer));
+        }
         match analysis.declared(call) {
             Some(Declared::Supplied(_)) => {
                 let flow = supplied::Flow::new(analysis, frame, site.stmt, call, result);

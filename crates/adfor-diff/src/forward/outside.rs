@@ -20,8 +20,23 @@ impl Writer<'_> {
             Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
                 prefix.filter(|_| !self.plan.carrier.is_reversed()).map(|_| self.tuned_calls(&tuned.routine, call))
             }
+            Declared::Message { moves, .. } if self.version.exchanges_derivatives(stmt) => {
+                Some(self.message(moves, stmt, call))
+            }
             _ => None,
         }
+    }
+
+    /// The shadow of an allocatable array has no spare rows, so it travels as a longer message of the same kind.
+    fn message(&mut self, moves: &Name, stmt: &Stmt, call: &Call) -> Block {
+        let (buffer, values) = crate::mpi::message_parts(call);
+        let shadow = self.shadows.of(&mut self.draft, buffer);
+        let count = shadow.leading.into_iter().chain(shadow.degree).fold(values[0].clone(), times);
+        let moved = shadow.objects.iter().map(|&object| {
+            let args = [self.draft.routine.read(object), count.clone()].into_iter().chain(values[1..].iter().cloned());
+            Stmt::call(Call::external(moves.clone(), args))
+        });
+        [stmt.clone()].into_iter().chain(moved).collect()
     }
 
     fn leading(&mut self, variable: SymbolId) -> Expr {

@@ -84,6 +84,7 @@ impl Writer<'_> {
         arguments
             .retain(|&id| !is_seeded(id) && version.routine[id].is_storage() && needed.contains(version.class(id)));
         let mut segments = needed.intersection(analysis.storage.globals());
+        analysis.wire.into_iter().for_each(|wire| segments.set(wire, false));
         for view in target.independents.iter().map(|&variable| analysis.storage.view(target.top, variable)) {
             segments.set(view.class, segments.contains(view.class) && view.bytes != view.class_bytes);
         }

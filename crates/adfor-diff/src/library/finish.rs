@@ -1,6 +1,8 @@
 //! Removes from derivative code the parts of a rule that change no value.
 
-use adfor_ir::{BinaryOp, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts};
+use adfor_ir::{
+    BinaryOp, Call, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts,
+};
 
 use super::Library;
 use crate::pieces::is_marker;
@@ -13,7 +15,7 @@ fn is_change(expr: &Expr) -> bool {
 impl Library {
     /// A step that is still called under its own name is passive there, and so does nothing.
     pub fn finish(&self, routine: &mut Routine, program: &Program) {
-        if self.known.is_empty() {
+        if self.known.is_empty() && self.plain.is_empty() {
             return;
         }
         routine.walk_code_mut(&mut |expr| match &expr.kind {
@@ -30,8 +32,12 @@ impl Library {
         rewrite_stmts(&mut routine.body, &mut |stmt, out| {
             let is_idle = match &stmt.kind {
                 StmtKind::Assign { target, value } => is_marker(target, value) || value.as_place() == Some(target),
-                StmtKind::Call { call, .. } => matches!(&call.callee, Callee::External(name)
-                    if matches!(program.declared.get(name), Some(Declared::ChangesDerivatives { .. }))),
+                StmtKind::Call { call: Call { callee: Callee::External(name), .. }, .. } => {
+                    match program.declared.get(name) {
+                        Some(Declared::Message { moves, .. }) => moves != name,
+                        declared => matches!(declared, Some(Declared::ChangesDerivatives { .. })),
+                    }
+                }
                 _ => false,
             };
             out.extend((!is_idle).then_some(stmt));

@@ -10,6 +10,7 @@ use std::collections::{BTreeSet, HashMap};
 use adfor_analysis::{Activity, for_each_call};
 use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId, Tuned};
 
+pub use self::templates::expand;
 use self::templates::{Kind, Precision, Template, named, templates};
 use crate::names::Names;
 

@@ -101,7 +101,7 @@ impl Template {
 }
 
 /// Replaces the functions that only templates have.
-fn expand(expr: &mut Expr, order: u32) {
+pub fn expand(expr: &mut Expr, order: u32) {
     let ExprKind::Call(call) = &expr.kind else { return };
     let Call { callee: Callee::External(name), args, .. } = &**call else { return };
     let values: Vec<Expr> =

@@ -18,6 +18,7 @@ const UNIT: &str = "adfor_journal_unit";
 const POSITION: Type = Type::new(adfor_ir::Category::Integer, adfor_ir::Kind::Numbered(8));
 
 /// The COMMON block that holds the place in the file. A snapshot keeps it like any other state.
+#[derive(Clone)]
 pub struct Journal {
     pub block: Name,
 }

@@ -57,6 +57,8 @@ pub struct Prepared {
     pub unsimplified: HashMap<RoutineId, Vec<Diagnostic>>,
     pub elementary: Elementary,
     pub library: Library,
+    /// The routine that hands MPI to the run-time library, if the program sends reals.
+    pub mpi_setup: Option<Name>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -103,9 +105,11 @@ pub fn prepare(
         unsimplified: HashMap::new(),
         elementary,
         library: Library::default(),
+        mpi_setup: None,
     };
     prepared.share_state(&states, source, job, names).map_err(|error| vec![error])?;
     prepared.declare_outside(job, names);
+    crate::mpi::add_rules(&mut prepared, job, names)?;
     prepared.simplify(&harmless, names);
     prepared.spare_factors(job, names)?;
     if job.monitor {

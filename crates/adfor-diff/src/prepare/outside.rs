@@ -67,7 +67,7 @@ impl Prepared {
         Ok(())
     }
 
-    fn add_library_origins(&mut self) {
+    pub fn add_library_origins(&mut self) {
         for rule in &self.program.routines[self.origins.len()..] {
             self.origins.push(Origin {
                 name: rule.name().clone(),

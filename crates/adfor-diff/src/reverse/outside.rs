@@ -30,8 +30,23 @@ impl Reverser<'_> {
             Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
                 Some(self.tuned_call(tuned, stmt, call))
             }
+            Declared::Message { transposed, .. } if self.version.exchanges_derivatives(stmt) => {
+                Some(self.message(transposed, stmt, call, written))
+            }
             _ => None,
         }
+    }
+
+    /// The rules use each buffer for one message alone, so the adjoint is the transposed message and no more.
+    fn message(&mut self, transposed: &Name, stmt: &Stmt, call: &Call, written: &ClassSet) -> Fragment {
+        let ((buffer, values), mut memo) = (crate::mpi::message_parts(call), Memo::default());
+        let adjoint = self.shadows.of(&mut self.draft, buffer).objects[0];
+        let mut args = vec![self.draft.routine.read(adjoint)];
+        args.extend(values.iter().map(|value| self.remembered(value, stmt, written, &mut memo)));
+        let backward = vec![Stmt::call(Call::external(transposed.clone(), args))];
+        // `reserves` also keeps the way back from running beside the way forward, where it would wait for ever.
+        let fragment = Fragment { forward: vec![stmt.clone()], backward, reserves: true, ..Fragment::default() };
+        self.with_memo(fragment, memo)
     }
 
     /// The user's adjoint runs the routine too, so it gets copies of the inputs, as a checkpoint does.

@@ -1,6 +1,7 @@
 //! Threads and ranks.
 
 mod drivers;
+mod messages;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 

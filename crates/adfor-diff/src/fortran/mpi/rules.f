@@ -1,0 +1,196 @@
+C     Rules for MPI. Each changes derivatives alone, and uses its buffer
+C     for one message. See docs/architecture.md for change and given.
+
+C     Sends the derivatives of a message.
+      subroutine send(s, n, type, peer, tag, comm)
+      implicit integer (a-z)
+      double precision s(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      allocate (work(max(n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, n
+         work(i) = change(s(i))
+      end do
+      call adfor_mpi_put_change(work, n, type, peer, tag, comm)
+      deallocate (work)
+      end
+
+C     Receives the derivatives of a message.
+      subroutine take(r, n, type, peer, tag, comm)
+      implicit integer (a-z)
+      double precision r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      allocate (work(max(n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      call adfor_mpi_get_change(work, n, type, peer, tag, comm)
+      do i = 1, n
+         r(i) = given(r(i)) + change(work(i))
+      end do
+      deallocate (work)
+      end
+
+C     Follows a receive that has blocked.
+      subroutine recv(r, type, comm, status)
+      implicit integer (a-z)
+      double precision r(*)
+      integer status(*)
+      call adfor_mpi_received(status, type, comm, n, peer, tag)
+      call take(r, n, type, peer, tag, comm)
+      end
+
+C     Follows a receive that a wait has completed.
+      subroutine arrive(r)
+      implicit integer (a-z)
+      double precision r(*)
+      call adfor_mpi_arrival(r, start, n, type, peer, tag, comm)
+      if (n .gt. 0) call take(r(start), n, type, peer, tag, comm)
+      end
+
+C     Broadcasts derivatives.
+      subroutine bcast(r, n, type, root, comm)
+      implicit integer (a-z)
+      double precision r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      call adfor_mpi_place(comm, root, served, ranks)
+      allocate (work(max(n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, min(served, 1)*n
+         work(i) = change(r(i))
+      end do
+      call adfor_mpi_spread_change(work, n, type, root, comm)
+      if (served .eq. 0) then
+         do i = 1, n
+            r(i) = given(r(i)) + change(work(i))
+         end do
+      end if
+      deallocate (work)
+      end
+
+C     Sums derivatives on the root.
+      subroutine reduce(s, r, n, type, root, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      call adfor_mpi_place(comm, root, served, ranks)
+      allocate (work(max(n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, n
+         work(i) = change(s(i))
+      end do
+      call adfor_mpi_sum_change(work, n, type, root, comm)
+      do i = 1, min(served, 1)*n
+         r(i) = given(r(i)) + change(work(i))
+      end do
+      deallocate (work)
+      end
+
+C     Sums derivatives on all ranks.
+      subroutine allreduce(s, r, n, type, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      allocate (work(max(n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, n
+         work(i) = change(s(i))
+      end do
+      call adfor_mpi_allsum_change(work, n, type, comm)
+      do i = 1, n
+         r(i) = given(r(i)) + change(work(i))
+      end do
+      deallocate (work)
+      end
+
+C     The ranks that hold the greatest or least value share it equally.
+      subroutine share(s, part, n, type, op, comm)
+      implicit integer (a-z)
+      double precision s(*), part(*)
+      double precision change
+      double precision, allocatable :: best(:), hit(:), ties(:)
+      allocate (best(max(n, 1)), hit(max(n, 1)), ties(max(n, 1)))
+      call adfor_mpi_reduce(s, best, n, type, op, comm)
+      do i = 1, n
+         hit(i) = 0
+         if (s(i) .eq. best(i)) hit(i) = 1
+      end do
+      call adfor_mpi_reduce(hit, ties, n, type, -1, comm)
+      do i = 1, n
+         part(i) = 0
+         if (hit(i) .ne. 0) part(i) = change(s(i)/ties(i))
+      end do
+      deallocate (best, hit, ties)
+      end
+
+C     A maximum or minimum on the root.
+      subroutine extreme(s, r, n, type, op, root, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision, allocatable :: part(:)
+      allocate (part(max(n, 1)))
+      call share(s, part, n, type, op, comm)
+      call reduce(part, r, n, type, root, comm)
+      deallocate (part)
+      end
+
+C     A maximum or minimum on all ranks.
+      subroutine allextreme(s, r, n, type, op, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision, allocatable :: part(:)
+      allocate (part(max(n, 1)))
+      call share(s, part, n, type, op, comm)
+      call allreduce(part, r, n, type, comm)
+      deallocate (part)
+      end
+
+C     Gathers derivatives.
+      subroutine gather(s, r, n, type, root, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      call adfor_mpi_place(comm, root, served, ranks)
+      allocate (work(max(max(served, 1)*n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, n
+         work(i) = change(s(i))
+      end do
+      call adfor_mpi_collect_change(work, n, type, root, comm)
+      do i = 1, served*n
+         r(i) = given(r(i)) + change(work(i))
+      end do
+      deallocate (work)
+      end
+
+C     Scatters derivatives.
+      subroutine scatter(s, r, n, type, root, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      double precision change, given
+      double precision, allocatable :: work(:)
+      call adfor_mpi_place(comm, root, served, ranks)
+      allocate (work(max(max(served, 1)*n, 1)))
+      call adfor_mpi_check(type, storage_size(work))
+      do i = 1, served*n
+         work(i) = change(s(i))
+      end do
+      call adfor_mpi_deal_change(work, n, type, root, comm)
+      do i = 1, n
+         r(i) = given(r(i)) + change(work(i))
+      end do
+      deallocate (work)
+      end
+
+C     Gathers derivatives on all ranks.
+      subroutine allgather(s, r, n, type, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      call adfor_mpi_place(comm, 0, served, ranks)
+      call gather(s, r, n, type, 0, comm)
+      call bcast(r, ranks*n, type, 0, comm)
+      end

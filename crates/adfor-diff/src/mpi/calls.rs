@@ -1,0 +1,273 @@
+//! Puts the rules beside the user's calls of MPI, and refuses the calls that have none.
+
+use std::collections::{BTreeMap, HashSet};
+
+use adfor_analysis::for_each_call;
+use adfor_ir::{
+    Arm, BinaryOp, Block, Call, Callee, Declared, Diagnostic, Dim, Expr, Name, Routine, Span, Stmt, StmtKind, SymbolId,
+    rewrite_stmts,
+};
+
+use super::rules::{Rules, runtime};
+use super::{refusal, values};
+use crate::draft::Draft;
+use crate::job::Job;
+use crate::names::Names;
+use crate::pieces::holds_call;
+use crate::prepare::Prepared;
+
+/// Each call that has a rule: its arguments, of which `<` is a buffer to send, `>` one to fill, `t` a datatype,
+/// `w` another that it writes, and `.` one that it reads.
+const FORMS: [(&str, &str); 11] = [
+    ("mpi_send", "<.t...w"),
+    ("mpi_isend", "<.t...ww"),
+    ("mpi_recv", ">.t...ww"),
+    ("mpi_irecv", ">.t...ww"),
+    ("mpi_sendrecv", "<.t..>.t...ww"),
+    ("mpi_bcast", ">.t..w"),
+    ("mpi_reduce", "<>.t...w"),
+    ("mpi_allreduce", "<>.t..w"),
+    ("mpi_gather", "<.t>.t..w"),
+    ("mpi_scatter", "<.t>.t..w"),
+    ("mpi_allgather", "<.t>.t.w"),
+];
+const FLOATING_TYPES: [&str; 8] =
+    ["real", "real4", "real8", "double_precision", "complex", "complex8", "complex16", "double_complex"];
+/// These would end a receive, or look at the messages, behind the back of the rules.
+const UNFOLLOWED: [&str; 10] =
+    ["waitany", "waitsome", "test", "testall", "testany", "testsome", "cancel", "request_free", "probe", "iprobe"];
+/// More than any implementation needs.
+const STATUS_SIZE: i64 = 32;
+
+/// The name, after `mpi_`, of one of MPI's constants.
+fn constant<'a>(routine: &'a Routine, value: &Expr) -> Option<&'a str> {
+    let (id, name) = value.as_place().map(|place| (place.symbol, &routine[place.symbol].name))?;
+    let is_fixed = !routine[id].is_storage() || routine.commons.iter().any(|common| common.members.contains(&id));
+    let name = name.strip_prefix("mpi_")?;
+    (is_fixed && (!routine[id].is_storage() || name == "in_place" || name.ends_with("_ignore"))).then_some(name)
+}
+
+fn moves_reals(routine: &Routine, call: &Call) -> bool {
+    let is_real_type = |value: &Expr| constant(routine, value).is_some_and(|name| FLOATING_TYPES.contains(&name));
+    let has_buffer = |name: &Name| FORMS.iter().any(|(form, _)| form == name);
+    let has_buffer = matches!(&call.callee, Callee::External(name) if has_buffer(name));
+    values(&call.args).iter().any(|value| value.ty.is_floating() || (has_buffer && is_real_type(value)))
+}
+
+fn call_of(name: Name, args: &[&Expr]) -> Stmt {
+    Stmt::call(Call::external(name, args.iter().map(|&arg| arg.clone())))
+}
+
+struct Rewriter<'a> {
+    names: &'a Names,
+    /// The routines of MPI that have neither source nor an option that covers them.
+    open: &'a dyn Fn(&Call) -> Option<Name>,
+    rules: Rules,
+    /// The names under which the calls with rules go on, each with the arguments that it writes.
+    aliases: BTreeMap<Name, (Name, Vec<usize>)>,
+    /// Whether the program receives any reals without blocking.
+    posts: bool,
+    errors: Vec<Diagnostic>,
+}
+
+/// Returns whether the program sends any reals.
+pub fn rewrite(prepared: &mut Prepared, job: &Job, names: &Names) -> Result<bool, Vec<Diagnostic>> {
+    let defined: HashSet<Name> = prepared.program.routines.iter().map(|routine| routine.name().clone()).collect();
+    let open = |call: &Call| match &call.callee {
+        Callee::External(name) if name.starts_with("mpi_") && !defined.contains(name) && !job.is_overridden(name) => {
+            Some(name.clone())
+        }
+        _ => None,
+    };
+    let mut moving = HashSet::new();
+    for routine in &prepared.program.routines {
+        for_each_call(routine, &mut |call, _| moving.extend(open(call).filter(|_| moves_reals(routine, call))));
+    }
+    if moving.is_empty() {
+        return Ok(false);
+    }
+    let (rules, aliases, errors) = Default::default();
+    let mut rewriter = Rewriter { names, open: &open, rules, aliases, posts: moving.contains("mpi_irecv"), errors };
+    for (number, routine) in prepared.program.routines.iter_mut().enumerate() {
+        let new = rewriter.routine(routine, number as i64);
+        if new.body != routine.body {
+            prepared.altered.insert(routine.name().clone());
+            *routine = new;
+        }
+    }
+    if !rewriter.errors.is_empty() {
+        return Err(rewriter.errors);
+    }
+    for (name, (alias, written)) in rewriter.aliases {
+        prepared.program.declared.insert(alias.clone(), Declared::ChangesValues(written));
+        prepared.library.originals.insert(alias, name);
+    }
+    for (name, written) in [("mpi_comm_rank", vec![1, 2]), ("mpi_comm_size", vec![1, 2]), ("mpi_barrier", vec![1])] {
+        if open(&Call::external(name, [])).is_some() {
+            prepared.program.declared.insert(name.into(), Declared::ChangesValues(written));
+        }
+    }
+    prepared.altered.extend(rewriter.rules.routines.iter().map(|rule| rule.name().clone()));
+    prepared.program.routines.append(&mut rewriter.rules.routines);
+    Ok(true)
+}
+
+/// A routine that is being rewritten.
+struct Host<'a> {
+    draft: Draft<'a>,
+    number: Expr,
+    /// The variables that its `mpi_irecv` calls fill.
+    targets: Vec<SymbolId>,
+}
+
+impl Rewriter<'_> {
+    fn routine(&mut self, source: &Routine, number: i64) -> Routine {
+        let (mut targets, mut first_post, mut waits) = (Vec::new(), None, false);
+        for_each_call(source, &mut |call, span| {
+            let Some(name) = (self.open)(call) else { return };
+            waits |= name == "mpi_wait" || name == "mpi_waitall";
+            if name == "mpi_irecv" && moves_reals(source, call) {
+                first_post = first_post.or(Some(span));
+                let target = call.args[0].as_place().map(|place| place.symbol);
+                targets.extend(target.filter(|target| !targets.contains(target)));
+            }
+            self.errors.extend(self.fault(source, &name, call).map(|(cause, remedy)| refusal(span, cause, &remedy)));
+        });
+        if let Some(span) = first_post.filter(|_| !waits) {
+            let cause = "this `mpi_irecv` has no `mpi_wait` or `mpi_waitall` in its routine";
+            self.errors.push(refusal(span, cause.into(), "wait in the routine that posts the receive"));
+        }
+        if !self.errors.is_empty() {
+            return source.clone();
+        }
+        let mut host = Host { draft: Draft::new(source.clone(), self.names), number: Expr::int(number), targets };
+        let mut body = source.body.clone();
+        rewrite_stmts(&mut body, &mut |stmt, out| {
+            let StmtKind::Call { call, .. } = &stmt.kind else { return out.push(stmt) };
+            let code = match (self.open)(call) {
+                Some(name) if moves_reals(source, call) => self.with_rule(&mut host, &name, values(&call.args)),
+                Some(name) if self.posts && name == "mpi_waitall" => self.wait(&mut host, values(&call.args)),
+                Some(name) if self.posts && name == "mpi_wait" => {
+                    self.wait(&mut host, [vec![Expr::int(1)], values(&call.args)].concat())
+                }
+                _ => return out.push(stmt),
+            };
+            out.extend(code.into_iter().map(|new| new.at(stmt.span)));
+        });
+        Routine { body, ..host.draft.routine }
+    }
+
+    /// Why a call cannot be followed, with the remedy.
+    fn fault(&self, routine: &Routine, name: &Name, call: &Call) -> Option<(String, String)> {
+        let args = values(&call.args);
+        let refuse = |what: &str, remedy: &str| Some((format!("`{name}` {what}"), remedy.to_string()));
+        if args.iter().any(|arg| constant(routine, arg) == Some("any_tag")) {
+            return refuse("with MPI_ANY_TAG could take a message of derivatives", "name the tag");
+        }
+        if UNFOLLOWED.contains(&&name[4..]) && (self.posts || name.ends_with("probe")) {
+            return refuse("is not supported where reals are sent", "use `mpi_recv`, `mpi_wait` or `mpi_waitall`");
+        }
+        let form = FORMS.iter().find(|(own, _)| own == name).map(|(_, form)| *form);
+        let count = form.map(str::len).or([("mpi_wait", 3), ("mpi_waitall", 4)]
+            .into_iter()
+            .find_map(|(own, count)| (own == name).then_some(count)));
+        if count.is_some_and(|count| count != args.len() || count != call.args.len()) {
+            return refuse("has the wrong arguments", "give it those of the MPI standard");
+        }
+        if !moves_reals(routine, call) {
+            return None;
+        }
+        let Some(form) = form else {
+            let remedy = format!(
+                "use a call that has one or, if no rank's reals here depend on the independents, `--passive {name}`"
+            );
+            return refuse("is given reals, and has no derivative rule", &remedy);
+        };
+        let of = |kinds: &'static str| args.iter().zip(form.chars()).filter(move |(_, kind)| kinds.contains(*kind));
+        let is_reduction = name.ends_with("reduce");
+        let mut buffers = of("<>").map(|(buffer, _)| buffer).collect::<Vec<_>>();
+        if is_reduction && constant(routine, &args[0]) == Some("in_place") {
+            buffers.remove(0);
+        }
+        let is_foreign = |(ty, _): (&Expr, char)| constant(routine, ty).is_some_and(|ty| !FLOATING_TYPES.contains(&ty));
+        if buffers.iter().any(|buffer| !buffer.ty.is_floating() || !buffer.ty.same_storage(buffers[0].ty))
+            || of("t").any(is_foreign)
+            || of(">").any(|(buffer, _)| buffer.as_place().is_none())
+        {
+            let remedy =
+                "pass variables of one REAL or COMPLEX type, with its MPI datatype; only reductions may be in place";
+            return refuse("has buffers and datatypes that differ", remedy);
+        }
+        if args.iter().any(holds_call) {
+            return refuse("has a function call among its arguments", "assign its result to a variable first");
+        }
+        match is_reduction.then(|| constant(routine, &args[4])) {
+            None | Some(Some("sum")) => None,
+            Some(Some("max" | "min")) if !buffers[0].ty.is_complex() => None,
+            _ => refuse("has an operation without a derivative rule", "write MPI_SUM, MPI_MAX or MPI_MIN in the call"),
+        }
+    }
+
+    fn with_rule(&mut self, host: &mut Host, name: &Name, mut a: Vec<Expr>) -> Block {
+        let form = FORMS.iter().find(|(own, _)| own == name).expect("the others are refused").1;
+        let ty = a.iter().find(|arg| arg.ty.is_floating()).expect("it has a buffer").ty;
+        let status = a.len() - 2;
+        if name.ends_with("recv") && name != "mpi_irecv" && constant(&host.draft.routine, &a[status]).is_some() {
+            let own = host.draft.integer("status$");
+            host.draft.routine[own].dims = vec![Dim::up_to(Expr::int(STATUS_SIZE))];
+            a[status] = host.draft.routine.read(own);
+        }
+        let mut rule = |rule: &str, positions: &[usize]| {
+            let args: Vec<&Expr> = positions.iter().map(|&position| &a[position]).collect();
+            vec![call_of(self.rules.get(rule, ty, self.names), &args)]
+        };
+        let (before, after) = match &name[4..] {
+            "send" | "isend" => (rule("send", &[0, 1, 2, 3, 4, 5]), Block::new()),
+            "recv" => (Block::new(), rule("recv", &[0, 2, 5, 6])),
+            "sendrecv" => (rule("send", &[0, 1, 2, 3, 4, 10]), rule("recv", &[5, 7, 10, 11])),
+            "irecv" => {
+                let target = a[0].as_place().expect("a buffer to fill is a variable").symbol;
+                let site = Expr::int(host.targets.iter().take_while(|&&own| own != target).count() as i64 + 1);
+                let whole = host.draft.routine.read(target);
+                let args = [&host.number, &site, &whole, &a[0], &a[2], &a[3], &a[4], &a[5], &a[6]];
+                (Block::new(), vec![call_of(runtime("posted"), &args)])
+            }
+            "bcast" => (rule("bcast", &[0, 1, 2, 3, 4]), Block::new()),
+            "gather" => (rule("gather", &[0, 3, 1, 2, 6, 7]), Block::new()),
+            "scatter" => (rule("scatter", &[0, 3, 4, 5, 6, 7]), Block::new()),
+            "allgather" => (rule("allgather", &[0, 3, 1, 2, 6]), Block::new()),
+            reduction => {
+                let is_sum = constant(&host.draft.routine, &a[4]) == Some("sum");
+                let source = usize::from(!a[0].ty.is_floating());
+                let positions = [source, 1, 2, 3].into_iter().chain(4 + usize::from(is_sum)..a.len() - 1);
+                let name = if is_sum { reduction.into() } else { reduction.replace("reduce", "extreme") };
+                (rule(&name, &positions.collect::<Vec<_>>()), Block::new())
+            }
+        };
+        let (alias, _) = self.aliases.entry(name.clone()).or_insert_with(|| {
+            let written = form.match_indices(['>', 'w']).map(|(position, _)| position).collect();
+            (self.names.global(&[name, "values"]), written)
+        });
+        [before, vec![Stmt::call(Call::external(alias.clone(), a))], after].concat()
+    }
+
+    /// Derivatives arrive when their values have, in the order in which the receives were posted.
+    fn wait(&mut self, host: &mut Host, args: Vec<Expr>) -> Block {
+        let variables = ["arrived$", "receive$", "site$"].map(|name| host.draft.integer(name));
+        let [arrived, _, site] = variables.map(|variable| host.draft.routine.read(variable));
+        let args = args.into_iter().chain([host.number.clone(), arrived.clone()]);
+        let mut out = vec![Stmt::call(Call::external(runtime("waitall"), args))];
+        let arm = |(number, &target): (i64, &SymbolId)| {
+            let whole = host.draft.routine.read(target);
+            let body = vec![call_of(self.rules.get("arrive", whole.ty, self.names), &[&whole])];
+            Arm { condition: Expr::binary(BinaryOp::Eq, site.clone(), Expr::int(number)), body, span: Span::NONE }
+        };
+        let arms: Vec<Arm> = (1..).zip(&host.targets).map(arm).collect();
+        if !arms.is_empty() {
+            let choice = StmtKind::If { arms, otherwise: Block::new() };
+            let body = vec![call_of(runtime("next"), &[&site]), choice.into()];
+            out.push(Stmt::count(variables[1], Expr::int(1), arrived, body));
+        }
+        out
+    }
+}
