@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use crate::names::Names;
 use crate::pieces::is_marker;
 use crate::prepare::Prepared;
+use crate::reentrant;
 use crate::{snippet, tape};
 
 pub struct Linked {
@@ -80,7 +81,9 @@ pub fn link(
         needs_runtime |=
             routine.symbols.iter().any(|symbol| matches!(&symbol.role, Role::Imported(module) if module != "mpi"));
     }
+    let private = reentrant::take_private_blocks(&mut routines);
     let errors = refuse_directives(&routines);
+    reentrant::restore_private_blocks(&mut routines, &private);
     routines.extend(prepared.block_data.iter().cloned());
     if errors.is_empty() { Ok(Linked { routines, called, needs_runtime }) } else { Err(errors) }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use adfor_analysis::{Analysis, for_each_call};
-use adfor_ir::{Callee, Diagnostic, Name, Program, Routine, Span, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Callee, Diagnostic, Name, Program, Routine, Span, StmtKind, SymbolId, rewrite_stmts, walk_stmts};
 
 use crate::job::{Job, Parallel};
 use crate::names::Names;
@@ -105,10 +105,42 @@ pub fn privatise(
         let error = refusal(analysis.routine(prepared.target.top).span, cause.into(), remedy);
         return if job.parallel == Some(Parallel::Threads) { Err(vec![error]) } else { Ok(()) };
     }
+    declare_private(routines, |block| sizes.contains_key(block));
+    Ok(())
+}
+
+fn declare_private(routines: &mut [Routine], is_private: impl Fn(&Name) -> bool) {
     for routine in routines {
-        let blocks = routine.commons.iter().filter(|common| sizes.contains_key(&common.name));
-        let lines = blocks.map(|common| StmtKind::Directive(format!("$omp threadprivate(/{}/)", common.name)).into());
+        let blocks = routine.commons.iter().filter(|common| is_private(&common.name));
+        let lines = blocks.map(|common| StmtKind::Directive(format!("{PRIVATE_PREFIX}{}/)", common.name)).into());
         routine.body.splice(0..0, lines);
     }
-    Ok(())
+}
+
+const PRIVATE_PREFIX: &str = "$omp threadprivate(/";
+
+/// Takes out the directives that an earlier job wrote for its own blocks, and returns those blocks.
+/// They are no reason to refuse adfor's output as input.
+pub fn take_private_blocks(routines: &mut [Routine]) -> Vec<String> {
+    let mut blocks = Vec::new();
+    for routine in routines {
+        rewrite_stmts(&mut routine.body, &mut |stmt, out| {
+            let block = match &stmt.kind {
+                StmtKind::Directive(text) => {
+                    text.trim().strip_prefix(PRIVATE_PREFIX).and_then(|rest| rest.strip_suffix("/)"))
+                }
+                _ => None,
+            };
+            match block.filter(|block| block.contains('$') && !block.contains('/')) {
+                Some(block) => blocks.push(block.to_string()),
+                None => out.push(stmt),
+            }
+        });
+    }
+    blocks
+}
+
+/// Every routine that declares one of the blocks must agree on it, or the output would not link under OpenMP.
+pub fn restore_private_blocks(routines: &mut [Routine], blocks: &[String]) {
+    declare_private(routines, |name| blocks.iter().any(|block| block == name.as_str()));
 }

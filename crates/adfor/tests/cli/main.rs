@@ -216,6 +216,28 @@ fn line_length_and_openmp_are_options() {
 }
 
 #[test]
+fn output_with_a_block_for_each_thread_is_differentiated_again() {
+    let cube = "      subroutine top(f)
+      common /c/ p
+      f = 1
+      do 10 i = 1, 3
+   10 call leaf(f)
+      end
+      subroutine leaf(f)
+      common /c/ p
+      if (p .gt. 0) f = f*p
+      end
+";
+    let main = "common /c/ p\np = 2\ncall twice(1, 1, f, g, h, 1, 1, 1., 1, 1., 1)\nprint '(3f5.1)', f, g, h\nend\n";
+    let sandbox = Sandbox::with(&[("a.f", cube), ("main.f90", main)]);
+    let once = sandbox.output("adfor gen --width 1 --indep p --dep f --entry once a.f -o once.f && cat once.f");
+    assert_has(&once, &["threadprivate"]);
+    sandbox.output("adfor gen --width 1 --indep p --dep 'g$f' --top once --entry twice once.f a.f -o twice.f");
+    let printed = sandbox.output("gfortran -fopenmp -fdollar-ok main.f90 twice.f once.f a.f && ./a.out");
+    assert_has(&printed, &["  8.0 12.0 12.0"]);
+}
+
+#[test]
 fn the_run_time_library_reports_and_stops() {
     let sandbox = Sandbox::with(&[
         ("argument.f", "      call adfor_bad_argument('f$jac', 'ldjac', 2, 5)\n      end\n"),
