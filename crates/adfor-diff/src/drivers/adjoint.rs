@@ -1,10 +1,11 @@
 //! The drivers of reverse mode.
 
-use adfor_ir::{Block, Dim, Expr, Place, Stmt, SymbolId, Type};
+use adfor_ir::{Block, Dim, Expr, Place, Stmt, SymbolId};
 
+use super::hessian::Products;
 use super::scaffold::{Batch, Scaffold, Side};
 use super::weights::Weights;
-use crate::pieces::{at_least, number};
+use crate::pieces::number;
 use crate::tape;
 
 /// Zeroes the adjoints, and sets those of the dependents.
@@ -135,12 +136,7 @@ pub fn hessian(driver: &mut Scaffold) {
 }
 
 pub fn hessian_times_vectors(driver: &mut Scaffold) {
-    driver.describe("Returns the gradient in grad, and the Hessian times v in hv.");
-    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
-    let nv = driver.argument("nv", Type::INTEGER, Vec::new());
-    let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
-    let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
+    let Products { n, weights, grad, v, hv, count } = Products::declare(driver);
     driver.fills(hv, [n, count.clone()]);
     let seed = |driver: &mut Scaffold, batch: &Batch| {
         let entry = |driver: &Scaffold, j| driver.draft.routine.read(Place::element(v, [j, batch.number.clone()]));

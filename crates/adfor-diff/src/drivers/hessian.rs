@@ -30,13 +30,31 @@ pub fn by_series(driver: &mut Scaffold) {
     entries.find(driver, weights, grad, None);
 }
 
+/// The arguments of the `hessvec` driver, which are the same in every mode.
+pub struct Products {
+    pub n: Expr,
+    pub weights: Weights,
+    pub grad: SymbolId,
+    pub v: SymbolId,
+    pub hv: SymbolId,
+    /// The number of vectors.
+    pub count: Expr,
+}
+
+impl Products {
+    pub fn declare(driver: &mut Scaffold) -> Products {
+        driver.describe("Returns the gradient in grad, and the Hessian times v in hv.");
+        let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
+        let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+        let nv = driver.argument("nv", Type::INTEGER, Vec::new());
+        let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
+        let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
+        Products { n, weights, grad, v, hv, count }
+    }
+}
+
 pub fn products_by_series(driver: &mut Scaffold) {
-    driver.describe("Returns the gradient in grad, and the Hessian times v in hv.");
-    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
-    let nv = driver.argument("nv", Type::INTEGER, Vec::new());
-    let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
-    let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
+    let Products { n, weights, grad, v, hv, count } = Products::declare(driver);
     let leading = driver.draft.routine[v].dims[0].upper.clone().expect("a matrix has a leading dimension");
     let (i, j) = (driver.integer("i$"), driver.integer("j$"));
     let entries = Entries {
