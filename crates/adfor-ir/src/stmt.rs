@@ -108,10 +108,8 @@ pub struct Threads {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sharing {
-    Private,
     FirstPrivate,
     LastPrivate,
-    Sum,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -143,12 +143,7 @@ impl Body<'_> {
 
     fn parallel_do(&mut self, threads: &Threads) {
         let mut text = format!("$omp parallel do {}", threads.options).trim_end().to_string();
-        for (sharing, clause) in [
-            (Sharing::Private, "private("),
-            (Sharing::FirstPrivate, "firstprivate("),
-            (Sharing::LastPrivate, "lastprivate("),
-            (Sharing::Sum, "reduction(+: "),
-        ] {
+        for (sharing, clause) in [(Sharing::FirstPrivate, "firstprivate("), (Sharing::LastPrivate, "lastprivate(")] {
             let listed = threads.scopes.iter().filter(|(own, _)| *own == sharing);
             let names: Vec<&str> = listed.map(|&(_, id)| self.scope.names.of(id).as_str()).collect();
             if !names.is_empty() {
