@@ -1,5 +1,7 @@
 //! Typed expressions, and the places that they read.
 
+pub use adfor_syntax::ast::BinaryOp;
+
 use crate::{Intrinsic, Label, Length, Name, SymbolId, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,26 +44,6 @@ pub enum ExprKind {
 pub enum UnaryOp {
     Neg,
     Not,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum BinaryOp {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Pow,
-    Concat,
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    And,
-    Or,
-    Eqv,
-    Neqv,
 }
 
 /// A reference to storage. An array with no subscripts is the whole array.

@@ -1,5 +1,7 @@
 //! Statements: a tree of blocks, with labels and jumps where the user has them.
 
+pub use adfor_syntax::ast::IoOperation;
+
 use crate::{Call, Expr, ListItem, LoopControl, Name, Place, Signature, Span, SymbolId};
 
 pub type Block = Vec<Stmt>;
@@ -121,19 +123,6 @@ pub struct Io {
 }
 
 /// PRINT is a `Write` to the unit `*`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum IoOperation {
-    Read,
-    Write,
-    Open,
-    Close,
-    Inquire,
-    Rewind,
-    Backspace,
-    Endfile,
-    Flush,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum IoValue {
     Star,

@@ -11,23 +11,17 @@ impl UnaryOp {
     }
 }
 
-impl BinaryOp {
-    pub fn is_arithmetic(self) -> bool {
-        matches!(self, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow)
-    }
-
-    pub(crate) fn accepts(self, left: &Expr, right: &Expr) -> bool {
-        use BinaryOp::*;
-        let categories = [left.ty.category, right.ty.category];
-        let both = |category| categories == [category; 2];
-        let numeric = categories.iter().all(|category| category.is_numeric());
-        match self {
-            Add | Sub | Mul | Div | Pow => numeric,
-            Concat => both(Category::Character),
-            Eq | Ne => numeric || both(Category::Character),
-            Lt | Le | Gt | Ge => (numeric && !categories.contains(&Category::Complex)) || both(Category::Character),
-            And | Or | Eqv | Neqv => both(Category::Logical),
-        }
+pub(crate) fn binary_accepts(op: BinaryOp, left: &Expr, right: &Expr) -> bool {
+    use BinaryOp::*;
+    let categories = [left.ty.category, right.ty.category];
+    let both = |category| categories == [category; 2];
+    let numeric = categories.iter().all(|category| category.is_numeric());
+    match op {
+        Add | Sub | Mul | Div | Pow => numeric,
+        Concat => both(Category::Character),
+        Eq | Ne => numeric || both(Category::Character),
+        Lt | Le | Gt | Ge => (numeric && !categories.contains(&Category::Complex)) || both(Category::Character),
+        And | Or | Eqv | Neqv => both(Category::Logical),
     }
 }
 

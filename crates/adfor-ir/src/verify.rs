@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::typing::is_assignable;
+use crate::typing::{binary_accepts, is_assignable};
 use crate::*;
 
 type Verdict = Result<(), String>;
@@ -274,7 +274,12 @@ impl<'a> Verifier<'a> {
                 operand.ty.category
             }
             ExprKind::Binary(op, left, right) => {
-                ensure!(op.accepts(left, right), "{op:?} of {:?} and {:?}", left.ty.category, right.ty.category);
+                ensure!(
+                    binary_accepts(*op, left, right),
+                    "{op:?} of {:?} and {:?}",
+                    left.ty.category,
+                    right.ty.category
+                );
                 match op {
                     _ if op.is_arithmetic() => left.ty.promote(right.ty).category,
                     BinaryOp::Concat => Category::Character,

@@ -1,12 +1,12 @@
 //! Expressions and places.
 
 use super::*;
-use crate::typing::is_assignable;
+use crate::typing::{binary_accepts, is_assignable};
 
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, source: &ast::Expr) -> Lowered<Expr> {
         match &source.kind {
-            ast::ExprKind::Binary(op, left, right) => self.binary(binary_op(*op), left, right, source.span),
+            ast::ExprKind::Binary(op, left, right) => self.binary(*op, left, right, source.span),
             ast::ExprKind::Unary(op, operand) => self.unary(*op, operand, source.span),
             ast::ExprKind::Paren(inner) => self.expr(inner).map(parenthesised),
             ast::ExprKind::Apply(apply) if !self.is_place(apply) => self.function_reference(apply),
@@ -92,7 +92,7 @@ impl Lowerer<'_> {
         let left = self.expr(left)?;
         let arrays_before = self.array_values;
         let right = self.expr(right)?;
-        if !op.accepts(&left, &right) {
+        if !binary_accepts(op, &left, &right) {
             return mismatched_operands(&left, &right, span);
         }
         if self.array_values != arrays_before {
@@ -298,11 +298,4 @@ fn mismatched_operands<T>(left: &Expr, right: &Expr, span: Span) -> Lowered<T> {
 
 fn mismatched_ranks<T>(first: usize, second: usize, span: Span) -> Lowered<T> {
     fault("rank-mismatch", span, format!("ranks {first} and {second} do not match"), "check for missing subscripts")
-}
-
-fn binary_op(op: ast::BinaryOp) -> BinaryOp {
-    macro_rules! same {
-        ($($name:ident)*) => { match op { $(ast::BinaryOp::$name => BinaryOp::$name),* } };
-    }
-    same!(Add Sub Mul Div Pow Concat Eq Ne Lt Le Gt Ge And Or Eqv Neqv)
 }

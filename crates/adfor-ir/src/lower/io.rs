@@ -5,10 +5,7 @@ use super::*;
 
 impl Lowerer<'_> {
     pub(super) fn io(&mut self, io: &ast::Io) -> Lowered<Io> {
-        macro_rules! same {
-            ($($name:ident)*) => { match io.operation { $(ast::IoOperation::$name => IoOperation::$name),* } };
-        }
-        let operation = same!(Read Write Open Close Inquire Rewind Backspace Endfile Flush);
+        let operation = io.operation;
         let specifiers = io.specifiers.iter().map(|(keyword, value)| self.specifier(operation, &keyword.name, value));
         let specifiers = specifiers.collect::<Lowered<_>>()?;
         let items = match operation {

@@ -45,7 +45,7 @@ pub enum UnaryOp {
 }
 
 /// `.XOR.` is read as `Neqv`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
     Add,
     Sub,
@@ -63,6 +63,12 @@ pub enum BinaryOp {
     Or,
     Eqv,
     Neqv,
+}
+
+impl BinaryOp {
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Div | BinaryOp::Pow)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -125,7 +125,7 @@ pub struct Io {
 }
 
 /// PRINT is a `Write`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum IoOperation {
     Read,
     Write,
