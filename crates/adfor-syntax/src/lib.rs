@@ -6,12 +6,14 @@ pub mod ast;
 mod diagnostic;
 pub mod limits;
 mod parse;
+mod precedence;
 mod read;
 mod source;
 mod units;
 
 pub use ast::SourceFile;
 pub use diagnostic::{Diagnostic, FileId, Severity, Span};
+pub use precedence::Precedence;
 pub use source::{ReadOptions, Sources};
 
 /// A Fortran name, in lower case.

@@ -1,62 +1,39 @@
 //! Expressions, with the parentheses that keep the tree's order of evaluation.
 
+use adfor_syntax::Precedence;
+
 use super::layout::{Break, literal_pieces};
 use super::spelling;
 use super::writer::Writer;
 use crate::intrinsic_table::intrinsic_subroutine;
 use crate::*;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Precedence {
-    Equivalence,
-    Or,
-    And,
-    Not,
-    Relation,
-    Concat,
-    /// Signs too: `a*-b` is not Fortran.
-    Sum,
-    Product,
-    Power,
-    Primary,
-}
-
-struct Operator {
-    text: &'static str,
-    precedence: Precedence,
-    /// The loosest operands that need no parentheses.
-    left: Precedence,
-    right: Precedence,
-}
-
-fn operator(op: BinaryOp) -> Operator {
-    use Precedence::*;
-    let (text, precedence, left, right) = match op {
-        BinaryOp::Add => ("+", Sum, Sum, Product),
-        BinaryOp::Sub => ("-", Sum, Sum, Product),
-        BinaryOp::Mul => ("*", Product, Product, Power),
-        BinaryOp::Div => ("/", Product, Product, Power),
-        BinaryOp::Pow => ("**", Power, Primary, Power),
-        BinaryOp::Concat => ("//", Concat, Concat, Sum),
-        BinaryOp::Eq => (".eq.", Relation, Concat, Concat),
-        BinaryOp::Ne => (".ne.", Relation, Concat, Concat),
-        BinaryOp::Lt => (".lt.", Relation, Concat, Concat),
-        BinaryOp::Le => (".le.", Relation, Concat, Concat),
-        BinaryOp::Gt => (".gt.", Relation, Concat, Concat),
-        BinaryOp::Ge => (".ge.", Relation, Concat, Concat),
-        BinaryOp::And => (".and.", And, And, Not),
-        BinaryOp::Or => (".or.", Or, Or, And),
-        BinaryOp::Eqv => (".eqv.", Equivalence, Equivalence, Or),
-        BinaryOp::Neqv => (".neqv.", Equivalence, Equivalence, Or),
-    };
-    Operator { text, precedence, left, right }
+fn operator_text(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Add => "+",
+        BinaryOp::Sub => "-",
+        BinaryOp::Mul => "*",
+        BinaryOp::Div => "/",
+        BinaryOp::Pow => "**",
+        BinaryOp::Concat => "//",
+        BinaryOp::Eq => ".eq.",
+        BinaryOp::Ne => ".ne.",
+        BinaryOp::Lt => ".lt.",
+        BinaryOp::Le => ".le.",
+        BinaryOp::Gt => ".gt.",
+        BinaryOp::Ge => ".ge.",
+        BinaryOp::And => ".and.",
+        BinaryOp::Or => ".or.",
+        BinaryOp::Eqv => ".eqv.",
+        BinaryOp::Neqv => ".neqv.",
+    }
 }
 
 fn precedence(expr: &Expr) -> Precedence {
     match expr.kind {
         ExprKind::Integer(..0) | ExprKind::Unary(UnaryOp::Neg, _) => Precedence::Sum,
         ExprKind::Unary(UnaryOp::Not, _) => Precedence::Not,
-        ExprKind::Binary(op, ..) => operator(op).precedence,
+        ExprKind::Binary(op, ..) => op.precedence(),
         _ => Precedence::Primary,
     }
 }
@@ -86,10 +63,10 @@ impl Writer<'_> {
                 self.operand(operand, Precedence::Relation);
             }
             ExprKind::Binary(op, left, right) => {
-                let operator = operator(*op);
-                self.operand(left, operator.left);
-                self.operator(&operator);
-                self.operand(right, operator.right);
+                let (loosest_left, loosest_right) = op.loosest_operands();
+                self.operand(left, loosest_left);
+                self.operator(*op);
+                self.operand(right, loosest_right);
             }
             ExprKind::Paren(inner) => self.parenthesized(|w| w.expr(inner)),
             ExprKind::Intrinsic(call) => self.intrinsic(call, expr.ty),
@@ -114,8 +91,8 @@ impl Writer<'_> {
         }
     }
 
-    fn operator(&mut self, operator: &Operator) {
-        let (quality, spaced) = match operator.precedence {
+    fn operator(&mut self, op: BinaryOp) {
+        let (quality, spaced) = match op.precedence() {
             Precedence::Power => (Break::LastResort, false),
             Precedence::Product => (Break::Poor, false),
             Precedence::Sum if self.compact => (Break::Poor, false),
@@ -124,14 +101,14 @@ impl Writer<'_> {
         };
         let blank = if spaced { " " } else { "" };
         self.text.allow(quality);
-        [blank, operator.text, blank].into_iter().for_each(|part| self.push(part));
+        [blank, operator_text(op), blank].into_iter().for_each(|part| self.push(part));
     }
 
     fn integer(&mut self, value: i64, ty: Type) {
         let suffix = spelling::kind_suffix(ty.kind);
         if is_most_negative(value, ty) {
             self.push(&format!("{}{suffix}", value + 1));
-            self.operator(&operator(BinaryOp::Sub));
+            self.operator(BinaryOp::Sub);
             self.push(&format!("1{suffix}"));
         } else {
             self.push(&format!("{value}{suffix}"));
@@ -142,7 +119,7 @@ impl Writer<'_> {
         let pieces = if self.scope.is_some() { literal_pieces(content) } else { vec![content] };
         for (index, piece) in pieces.into_iter().enumerate() {
             if index > 0 {
-                self.operator(&operator(BinaryOp::Concat));
+                self.operator(BinaryOp::Concat);
             }
             self.text.quoted(piece);
         }

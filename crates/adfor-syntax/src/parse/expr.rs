@@ -8,38 +8,10 @@ use nom::sequence::{preceded, separated_pair, terminated};
 use super::input::{Input, Parsed, boxed, ident, label, list, parenthesised, token};
 use super::literal::literal;
 use super::scan;
-use crate::Diagnostic;
 use crate::ast::{Apply, Arg, BinaryOp, Expr, ExprKind, ListItem, LoopControl, Range, UnaryOp};
 use crate::limits::MAX_EXPRESSION_DEPTH;
 use crate::read::TEXT;
-
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
-    Equivalence,
-    Or,
-    And,
-    Not,
-    Relation,
-    Concat,
-    Sum,
-    Product,
-    Power,
-}
-
-/// The level of an operator, and the lowest that its right operand may hold.
-fn levels(op: BinaryOp) -> (Level, Level) {
-    use BinaryOp::*;
-    match op {
-        Eqv | Neqv => (Level::Equivalence, Level::Or),
-        Or => (Level::Or, Level::And),
-        And => (Level::And, Level::Not),
-        Eq | Ne | Lt | Le | Gt | Ge => (Level::Relation, Level::Concat),
-        Concat => (Level::Concat, Level::Sum),
-        Add | Sub => (Level::Sum, Level::Product),
-        Mul | Div => (Level::Product, Level::Power),
-        Pow => (Level::Power, Level::Power),
-    }
-}
+use crate::{Diagnostic, Precedence};
 
 fn binary_operator(i: Input) -> Option<(Input, BinaryOp)> {
     use BinaryOp::*;
@@ -62,11 +34,11 @@ pub(super) fn node<'a>(start: Input<'a>, rest: Input<'a>, kind: ExprKind) -> Par
 }
 
 pub(super) fn expr(i: Input) -> Parsed<Expr> {
-    operand(i, Level::Equivalence)
+    operand(i, Precedence::Equivalence)
 }
 
 /// An expression with no operator below `lowest`, kept within the depth limit.
-fn operand(i: Input, lowest: Level) -> Parsed<Expr> {
+fn operand(i: Input, lowest: Precedence) -> Parsed<Expr> {
     let context = i.context;
     let (depth, siblings) = (context.depth.get(), context.height.replace(0));
     context.depth.set(depth + 1);
@@ -76,22 +48,22 @@ fn operand(i: Input, lowest: Level) -> Parsed<Expr> {
     parsed
 }
 
-fn chain(i: Input, lowest: Level) -> Parsed<Expr> {
+fn chain(i: Input, lowest: Precedence) -> Parsed<Expr> {
     let height = &i.context.height;
     let (mut rest, mut left) = match i.text {
-        [b'+' | b'-', ..] => signed(i, |i| operand(i, if lowest > Level::Product { lowest } else { Level::Product }))?,
-        [b'.', b'n', b'o', b't', b'.', ..] if lowest <= Level::Not => {
-            let (rest, value) = operand(i.skip(".not.".len()), Level::Not)?;
+        [b'+' | b'-', ..] => signed(i, |i| operand(i, lowest.max(Precedence::Product)))?,
+        [b'.', b'n', b'o', b't', b'.', ..] if lowest <= Precedence::Not => {
+            let (rest, value) = operand(i.skip(".not.".len()), Precedence::Not)?;
             node(i, rest, ExprKind::Unary(UnaryOp::Not, Box::new(value)))?
         }
         _ => primary(i)?,
     };
-    while let Some((after, op)) = binary_operator(rest).filter(|&(_, op)| levels(op).0 >= lowest) {
+    while let Some((after, op)) = binary_operator(rest).filter(|&(_, op)| op.precedence() >= lowest) {
         height.set(height.get() + 1);
         if height.get() + i.context.depth.get() > MAX_EXPRESSION_DEPTH {
             return too_deep(rest);
         }
-        let (after, right) = cut(|i| operand(i, levels(op).1)).parse(after)?;
+        let (after, right) = cut(|i| operand(i, op.loosest_operands().1)).parse(after)?;
         (rest, left) = node(i, after, ExprKind::Binary(op, Box::new(left), Box::new(right)))?;
     }
     Ok((rest, left))
