@@ -1,6 +1,7 @@
 //! What the user asks for, and what comes back.
 
 use adfor_ir::{Diagnostic, Name, Program, Span};
+use clap::ValueEnum;
 
 use crate::shadows::Width;
 use crate::sweep::Sweep;
@@ -147,7 +148,7 @@ impl Job {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Mode {
     Forward,
     Reverse,
@@ -155,21 +156,21 @@ pub enum Mode {
     TaylorReverse,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Parallel {
     Threads,
+    #[value(name = "mpi")]
     Ranks,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The fastest form for each block, or one direction loop for each assignment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Scheme {
-    /// The fastest form for each block.
     Auto,
-    /// One direction loop for each assignment.
     Statement,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Driver {
     Jacobian,
     Gradient,

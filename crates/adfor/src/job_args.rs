@@ -2,7 +2,6 @@
 
 use adfor_diff::{Driver, Job, Mode, Parallel, Scheme};
 use adfor_ir::Name;
-use clap::ValueEnum;
 
 const LONGEST_NAME: usize = 63;
 
@@ -51,7 +50,7 @@ pub struct JobArgs {
 
     /// How derivatives are propagated [default: forward]
     #[arg(long, value_enum, help_heading = OUTPUT)]
-    mode: Option<ModeName>,
+    mode: Option<Mode>,
 
     /// The order of the derivatives [default: 1, or what a driver needs]
     #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
@@ -59,11 +58,11 @@ pub struct JobArgs {
 
     /// Add a routine that returns finished derivatives
     #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',', help_heading = OUTPUT)]
-    driver: Vec<DriverName>,
+    driver: Vec<Driver>,
 
     /// Share a driver's sweeps among OpenMP threads, or among the ranks of MPI_COMM_WORLD
     #[arg(long, value_enum, value_name = "KIND", help_heading = OUTPUT)]
-    parallel: Option<ParallelName>,
+    parallel: Option<Parallel>,
 
     /// The most directions in one call
     #[arg(long, value_name = "N", value_parser = count(), default_value_t = 16, help_heading = OUTPUT)]
@@ -75,7 +74,7 @@ pub struct JobArgs {
 
     /// The form of the derivative code: the fastest, or one direction loop for each assignment
     #[arg(long, value_enum, default_value = "auto", help_heading = OUTPUT)]
-    scheme: SchemeName,
+    scheme: Scheme,
 
     /// Routines that the adjoint runs again when it gets there, instead of recording them
     #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
@@ -108,74 +107,22 @@ pub struct JobArgs {
 
 const OUTPUT: &str = "What to write";
 
-#[derive(Clone, Copy, ValueEnum)]
-enum ModeName {
-    Forward,
-    Reverse,
-    Taylor,
-    TaylorReverse,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum ParallelName {
-    Threads,
-    Mpi,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum SchemeName {
-    Auto,
-    Statement,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum DriverName {
-    Jacobian,
-    Gradient,
-    Hessian,
-    Hessvec,
-    SparseJacobian,
-    SparseHessian,
-    PackedJacobian,
-    Tensor,
-    Ode,
-}
-
 impl JobArgs {
     pub fn to_job(&self) -> Job {
-        let drivers = self.driver.iter().map(|driver| match driver {
-            DriverName::Jacobian => Driver::Jacobian,
-            DriverName::Gradient => Driver::Gradient,
-            DriverName::Hessian => Driver::Hessian,
-            DriverName::Hessvec => Driver::Hessvec,
-            DriverName::SparseJacobian => Driver::SparseJacobian,
-            DriverName::SparseHessian => Driver::SparseHessian,
-            DriverName::PackedJacobian => Driver::PackedJacobian,
-            DriverName::Tensor => Driver::Tensor,
-            DriverName::Ode => Driver::Ode,
-        });
         Job {
             top: self.top.clone(),
             independents: distinct(&self.indep),
             dependents: distinct(&self.dep),
             work: distinct(&self.work),
             sizes: distinct(&self.size),
-            mode: self.mode.map(|mode| match mode {
-                ModeName::Forward => Mode::Forward,
-                ModeName::Reverse => Mode::Reverse,
-                ModeName::Taylor => Mode::Taylor,
-                ModeName::TaylorReverse => Mode::TaylorReverse,
-            }),
+            mode: self.mode,
             order: self.order,
             pmax: self.pmax,
             width: self.width,
-            scheme: match self.scheme {
-                SchemeName::Auto => Scheme::Auto,
-                SchemeName::Statement => Scheme::Statement,
-            },
+            scheme: self.scheme,
             separator: self.separator,
             entry: self.entry.clone(),
-            drivers: distinct(&drivers.collect::<Vec<_>>()),
+            drivers: distinct(&self.driver),
             standalone: self.standalone,
             passive: distinct(&self.passive),
             supplied: distinct(&self.supplied),
@@ -186,10 +133,7 @@ impl JobArgs {
             fixed_points: distinct(&self.fixed_point),
             snapshots: distinct(&self.snapshots),
             static_locals: self.static_locals,
-            parallel: self.parallel.map(|parallel| match parallel {
-                ParallelName::Threads => Parallel::Threads,
-                ParallelName::Mpi => Parallel::Ranks,
-            }),
+            parallel: self.parallel,
         }
     }
 }
