@@ -15,22 +15,6 @@ subroutine adfor_seed_hessian(n, first, p, g, h, ld)
   end do
 end subroutine adfor_seed_hessian
 
-subroutine adfor_seed_hessian_single(n, first, p, g, h, ld)
-  use adfor_series
-  implicit none
-  integer, intent(in) :: n, first, p, ld
-  real, intent(inout) :: g(ld, n), h(ld, n)
-  integer :: i(p), j(p), k
-
-  call dense_series('adfor_seed_hessian_single', n, first, p, ld, i, j)
-  g(:p, :) = 0
-  h(:p, :) = 0
-  do k = 1, p
-    g(k, i(k)) = 1
-    g(k, j(k)) = 1
-  end do
-end subroutine adfor_seed_hessian_single
-
 ! Seeds the P series of a pattern from FIRST on.
 subroutine adfor_seed_pattern(n, nnz, row, col, first, p, g, h, ld)
   use adfor_series
@@ -47,19 +31,3 @@ subroutine adfor_seed_pattern(n, nnz, row, col, first, p, g, h, ld)
     g(k, j(k)) = 1
   end do
 end subroutine adfor_seed_pattern
-
-subroutine adfor_seed_pattern_single(n, nnz, row, col, first, p, g, h, ld)
-  use adfor_series
-  implicit none
-  integer, intent(in) :: n, nnz, row(nnz), col(nnz), first, p, ld
-  real, intent(inout) :: g(ld, n), h(ld, n)
-  integer :: i(p), j(p), k
-
-  call pattern_series('adfor_seed_pattern_single', n, nnz, row, col, first, p, ld, i, j)
-  g(:p, :) = 0
-  h(:p, :) = 0
-  do k = 1, p
-    g(k, i(k)) = 1
-    g(k, j(k)) = 1
-  end do
-end subroutine adfor_seed_pattern_single

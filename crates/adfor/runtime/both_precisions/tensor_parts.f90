@@ -10,7 +10,7 @@ double precision function adfor_tensor_derivative(n, l, vars, t) result(derivati
 
   derivative = t(adfor_tensor_index(n, l, vars))
   do i = 2, l
-    derivative = derivative*count(vars(:i) == vars(i))
+    derivative = derivative*real(count(vars(:i) == vars(i)), kind(t))
   end do
 end function adfor_tensor_derivative
 
@@ -40,43 +40,3 @@ subroutine adfor_tensor_hessian(n, t, hess, ldhess)
     end do
   end do
 end subroutine adfor_tensor_hessian
-
-! The same three for a tensor in single precision.
-real function adfor_tensor_derivative_single(n, l, vars, t) result(derivative)
-  implicit none
-  integer, intent(in) :: n, l, vars(l)
-  real, intent(in) :: t(*)
-  integer, external :: adfor_tensor_index
-  integer :: i
-
-  derivative = t(adfor_tensor_index(n, l, vars))
-  do i = 2, l
-    derivative = derivative*real(count(vars(:i) == vars(i)))
-  end do
-end function adfor_tensor_derivative_single
-
-subroutine adfor_tensor_gradient_single(n, t, grad)
-  implicit none
-  integer, intent(in) :: n
-  real, intent(in) :: t(*)
-  real, intent(out) :: grad(n)
-
-  grad = t(2:n + 1)
-end subroutine adfor_tensor_gradient_single
-
-subroutine adfor_tensor_hessian_single(n, t, hess, ldhess)
-  implicit none
-  integer, intent(in) :: n, ldhess
-  real, intent(in) :: t(*)
-  real, intent(inout) :: hess(ldhess, n)
-  real, external :: adfor_tensor_derivative_single
-  integer :: i, j
-
-  if (ldhess < n) call adfor_bad_argument('adfor_tensor_hessian_single', 'ldhess', ldhess, n)
-  do j = 1, n
-    do i = 1, j
-      hess(i, j) = adfor_tensor_derivative_single(n, 2, [i, j], t)
-      hess(j, i) = hess(i, j)
-    end do
-  end do
-end subroutine adfor_tensor_hessian_single
