@@ -1,11 +1,11 @@
 //! What the drivers of Taylor coefficients need besides. In a `t$` object, `l$` counts the degrees
 //! from 1 to `d$`.
 
-use adfor_ir::{BinaryOp, Block, Diagnostic, Expr, Place, Range, Stmt, Subscript, SymbolId, Type};
+use adfor_ir::{BinaryOp, Block, Expr, Place, Range, Stmt, Subscript, Type};
 
-use super::{Scaffold, Side, reals_of};
+use super::numbering::reals_of;
+use super::{Scaffold, Side};
 use crate::pieces::{inquiry, stop_if};
-use crate::shadows::Width;
 
 impl Scaffold<'_> {
     /// The rows that each direction has in an object.
@@ -25,20 +25,6 @@ impl Scaffold<'_> {
             self.emit([stop_if(degree.clone(), op, limit, items)]);
         }
         self.fixed("degree$", degree)
-    }
-
-    pub fn refuse(&mut self, code: &'static str, cause: String, remedy: &str) {
-        self.errors.push(Diagnostic::error(code, self.draft.routine.span, cause, remedy));
-    }
-
-    /// Whether a sweep takes longer with more directions.
-    pub fn has_direction_loops(&self) -> bool {
-        matches!(self.width, Width::UpTo(_))
-    }
-
-    /// Of a [`Scaffold::matrix_argument`].
-    pub fn leading(&self, matrix: SymbolId) -> Expr {
-        self.draft.routine[matrix].dims[0].upper.clone().expect("a matrix has a leading dimension")
     }
 
     /// Copies the value of each real of one side to the place for its number.
