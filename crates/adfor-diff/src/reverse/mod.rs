@@ -4,6 +4,7 @@
 
 mod binomial;
 mod calls;
+mod checkpoint;
 mod control;
 mod fixed_point;
 mod fragment;
