@@ -51,7 +51,8 @@ impl Rules {
         if let Some(name) = self.known.get(&(rule.into(), ty)) {
             return name.clone();
         }
-        let text = TEXT.split("\n\n").find(|text| text.contains(&format!("subroutine {rule}("))).expect("it is there");
+        let rules = TEXT.replace("KIND", rule.strip_prefix("by_").unwrap_or_default());
+        let text = rules.split("\n\n").find(|text| text.contains(&format!("subroutine {rule}("))).expect("it is there");
         let name = names.private(&[rule]);
         let mut routine = snippet::retyped(text, &name, ty);
         routine.walk_code_mut(&mut |expr| library::expand(expr, 1));

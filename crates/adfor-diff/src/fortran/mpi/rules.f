@@ -69,23 +69,31 @@ C     Broadcasts derivatives.
       deallocate (work)
       end
 
-C     Sums derivatives on the root.
-      subroutine reduce(s, r, n, type, root, comm)
+C     The frame of a message with a root: ns elements go in, and nr come
+C     out. A call of by_sum makes it with sum for KIND, and so on.
+      subroutine by_KIND(s, ns, r, nr, n, type, root, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
       double precision change, given
       double precision, allocatable :: work(:)
-      call adfor_mpi_place(comm, root, served, ranks)
-      allocate (work(max(n, 1)))
+      allocate (work(max(ns, nr, 1)))
       call adfor_mpi_check(type, storage_size(work))
-      do i = 1, n
+      do i = 1, ns
          work(i) = change(s(i))
       end do
-      call adfor_mpi_sum_change(work, n, type, root, comm)
-      do i = 1, min(served, 1)*n
+      call adfor_mpi_KIND_change(work, n, type, root, comm)
+      do i = 1, nr
          r(i) = given(r(i)) + change(work(i))
       end do
       deallocate (work)
+      end
+
+C     Sums derivatives on the root.
+      subroutine reduce(s, r, n, type, root, comm)
+      implicit integer (a-z)
+      double precision s(*), r(*)
+      call adfor_mpi_place(comm, root, served, ranks)
+      call by_sum(s, n, r, min(served, 1)*n, n, type, root, comm)
       end
 
 C     Sums derivatives on all ranks.
@@ -152,38 +160,16 @@ C     Gathers derivatives.
       subroutine gather(s, r, n, type, root, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
-      double precision change, given
-      double precision, allocatable :: work(:)
       call adfor_mpi_place(comm, root, served, ranks)
-      allocate (work(max(max(served, 1)*n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
-      do i = 1, n
-         work(i) = change(s(i))
-      end do
-      call adfor_mpi_collect_change(work, n, type, root, comm)
-      do i = 1, served*n
-         r(i) = given(r(i)) + change(work(i))
-      end do
-      deallocate (work)
+      call by_collect(s, n, r, served*n, n, type, root, comm)
       end
 
 C     Scatters derivatives.
       subroutine scatter(s, r, n, type, root, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
-      double precision change, given
-      double precision, allocatable :: work(:)
       call adfor_mpi_place(comm, root, served, ranks)
-      allocate (work(max(max(served, 1)*n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
-      do i = 1, served*n
-         work(i) = change(s(i))
-      end do
-      call adfor_mpi_deal_change(work, n, type, root, comm)
-      do i = 1, n
-         r(i) = given(r(i)) + change(work(i))
-      end do
-      deallocate (work)
+      call by_deal(s, served*n, r, n, n, type, root, comm)
       end
 
 C     Gathers derivatives on all ranks.
