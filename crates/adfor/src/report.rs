@@ -43,17 +43,19 @@ impl Report<'_> {
         let output = self.destination.path().unwrap_or(Path::new("OUTPUT.f"));
         let is_code = |line: &&[u8]| line.first().is_some_and(|first| !first.eq_ignore_ascii_case(&b'c'));
         let has_dollar = self.text.split(|&byte| byte == b'\n').filter(is_code).any(|line| line.contains(&b'$'));
+        let uses_mpi = self.generated.externals.iter().any(|name| name.starts_with("mpi_"));
+        let mut words = if uses_mpi { vec!["mpif90".into()] } else { read_args::compiler() };
+        // flang needs neither of the two GNU options, and refuses them.
+        let is_flang = Path::new(&words[0]).file_name().is_some_and(|name| name.to_string_lossy().contains("flang"));
         let flags = [
             ("-O3", true),
             // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
-            ("-std=legacy", true),
-            ("-fdollar-ok", has_dollar),
+            ("-std=legacy", !is_flang),
+            ("-fdollar-ok", has_dollar && !is_flang),
             ("-fopenmp", self.text.windows(17).any(|text| text == b"c$omp parallel do")),
             ("-fno-automatic", self.job.static_locals),
             ("-ffixed-form", Form::of(output) == Form::Free),
         ];
-        let uses_mpi = self.generated.externals.iter().any(|name| name.starts_with("mpi_"));
-        let mut words = if uses_mpi { vec!["mpif90".into()] } else { read_args::compiler() };
         words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
         let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
         if !sources.is_empty() {

@@ -61,15 +61,25 @@ fn failed(cause: String) -> Diagnostic {
     Diagnostic::error("compiler", Span::NONE, cause, remedy)
 }
 
-/// Returns the standard output.
-fn compiler(words: impl IntoIterator<Item = OsString>) -> Result<Vec<u8>, Diagnostic> {
+/// Returns the standard output. It runs in `folder`, or else in the current one.
+fn compiler(folder: Option<&Path>, words: impl IntoIterator<Item = OsString>) -> Result<Vec<u8>, Diagnostic> {
     let fc = read_args::compiler();
-    let run = Command::new(&fc[0]).args(&fc[1..]).args(words).stdin(Stdio::null()).output();
+    let is_path = Path::new(&fc[0]).components().count() > 1;
+    let program = std::path::absolute(&fc[0]).ok().filter(|_| is_path).unwrap_or(fc[0].clone().into());
+    let mut command = Command::new(program);
+    folder.into_iter().for_each(|folder| _ = command.current_dir(folder));
+    let run = command.args(&fc[1..]).args(words).stdin(Stdio::null()).output();
     let output = run.map_err(|error| failed(format!("cannot run `{}`: {}", fc[0].display(), reason(&error))))?;
     if output.status.success() {
         return Ok(output.stdout);
     }
-    Err(failed(format!("`{}` fails:\n{}", fc[0].display(), last_lines(&output.stderr))))
+    let (printed, lacks) = (last_lines(&output.stderr), ["undefined reference", "undefined symbol"]);
+    let cause = format!("`{}` fails:\n{printed}", fc[0].display());
+    if lacks.iter().any(|words| printed.contains(words)) {
+        let remedy = "pass the files that define these routines too, or name their library, as in `--link -llapack`";
+        return Err(Diagnostic::error("compiler", Span::NONE, cause, remedy));
+    }
+    Err(failed(cause))
 }
 
 impl<'a> Builder<'a> {
@@ -81,7 +91,7 @@ impl<'a> Builder<'a> {
         own_flags: Vec<OsString>,
         link: &[OsString],
     ) -> Result<Self, Diagnostic> {
-        let is_gnu = compiler(["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
+        let is_gnu = compiler(None, ["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
         let wanted =
             [("-std=legacy", is_gnu), ("-fdollar-ok", is_gnu), ("-w", true), ("-fno-automatic", job.static_locals)];
         let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag.into());
@@ -163,7 +173,7 @@ impl<'a> Builder<'a> {
         let executable = self.folder.path().join(format!("program{}", self.next()));
         let words =
             self.flags.iter().cloned().chain(objects.into_iter().map(OsString::from)).chain(self.libraries.clone());
-        compiler(words.chain(["-o".into(), executable.clone().into()])).map(|_| executable).or_else(|error| {
+        compiler(None, words.chain(["-o".into(), executable.clone().into()])).map(|_| executable).or_else(|error| {
             // What adfor has not read may call any of the user's units.
             let may_help = originals == Originals::Needed && self.more_sources.len() + self.libraries.len() > 0;
             may_help.then(|| self.link(parts, Originals::All, needs_runtime, style).ok()).flatten().ok_or(error)
@@ -189,8 +199,12 @@ impl<'a> Builder<'a> {
         let mut known = self.objects.borrow_mut();
         let new = files.iter().filter(|&file| !known.contains_key(&(file.clone(), style)));
         let new = Vec::from_iter(new.map(|file| (file, self.folder.path().join(format!("{}.o", self.next())))));
+        // A compiler looks for modules in the current folder first, and those of another build must not be found.
+        let has_old_modules = glob::glob("adfor_*.mod").is_ok_and(|mut found| found.next().is_some());
+        let refuge = has_old_modules.then_some(self.folder.path());
         let compile = |(file, object): &&(&PathBuf, PathBuf)| {
-            compiler(flags.iter().cloned().chain([operand(file), "-o".into(), object.into()])).map(drop)
+            let elsewhere = refuge.filter(|&own| file.starts_with(own));
+            compiler(elsewhere, flags.iter().cloned().chain([operand(file), "-o".into(), object.into()])).map(drop)
         };
         // Free-form files may hold modules, which must be compiled in order.
         let (free, fixed): (Vec<_>, Vec<_>) = new.iter().partition(|(file, _)| Form::of(file) == Form::Free);

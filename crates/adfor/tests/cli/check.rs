@@ -61,6 +61,16 @@ fn seeded_values_are_shown_and_nothing_is_left_behind() {
 }
 
 #[test]
+fn modules_of_another_build_do_not_disturb_it() {
+    let sandbox = model();
+    sandbox.output("adfor runtime && gfortran -fsyntax-only adfor_rt.f90 && echo old > adfor_check_files.mod");
+    sandbox.output("mkdir bin && ln -s \"$(command -v gfortran)\" bin/fc");
+    let text = sandbox.output(&format!("FC=bin/fc {CHECK} --mode reverse --at n=9 model.f"));
+    assert_has(&text, &["Against differences in quadruple precision", "The check passes"]);
+    assert_eq!(sandbox.output("cat adfor_check_files.mod"), "old\n");
+}
+
+#[test]
 fn every_mode_passes_and_finds_a_wrong_passive_rule() {
     for (mode, rows) in [
         ("--width 1", 6),
@@ -180,6 +190,12 @@ fn a_bad_point_is_refused() {
         assert_has(&checked(&sandbox, &format!("--at {at} top.f"), 1), &["error[bad-point]", complaint]);
     }
     assert_has(&failure(&sandbox, &format!("FC=./absent {CHECK} top.f > out"), 1), &["error[compiler]", "./absent"]);
+}
+
+#[test]
+fn a_missing_routine_is_named_with_its_remedy() {
+    let text = checked(&pair("      call banner\n      f = x\n"), "top.f", 1);
+    assert_has(&text, &["error[compiler]", "banner", "pass the files that define these routines"]);
 }
 
 #[test]
