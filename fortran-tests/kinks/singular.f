@@ -18,5 +18,5 @@ C@ hessian: 0 0 0 0
       f(2) = asin(x(2)) + 2*asin(-x(2)) + x(1)
       f(3) = acos(x(2)) + 2*acos(-x(2)) + 2*x(1)
       f(4) = atan2(x(1), x(2) - 1) + 3*x(2)
-      f(5) = abs(dcmplx(x(1), x(2) - 1)) + 4*x(2)
+      f(5) = abs(cmplx(x(1), x(2) - 1, kind(1d0))) + 4*x(2)
       end

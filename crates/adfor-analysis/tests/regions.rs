@@ -3,20 +3,8 @@
 use std::sync::Arc;
 
 use adfor_analysis::{Analysis, ClassSet, Frame, Regions, RoutineId, iterations_are_independent};
-use adfor_ir::{FileId, Program, Span, StmtKind};
-use adfor_syntax::{ReadOptions, Sources};
-
-struct Text(Arc<[u8]>);
-
-impl Sources for Text {
-    fn bytes(&self, _: FileId) -> Arc<[u8]> {
-        self.0.clone()
-    }
-
-    fn include(&self, _: FileId, _: &str) -> Result<FileId, String> {
-        Err("there are no files here".into())
-    }
-}
+use adfor_ir::{Program, Span, StmtKind};
+use adfor_syntax::ReadOptions;
 
 const LIBRARY: &str = "subroutine zero(n, a); real a(*); if (n.le.0) return; do i=1,n; a(i)=0; enddo; end; \
     subroutine copy(n, a, b); real a(n), b(n); do i=1,n; b(i)=a(i); enddo; end; \
@@ -31,7 +19,7 @@ fn program(statements: &str) -> Program {
         None => format!("      {stmt}\n"),
     };
     let text: String = text.split(';').map(str::trim).map(line).collect();
-    let tree = adfor_syntax::parse(Span::NONE.file, &Text(text.as_bytes().into()), &ReadOptions::default());
+    let tree = adfor_syntax::parse(Span::NONE.file, &Arc::<[u8]>::from(text.as_bytes()), &ReadOptions::default());
     let program = adfor_ir::lower(tree);
     assert!(program.faulty.is_empty(), "{statements}: {:?}", program.faulty);
     program

@@ -38,6 +38,7 @@ pub(crate) fn generate_with(
     job: &Job,
     hooks: &mut dyn Hooks,
 ) -> Result<Generated, Vec<Diagnostic>> {
+    source.routines.iter_mut().for_each(header::remove_earlier);
     let index = Index::new(&source);
     let mut diagnostics = Vec::new();
     let top = index.choose_top(&source, job, &mut diagnostics)?;
@@ -98,6 +99,8 @@ pub(crate) fn generate_with(
     let link::Linked { mut routines, called, needs_runtime } =
         link::link(generated, &interface, prepared, analysis, &names)?;
     reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
+    let has_double_complex = source.routines.iter().any(|routine| routine.has_double_complex);
+    routines.iter_mut().for_each(|routine| routine.has_double_complex = has_double_complex);
     let signatures =
         routines.iter().filter(|routine| interface.contains(routine.name())).map(header::signature).collect();
     if job.standalone {

@@ -6,6 +6,8 @@ use crate::derivative::{Derivative, Parameter, Target};
 use crate::names::Names;
 use crate::shadows::Width;
 
+const NOTICE: &str = "Written by adfor. Do not edit; change the source and run it again.";
+
 /// `name(argument, ...)`.
 pub fn signature(routine: &Routine) -> String {
     format!("{}({})", routine.name(), adfor_ir::print::argument_names(routine).join(", "))
@@ -28,7 +30,7 @@ pub fn comments(
             list(&target.dependents),
             list(&target.independents)
         ),
-        "Written by adfor. Do not edit; change the source and run it again.".into(),
+        NOTICE.into(),
         String::new(),
         format!("{} does all that {name} does. Its further arguments:", routine.name()),
     ];
@@ -50,6 +52,15 @@ pub fn comments(
     }
     lines.push(String::new());
     lines.into_iter().map(|line| format!("     {line}")).collect()
+}
+
+/// Drops the two paragraphs of [`comments`] from output that is differentiated again.
+pub fn remove_earlier(routine: &mut Routine) {
+    let lines = &mut routine.leading_comments;
+    let from_notice = lines.iter().enumerate().skip_while(|(_, line)| line.trim() != NOTICE);
+    if let Some((end, _)) = from_notice.filter(|(_, line)| line.trim().is_empty()).nth(1) {
+        lines.drain(..=end);
+    }
 }
 
 fn object(name: &str, prefix: &str, target: &Target, variable: SymbolId) -> String {

@@ -35,6 +35,7 @@ mod supplied;
 mod sweep;
 mod tape;
 mod taylor;
+mod tidy;
 
 pub use generate::generate;
 pub use job::*;

@@ -11,7 +11,7 @@ use crate::names::Names;
 use crate::pieces::is_marker;
 use crate::prepare::Prepared;
 use crate::reentrant;
-use crate::{snippet, tape};
+use crate::{snippet, tape, tidy};
 
 pub struct Linked {
     pub routines: Vec<Routine>,
@@ -73,8 +73,9 @@ pub fn link(
     // The top declares the listed COMMON members, so that it can be differentiated again.
     let top = analysis.routine(prepared.target.top);
     let listed = Vec::from_iter(prepared.target.listed().iter().map(|&id| top[id].name.clone()));
+    routines.iter_mut().for_each(remove_markers);
+    tidy::tidy(&mut routines, interface, names);
     for routine in &mut routines {
-        remove_markers(routine);
         tape::import(routine);
         let kept = if *routine.name() == interface[0] { &listed[..] } else { &[] };
         remove_unused_declarations_but(routine, kept);

@@ -1,8 +1,8 @@
 //! Pieces of IR that several modes and drivers build.
 
 use adfor_ir::{
-    BinaryOp, Block, Dim, Expr, ExprKind, Intrinsic, LoopControl, Place, Routine, Stmt, StmtKind, Subscript, SymbolId,
-    Type, UnaryOp,
+    BinaryOp, Block, Category, Dim, Expr, ExprKind, Intrinsic, LoopControl, Place, Routine, Stmt, StmtKind, Subscript,
+    SymbolId, Type, UnaryOp,
 };
 
 /// A literal of the precision of `ty`; for an integer type, an integer.
@@ -24,6 +24,13 @@ pub fn narrowed(value: Expr, ty: Type) -> Expr {
     let loses =
         value.ty.is_floating() && (value.ty.category > ty.category || value.ty.kind.number() > ty.kind.number());
     if loses { value.converted(ty) } else { value }
+}
+
+/// A real value, or the two parts of a complex one.
+pub fn reals_of(value: Expr) -> Vec<Expr> {
+    let real = value.ty.with_category(Category::Real);
+    let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
+    [value.converted(real)].into_iter().chain(imaginary).collect()
 }
 
 pub fn holds_call(expr: &Expr) -> bool {

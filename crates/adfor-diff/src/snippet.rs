@@ -2,25 +2,16 @@
 
 use std::sync::Arc;
 
-use adfor_ir::{FileId, Name, Role, Routine, Span, Type, walk_stmts_mut};
-use adfor_syntax::{ReadOptions, Sources};
+use adfor_ir::{ExprKind, Name, Role, Routine, Span, StmtKind, Type, walk_stmts_mut};
+use adfor_syntax::ReadOptions;
 
-struct Text(Arc<[u8]>);
-
-impl Sources for Text {
-    fn bytes(&self, _: FileId) -> Arc<[u8]> {
-        self.0.clone()
-    }
-
-    fn include(&self, _: FileId, _: &str) -> Result<FileId, String> {
-        Err("there are no files here".into())
-    }
-}
+use crate::pieces::narrowed;
 
 /// The one routine in a text, or the first fault.
 pub fn routine(text: &str) -> Result<Routine, String> {
     let options = ReadOptions { line_length: None, ..ReadOptions::default() };
-    let mut program = adfor_ir::lower(adfor_syntax::parse(Span::NONE.file, &Text(text.as_bytes().into()), &options));
+    let mut program =
+        adfor_ir::lower(adfor_syntax::parse(Span::NONE.file, &Arc::<[u8]>::from(text.as_bytes()), &options));
     if let Some(error) = program.faulty.iter().flat_map(|unit| &unit.errors).next() {
         return Err(error.cause.clone());
     }
@@ -40,7 +31,16 @@ pub fn retyped(text: &str, name: &Name, real: Type) -> Routine {
     let mut routine = routine(text).expect("the tests compile this source");
     let retype = |ty: &mut Type| *ty = if *ty == Type::DOUBLE { real } else { *ty };
     routine.symbols.iter_mut().for_each(|symbol| retype(&mut symbol.ty));
-    routine.walk_code_mut(&mut |expr| retype(&mut expr.ty));
+    routine.walk_code_mut(&mut |expr| match &expr.kind {
+        ExprKind::Binary(op, left, right) if op.is_arithmetic() => expr.ty = left.ty.promote(right.ty),
+        _ => retype(&mut expr.ty),
+    });
+    let types = Vec::from_iter(routine.symbols.iter().map(|symbol| symbol.ty));
+    walk_stmts_mut(&mut routine.body, &mut |stmt| {
+        if let StmtKind::Assign { target, value } = &mut stmt.kind {
+            *value = narrowed(value.clone(), types[target.symbol.index()]);
+        }
+    });
     routine.signature.name = name.clone();
     routine
 }

@@ -11,6 +11,7 @@ impl Routine {
             signature: Signature { name: name.into(), ..Signature::default() },
             recursive: false,
             arguments_overlap: false,
+            has_double_complex: false,
             procedure_pointers: Default::default(),
             implicit_types: Vec::new(),
             span: Span::NONE,
@@ -182,11 +183,12 @@ impl Arg {
     /// An optional argument of an intrinsic subroutine that is left out before a later one.
     pub(crate) const OMITTED: Arg = Arg::Procedure(Callee::Intrinsic(Name::new_static("")), None);
 
+    pub fn as_value(&self) -> Option<&Expr> {
+        if let Arg::Value(value) = self { Some(value) } else { None }
+    }
+
     pub fn as_place(&self) -> Option<&Place> {
-        match self {
-            Arg::Value(value) => value.as_place(),
-            _ => None,
-        }
+        self.as_value()?.as_place()
     }
 }
 
@@ -220,6 +222,14 @@ impl Stmt {
 
     pub fn if_else(condition: Expr, body: Block, otherwise: Block) -> Stmt {
         StmtKind::If { arms: vec![Arm { condition, body, span: Span::NONE }], otherwise }.into()
+    }
+
+    /// What a computed GO TO does, without that obsolescent statement.
+    pub fn jumps_by_number(index: &Expr, targets: Vec<Label>) -> impl Iterator<Item = Stmt> {
+        (1..).zip(targets).map(|(number, target)| {
+            let is_chosen = Expr::binary(BinaryOp::Eq, index.clone(), Expr::int(number));
+            Stmt::when(is_chosen, vec![StmtKind::Goto(target).into()])
+        })
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {

@@ -12,6 +12,7 @@ mod intrinsic_table;
 mod lower;
 pub mod normalize;
 pub mod print;
+mod rank;
 mod routine;
 mod stmt;
 mod types;

@@ -65,6 +65,8 @@ pub struct Routine {
     pub recursive: bool,
     /// The arguments are declared TARGET, so that a compiler allows for their overlapping.
     pub arguments_overlap: bool,
+    /// The source has DOUBLE COMPLEX or COMPLEX*16, so the printer need not keep to the standard's spelling.
+    pub has_double_complex: bool,
     /// Callees that are pointers, each with the procedure that it always points to.
     pub procedure_pointers: BTreeMap<Name, Name>,
     /// Procedures that the routine only passes on, with the types that IMPLICIT gives them should

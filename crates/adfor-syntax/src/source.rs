@@ -14,6 +14,17 @@ pub trait Sources {
     fn include(&self, from: FileId, name: &str) -> Result<FileId, String>;
 }
 
+/// One text, which includes nothing.
+impl Sources for Arc<[u8]> {
+    fn bytes(&self, _: FileId) -> Arc<[u8]> {
+        self.clone()
+    }
+
+    fn include(&self, _: FileId, _: &str) -> Result<FileId, String> {
+        Err("there are no files here".into())
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReadOptions {
     /// The last column that is read; `None` for no limit.

@@ -131,7 +131,7 @@ impl Journal {
             first = labels.noting_jumps(stmt.clone(), taken);
             always.push(ListItem::Value(routine.read(taken)));
             failures.push(routine.read(taken));
-            last.push(StmtKind::ComputedGoto { targets, index: routine.read(taken) }.into());
+            last.extend(Stmt::jumps_by_number(&routine.read(taken), targets));
         }
         let failed = failures.into_iter().map(|code| Expr::binary(BinaryOp::Ne, code, Expr::int(0)));
         let failed = failed.reduce(|a, b| Expr::binary(BinaryOp::Or, a, b)).filter(|_| !on_failure.is_empty());

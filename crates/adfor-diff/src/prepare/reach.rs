@@ -270,7 +270,7 @@ fn bind(routine: &mut Routine, bindings: &Bindings, errors: &mut Vec<Diagnostic>
     routine.walk_code_mut(&mut |expr| {
         let ExprKind::Call(call) = &expr.kind else { return };
         let Callee::Intrinsic(name) = &call.callee else { return };
-        let values = call.args.iter().map(|arg| if let Arg::Value(value) = arg { Some(value.clone()) } else { None });
+        let values = call.args.iter().map(|arg| arg.as_value().cloned());
         match values.collect::<Option<_>>().and_then(|values| specific_intrinsic(name, values)) {
             Some(value) if value.ty.same_storage(expr.ty) => *expr = value,
             _ => {

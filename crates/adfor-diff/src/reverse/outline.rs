@@ -218,15 +218,12 @@ impl Outliner<'_> {
             Some(trips) => out.push(
                 Stmt::count(self.draft.unshared("trip", Type::INTEGER), Expr::int(1), trips, vec![call]).at(span),
             ),
-            None => out.extend([
-                Stmt::assign(exit, Expr::int(0)),
-                Stmt::from(StmtKind::While {
-                    condition: Expr::binary(BinaryOp::Eq, exit_value.clone(), Expr::int(0)),
-                    body: vec![call],
-                })
-                .at(span),
-                StmtKind::ComputedGoto { targets: exits, index: exit_value }.into(),
-            ]),
+            None => {
+                let condition = Expr::binary(BinaryOp::Eq, exit_value.clone(), Expr::int(0));
+                out.push(Stmt::assign(exit, Expr::int(0)));
+                out.push(Stmt::from(StmtKind::While { condition, body: vec![call] }).at(span));
+                out.extend(Stmt::jumps_by_number(&exit_value, exits));
+            }
         }
     }
 

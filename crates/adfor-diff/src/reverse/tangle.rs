@@ -49,7 +49,7 @@ impl Reverser<'_> {
                 let call = self.call_returning(first, tangle.written, Some(taken));
                 out.extend(self.numbered(call, tangle));
                 let index = self.draft.routine.read(taken);
-                out.push(Stmt::from(StmtKind::ComputedGoto { targets: first.jump_targets(), index }).at(first.span));
+                out.extend(Stmt::jumps_by_number(&index, first.jump_targets()).map(|jump| jump.at(first.span)));
                 self.draft.release(mark);
             } else {
                 out.push(first.with_blocks(|inner| self.tangled_block(inner, tangle)));

@@ -72,7 +72,7 @@ impl Shadows<'_> {
     fn place(&mut self, draft: &mut Draft, variable: SymbolId, companions: &[SymbolId]) {
         let storage = &self.version.analysis().storage;
         let (view, shadow) = (storage.view(self.version.frame.routine, variable), self.table[&variable].clone());
-        let Symbol { name, ty, dims, span, .. } = draft.routine[variable].clone();
+        let Symbol { name, ty, dims, span, generated, .. } = draft.routine[variable].clone();
         let first = companions.iter().map(|&id| draft.routine[id].ty).find(|ty| ty.is_floating()).unwrap_or(ty);
         self.layout.check_same_category(ty, first, &name, span);
         if let Some(segment) = storage.segment(view.class) {
@@ -80,6 +80,7 @@ impl Shadows<'_> {
             let earlier = if was_complex { ty.with_category(adfor_ir::Category::Complex) } else { Type::REAL };
             self.layout.check_same_category(ty, earlier, &name, span);
             if segment.open_ended
+                && !generated
                 && last_bound_is_one(&draft.routine, variable)
                 && view.offset + view.bytes >= view.class_bytes
             {

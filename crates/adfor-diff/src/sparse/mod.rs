@@ -8,11 +8,12 @@ mod sets;
 use std::collections::HashSet;
 
 use adfor_analysis::Version;
-use adfor_ir::{Block, Call, Category, Diagnostic, Expr, ExprKind, Intrinsic, Kind, Name, Place, Stmt, StmtKind, Type};
+use adfor_ir::{Block, Call, Category, Diagnostic, Expr, ExprKind, Kind, Name, Place, Stmt, StmtKind, Type};
 
 use crate::derivative::Derivative;
 use crate::forward::{Carrier, Writer, walk};
 use crate::linear::{Grouping, Linearizer, Order, for_each_update};
+use crate::pieces::reals_of;
 use crate::shadows::{Layout, Width};
 use crate::sweep::Context;
 
@@ -93,9 +94,7 @@ fn handles(writer: &mut Writer, component: usize, place: &Place) -> Vec<Expr> {
 
 /// The one or two reals of a value, in the library's type.
 fn parts(value: Expr) -> Vec<Expr> {
-    let real = value.ty.with_category(Category::Real);
-    let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
-    [value].into_iter().chain(imaginary).map(|part| part.converted(LIBRARY_REAL)).collect()
+    reals_of(value).into_iter().map(|part| part.converted(LIBRARY_REAL)).collect()
 }
 
 /// A function of the library that returns its real type.

@@ -6,7 +6,7 @@ use adfor_ir::{Block, Call, Diagnostic, Expr, Intrinsic, Place, Span, Stmt, Symb
 use super::{LIBRARY_REAL, handles, library_function, parts};
 use crate::forward::Writer;
 use crate::linear::Update;
-use crate::pieces::{inquiry, narrowed, number, plus};
+use crate::pieces::{narrowed, number};
 
 pub fn update(writer: &mut Writer, update: &Update, span: Span, out: &mut Block) {
     let target = writer.shadows.element(&mut writer.draft, 0, &update.target);
@@ -53,8 +53,12 @@ fn add(negative: bool, weight: Expr, handle: Expr) -> Stmt {
     Stmt::call(Call::external("adfor_packed_add", [if negative { -weight } else { weight }, handle]))
 }
 
-/// The handle of the sum. The odd address after a COMPLEX shadow's own stands for its imaginary part.
+/// The handle of the sum, which is stored for the real (0) or imaginary (1) `part` of a shadow.
 fn store(writer: &Writer, shadow: &Place, part: i64) -> Expr {
-    let address = inquiry("loc", vec![writer.draft.routine.read(shadow.clone())]);
-    library_function("adfor_packed_store", [plus(address, Expr::int(part))])
+    let object = writer.draft.routine.read(shadow.clone());
+    let precision = if object.ty.kind.number() == 4 { "_single" } else { "" };
+    match object.ty.is_complex() {
+        true => library_function(&format!("adfor_packed_keep_part{precision}"), [object, Expr::int(part)]),
+        false => library_function(&format!("adfor_packed_keep{precision}"), [object]),
+    }
 }

@@ -56,6 +56,7 @@ impl Lowerer<'_> {
                 None
             }
         };
+        self.routine.has_double_complex |= ty.is_complex() && spec.kind.is_none() && ty.kind.number() == 8;
         Ok((ty, length))
     }
 

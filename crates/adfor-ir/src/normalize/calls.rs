@@ -72,7 +72,7 @@ impl Rewriter<'_> {
         }
         self.deallocate_from(mark);
         if let Some(taken) = taken {
-            self.emit(StmtKind::ComputedGoto { targets, index: self.routine.read(taken) });
+            Stmt::jumps_by_number(&self.routine.read(taken), targets).for_each(|jump| self.emit(jump));
         }
         Ok(())
     }

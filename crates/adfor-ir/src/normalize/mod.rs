@@ -25,4 +25,4 @@ pub use fresh_labels::Labels;
 pub use rename::Renaming;
 pub use rewriter::simplify;
 pub use unreachable::remove_unreachable;
-pub use unused::{remove_unused_declarations, remove_unused_declarations_but};
+pub use unused::{remove_unused_declarations, remove_unused_declarations_but, unused_arguments};

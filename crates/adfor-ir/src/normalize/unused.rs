@@ -31,7 +31,10 @@ pub fn remove_unused_declarations_but(routine: &mut Routine, kept: &[Name]) {
     });
     routine.namelists.retain(|(name, _)| namelists.contains(name));
 
-    let needed = needed_symbols(routine, kept);
+    let members = routine.commons.iter().flat_map(|common| &common.members);
+    let roots =
+        members.filter(|&&id| kept.contains(&routine[id].name)).chain(routine.signature.params.iter().flatten());
+    let needed = needed_symbols(routine, roots.copied().collect());
     let is_needed = |id: &SymbolId| needed[id.index()];
     routine.commons.retain(|common| common.members.iter().any(is_needed));
     routine.equivalences.retain(|group| group.iter().any(|place| is_needed(&place.symbol)));
@@ -46,6 +49,12 @@ pub fn remove_unused_declarations_but(routine: &mut Routine, kept: &[Name]) {
             *index = function_numbers[*index];
         }
     });
+}
+
+/// The arguments that the body does not need, even to declare what it does need.
+pub fn unused_arguments(routine: &Routine) -> Vec<SymbolId> {
+    let needed = needed_symbols(routine, Vec::new());
+    routine.signature.params.iter().flatten().copied().filter(|id| !needed[id.index()]).collect()
 }
 
 /// Returns the new position of each item that stays.
@@ -64,7 +73,8 @@ fn initialised(data: &Data) -> Vec<SymbolId> {
     symbols
 }
 
-fn needed_symbols(routine: &Routine, kept: &[Name]) -> Vec<bool> {
+/// Whether each symbol is needed by the body, the result or the `pending` symbols.
+fn needed_symbols(routine: &Routine, mut pending: Vec<SymbolId>) -> Vec<bool> {
     let named = |expr: &Expr, found: &mut Vec<SymbolId>| {
         expr.symbols(&mut |id| found.push(id));
         expr.walk(&mut |node| {
@@ -103,10 +113,7 @@ fn needed_symbols(routine: &Routine, kept: &[Name]) -> Vec<bool> {
         add_group(&[function.symbol], needs);
     }
 
-    let signature = &routine.signature;
-    let mut pending: Vec<SymbolId> = signature.params.iter().chain([&signature.result]).flatten().copied().collect();
-    let members = routine.commons.iter().flat_map(|common| &common.members);
-    pending.extend(members.filter(|&&id| kept.contains(&routine[id].name)));
+    pending.extend(routine.signature.result);
     // What is initialised and not saved lies in COMMON, where other routines see it.
     pending.extend(routine.data.iter().flat_map(initialised).filter(|&id| !routine[id].saved));
     pending.extend(routine.namelists.iter().flat_map(|(_, members)| members));

@@ -133,7 +133,7 @@ impl<'a> Declarations<'a> {
         let is_passed = |name: &Name| uses.externals.get(name) == Some(&None) || routine.find(name).is_some();
         let passed = routine.implicit_types.iter().filter(|(name, _)| is_passed(name));
         for (letter, ty) in passed.filter_map(|(name, ty)| Some((name.get(..1)?, *ty))).collect::<BTreeMap<_, _>>() {
-            self.line(|w| w.push(&format!("implicit {} ({letter})", type_name(ty))));
+            self.line(|w| w.push(&format!("implicit {} ({letter})", type_name(routine, ty))));
         }
     }
 
@@ -149,7 +149,7 @@ impl<'a> Declarations<'a> {
             }
         }
         for ((_, ty), group) in groups {
-            self.list(&type_name(ty), group.iter().copied(), Writer::entity);
+            self.list(&type_name(self.routine, ty), group.iter().copied(), Writer::entity);
             for id in group {
                 let Role::Constant(value) = &routine[id].role else { continue };
                 self.line(|w| {
@@ -178,7 +178,7 @@ impl<'a> Declarations<'a> {
             }
         }
         for (ty, group) in functions {
-            self.list(&type_name(ty), group, |w, (name, length)| {
+            self.list(&type_name(self.routine, ty), group, |w, (name, length)| {
                 w.push(name);
                 w.length(length.as_ref());
             });
@@ -188,7 +188,7 @@ impl<'a> Declarations<'a> {
         let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
         self.list("external", names, |w, name| w.push(name));
         for (pointer, target) in pointers {
-            let result = uses.externals[pointer].as_ref().map(|(ty, _)| type_name(*ty)).unwrap_or_default();
+            let result = uses.externals[pointer].as_ref().map(|(ty, _)| type_name(routine, *ty)).unwrap_or_default();
             self.list(&format!("procedure({result}), pointer ::"), [pointer], |w, pointer| {
                 w.keyword(&format!("{pointer} =>"));
                 w.push(target);

@@ -1,9 +1,9 @@
 //! How types, literals and intrinsics are spelt. Each spelling changes precision under a flag such
 //! as `-fdefault-real-8` or `-freal-8-real-16` exactly as a declaration of its type does.
 
-use crate::{Category, Intrinsic, IntrinsicCall, Kind, Type};
+use crate::{Category, Expr, Intrinsic, IntrinsicCall, Kind, Routine, Type};
 
-pub(super) fn type_name(ty: Type) -> String {
+pub(super) fn type_name(routine: &Routine, ty: Type) -> String {
     let base = match ty.category {
         Category::Integer => "integer",
         Category::Real => "real",
@@ -14,7 +14,8 @@ pub(super) fn type_name(ty: Type) -> String {
     match (ty.kind, ty.category) {
         (Kind::Default, _) => base.into(),
         (Kind::Double, Category::Real) => "double precision".into(),
-        (Kind::Double, Category::Complex) => "double complex".into(),
+        (Kind::Double, Category::Complex) if routine.has_double_complex => "double complex".into(),
+        (Kind::Double, Category::Complex) => format!("{base}(kind={})", kind_argument(ty)),
         (Kind::Double, _) => format!("{base}(kind=8)"),
         (Kind::Star(number), Category::Complex) => format!("{base}*{}", 2 * u32::from(number)),
         (Kind::Star(number), _) => format!("{base}*{number}"),
@@ -56,7 +57,9 @@ pub(super) fn intrinsic(call: &IntrinsicCall, ty: Type) -> Spelling<'_> {
         }
         (Intrinsic::Convert | Intrinsic::Cmplx, _) => {
             let name = conversion_name(ty);
-            (name, conversion_result(name, operand) != Some(ty))
+            // Without a KIND, a compiler takes CMPLX of wider reals for a slip.
+            let is_wider = |arg: &Expr| arg.ty.category == Category::Real && arg.ty.kind.number() > ty.kind.number();
+            (name, conversion_result(name, operand) != Some(ty) || (ty.is_complex() && call.args.iter().any(is_wider)))
         }
         // The conversion that these names imply is a node of its own.
         (_, None | Some("amax0" | "amin0" | "max1" | "min1")) => generic(call.function, ty, operand),

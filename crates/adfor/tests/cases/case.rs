@@ -129,6 +129,11 @@ impl Case {
         self.options.iter().any(|option| option == "--standalone")
     }
 
+    /// A number that is fixed for the case, to choose among what runs by turns.
+    pub fn turn(&self) -> usize {
+        self.name.bytes().map(usize::from).sum()
+    }
+
     pub fn skips(&self, name: &str) -> bool {
         self.skip.iter().any(|skipped| skipped == name)
     }

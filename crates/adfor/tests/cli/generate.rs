@@ -28,6 +28,30 @@ fn the_top_is_the_candidate_that_no_other_calls() {
 }
 
 #[test]
+fn the_compile_line_suits_flang() {
+    let report = model().output("FC=/opt/flang-new adfor gen --indep x --dep f inner.f 2>&1");
+    assert_has(&report, &["  /opt/flang-new -O3 -c g_inner.f inner.f\n"]);
+}
+
+#[test]
+fn output_that_is_differentiated_again_has_one_header() {
+    let sandbox = model();
+    sandbox.write("inner.f", format!("C     The model.\n{INNER}"));
+    let twice = sandbox.output("adfor gen --indep x --dep f inner.f && adfor gen --indep x --dep 'g$f' g_inner.f -o -");
+    assert_eq!(twice.matches("Written by adfor").count(), 1, "{twice}");
+    assert_has(&twice, &["g$g$inner does all that g$inner does", "The model."]);
+}
+
+#[test]
+fn a_short_common_block_is_reported_for_the_users_variable_alone() {
+    let source = INNER.replace("f, t\n", "f, t(1)\n").replace("t = ", "t(1) = ").replace("t*t", "t(1)*t(1)");
+    let sandbox = Sandbox::with(&[("inner.f", &source)]);
+    let report = sandbox.output("adfor gen -q --indep x --dep f --mode reverse --order 2 inner.f 2>&1");
+    assert_eq!(report.matches("warning[short-common]").count(), 1, "{report}");
+    assert_has(&report, &["the derivative of `t` has room"]);
+}
+
+#[test]
 fn an_unclear_top_is_refused() {
     let message = failure(&model(), "adfor gen --indep x --dep f *.f", 1);
     assert_has(&message, &["error[ambiguous-top]", "`other`, `outer`\n", "--top"]);

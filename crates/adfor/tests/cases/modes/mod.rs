@@ -43,11 +43,6 @@ enum Needs {
 }
 
 impl Mode {
-    /// It runs under `make portability` only.
-    pub fn is_on_request(&self) -> bool {
-        self.name == "standard"
-    }
-
     pub fn takes(&self, case: &Case) -> bool {
         match self.needs {
             Needs::Order(order) => case.refusal.is_none() && order <= case.known_order() && !case.skips(self.name),

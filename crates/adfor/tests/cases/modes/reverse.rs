@@ -34,10 +34,10 @@ pub fn run(trial: &Trial) -> Outcome {
         extras.push(driver(trial, "gradient", &options(""), [Kind::Gradient; 2]));
     }
     if case.adjoint_options.is_empty() {
-        let turn = case.name.bytes().map(usize::from).sum::<usize>();
+        let turn = case.turn();
         variants.push(extras.swap_remove(turn % extras.len()));
         if case.variant.is_none_or(|variant| variant % 4 == 3) {
-            let directions = (turn % 2 == 0 && has_second_order).then_some(2);
+            let directions = (turn.is_multiple_of(2) && has_second_order).then_some(2);
             let order = if directions.is_some() { "--order 2" } else { "" };
             let reruns =
                 accepted_reruns(trial, turn)?.map(|reruns| options(&format!("--entry again {order} {reruns}")));

@@ -32,7 +32,7 @@ pub fn run(trial: &Trial) -> Outcome {
         extras.push(driver(trial, "fixed", "--width 2", [Kind::Hessvec, Kind::Hessian]));
         extras.push(driver(trial, "gradient", "--mode forward --pmax 2", [Kind::Gradient; 2]));
     }
-    let turn = case.name.bytes().map(usize::from).sum::<usize>() % (extras.len() + 1);
+    let turn = case.turn() % (extras.len() + 1);
     if (turn == extras.len() || ALWAYS_TWICE.contains(&case.name.as_str())) && !case.skips("nested") {
         twice::run(trial).map_err(|error| format!("variant `nested`: {error}"))?;
     } else {

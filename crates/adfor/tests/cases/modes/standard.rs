@@ -19,10 +19,27 @@ const JOBS: [(&str, &str); 7] = [
     ("reverse", "--mode reverse --order 2"),
 ];
 
+/// Each case gets one of these too, by turns.
+const RARER_JOBS: [(&str, &str); 8] = [
+    ("forward", "--scheme statement --monitor"),
+    ("second", "--driver hessvec --width 2"),
+    ("sparse", "--driver sparse-hessian"),
+    ("sparse", "--driver packed-jacobian"),
+    ("taylor-reverse", "--mode taylor-reverse --order 2"),
+    ("reverse", "--mode reverse --driver jacobian"),
+    ("reverse", "--mode reverse --driver hessian"),
+    ("forward", "--driver jacobian --pmax 2 --parallel threads"),
+];
+
 /// The compiler's messages, or `Err` with them if it refuses the file.
-fn compile(trial: &Trial, folder: &Path, file: &str) -> Outcome<Result<String, String>> {
+fn compile(trial: &Trial, file: &Path) -> Outcome<Result<String, String>> {
     let mut command = Command::new("gfortran");
-    command.current_dir(folder).env("LC_ALL", "C").args(["-std=f2008", "-Wall", "-c", file]).args(&trial.case.flags);
+    command
+        .current_dir(trial.case.folder())
+        .env("LC_ALL", "C")
+        .args(["-std=f2008", "-Wall", "-c"])
+        .arg(file)
+        .args(&trial.case.flags);
     command.arg("-I").arg(trial.reference.toolchain.runtime()?.with_file_name(""));
     let output =
         finish(command.arg("-J").arg(&trial.folder).arg("-o").arg(trial.folder.join("unit.o")), &trial.folder)?;
@@ -38,11 +55,17 @@ fn kinds(messages: &str) -> BTreeSet<&str> {
 pub fn run(trial: &Trial) -> Outcome {
     let (case, mut of_input) = (trial.case, String::new());
     for source in &case.sources {
-        let Ok(messages) = compile(trial, case.folder(), source)? else { return Ok(()) };
+        let Ok(messages) = compile(trial, Path::new(source))? else {
+            return Ok(());
+        };
         of_input += &messages;
     }
     let mut faults = String::new();
-    for (_, options) in JOBS.into_iter().filter(|(mode, _)| !case.skips(mode)) {
+    let mut jobs = [&JOBS[..], &[RARER_JOBS[case.turn() % RARER_JOBS.len()]]].concat();
+    if let Some(number) = case.variant {
+        jobs = vec![jobs[number % jobs.len()]];
+    }
+    for (_, options) in jobs.into_iter().filter(|(mode, _)| !case.skips(mode)) {
         let mut command = trial.generate("standard.f");
         command.args(options.split(' '));
         if !case.options.iter().any(|option| option == "--separator") {
@@ -53,7 +76,7 @@ pub fn run(trial: &Trial) -> Outcome {
             Err(refusal) if refusal.contains("error[") && !refusal.contains("error[internal]") => continue,
             outcome => drop(outcome?),
         }
-        match compile(trial, &trial.folder, "standard.f")? {
+        match compile(trial, &trial.folder.join("standard.f"))? {
             Ok(messages) if kinds(&messages).is_subset(&kinds(&of_input)) => {}
             Ok(messages) | Err(messages) => faults += &format!("with {options}:\n{messages}"),
         }

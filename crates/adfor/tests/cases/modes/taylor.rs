@@ -21,7 +21,7 @@ pub fn run(trial: &Trial) -> Outcome {
         Variant { optimised: true, ..sweep(trial, "optimised", "--entry tuned", "tuned".into(), [1, 5]) },
     ];
     extras.extend((!case.skips("jacobian")).then(|| tensor(trial)));
-    let turn = case.name.bytes().map(usize::from).sum::<usize>() % extras.len();
+    let turn = case.turn() % extras.len();
     trial.run_variants(vec![sweep(trial, first, "", format!("t${}", case.top), [2, 1]), extras.swap_remove(turn)])
 }
 

@@ -17,7 +17,7 @@ const EARLIER: f64 = 0.375;
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
     // The optimiser takes long over the code of a random program.
-    let turn = case.name.bytes().map(usize::from).sum::<usize>() % if case.variant.is_some() { 2 } else { 3 };
+    let turn = case.turn() % if case.variant.is_some() { 2 } else { 3 };
     let (name, options, routine, count) = match turn {
         0 => ("auto", "", format!("a$t${}", case.top), 2),
         1 => ("scalar", "--width 1 --separator _", format!("a_t_{}", case.top), 1),

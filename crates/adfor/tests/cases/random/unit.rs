@@ -50,7 +50,7 @@ impl<'a> Unit<'a> {
         Unit {
             dice,
             callees,
-            declarations: vec!["implicit double precision (a-h, o-y), complex*16 (z)".into()],
+            declarations: vec!["implicit double precision (a-h, o-y), complex(kind=8) (z)".into()],
             definitions: Vec::new(),
             body: String::new(),
             reals: Vec::new(),
