@@ -1,8 +1,9 @@
 //! The drivers of reverse mode.
 
-use adfor_ir::{Block, Dim, Expr, Place, Stmt, SymbolId};
+use adfor_ir::{Block, Expr, Place, Stmt, SymbolId};
 
 use super::hessian::Products;
+use super::jacobian;
 use super::scaffold::{Batch, Scaffold, Side};
 use super::weights::Weights;
 use crate::pieces::number;
@@ -19,8 +20,7 @@ fn take_gradient(driver: &mut Scaffold, grad: SymbolId) -> Block {
 
 pub fn gradient(driver: &mut Scaffold) {
     driver.describe("Returns in grad(j) the derivative by independent j.");
-    let weights = Weights::declare(driver);
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let (weights, grad) = Weights::with_gradient(driver);
     let in_place = driver.sum_into(grad);
     let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
     body.extend(driver.call());
@@ -28,15 +28,6 @@ pub fn gradient(driver: &mut Scaffold) {
         body.extend(take_gradient(driver, grad));
     }
     driver.emit(body);
-}
-
-/// Declares the Jacobian, and returns it with the number of its rows.
-fn declare_jacobian(driver: &mut Scaffold) -> (SymbolId, Expr) {
-    driver.describe("Returns in jac(i,j) the derivative of dependent i by independent j.");
-    let m = driver.count(Side::Dependents);
-    let jac = driver.matrix_argument("jac", m.clone());
-    driver.fills(jac, [m.clone(), driver.count(Side::Independents)]);
-    (jac, m)
 }
 
 fn row(driver: &mut Scaffold, jac: SymbolId, i: &Expr) -> Block {
@@ -52,7 +43,7 @@ fn row(driver: &mut Scaffold, jac: SymbolId, i: &Expr) -> Block {
 
 /// Records once, and takes the way back for each row.
 pub fn jacobian_over_one_tape(driver: &mut Scaffold) {
-    let (jac, m) = declare_jacobian(driver);
+    let (jac, m) = jacobian::declare(driver);
     let (counter, i) = (driver.draft.integer("i$"), driver.integer("i$"));
     let rows = |driver: &mut Scaffold, first, last| {
         let record = driver.call_forward_half();
@@ -72,7 +63,7 @@ pub fn jacobian_over_one_tape(driver: &mut Scaffold) {
 
 /// The way back of a checkpoint overwrites the tape, so each row takes a whole adjoint.
 pub fn jacobian_by_whole_adjoints(driver: &mut Scaffold) {
-    let (jac, m) = declare_jacobian(driver);
+    let (jac, m) = jacobian::declare(driver);
     driver.sweeps(m.clone(), |driver, _| {
         let i = driver.integer("first$");
         let row = row(driver, jac, &i);
@@ -112,8 +103,8 @@ fn into_column(matrix: SymbolId) -> impl Fn(&mut Scaffold, &Batch) -> Block {
 
 pub fn hessian(driver: &mut Scaffold) {
     driver.describe("Returns the gradient in grad, and the Hessian in hess.");
-    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let n = driver.count(Side::Independents);
+    let (weights, grad) = Weights::with_gradient(driver);
     let hess = driver.matrix_argument("hess", n.clone());
     driver.fills(hess, [n.clone(), n.clone()]);
     hessian_products(
@@ -121,7 +112,7 @@ pub fn hessian(driver: &mut Scaffold) {
         weights,
         grad,
         n.clone(),
-        &|driver, batch| driver.seed(Side::Independents, "g$", &|driver, j| driver.indicator(j, batch.number.clone())),
+        &|driver, batch| driver.seed_unit_vectors(batch),
         &into_column(hess),
     );
 

@@ -1,6 +1,6 @@
 //! `--driver hessian` and `--driver hessvec`.
 
-use adfor_ir::{BinaryOp, Block, Dim, Expr, Place, Stmt, SymbolId, Type};
+use adfor_ir::{BinaryOp, Block, Expr, Place, Stmt, SymbolId, Type};
 
 use super::scaffold::{Scaffold, Side};
 use super::series::{Pairs, Vectors, products};
@@ -12,8 +12,8 @@ const MOST_INDEPENDENTS: i64 = 46340;
 
 pub fn by_series(driver: &mut Scaffold) {
     driver.describe("Returns the gradient in grad, and the Hessian in hess.");
-    let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let n = driver.count(Side::Independents);
+    let (weights, grad) = Weights::with_gradient(driver);
     let hess = driver.matrix_argument("hess", n.clone());
     let n = driver.fixed("n$", n);
     let message = Expr::text(&format!("{}: too many independents for a dense Hessian:", driver.draft.routine.name()));
@@ -44,8 +44,8 @@ pub struct Products {
 impl Products {
     pub fn declare(driver: &mut Scaffold) -> Products {
         driver.describe("Returns the gradient in grad, and the Hessian times v in hv.");
-        let (n, weights) = (driver.count(Side::Independents), Weights::declare(driver));
-        let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+        let n = driver.count(Side::Independents);
+        let (weights, grad) = Weights::with_gradient(driver);
         let nv = driver.argument("nv", Type::INTEGER, Vec::new());
         let [v, hv] = ["v", "hv"].map(|name| driver.matrix_argument(name, n.clone()));
         let count = driver.fixed("nv$", at_least(0, driver.draft.routine.read(nv)));
@@ -55,7 +55,7 @@ impl Products {
 
 pub fn products_by_series(driver: &mut Scaffold) {
     let Products { n, weights, grad, v, hv, count } = Products::declare(driver);
-    let leading = driver.draft.routine[v].dims[0].upper.clone().expect("a matrix has a leading dimension");
+    let leading = driver.leading(v);
     let (i, j) = (driver.integer("i$"), driver.integer("j$"));
     let entries = Entries {
         count: times(n.clone(), count.clone()),
@@ -79,7 +79,7 @@ impl Entries {
     fn find(self, driver: &mut Scaffold, weights: Weights, grad: SymbolId, v: Option<Vectors>) {
         let count = driver.fixed("pairs$", self.count.clone());
         let [row, col, val] = [("row$", Type::INTEGER), ("col$", Type::INTEGER), ("val$", driver.real)]
-            .map(|(name, ty)| driver.work_array(driver.draft.names.spell(name), ty, vec![count.clone()]));
+            .map(|(name, ty)| driver.work_array(name, ty, vec![count.clone()]));
         let position = driver.integer("k$");
         let element = |array| Place::element(array, [position.clone()]);
         let list = [row, col].into_iter().zip(&self.vectors);

@@ -5,11 +5,13 @@ mod gradient;
 mod hessian;
 mod jacobian;
 mod ode;
+mod pattern_errors;
 mod patterns;
 mod scaffold;
 mod series;
 mod snapshot;
 mod sparse;
+mod sparse_parts;
 mod tensor;
 mod weights;
 
@@ -35,10 +37,8 @@ impl Driver {
     /// The order of the derivatives that it returns.
     pub(crate) fn order(self) -> u32 {
         match self {
-            Driver::Jacobian | Driver::Gradient => 1,
-            Driver::SparseJacobian | Driver::PackedJacobian => 1,
-            Driver::SparseHessian => 2,
-            Driver::Hessian | Driver::Hessvec | Driver::Tensor | Driver::Ode => 2,
+            Driver::Jacobian | Driver::Gradient | Driver::SparseJacobian | Driver::PackedJacobian => 1,
+            Driver::Hessian | Driver::Hessvec | Driver::SparseHessian | Driver::Tensor | Driver::Ode => 2,
         }
     }
 
@@ -84,17 +84,17 @@ impl Driver {
             Driver::SparseJacobian => vec![
                 recipe("jacpat", Sweep::Sparse(Handles::Indices), patterns::jacobian),
                 recipe("spjac", Sweep::Forward(1), sparse::jacobian),
-                recipe("jacerr", Sweep::Forward(1), sparse::jacobian_error),
+                recipe("jacerr", Sweep::Forward(1), pattern_errors::jacobian),
             ],
             Driver::SparseHessian if is_reverse => vec![
                 recipe("hespat", Sweep::Sparse(Handles::Pairs), patterns::hessian),
                 recipe("sphess", Sweep::SecondAdjoint, sparse::hessian_by_colors),
-                recipe("heserr", Sweep::SecondAdjoint, sparse::hessian_error_by_product),
+                recipe("heserr", Sweep::SecondAdjoint, pattern_errors::hessian_by_product),
             ],
             Driver::SparseHessian => vec![
                 recipe("hespat", Sweep::Sparse(Handles::Pairs), patterns::hessian),
                 recipe("sphess", Sweep::Forward(2), sparse::hessian_by_series),
-                recipe("heserr", Sweep::Forward(2), sparse::hessian_error_by_series),
+                recipe("heserr", Sweep::Forward(2), pattern_errors::hessian_by_series),
             ],
             Driver::PackedJacobian => vec![recipe("pjac", Sweep::Sparse(Handles::Packed), patterns::packed_jacobian)],
         }

@@ -54,7 +54,7 @@ pub fn coefficients(driver: &mut Scaffold) {
     let most = vec![plus(n.clone(), Expr::int(1)), Expr::int(1), may_double];
     let extents =
         vec![n.clone(), degree.clone() + Expr::int(1), Expr::intrinsic(Intrinsic::Merge, Type::INTEGER, most)];
-    let series = driver.work_array(driver.draft.names.spell("series$"), real, extents);
+    let series = driver.work_array("series$", real, extents);
     let start = driver.values(Side::Independents, &|j| Place::element(*c, [j, Expr::int(0)]));
     driver.emit(start);
 
@@ -85,8 +85,7 @@ pub fn with_jacobians(driver: &mut Scaffold) {
     let solution = Solution::declare(driver);
     let (Solution { n, degree, c }, real) = (&solution, driver.real);
     let jac = driver.matrix_argument("jac", n.clone());
-    let series =
-        driver.work_array(driver.draft.names.spell("series$"), real, vec![n.clone(), n.clone(), degree.clone()]);
+    let series = driver.work_array("series$", real, vec![n.clone(), n.clone(), degree.clone()]);
     let d = driver.fixed("d$", degree.clone());
     let total = driver.fixed("total$", at_least(1, n.clone()));
 

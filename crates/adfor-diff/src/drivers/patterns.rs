@@ -3,7 +3,7 @@
 use adfor_ir::{BinaryOp, Dim, Expr, Place, Stmt, SymbolId, Type};
 
 use super::scaffold::{Scaffold, Side};
-use super::sparse::{Pattern, at, library_array, library_call, store_in, values};
+use super::sparse_parts::{Pattern, library_array, library_call, store_in};
 use crate::pieces::{narrowed, number};
 use crate::sparse::library_function;
 
@@ -37,9 +37,9 @@ pub fn packed_jacobian(driver: &mut Scaffold) {
 
     let start = driver.draft.routine.body.len();
     let (found, e) = (library_array(driver, "val$", driver.draft.routine.read(pattern.nnz)), driver.integer("e$"));
-    let copy = Stmt::assign(Place::element(val, [e.clone()]), narrowed(at(driver, found, e), driver.real));
+    let copy = Stmt::assign(Place::element(val, [e.clone()]), narrowed(driver.at(found, e), driver.real));
     let mut on_success = driver.draft.routine.body.split_off(start);
-    on_success.push(library_call("adfor_packed_values", &[values(driver, &[found])]));
+    on_success.push(library_call("adfor_packed_values", &[driver.read_all(&[found])]));
     on_success.push(pattern.for_each(driver, vec![copy]));
     let succeeded = Expr::binary(BinaryOp::Eq, driver.draft.routine.read(info), Expr::int(0));
     driver.emit([Stmt::when(succeeded, on_success)]);
@@ -59,6 +59,6 @@ fn sweep(driver: &mut Scaffold, prefix: &str, library: [&str; 2], maxnz: SymbolI
         body.extend(driver.gather(Side::Dependents, prefix, &|i, handle| store_in(handles, i, handle)));
         body
     });
-    let arguments = [vec![m], values(driver, &[handles, maxnz]), pattern.arguments(driver), values(driver, &[info])];
+    let arguments = [vec![m], driver.read_all(&[handles, maxnz]), pattern.arguments(driver), driver.read_all(&[info])];
     driver.emit([library_call(library[1], &arguments)]);
 }

@@ -13,7 +13,8 @@ use std::collections::HashMap;
 use adfor_analysis::ports;
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    BinaryOp, Category, Diagnostic, Dim, Expr, ExprKind, Name, Role, Routine, Stmt, StmtKind, Symbol, SymbolId, Type,
+    BinaryOp, Category, Diagnostic, Dim, Expr, ExprKind, Name, Place, Role, Routine, Stmt, StmtKind, Symbol, SymbolId,
+    Type,
 };
 
 pub use self::numbering::Side;
@@ -102,6 +103,14 @@ impl<'a> Scaffold<'a> {
         self.draft.routine.read(variable)
     }
 
+    pub fn read_all(&self, symbols: &[SymbolId]) -> Vec<Expr> {
+        symbols.iter().map(|&symbol| self.draft.routine.read(symbol)).collect()
+    }
+
+    pub fn at(&self, array: SymbolId, index: Expr) -> Expr {
+        self.draft.routine.read(Place::element(array, [index]))
+    }
+
     /// An integer as it is now, whatever the top does to the variables in it.
     pub fn fixed(&mut self, pattern: &str, value: Expr) -> Expr {
         if matches!(value.kind, ExprKind::Integer(_)) {
@@ -113,7 +122,11 @@ impl<'a> Scaffold<'a> {
     }
 
     /// A local array that lasts to the end of the driver.
-    pub fn work_array(&mut self, name: Name, ty: Type, extents: Vec<Expr>) -> SymbolId {
+    pub fn work_array(&mut self, pattern: &str, ty: Type, extents: Vec<Expr>) -> SymbolId {
+        self.named_array(self.draft.names.spell(pattern), ty, extents)
+    }
+
+    fn named_array(&mut self, name: Name, ty: Type, extents: Vec<Expr>) -> SymbolId {
         let symbol = Symbol::local(name, ty).with_dims(vec![Dim::ASSUMED; extents.len()]);
         let array = self.draft.routine.add(symbol.with_role(Role::Allocatable));
         self.emit([allocate(array, extents.into_iter().map(|extent| Dim::up_to(at_least(1, extent))))]);

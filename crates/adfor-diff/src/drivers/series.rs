@@ -30,18 +30,17 @@ pub fn products(driver: &mut Scaffold, weights: Weights, grad: SymbolId, pairs: 
     let nv = pairs.v.as_ref().map_or(Expr::int(0), |v| v.count.clone());
     let vectors = plus(n.clone(), nv.clone());
     let most = plus(vectors.clone(), pairs.count.clone());
-    let mut array =
-        |name, ty, extent: &Expr| driver.work_array(driver.draft.names.spell(name), ty, vec![extent.clone()]);
+    let mut array = |name, ty, extent: &Expr| driver.work_array(name, ty, vec![extent.clone()]);
     let [left, right, shift] = ["left$", "right$", "shift$"].map(|name| array(name, Type::INTEGER, &most));
     let [slope, curve] = ["slope$", "curve$"].map(|name| array(name, real, &most));
     let (power, diagonal) = (array("power$", Type::INTEGER, &vectors), array("diag$", real, &vectors));
     let pair = array("pair$", Type::INTEGER, &most);
-    let seeds = driver.work_array(driver.draft.names.spell("seed$"), real, vec![driver.room(), n.clone()]);
+    let seeds = driver.work_array("seed$", real, vec![driver.room(), n.clone()]);
 
     let counter = driver.draft.integer("round$");
     let [round, total, first, p, k] = ["round$", "total$", "first$", "p$", "k$"].map(|name| driver.integer(name));
     let bits = inquiry("digits", vec![number(1.0, driver.narrowest())]);
-    let read = |symbols: &[SymbolId]| Vec::from_iter(symbols.iter().map(|&symbol| driver.draft.routine.read(symbol)));
+    let read = |symbols: &[SymbolId]| driver.read_all(symbols);
     // With no columns, any array stands for `v`.
     let (v, ldv) = pairs.v.map_or((diagonal, Expr::int(1)), |v| (v.matrix, v.leading));
     let basis = [vec![n, nv], read(&[v]), vec![ldv], read(&[power, left, right, shift])].concat();

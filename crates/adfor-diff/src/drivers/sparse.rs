@@ -1,40 +1,13 @@
-//! `--driver sparse-jacobian` and `--driver sparse-hessian`: the values of a given pattern, and the test of it.
+//! `--driver sparse-jacobian` and `--driver sparse-hessian`: the values of a given pattern.
 
-use adfor_ir::{
-    Arm, BinaryOp, Block, Call, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type,
-};
+use adfor_ir::{Arm, BinaryOp, Block, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type};
 
-use super::adjoint::{hessian_products, weigh};
+use super::adjoint::hessian_products;
 use super::scaffold::{Batch, Scaffold, Side};
 use super::series::{Pairs, products};
+use super::sparse_parts::{Pattern, library_call, own_name};
 use super::weights::Weights;
-use crate::pieces::{narrowed, number, plus};
-use crate::sparse::{LIBRARY_REAL, library_function};
-
-/// The arguments `nnz`, `row` and `col`.
-#[derive(Clone, Copy)]
-pub struct Pattern {
-    pub nnz: SymbolId,
-    row: SymbolId,
-    col: SymbolId,
-}
-
-impl Pattern {
-    pub fn declare(driver: &mut Scaffold) -> Pattern {
-        let nnz = driver.argument("nnz", Type::INTEGER, Vec::new());
-        let [row, col] = ["row", "col"].map(|name| driver.argument(name, Type::INTEGER, vec![Dim::ASSUMED]));
-        Pattern { nnz, row, col }
-    }
-
-    pub fn arguments(self, driver: &Scaffold) -> Vec<Expr> {
-        values(driver, &[self.nnz, self.row, self.col])
-    }
-
-    /// Runs `body` with `e$` counting the entries.
-    pub fn for_each(self, driver: &mut Scaffold, body: Block) -> Stmt {
-        Stmt::count(driver.draft.integer("e$"), Expr::int(1), driver.draft.routine.read(self.nnz), body)
-    }
-}
+use crate::pieces::{number, plus};
 
 /// The arguments `color`, `ncolor` and `val`.
 struct Compression {
@@ -54,7 +27,7 @@ impl Compression {
     fn seed(&self, driver: &mut Scaffold, batch: &Batch) -> Block {
         let independents = driver.variables(Side::Independents);
         if independents.iter().any(|&variable| driver.draft.routine[variable].ty.is_complex()) {
-            let entry = |driver: &Scaffold, j| driver.indicator(at(driver, self.color, j), batch.number.clone());
+            let entry = |driver: &Scaffold, j| driver.indicator(driver.at(self.color, j), batch.number.clone());
             return driver.seed(Side::Independents, "g$", &entry);
         }
         // Zeroing all and storing the ones is faster than a test for each entry.
@@ -63,7 +36,7 @@ impl Compression {
         for &variable in independents {
             let (object, ty) = (driver.object(variable, "g$"), driver.draft.routine[variable].ty);
             let one = Stmt::assign(Place::element(object, [k.clone(), j.clone()]), number(1.0, ty));
-            let color = at(driver, self.color, plus(offset.clone(), j.clone()));
+            let color = driver.at(self.color, plus(offset.clone(), j.clone()));
             let body = if_in_sweep(driver, color, vec![one]);
             out.push(Stmt::assign(object, number(0.0, ty)));
             out.push(Stmt::count(counter, Expr::int(1), driver.reals_in(variable), body));
@@ -94,14 +67,14 @@ pub fn jacobian(driver: &mut Scaffold) {
     driver.describe("independent col(k). Each colour costs one direction.");
     let (pattern, compression) = (Pattern::declare(driver), Compression::declare(driver));
     let sizes = vec![driver.count(Side::Dependents), driver.count(Side::Independents)];
-    let colors = values(driver, &[compression.color, compression.ncolor]);
+    let colors = driver.read_all(&[compression.color, compression.ncolor]);
     let arguments = [vec![own_name(driver)], sizes, pattern.arguments(driver), colors.clone()];
     driver.emit([library_call("adfor_check_jacobian_colors", &arguments)]);
     driver.fit_room(colors[1].clone());
     driver.fills(compression.val, [driver.draft.routine.read(pattern.nnz)]);
     driver.sweeps(colors[1].clone(), |driver, batch| {
         let e = driver.integer("e$");
-        let entry = [at(driver, compression.color, at(driver, pattern.col, e.clone())), at(driver, pattern.row, e)];
+        let entry = [driver.at(compression.color, driver.at(pattern.col, e.clone())), driver.at(pattern.row, e)];
         let mut body = compression.seed(driver, batch);
         body.extend(driver.call());
         body.push(compression.recover(driver, pattern, (Side::Dependents, "g$"), entry));
@@ -112,8 +85,7 @@ pub fn jacobian(driver: &mut Scaffold) {
 pub fn hessian_by_series(driver: &mut Scaffold) {
     driver.describe("Returns the gradient in grad, and the Hessian's entry (row(k),");
     driver.describe("col(k)) in val(k). Each entry costs a series; color is not read.");
-    let weights = Weights::declare(driver);
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let (weights, grad) = Weights::with_gradient(driver);
     let (pattern, Compression { val, .. }) = (Pattern::declare(driver), Compression::declare(driver));
     let arguments = [vec![own_name(driver), driver.count(Side::Independents)], pattern.arguments(driver)];
     driver.emit([library_call("adfor_check_hessian_pattern", &arguments)]);
@@ -124,76 +96,23 @@ pub fn hessian_by_series(driver: &mut Scaffold) {
 pub fn hessian_by_colors(driver: &mut Scaffold) {
     driver.describe("Returns the gradient in grad, and the Hessian's entry (row(k),");
     driver.describe("col(k)) in val(k). Each colour costs one direction.");
-    let weights = Weights::declare(driver);
-    let grad = driver.argument("grad", driver.real, vec![Dim::ASSUMED]);
+    let (weights, grad) = Weights::with_gradient(driver);
     let (pattern, compression) = (Pattern::declare(driver), Compression::declare(driver));
-    let colors = values(driver, &[compression.color, compression.ncolor]);
+    let colors = driver.read_all(&[compression.color, compression.ncolor]);
     driver.fit_room(colors[1].clone());
     let nnz = driver.draft.routine.read(pattern.nnz);
-    let [place, direction] = ["place$", "direction$"]
-        .map(|name| driver.work_array(driver.draft.names.spell(name), Type::INTEGER, vec![nnz.clone()]));
+    let [place, direction] =
+        ["place$", "direction$"].map(|name| driver.work_array(name, Type::INTEGER, vec![nnz.clone()]));
     let head = vec![own_name(driver), driver.count(Side::Independents)];
-    let arguments = [head, pattern.arguments(driver), colors.clone(), values(driver, &[place, direction])];
+    let arguments = [head, pattern.arguments(driver), colors.clone(), driver.read_all(&[place, direction])];
     driver.emit([library_call("adfor_locate_hessian", &arguments)]);
     driver.fills(compression.val, [nnz]);
     let seed = |driver: &mut Scaffold, batch: &Batch| compression.seed(driver, batch);
     hessian_products(driver, weights, grad, colors[1].clone(), &seed, &|driver, _| {
         let e = driver.integer("e$");
-        let entry = [direction, place].map(|array| at(driver, array, e.clone()));
+        let entry = [direction, place].map(|array| driver.at(array, e.clone()));
         vec![compression.recover(driver, pattern, (Side::Independents, "g$a$"), entry)]
     });
-}
-
-pub fn hessian_error_by_product(driver: &mut Scaffold) {
-    let (weights, rows) = (Weights::declare(driver), driver.count(Side::Independents));
-    probe(driver, true, rows, |driver, product| {
-        let mut body = weigh(driver, &|driver, i| weights.of(driver, i));
-        body.extend(driver.call());
-        body.extend(driver.gather(Side::Independents, "g$a$", &|i, value| store_in(product, i, value)));
-        body
-    });
-}
-
-pub fn jacobian_error(driver: &mut Scaffold) {
-    let rows = driver.count(Side::Dependents);
-    probe(driver, false, rows, |driver, product| {
-        let mut body = driver.call();
-        body.extend(driver.gather(Side::Dependents, "g$", &|i, value| store_in(product, i, value)));
-        body
-    });
-}
-
-pub fn hessian_error_by_series(driver: &mut Scaffold) {
-    let weights = Weights::declare(driver);
-    probe(driver, true, Expr::int(1), |driver, product| {
-        let mut body = driver.seed(Side::Independents, "h$", &|driver, _| number(0.0, driver.real));
-        body.extend(driver.call());
-        body.extend(weights.sum(driver, "h$", &Place::element(product, [Expr::int(1)])));
-        body
-    });
-}
-
-/// Compares a matrix with the `rows` numbers that `sweep` finds along one direction, and stores in its array.
-fn probe(driver: &mut Scaffold, symmetric: bool, rows: Expr, sweep: impl FnOnce(&mut Scaffold, SymbolId) -> Block) {
-    driver.describe("Tests val along one direction. The relative error is at the level");
-    driver.describe("of rounding, unless the pattern lacks an entry that matters here.");
-    let pattern = Pattern::declare(driver);
-    let val = driver.argument("val", driver.real, vec![Dim::ASSUMED]);
-    let error = driver.argument("error", driver.real, Vec::new());
-    let product = library_array(driver, "product$", rows.clone());
-    driver.fit_room(Expr::int(1));
-    driver.sweeps(Expr::int(1), |driver, _| {
-        let mut body = driver.seed(Side::Independents, "g$", &|_, j| library_function("adfor_probe", [j]));
-        body.extend(sweep(driver, product));
-        body
-    });
-    let (given, e) = (library_array(driver, "val$", driver.draft.routine.read(pattern.nnz)), driver.integer("e$"));
-    let copy = store_in(given, e.clone(), at(driver, val, e));
-    let head = vec![own_name(driver), Expr::logical(symmetric), rows, driver.count(Side::Independents)];
-    let arguments = [head, pattern.arguments(driver), values(driver, &[given, product])].concat();
-    let result = Stmt::assign(error, narrowed(library_function("adfor_probe_error", arguments), driver.real));
-    let copies = pattern.for_each(driver, copy);
-    driver.emit([copies, result]);
 }
 
 /// Stores in `target` what one row of a side's objects holds for the real with this number.
@@ -218,29 +137,4 @@ fn fetch(driver: &Scaffold, (side, prefix): (Side, &str), row: &Expr, number: &E
     }
     let otherwise = arms.pop().expect("each side has a variable").body;
     if arms.is_empty() { otherwise } else { vec![StmtKind::If { arms, otherwise }.into()] }
-}
-
-pub fn values(driver: &Scaffold, symbols: &[SymbolId]) -> Vec<Expr> {
-    symbols.iter().map(|&symbol| driver.draft.routine.read(symbol)).collect()
-}
-
-pub fn at(driver: &Scaffold, array: SymbolId, index: Expr) -> Expr {
-    driver.draft.routine.read(Place::element(array, [index]))
-}
-
-pub fn library_call(name: &str, arguments: &[Vec<Expr>]) -> Stmt {
-    Stmt::call(Call::external(name, arguments.concat()))
-}
-
-/// A work array of the library's real type.
-pub fn library_array(driver: &mut Scaffold, name: &str, extent: Expr) -> SymbolId {
-    driver.work_array(driver.draft.names.spell(name), LIBRARY_REAL, vec![extent])
-}
-
-pub fn store_in(library_array: SymbolId, index: Expr, value: Expr) -> Block {
-    vec![Stmt::assign(Place::element(library_array, [index]), narrowed(value, LIBRARY_REAL))]
-}
-
-fn own_name(driver: &Scaffold) -> Expr {
-    Expr::text(driver.draft.routine.name())
 }

@@ -13,7 +13,7 @@ pub fn by_interpolation(driver: &mut Scaffold) {
     let t = driver.matrix_argument("t", entries);
     let total = driver.fixed("total$", tensor_size(at_least(0, plus(n.clone(), Expr::int(-1))), degree.clone()));
     let room = driver.room();
-    let mut array = |name, ty, extents| driver.work_array(driver.draft.names.spell(name), ty, extents);
+    let mut array = |name, ty, extents| driver.work_array(name, ty, extents);
     let vars = array("vars$", Type::INTEGER, vec![degree.clone()]);
     let seeds = array("seed$", real, vec![room.clone(), n.clone()]);
     let series = array("series$", real, vec![m.clone(), degree.clone(), total.clone()]);

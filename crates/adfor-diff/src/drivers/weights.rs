@@ -21,6 +21,11 @@ impl Weights {
         Weights(Some(driver.argument("w", driver.real, vec![Dim::ASSUMED])))
     }
 
+    /// Adds `[w,] grad`.
+    pub fn with_gradient(driver: &mut Scaffold) -> (Weights, SymbolId) {
+        (Weights::declare(driver), driver.argument("grad", driver.real, vec![Dim::ASSUMED]))
+    }
+
     /// The weight of the dependent with this number.
     pub fn of(self, driver: &Scaffold, i: Expr) -> Expr {
         self.0.map_or_else(|| number(1.0, driver.real), |w| driver.draft.routine.read(Place::element(w, [i])))

@@ -5,8 +5,7 @@ use adfor_ir::{
 };
 
 use super::Library;
-use crate::pieces::is_marker;
-use crate::pieces::number;
+use crate::pieces::{is_marker, number};
 
 fn is_change(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Intrinsic(call) if call.function == Intrinsic::Change)

@@ -148,8 +148,7 @@ impl Adoption<'_> {
 /// The arguments of a tuned step: those up to its matrix and that matrix's view, then each array
 /// in which it is linear, with its view.
 pub fn split_at_operands(routine: &Routine, call: &Call) -> (Vec<Expr>, Vec<(SymbolId, Expr)>) {
-    let value = |arg: &Arg| if let Arg::Value(value) = arg { Some(value.clone()) } else { None };
-    let mut values: Vec<Expr> = call.args.iter().filter_map(value).collect();
+    let mut values: Vec<Expr> = call.args.iter().filter_map(Arg::as_value).cloned().collect();
     let matrix = values.iter().position(|value| routine.rank(value) > 0).expect("a step has a matrix");
     let rest = values.split_off(matrix + 2);
     let operand = |pair: &[Expr]| (pair[0].as_place().expect("an operand is an array").symbol, pair[1].clone());

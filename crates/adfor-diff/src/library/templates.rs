@@ -104,8 +104,7 @@ impl Template {
 pub fn expand(expr: &mut Expr, order: u32) {
     let ExprKind::Call(call) = &expr.kind else { return };
     let Call { callee: Callee::External(name), args, .. } = &**call else { return };
-    let values: Vec<Expr> =
-        args.iter().filter_map(|arg| if let Arg::Value(value) = arg { Some(value.clone()) } else { None }).collect();
+    let values: Vec<Expr> = args.iter().filter_map(Arg::as_value).cloned().collect();
     let view = |field: i64| {
         let symbol = values[0].as_place().expect("a view is an array").symbol;
         Expr { ty: Type::INTEGER, kind: ExprKind::Ref(Place::element(symbol, [Expr::int(field)])) }

@@ -1,4 +1,4 @@
-//! Puts the rules beside the user's calls of MPI, and refuses the calls that have none.
+//! Puts the rules beside the user's calls of MPI.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,51 +8,16 @@ use adfor_ir::{
     rewrite_stmts,
 };
 
+use super::forms::{FORMS, constant, fault, moves_reals};
 use super::rules::{Rules, runtime};
 use super::{refusal, values};
 use crate::draft::Draft;
 use crate::job::Job;
 use crate::names::Names;
-use crate::pieces::holds_call;
 use crate::prepare::Prepared;
 
-/// Each call that has a rule: its arguments, of which `<` is a buffer to send, `>` one to fill, `t` a datatype,
-/// `w` another that it writes, and `.` one that it reads.
-const FORMS: [(&str, &str); 11] = [
-    ("mpi_send", "<.t...w"),
-    ("mpi_isend", "<.t...ww"),
-    ("mpi_recv", ">.t...ww"),
-    ("mpi_irecv", ">.t...ww"),
-    ("mpi_sendrecv", "<.t..>.t...ww"),
-    ("mpi_bcast", ">.t..w"),
-    ("mpi_reduce", "<>.t...w"),
-    ("mpi_allreduce", "<>.t..w"),
-    ("mpi_gather", "<.t>.t..w"),
-    ("mpi_scatter", "<.t>.t..w"),
-    ("mpi_allgather", "<.t>.t.w"),
-];
-const FLOATING_TYPES: [&str; 8] =
-    ["real", "real4", "real8", "double_precision", "complex", "complex8", "complex16", "double_complex"];
-/// These would end a receive, or look at the messages, behind the back of the rules.
-const UNFOLLOWED: [&str; 10] =
-    ["waitany", "waitsome", "test", "testall", "testany", "testsome", "cancel", "request_free", "probe", "iprobe"];
 /// More than any implementation needs.
 const STATUS_SIZE: i64 = 32;
-
-/// The name, after `mpi_`, of one of MPI's constants.
-fn constant<'a>(routine: &'a Routine, value: &Expr) -> Option<&'a str> {
-    let (id, name) = value.as_place().map(|place| (place.symbol, &routine[place.symbol].name))?;
-    let is_fixed = !routine[id].is_storage() || routine.commons.iter().any(|common| common.members.contains(&id));
-    let name = name.strip_prefix("mpi_")?;
-    (is_fixed && (!routine[id].is_storage() || name == "in_place" || name.ends_with("_ignore"))).then_some(name)
-}
-
-fn moves_reals(routine: &Routine, call: &Call) -> bool {
-    let is_real_type = |value: &Expr| constant(routine, value).is_some_and(|name| FLOATING_TYPES.contains(&name));
-    let has_buffer = |name: &Name| FORMS.iter().any(|(form, _)| form == name);
-    let has_buffer = matches!(&call.callee, Callee::External(name) if has_buffer(name));
-    values(&call.args).iter().any(|value| value.ty.is_floating() || (has_buffer && is_real_type(value)))
-}
 
 fn call_of(name: Name, args: &[&Expr]) -> Stmt {
     Stmt::call(Call::external(name, args.iter().map(|&arg| arg.clone())))
@@ -131,7 +96,8 @@ impl Rewriter<'_> {
                 let target = call.args[0].as_place().map(|place| place.symbol);
                 targets.extend(target.filter(|target| !targets.contains(target)));
             }
-            self.errors.extend(self.fault(source, &name, call).map(|(cause, remedy)| refusal(span, cause, &remedy)));
+            self.errors
+                .extend(fault(source, &name, call, self.posts).map(|(cause, remedy)| refusal(span, cause, &remedy)));
         });
         if let Some(span) = first_post.filter(|_| !waits) {
             let cause = "this `mpi_irecv` has no `mpi_wait` or `mpi_waitall` in its routine";
@@ -155,57 +121,6 @@ impl Rewriter<'_> {
             out.extend(code.into_iter().map(|new| new.at(stmt.span)));
         });
         Routine { body, ..host.draft.routine }
-    }
-
-    /// Why a call cannot be followed, with the remedy.
-    fn fault(&self, routine: &Routine, name: &Name, call: &Call) -> Option<(String, String)> {
-        let args = values(&call.args);
-        let refuse = |what: &str, remedy: &str| Some((format!("`{name}` {what}"), remedy.to_string()));
-        if args.iter().any(|arg| constant(routine, arg) == Some("any_tag")) {
-            return refuse("with MPI_ANY_TAG could take a message of derivatives", "name the tag");
-        }
-        if UNFOLLOWED.contains(&&name[4..]) && (self.posts || name.ends_with("probe")) {
-            return refuse("is not supported where reals are sent", "use `mpi_recv`, `mpi_wait` or `mpi_waitall`");
-        }
-        let form = FORMS.iter().find(|(own, _)| own == name).map(|(_, form)| *form);
-        let count = form.map(str::len).or([("mpi_wait", 3), ("mpi_waitall", 4)]
-            .into_iter()
-            .find_map(|(own, count)| (own == name).then_some(count)));
-        if count.is_some_and(|count| count != args.len() || count != call.args.len()) {
-            return refuse("has the wrong arguments", "give it those of the MPI standard");
-        }
-        if !moves_reals(routine, call) {
-            return None;
-        }
-        let Some(form) = form else {
-            let remedy = format!(
-                "use a call that has one or, if no rank's reals here depend on the independents, `--passive {name}`"
-            );
-            return refuse("is given reals, and has no derivative rule", &remedy);
-        };
-        let of = |kinds: &'static str| args.iter().zip(form.chars()).filter(move |(_, kind)| kinds.contains(*kind));
-        let is_reduction = name.ends_with("reduce");
-        let mut buffers = of("<>").map(|(buffer, _)| buffer).collect::<Vec<_>>();
-        if is_reduction && constant(routine, &args[0]) == Some("in_place") {
-            buffers.remove(0);
-        }
-        let is_foreign = |(ty, _): (&Expr, char)| constant(routine, ty).is_some_and(|ty| !FLOATING_TYPES.contains(&ty));
-        if buffers.iter().any(|buffer| !buffer.ty.is_floating() || !buffer.ty.same_storage(buffers[0].ty))
-            || of("t").any(is_foreign)
-            || of(">").any(|(buffer, _)| buffer.as_place().is_none())
-        {
-            let remedy =
-                "pass variables of one REAL or COMPLEX type, with its MPI datatype; only reductions may be in place";
-            return refuse("has buffers and datatypes that differ", remedy);
-        }
-        if args.iter().any(holds_call) {
-            return refuse("has a function call among its arguments", "assign its result to a variable first");
-        }
-        match is_reduction.then(|| constant(routine, &args[4])) {
-            None | Some(Some("sum")) => None,
-            Some(Some("max" | "min")) if !buffers[0].ty.is_complex() => None,
-            _ => refuse("has an operation without a derivative rule", "write MPI_SUM, MPI_MAX or MPI_MIN in the call"),
-        }
     }
 
     fn with_rule(&mut self, host: &mut Host, name: &Name, mut a: Vec<Expr>) -> Block {

@@ -2,6 +2,7 @@
 //! stands a rule of `fortran/mpi`, which packs their derivatives into a buffer and makes a message of that.
 
 mod calls;
+mod forms;
 mod rules;
 
 use adfor_analysis::{Analysis, WIRE};
@@ -68,5 +69,5 @@ pub fn message_parts(call: &Call) -> (SymbolId, Vec<Expr>) {
 }
 
 fn values(args: &[Arg]) -> Vec<Expr> {
-    args.iter().filter_map(|arg| if let Arg::Value(value) = arg { Some(value.clone()) } else { None }).collect()
+    args.iter().filter_map(Arg::as_value).cloned().collect()
 }

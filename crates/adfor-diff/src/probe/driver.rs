@@ -1,20 +1,24 @@
 //! Writes a main program that sets the point and calls the top or its derivative.
 
+mod calls;
+mod exchange;
+
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::{RoutineId, ports};
+use adfor_analysis::RoutineId;
 use adfor_ir::normalize::remove_unused_declarations;
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, ExprKind, Intrinsic, Label, Length, Name,
-    Place, Range, Role, Routine, RoutineKind, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    BinaryOp, Block, Call, Diagnostic, Dim, Expr, Label, Length, Name, Place, Range, Role, Routine, RoutineKind, Stmt,
+    StmtKind, Subscript, Symbol, SymbolId,
 };
 
+use self::exchange::support;
 use super::input::{Input, dims, integer};
 use super::point::Point;
-use super::{Slot, Value, bad_point};
+use super::{Slot, Value};
 use crate::derivative::{Derivative, Parameter};
 use crate::draft::Draft;
-use crate::pieces::{inquiry, narrowed, number, stop_if};
+use crate::pieces::{number, stop_if};
 use crate::shadows::Width;
 use crate::sweep::Context;
 
@@ -130,11 +134,6 @@ fn blank<'a>(context: Context<'a>, like: RoutineId, name: Name) -> Draft<'a> {
     draft
 }
 
-/// A call of one of the routines that read the request and write the reply.
-fn support<const N: usize>(action: &str, args: [Expr; N]) -> Stmt {
-    Stmt::call(Call::external(format!("adfor_check_{action}"), args))
-}
-
 impl<'a> Writer<'a> {
     fn top(&self) -> &'a Routine {
         &self.context.prepared.program.routines[0]
@@ -214,56 +213,11 @@ impl<'a> Writer<'a> {
         Place { subscripts: subscripts.collect(), ..object.into() }
     }
 
-    /// Reads a number from the request for each element, and runs what `take` builds with it.
-    fn request(&mut self, variable: SymbolId, take: impl Fn(&Self, Place, Expr) -> Block) -> Block {
-        let ty = self.draft.routine[variable].ty;
-        let parts = ["re$", "im$"][..1 + usize::from(ty.is_complex())].iter().map(|pattern| {
-            let part = self.draft.named(pattern, |name| Symbol::local(name, Type::DOUBLE));
-            self.draft.routine.read(part)
-        });
-        let parts: Vec<Expr> = parts.collect();
-        let value = if ty.is_complex() {
-            Expr::intrinsic(Intrinsic::Cmplx, ty, parts.clone())
-        } else {
-            narrowed(parts[0].clone(), ty)
-        };
-        let (element, in_loops) = self.draft.element_loops(&self.compared(variable));
-        in_loops(parts.into_iter().map(|part| support("get", [part])).chain(take(self, element, value)).collect())
-    }
-
-    fn reply(&mut self, slot: Option<&Slot>, variable: SymbolId) -> Block {
-        let (element, in_loops) = self.draft.element_loops(&self.compared(variable));
-        let value = self
-            .draft
-            .routine
-            .read(slot.map_or(element.clone(), |slot| self.derivative(slot, self.directions, &element)));
-        let real = value.ty.with_category(Category::Real);
-        let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
-        in_loops(
-            [value].into_iter().chain(imaginary).map(|part| support("put", [part.converted(Type::DOUBLE)])).collect(),
-        )
-    }
-
     fn print(&mut self, slot: Option<&Slot>, variable: SymbolId) -> Block {
         let values = self.compared(variable);
         let place = slot.map_or(values.clone(), |slot| self.derivative(slot, 1, &values));
         let label = format!("{} =", self.draft.routine[place.symbol].name);
         vec![Stmt::print([Expr::text(&label), self.draft.routine.read(place)])]
-    }
-
-    fn shift_independents(&mut self) -> Block {
-        let target = &self.context.prepared.target;
-        let types = target.listed().into_iter().map(|id| self.top()[id].ty.with_category(Category::Real));
-        let narrowest = types.min_by_key(|ty| ty.bytes()).expect("there is an independent");
-        let epsilon = Expr { ty: narrowest, ..inquiry("epsilon", vec![number(1.0, narrowest)]) };
-        let mut out = vec![support("begin", []), support("put", [epsilon.converted(Type::DOUBLE)])];
-        for &variable in &target.independents {
-            out.extend(self.request(variable, |this, element, shift| {
-                vec![Stmt::assign(element.clone(), this.draft.routine.read(element) + shift)]
-            }));
-            out.extend(self.reply(None, variable));
-        }
-        out
     }
 
     fn declare_objects(&mut self, derivative: &'a Derivative) -> Block {
@@ -282,15 +236,6 @@ impl<'a> Writer<'a> {
         out
     }
 
-    fn seed(&mut self, slot: &Slot, variables: &[SymbolId]) -> Block {
-        let store = |this: &Self, element: Place, value: Expr| {
-            let other = (!slot.is_adjoint() && this.directions > 1).then(|| (1, -value.clone()));
-            let rows = other.into_iter().chain([(this.directions, value)]);
-            rows.map(|(direction, value)| Stmt::assign(this.derivative(slot, direction, &element), value)).collect()
-        };
-        variables.iter().flat_map(|&variable| self.request(variable, store)).collect()
-    }
-
     /// Chooses the variable's first element, in the slots of first order.
     fn unit_seed(&self, slot: &Slot, variable: SymbolId) -> Block {
         let bounds = self.point.bounds(self.top(), variable);
@@ -298,47 +243,5 @@ impl<'a> Writer<'a> {
         let is_first_order = slot.degree == 1 && ["g$", "t$", "a$"].contains(&slot.prefix.as_str());
         let one = number(1.0, self.draft.routine[variable].ty);
         Vec::from_iter(is_first_order.then(|| Stmt::assign(self.derivative(slot, 1, &first), one)))
-    }
-
-    fn actual(&self, port: Option<SymbolId>) -> Result<Arg, Diagnostic> {
-        let Some(id) = port else { return Ok(Arg::Label(AFTER_CALL)) };
-        let Symbol { name, ty, span, role, .. } = &self.draft.routine[id];
-        let Role::Procedure { typed } = role else { return Ok(Arg::Value(self.draft.routine.read(id))) };
-        let Some((_, bound)) = self.context.job.bindings.iter().find(|(argument, _)| argument == name) else {
-            let cause = format!("there is no routine to pass for the argument `{name}`");
-            return Err(bad_point(*span, cause, format!("name one, with `--bind {name}=NAME`")));
-        };
-        let has_source = self.context.prepared.origins.iter().any(|origin| origin.name == *bound);
-        Ok(match !has_source && adfor_ir::is_intrinsic_name(bound) {
-            true => Arg::Procedure(Callee::Intrinsic(bound.clone()), None),
-            false => Arg::Procedure(Callee::External(bound.clone()), typed.then_some(*ty)),
-        })
-    }
-
-    fn call_original(&self) -> Result<Stmt, Diagnostic> {
-        let top = self.top();
-        let args =
-            ports(top).take(top.signature.params.len()).map(|port| self.actual(port)).collect::<Result<_, _>>()?;
-        let result_length = top.signature.result.and_then(|result| self.draft.routine[result].length.clone());
-        let call =
-            Call { callee: Callee::External(self.context.prepared.origins[0].name.clone()), args, result_length };
-        Ok(match top.signature.result {
-            Some(result) => Stmt::assign(result, Expr { ty: top[result].ty, kind: ExprKind::Call(Box::new(call)) }),
-            None => Stmt::call(call),
-        })
-    }
-
-    fn call_derivative(&self, derivative: &Derivative, degree: i64) -> Result<Stmt, Diagnostic> {
-        let args = derivative.parameters.iter().map(|parameter| match parameter {
-            Parameter::Directions => Ok(Arg::Value(Expr::int(self.directions))),
-            Parameter::Degree => Ok(Arg::Value(Expr::int(degree))),
-            Parameter::Leading => Ok(Arg::Value(Expr::int(self.leading))),
-            Parameter::Object { of, prefix } => {
-                Ok(Arg::Value(self.draft.routine.read(self.objects[&(*of, prefix.as_str())].0)))
-            }
-            Parameter::Original(port) => self.actual(*port),
-        });
-        let callee = Callee::External(derivative.routines[0].name().clone());
-        Ok(Stmt::call(Call { callee, args: args.collect::<Result<_, _>>()?, result_length: None }))
     }
 }

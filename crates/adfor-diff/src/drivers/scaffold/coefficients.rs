@@ -3,9 +3,8 @@
 
 use adfor_ir::{BinaryOp, Block, Expr, Place, Range, Stmt, Subscript, Type};
 
-use super::numbering::reals_of;
 use super::{Scaffold, Side};
-use crate::pieces::{inquiry, stop_if};
+use crate::pieces::{inquiry, reals_of, stop_if};
 
 impl Scaffold<'_> {
     /// The rows that each direction has in an object.

@@ -1,9 +1,9 @@
 //! Numbers the reals of the independents and dependents, to seed their objects and to gather from them.
 
-use adfor_ir::{BinaryOp, Block, Category, Expr, Intrinsic, Place, Stmt, SymbolId};
+use adfor_ir::{BinaryOp, Block, Expr, Intrinsic, Place, Stmt, SymbolId};
 
-use super::Scaffold;
-use crate::pieces::{narrowed, number, plus, times};
+use super::{Batch, Scaffold};
+use crate::pieces::{narrowed, number, plus, reals_of, times};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
@@ -86,6 +86,11 @@ impl<'a> Scaffold<'a> {
         })
     }
 
+    /// Seeds each direction of a sweep with the unit vector of its number.
+    pub fn seed_unit_vectors(&mut self, batch: &Batch) -> Block {
+        self.seed(Side::Independents, "g$", &|driver, j| driver.indicator(j, batch.number.clone()))
+    }
+
     /// Runs what `take` builds for each real of one side's objects, given its number and value.
     pub fn gather(&mut self, side: Side, prefix: &str, take: &dyn Fn(Expr, Expr) -> Block) -> Block {
         let rows = self.rows(prefix);
@@ -94,11 +99,4 @@ impl<'a> Scaffold<'a> {
             numbers.into_iter().zip(parts).flat_map(|(number, part)| take(number, part)).collect()
         })
     }
-}
-
-/// A real value, or the two parts of a complex one.
-pub(super) fn reals_of(value: Expr) -> Vec<Expr> {
-    let real = value.ty.with_category(Category::Real);
-    let imaginary = value.ty.is_complex().then(|| Expr::intrinsic(Intrinsic::Aimag, real, vec![value.clone()]));
-    [value.converted(real)].into_iter().chain(imaginary).collect()
 }

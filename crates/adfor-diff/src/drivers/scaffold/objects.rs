@@ -18,7 +18,7 @@ impl Scaffold<'_> {
             let Symbol { name, ty, .. } = self.draft.routine[*of].clone();
             let rows = self.degrees_of(prefix).into_iter().fold(self.room(), times);
             let extents = vec![if has_rows { rows } else { Expr::int(1) }, self.sizes[of].clone()];
-            let object = self.work_array(self.context.names.prefixed(prefix, &name), ty, extents);
+            let object = self.named_array(self.context.names.prefixed(prefix, &name), ty, extents);
             self.objects.insert((*of, prefix.clone()), object);
         }
     }
