@@ -55,6 +55,7 @@ impl<'a> Request<'a> {
         let file = context.files.open(Path::new(FILE)).map_err(|error| {
             context.diagnostics.bad_usage(format!("cannot read {FILE}: {}", reason(&error)), "run adfor in its folder")
         })?;
+        context.settings.push(FILE.into());
         let mut cli = Cli::command();
         cli.build();
         let mut reader = Reader { request: self, cli, file, errors: Vec::new() };

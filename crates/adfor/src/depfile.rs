@@ -1,6 +1,6 @@
 //! Make rules for an output, as `gcc -MD -MP` writes them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::load::Inputs;
 use crate::output::{self, Destination};
@@ -19,19 +19,21 @@ pub fn write_with(
         let cause = "--depfile has no target, as the output goes to standard output";
         return Err(context.diagnostics.bad_usage(cause, "name the output with `-o FILE`"));
     };
-    output::write_all(&[(&Destination::new(depfile), &rules(target, inputs)), (destination, text)], context)
+    let rules = rules(target, inputs, &context.settings);
+    output::write_all(&[(&Destination::new(depfile), &rules), (destination, text)], context)
 }
 
-fn rules(target: &Path, inputs: &Inputs) -> Vec<u8> {
+fn rules(target: &Path, inputs: &Inputs, settings: &[PathBuf]) -> Vec<u8> {
+    let others = || inputs.included.iter().chain(settings);
     let mut rules = escaped(target);
     rules.push(b':');
-    for (index, input) in inputs.sources.iter().chain(&inputs.included).enumerate() {
+    for (index, input) in inputs.sources.iter().chain(others()).enumerate() {
         rules.extend_from_slice(if index == 0 { b" " } else { b" \\\n " });
         rules.extend(escaped(input));
     }
     rules.push(b'\n');
     // An empty rule lets Make go on when an included file has been removed.
-    for included in &inputs.included {
+    for included in others() {
         rules.extend(escaped(included));
         rules.extend(b":\n");
     }

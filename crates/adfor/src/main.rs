@@ -41,6 +41,8 @@ struct Context {
     files: Files,
     diagnostics: Diagnostics,
     progress: Progress,
+    /// The files that describe the job, and so belong in its depfile.
+    settings: Vec<PathBuf>,
     /// The outputs so far, of earlier jobs too.
     written: HashSet<PathBuf>,
 }

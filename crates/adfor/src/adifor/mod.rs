@@ -106,7 +106,7 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     let listed = read_lines("AD_PROG", &plan.sources, context)?;
     let files = listed.iter().flat_map(|(line, _)| line.split_whitespace()).map(|name| operand(Path::new(name)));
     let Options { job, read } = options(&plan.words, files, context)?;
-    let (job, program, mut inputs) = crate::commands::read_job(&job, &read, context)?;
+    let (job, program, inputs) = crate::commands::read_job(&job, &read, context)?;
     let is_width_set = job.width.is_some() && script.flag("AD_SCALAR_GRADIENTS") != Some(true);
     if job.mode.is_some() || job.order.is_some() || !job.drivers.is_empty() || !job.work.is_empty() || is_width_set {
         let cause = "ADFOR_OPTIONS cannot change the mode or the argument list";
@@ -137,7 +137,9 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     let others: std::collections::BTreeSet<PathBuf> = inputs.sources.iter().map(|source| output_for(source)).collect();
     let is_free = |path: &PathBuf| Some(path.as_path()) != destination.path() && !path.exists();
     let others = Vec::from_iter(others.into_iter().filter(is_free).map(Destination::File));
-    inputs.included.extend(script.get("AD_SCRIPT").into_iter().chain([plan.sources.as_str()]).map(PathBuf::from));
+    context
+        .settings
+        .extend(["AD_SCRIPT", "AD_PROG", "ADFOR_PIN"].iter().filter_map(|key| script.get(key)).map(PathBuf::from));
     depfile::write_with(&destination, &text, read.depfile.as_deref(), &inputs, context)?;
     output::write_all(&Vec::from_iter(others.iter().map(|other| (other, PLACEHOLDER))), context)?;
 

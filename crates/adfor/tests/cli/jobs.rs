@@ -47,6 +47,12 @@ fn the_command_line_chooses_jobs_and_overrides_keys() {
 }
 
 #[test]
+fn the_depfile_of_a_job_lists_its_settings() {
+    let rules = project(JOBS).output("adfor gen --job narrow --depfile narrow.d && cat narrow.d");
+    assert_has(&rules, &["narrow.f: src/a.f", " inc/power.inc \\\n adfor.toml\n"]);
+}
+
+#[test]
 fn a_faulty_file_runs_no_job() {
     for (from, to, complaint) in [
         ("version = 1", "", "format version 1"),

@@ -65,9 +65,18 @@ fn every_message_is_listed() {
 fn every_link_leads_somewhere() {
     for page in files(&root().join("docs"), "md").into_iter().chain([root().join("README.md")]) {
         let text = fs::read_to_string(&page).unwrap();
-        let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| target.ends_with(".md")) {
-            assert!(page.with_file_name(target).exists(), "{} links to {target}", page.display());
+        let targets = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for target in targets.filter(|target| !target.contains("://")) {
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_anchor = || fs::read_to_string(&file).unwrap().lines().any(|line| anchor_of(line) == anchor);
+            assert!(file.exists() && (anchor.is_empty() || has_anchor()), "{} links to {target}", page.display());
         }
     }
+}
+
+/// Empty for a line that is no heading.
+fn anchor_of(line: &str) -> String {
+    let heading = line.strip_prefix('#').unwrap_or_default().trim_start_matches('#').trim().to_lowercase();
+    heading.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
 }
