@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::{fs, io};
 
-use libtest_mimic::{Arguments, Failed};
+use libtest_mimic::{Arguments, Completion, Failed};
 
 use case::Case;
 use modes::{MODES, Mode};
@@ -58,18 +58,13 @@ fn main() -> io::Result<ExitCode> {
 fn test(reference: &Arc<Reference>, mode: &'static Mode) -> libtest_mimic::Trial {
     let reference = reference.clone();
     let Case { name, .. } = &reference.case;
-    libtest_mimic::Trial::test(format!("{name}::{}", mode.name), move || {
-        // Another compiler may lack the extensions that the case itself uses.
-        if std::env::var_os("ADFOR_TEST_FC").is_some()
-            && reference.case.refusal.is_none()
-            && reference.original().is_err()
-        {
-            eprintln!("{} itself does not run under this compiler", reference.case.name);
-            return Ok(());
-        }
+    libtest_mimic::Trial::ignorable_test(format!("{name}::{}", mode.name), move || {
         let trial = Trial::new(&reference, mode.name)?;
+        if let Some(reason) = mode.reason_to_skip(&trial)? {
+            return Ok(Completion::ignored_with(reason));
+        }
         match (mode.run)(&trial) {
-            Ok(()) => Ok(fs::remove_dir_all(&trial.folder)?),
+            Ok(()) => Ok(fs::remove_dir_all(&trial.folder).map(|()| Completion::Completed)?),
             Err(message) => Err(Failed::from(format!(
                 "{message}\ncase: {}\nwork folder: {}",
                 reference.case.file.display(),

@@ -26,7 +26,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "sparse", needs: Needs::Order(1), run: sparse::run },
     Mode { name: "taylor", needs: Needs::Order(1), run: taylor::run },
     Mode { name: "reverse", needs: Needs::Order(1), run: reverse::run },
-    Mode { name: "standard", needs: Needs::Order(1), run: standard::run },
+    Mode { name: "standard", needs: Needs::Standard, run: standard::run },
     Mode { name: "taylor-reverse", needs: Needs::Order(1), run: taylor_reverse::run },
 ];
 
@@ -39,13 +39,27 @@ pub struct Mode {
 enum Needs {
     /// A case that adfor accepts, and whose derivatives are known up to this order.
     Order(usize),
+    /// One that it accepts, and that is Fortran 2008.
+    Standard,
     Refusal,
 }
 
 impl Mode {
+    /// What only a compiler can tell of a case that the mode [takes](Mode::takes).
+    pub fn reason_to_skip(&self, trial: &Trial) -> Outcome<Option<&'static str>> {
+        Ok(match self.needs {
+            Needs::Standard => standard::input_warnings(trial)?.is_none().then_some("the case is not standard itself"),
+            Needs::Order(_) if std::env::var_os("ADFOR_TEST_FC").is_some() => {
+                trial.reference.original().is_err().then_some("the case itself does not run under this compiler")
+            }
+            _ => None,
+        })
+    }
+
     pub fn takes(&self, case: &Case) -> bool {
         match self.needs {
             Needs::Order(order) => case.refusal.is_none() && order <= case.known_order() && !case.skips(self.name),
+            Needs::Standard => case.refusal.is_none() && !case.skips(self.name),
             Needs::Refusal => case.refusal.is_some(),
         }
     }

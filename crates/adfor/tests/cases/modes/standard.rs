@@ -52,14 +52,14 @@ fn kinds(messages: &str) -> BTreeSet<&str> {
     warnings.map(|(_, text)| text.rsplit_once(" [").map_or(text, |(_, option)| option)).collect()
 }
 
+/// `None` if the case is not standard.
+pub fn input_warnings(trial: &Trial) -> Outcome<Option<String>> {
+    let each = trial.case.sources.iter().map(|source| Ok(compile(trial, Path::new(source))?.ok()));
+    each.collect()
+}
+
 pub fn run(trial: &Trial) -> Outcome {
-    let (case, mut of_input) = (trial.case, String::new());
-    for source in &case.sources {
-        let Ok(messages) = compile(trial, Path::new(source))? else {
-            return Ok(());
-        };
-        of_input += &messages;
-    }
+    let (case, of_input) = (trial.case, input_warnings(trial)?.ok_or("the case is not standard")?);
     let mut faults = String::new();
     let mut jobs = [&JOBS[..], &[RARER_JOBS[case.turn() % RARER_JOBS.len()]]].concat();
     if let Some(number) = case.variant {
