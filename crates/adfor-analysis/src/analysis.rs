@@ -3,7 +3,7 @@
 use adfor_ir::{Call, Callee, Declared, Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
 
 use crate::effects::{Collector, summarise};
-use crate::{CallGraph, Cfg, Class, Effects, RoutineId, Storage};
+use crate::{CallGraph, Cfg, Class, Effects, RoutineId, Storage, Teams};
 
 /// The COMMON block of [`Analysis::wire`].
 pub const WIRE: &str = "adfor_wire";
@@ -12,6 +12,7 @@ pub struct Analysis<'p> {
     pub program: &'p Program,
     pub calls: CallGraph,
     pub storage: Storage,
+    pub teams: Teams,
     /// Stands for all messages under way. Each message writes it, and it is varied and needed throughout, so that
     /// both ends of a message agree on whether derivatives follow.
     pub wire: Option<Class>,
@@ -23,10 +24,12 @@ impl<'p> Analysis<'p> {
     /// The routines must have distinct names and no ENTRY statements.
     pub fn new(program: &'p Program) -> Self {
         let calls = CallGraph::new(program);
-        let storage = Storage::new(program, &calls);
-        let cfgs = program.routines.iter().map(Cfg::new).collect();
+        let teams = Teams::new(program, &calls);
+        let storage = Storage::new(program, &calls, !teams.regions.is_empty());
+        let cfgs =
+            program.routines.iter().map(|routine| Cfg::new(routine, &|stmt| teams.repeats(&calls, stmt))).collect();
         let wire = storage.globals().iter().find(|&class| storage.segment(class).is_some_and(|own| own.block == WIRE));
-        let mut analysis = Analysis { program, calls, storage, wire, effects: Vec::new(), cfgs };
+        let mut analysis = Analysis { program, calls, storage, teams, wire, effects: Vec::new(), cfgs };
         analysis.effects = summarise(&analysis);
         analysis
     }

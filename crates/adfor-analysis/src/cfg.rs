@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Label, Routine, Stmt, StmtKind};
+use adfor_ir::{Directive, Label, Routine, Stmt, StmtKind};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
 
@@ -23,18 +23,19 @@ pub struct Cfg<'p> {
     ends: HashMap<*const Stmt, (Point, Point)>,
 }
 
-#[derive(Default)]
-struct Jumps {
+struct Jumps<'j> {
+    /// Whether an OpenMP construct counts as a loop.
+    repeats: &'j dyn Fn(&Stmt) -> bool,
     labels: HashMap<Label, Point>,
     pending: Vec<(Point, Label)>,
 }
 
 impl<'p> Cfg<'p> {
-    pub fn new(routine: &'p Routine) -> Cfg<'p> {
+    pub(crate) fn new(routine: &'p Routine, repeats: &dyn Fn(&Stmt) -> bool) -> Cfg<'p> {
         let mut graph = DiGraph::new();
         let (entry, exit) = (graph.add_node(None), graph.add_node(None));
         let mut cfg = Cfg { graph, entry, exit, order: vec![entry], loop_exits: HashMap::new(), ends: HashMap::new() };
-        let mut jumps = Jumps::default();
+        let mut jumps = Jumps { repeats, labels: HashMap::new(), pending: Vec::new() };
         cfg.add_block(&routine.body, entry, exit, &mut jumps);
         for (from, label) in jumps.pending {
             if let Some(&to) = jumps.labels.get(&label) {
@@ -102,6 +103,17 @@ impl<'p> Cfg<'p> {
                 return done;
             }
             StmtKind::While { body, .. } => return self.add_loop(body, first, jumps),
+            StmtKind::OpenMp(construct) if (jumps.repeats)(stmt) => {
+                return self.add_loop(&construct.body, first, jumps);
+            }
+            StmtKind::OpenMp(construct) => {
+                let join = self.graph.add_node(None);
+                self.add_block(&construct.body, first, join, jumps);
+                if matches!(construct.directive, Directive::Single | Directive::Master | Directive::Conditional) {
+                    self.graph.add_edge(first, join, ());
+                }
+                return join;
+            }
             _ => {}
         }
         first

@@ -13,6 +13,7 @@ mod regions;
 mod set;
 mod solver;
 mod storage;
+mod teams;
 
 pub use activity::*;
 pub use analysis::{Analysis, WIRE};
@@ -20,7 +21,8 @@ pub use call_graph::*;
 pub use cfg::{Cfg, Point};
 pub use effects::{Effects, input_places, may_stop_early, namelist_members};
 pub use liveness::Liveness;
-pub use regions::{Atom, Poly, Regions, iterations_are_independent};
+pub use regions::{Atom, Poly, Regions, iterations_are_disjoint, iterations_are_independent};
 pub use set::ClassSet;
 pub use solver::{Direction, Flow, solve};
 pub use storage::{Class, Segment, Storage, View, finer_element, last_bound_is_one};
+pub use teams::Teams;

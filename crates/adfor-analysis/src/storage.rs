@@ -46,6 +46,8 @@ pub struct Segment {
     pub element: Type,
     /// A member's last bound is 1, so that the program may reach past the declared end.
     pub open_ended: bool,
+    /// The program starts threads, and each has its own.
+    pub threadprivate: bool,
     start: i64,
     end: i64,
 }
@@ -71,7 +73,7 @@ struct Member {
 }
 
 impl Storage {
-    pub(crate) fn new(program: &Program, calls: &CallGraph) -> Storage {
+    pub(crate) fn new(program: &Program, calls: &CallGraph, has_threads: bool) -> Storage {
         let mut blocks: IndexMap<Name, Vec<Member>> = IndexMap::new();
         let layouts: Vec<_> = program.routines.iter().map(layout).collect();
         for (index, routine) in program.routines.iter().enumerate() {
@@ -89,7 +91,10 @@ impl Storage {
         let mut segments = Vec::new();
         let mut segment_of = HashMap::new();
         for (block, members) in blocks {
+            let is_private = |member: &Member| program.routines[member.routine][member.symbol].threadprivate;
+            let (first, threadprivate) = (segments.len(), has_threads && members.iter().any(is_private));
             cut(program, &block, members, &mut segments, &mut segment_of);
+            segments[first..].iter_mut().for_each(|segment| segment.threadprivate = threadprivate);
         }
         let views = (program.routines.iter().zip(&layouts).enumerate())
             .map(|(index, (routine, layout))| views(routine, layout, &segments, |symbol| segment_of[&(index, symbol)]))
@@ -170,7 +175,15 @@ fn cut(
         if member.start >= reach {
             let name = routine[member.symbol].name.clone();
             let (start, end, element) = (member.start, member.start, routine[member.symbol].ty);
-            segments.push(Segment { block: block.clone(), member: name, element, open_ended: false, start, end });
+            segments.push(Segment {
+                block: block.clone(),
+                member: name,
+                element,
+                open_ended: false,
+                threadprivate: false,
+                start,
+                end,
+            });
         }
         reach = reach.max(member.end);
         let last = segments.len() - 1;
@@ -204,7 +217,9 @@ fn views(
             Region::Local(first) => (segments.len() + first.index(), spans[&region]),
         };
         let (bytes, class_bytes) = (sizes[symbol.index()], end.saturating_sub(start));
-        let whole = !routine[symbol].is_array() && bytes == class_bytes;
+        // A store leaves the other threads' copies as they are.
+        let has_copies = segments.get(class).is_some_and(|segment| segment.threadprivate);
+        let whole = !routine[symbol].is_array() && bytes == class_bytes && !has_copies;
         View { class: Class::new(class), offset: offset.saturating_sub(start), bytes, class_bytes, whole }
     };
     routine.symbol_ids().map(view).collect()

@@ -31,6 +31,7 @@ impl<'n> Draft<'n> {
             arguments_overlap: source.arguments_overlap,
             implicit_types: source.implicit_types.clone(),
             span: source.span,
+            openmp_fault: source.openmp_fault.clone(),
             symbols: source.symbols.clone(),
             commons: source.commons.clone(),
             equivalences: source.equivalences.clone(),

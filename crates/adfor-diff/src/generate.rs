@@ -9,7 +9,7 @@ use crate::job::{Generated, Job, Parallel};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
-use crate::{checks, header, link, mpi, reentrant, supplied};
+use crate::{checks, header, link, mpi, openmp, reentrant, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -62,6 +62,7 @@ pub(crate) fn generate_with(
     let activity = prepared.activity(&analysis)?;
     diagnostics.extend(prepared.warnings.iter().cloned().chain(checks::check(&prepared, &activity, job)));
     diagnostics.extend(reentrant::obstacles(&prepared, &analysis, job));
+    diagnostics.extend(openmp::obstacles(&prepared, &activity, job));
     diagnostics.extend(mpi::obstacles(&prepared, &analysis, job));
     let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
     hooks.analysed(context);

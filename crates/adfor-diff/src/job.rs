@@ -138,7 +138,12 @@ impl Job {
     }
 
     pub(crate) fn has_checkpoints(&self) -> bool {
-        !self.checkpoints.is_empty() || !self.snapshots.is_empty() || !self.fixed_points.is_empty()
+        self.reruns().next().is_some()
+    }
+
+    /// The routines of which the adjoint runs some code again.
+    pub(crate) fn reruns(&self) -> impl Iterator<Item = &Name> {
+        self.checkpoints.iter().chain(self.snapshots.iter().map(|(name, _)| name)).chain(&self.fixed_points)
     }
 
     /// The derivative routines that the job calls for.

@@ -22,6 +22,8 @@ mod linear;
 mod link;
 mod mpi;
 mod names;
+mod openmp;
+mod outline;
 mod pieces;
 mod prepare;
 pub mod probe;

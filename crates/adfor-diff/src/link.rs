@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, external_names, for_each_call};
 use adfor_ir::normalize::remove_unused_declarations_but;
-use adfor_ir::{Arg, Callee, Diagnostic, Name, Role, Routine, StmtKind, rewrite_stmts, walk_stmts};
+use adfor_ir::{Arg, Callee, Diagnostic, Name, Role, Routine, StmtKind, rewrite_stmts};
 use indexmap::IndexMap;
 
 use crate::names::Names;
 use crate::pieces::is_marker;
 use crate::prepare::Prepared;
-use crate::reentrant;
-use crate::{snippet, tape, tidy};
+use crate::{openmp, snippet, tape, tidy};
 
 pub struct Linked {
     pub routines: Vec<Routine>,
@@ -35,16 +34,14 @@ pub fn link(
 
     let private = private_routines(prepared, analysis);
     let mut renamed: HashMap<Name, Name> = prepared.library.originals.clone();
-    for (routine, origin) in prepared.program.routines.iter().zip(&prepared.origins) {
+    for (id, origin) in analysis.routine_ids().zip(&prepared.origins) {
+        let routine = analysis.routine(id);
         let mut name = origin.name.clone();
-        if private.contains(routine.name()) {
+        if private.contains(routine.name()) || analysis.teams.regions.contains(&id) {
             name = names.private(&[routine.name(), "copy"]);
             let mut copy = routine.clone();
             copy.signature.name = name.clone();
-            copy.recursive |= analysis
-                .calls
-                .resolve(&Callee::External(routine.name().clone()))
-                .is_some_and(|id| analysis.calls.is_recursive(id));
+            copy.recursive |= analysis.calls.is_recursive(id);
             pool.insert(name.clone(), copy);
         }
         renamed.insert(routine.name().clone(), name);
@@ -82,10 +79,9 @@ pub fn link(
         needs_runtime |=
             routine.symbols.iter().any(|symbol| matches!(&symbol.role, Role::Imported(module) if module != "mpi"));
     }
-    let private = reentrant::take_private_blocks(&mut routines);
-    let errors = refuse_directives(&routines);
-    reentrant::restore_private_blocks(&mut routines, &private);
+    let errors = openmp::unread_lines(&routines);
     routines.extend(prepared.block_data.iter().cloned());
+    openmp::agree_on_private_blocks(&mut routines, &prepared.program.routines);
     if errors.is_empty() { Ok(Linked { routines, called, needs_runtime }) } else { Err(errors) }
 }
 
@@ -125,23 +121,4 @@ fn rename_callees(routine: &mut Routine, renamed: &HashMap<Name, Name>) {
             }
         });
     });
-}
-
-fn refuse_directives(routines: &[Routine]) -> Vec<Diagnostic> {
-    let mut errors = Vec::new();
-    for routine in routines {
-        let mut first = None;
-        walk_stmts(&routine.body, &mut |stmt| {
-            if let StmtKind::Directive(text) = &stmt.kind {
-                first = first.or(Some((stmt.span, text)));
-            }
-        });
-        errors.extend(first.map(|(span, text)| {
-            let remedy = "use `--no-openmp`, which reads the directives as comments and gives serial code";
-            let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
-            let cause = format!("OpenMP is not supported in the routines that adfor writes: `{line}`");
-            Diagnostic::error("unsupported", span, cause, remedy)
-        }));
-    }
-    errors
 }

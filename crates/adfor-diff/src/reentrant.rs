@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use adfor_analysis::{Analysis, for_each_call};
-use adfor_ir::{Callee, Diagnostic, Name, Program, Routine, Span, StmtKind, SymbolId, rewrite_stmts, walk_stmts};
+use adfor_ir::{Callee, Diagnostic, Directive, Name, Program, Routine, Span, SymbolId, walk_stmts};
 
 use crate::job::{Job, Parallel};
 use crate::names::Names;
@@ -23,7 +23,7 @@ fn shared_write(prepared: &Prepared, analysis: &Analysis) -> Option<(Span, Name)
         let is_shared = |&symbol: &SymbolId| {
             let segment = analysis.storage.segment(analysis.storage.class(id, symbol));
             let is_own = |segment| prepared.repeat_flag.as_ref().is_some_and(|flag| flag.owns(segment));
-            routine[symbol].saved || segment.is_some_and(|segment| !is_own(segment))
+            !routine[symbol].threadprivate && (routine[symbol].saved || segment.is_some_and(|segment| !is_own(segment)))
         };
         let shared: Vec<SymbolId> = routine.symbol_ids().filter(is_shared).collect();
         if !shared.iter().any(|&symbol| analysis.effects(id).writes.contains(analysis.storage.class(id, symbol))) {
@@ -65,7 +65,7 @@ pub fn obstacles(prepared: &Prepared, analysis: &Analysis, job: &Job) -> Vec<Dia
                 remedy,
             )
         }));
-        errors.extend(prepared.repeat_flag.as_ref().and_then(|flag| flag.first_input).map(|span| {
+        errors.extend(prepared.repeat_flag.as_ref().and_then(|flag| flag.inputs.first().copied()).map(|span| {
             refusal(span, "the other threads would need this input".into(), "read it before calling the driver")
         }));
     }
@@ -99,48 +99,31 @@ pub fn privatise(
     if sizes.is_empty() || shared_write(prepared, analysis).is_some() {
         return Ok(());
     }
+    if routines.iter().any(has_own_region) {
+        let cause = "the top's own threads share the derivatives of COMMON, so its sweeps cannot each have them";
+        let error = refusal(
+            analysis.routine(prepared.target.top).span,
+            cause.into(),
+            "leave out `--parallel threads`, or add `--no-openmp`",
+        );
+        return if job.parallel == Some(Parallel::Threads) { Err(vec![error]) } else { Ok(()) };
+    }
     if is_overlaid || sizes.values().copied().fold(0, i64::saturating_add) > MOST_PRIVATE_BYTES {
         let cause = "the derivatives of COMMON take over 1 MB or need EQUIVALENCE, so threads cannot each have them";
         let remedy = "lower `--pmax`, pass the variables as arguments, or use `--parallel mpi`";
         let error = refusal(analysis.routine(prepared.target.top).span, cause.into(), remedy);
         return if job.parallel == Some(Parallel::Threads) { Err(vec![error]) } else { Ok(()) };
     }
-    declare_private(routines, |block| sizes.contains_key(block));
+    crate::openmp::make_private(routines, |block| sizes.contains_key(block));
     Ok(())
 }
 
-fn declare_private(routines: &mut [Routine], is_private: impl Fn(&Name) -> bool) {
-    for routine in routines {
-        let blocks = routine.commons.iter().filter(|common| is_private(&common.name));
-        let lines = blocks.map(|common| StmtKind::Directive(format!("{PRIVATE_PREFIX}{}/)", common.name)).into());
-        routine.body.splice(0..0, lines);
-    }
-}
-
-const PRIVATE_PREFIX: &str = "$omp threadprivate(/";
-
-/// Takes out the directives that an earlier job wrote for its own blocks, and returns those blocks.
-/// They are no reason to refuse adfor's output as input.
-pub fn take_private_blocks(routines: &mut [Routine]) -> Vec<String> {
-    let mut blocks = Vec::new();
-    for routine in routines {
-        rewrite_stmts(&mut routine.body, &mut |stmt, out| {
-            let block = match &stmt.kind {
-                StmtKind::Directive(text) => {
-                    text.trim().strip_prefix(PRIVATE_PREFIX).and_then(|rest| rest.strip_suffix("/)"))
-                }
-                _ => None,
-            };
-            match block.filter(|block| block.contains('$') && !block.contains('/')) {
-                Some(block) => blocks.push(block.to_string()),
-                None => out.push(stmt),
-            }
-        });
-    }
-    blocks
-}
-
-/// Every routine that declares one of the blocks must agree on it, or the output would not link under OpenMP.
-pub fn restore_private_blocks(routines: &mut [Routine], blocks: &[String]) {
-    declare_private(routines, |name| blocks.iter().any(|block| block == name.as_str()));
+/// Whether the routine starts threads for the user's code. A driver starts them for a loop.
+fn has_own_region(routine: &Routine) -> bool {
+    let mut found = false;
+    walk_stmts(&routine.body, &mut |stmt| {
+        found |= stmt.directive() == Some(&Directive::Parallel)
+            && stmt.blocks()[0].iter().all(|inner| inner.directive() != Some(&Directive::Loop))
+    });
+    found
 }

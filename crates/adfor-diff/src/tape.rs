@@ -38,6 +38,10 @@ pub fn call(action: &str, args: impl IntoIterator<Item = Expr>) -> Stmt {
     Stmt::call(Call::external(format!("adfor_tape_{action}"), args))
 }
 
+pub fn is_library_call(call: &Call) -> bool {
+    matches!(&call.callee, adfor_ir::Callee::External(name) if name.starts_with("adfor_tape_"))
+}
+
 pub fn begin(rewinds: bool) -> Stmt {
     call("begin", [Expr::int(0), Expr::logical(rewinds)])
 }

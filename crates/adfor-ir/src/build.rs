@@ -25,6 +25,7 @@ impl Routine {
             statement_functions: Vec::new(),
             body: Vec::new(),
             warnings: Vec::new(),
+            openmp_fault: None,
         }
     }
 
@@ -50,6 +51,7 @@ impl Symbol {
             dims: Vec::new(),
             role: Role::Variable,
             saved: false,
+            threadprivate: false,
             generated: true,
             span: Span::NONE,
         }
@@ -233,7 +235,7 @@ impl Stmt {
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {
-        StmtKind::Do(Box::new(DoLoop { control, body, independent: false, threads: None })).into()
+        StmtKind::Do(Box::new(DoLoop { control, body, independent: false })).into()
     }
 
     pub fn count(variable: SymbolId, start: Expr, end: Expr, body: Block) -> Stmt {

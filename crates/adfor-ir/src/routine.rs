@@ -90,6 +90,8 @@ pub struct Routine {
     pub body: Block,
     /// What the reader noticed in this routine. Reported only if the routine is used.
     pub warnings: Vec<Diagnostic>,
+    /// Why its OpenMP lines are kept as text, and not as constructs.
+    pub openmp_fault: Option<Diagnostic>,
 }
 
 /// A way into a routine: its first statement, or an ENTRY.
@@ -124,6 +126,8 @@ pub struct Symbol {
     pub role: Role,
     /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
     pub saved: bool,
+    /// Each OpenMP thread has its own. That counts only if it is saved, or in COMMON.
+    pub threadprivate: bool,
     /// Made by a pass, not by the user.
     pub generated: bool,
     pub span: Span,

@@ -2,7 +2,7 @@
 
 pub use adfor_syntax::ast::IoOperation;
 
-use crate::{Call, Expr, ListItem, LoopControl, Name, Place, Signature, Span, SymbolId};
+use crate::{Call, Construct, Expr, ListItem, LoopControl, Name, Place, Signature, Span, SymbolId};
 
 pub type Block = Vec<Stmt>;
 
@@ -20,8 +20,9 @@ pub struct Stmt {
 pub enum StmtKind {
     /// The text after the comment character. The printer folds a long one.
     Comment(String),
-    /// An OpenMP directive or conditional line, from its `$` on.
+    /// An OpenMP line, from its `$` on, of a routine that has an [`openmp_fault`](crate::Routine::openmp_fault).
     Directive(String),
+    OpenMp(Box<Construct>),
     /// Marks the point before the next statement, so that code inserted after it runs on a jump
     /// too. The label that ends a DO loop stands inside the innermost body that it ends.
     Label(Label),
@@ -96,22 +97,6 @@ pub struct DoLoop {
     pub body: Block,
     /// No iteration touches what another writes, so the printer tells the vectoriser.
     pub independent: bool,
-    /// Set if OpenMP threads share the iterations.
-    pub threads: Option<Threads>,
-}
-
-/// The clauses of a `parallel do`. Each variable occurs in the loop, and all others are shared.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Threads {
-    pub scopes: Vec<(Sharing, SymbolId)>,
-    /// The clauses that name no variable, as they are printed.
-    pub options: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Sharing {
-    FirstPrivate,
-    LastPrivate,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

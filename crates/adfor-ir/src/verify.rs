@@ -147,6 +147,11 @@ impl<'a> Verifier<'a> {
             }
             StmtKind::While { condition, .. } => self.scalar(condition, &[Category::Logical])?,
             StmtKind::Do(do_loop) => self.control(&do_loop.control)?,
+            StmtKind::OpenMp(construct) => {
+                construct.scopes().try_for_each(|(_, id)| self.symbol(id).map(drop))?;
+                let has_loop = construct.body.iter().any(|inner| matches!(inner.kind, StmtKind::Do(_)));
+                ensure!(has_loop || construct.directive != Directive::Loop, "a directive has lost its loop");
+            }
             StmtKind::ComputedGoto { index: value, .. } | StmtKind::Return(Some(value)) => {
                 self.scalar(value, &[Category::Integer])?;
             }

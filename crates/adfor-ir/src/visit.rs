@@ -123,6 +123,14 @@ macro_rules! walks {
                         }
                         io.items.$iter().for_each(|item| item.$exprs(f));
                     }
+                    StmtKind::OpenMp(construct) => {
+                        for clause in &$($m)? construct.clauses {
+                            if let Clause::If(value) | Clause::NumThreads(value) | Clause::Schedule(_, Some(value))
+                            | Clause::Collapse(value) = clause {
+                                f(value);
+                            }
+                        }
+                    }
                     StmtKind::Allocate(places) => places.$iter().for_each(|place| place.$exprs(f)),
                     StmtKind::Comment(_) | StmtKind::Directive(_) | StmtKind::Label(_) | StmtKind::Goto(_)
                     | StmtKind::AssignLabel { .. } | StmtKind::AssignedGoto { .. } | StmtKind::Format { .. }
@@ -136,6 +144,7 @@ macro_rules! walks {
                     StmtKind::If { arms, otherwise } => arms.$iter().map(|arm| &$($m)? arm.body).chain([otherwise]).collect(),
                     StmtKind::Do(do_loop) => vec![&$($m)? do_loop.body],
                     StmtKind::While { body, .. } => vec![body],
+                    StmtKind::OpenMp(construct) => vec![&$($m)? construct.body],
                     _ => Vec::new(),
                 }
             }
@@ -158,6 +167,15 @@ pub fn walk_stmts_mut(block: &mut [Stmt], f: &mut dyn FnMut(&mut Stmt)) {
         f(stmt);
         stmt.blocks_mut().into_iter().for_each(|inner| walk_stmts_mut(inner, f));
     }
+}
+
+/// How many jumps go to each label.
+pub fn jump_counts(block: &[Stmt]) -> std::collections::HashMap<Label, usize> {
+    let mut counts = std::collections::HashMap::new();
+    walk_stmts(block, &mut |stmt| {
+        stmt.jump_targets().into_iter().for_each(|label| *counts.entry(label).or_default() += 1)
+    });
+    counts
 }
 
 /// Replaces each statement by what `f` makes of it, nested statements first.
@@ -252,6 +270,7 @@ impl Stmt {
                 result.iter().copied().for_each(f);
             }
             StmtKind::Do(do_loop) => f(do_loop.control.variable),
+            StmtKind::OpenMp(construct) => construct.scopes().for_each(|(_, id)| f(id)),
             StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => f(*variable),
             StmtKind::Io(io) => implied_do_variables(&io.items, f),
             StmtKind::Entry(signature) => {
@@ -276,13 +295,9 @@ impl Stmt {
             }
             StmtKind::Do(old) => {
                 let (control, independent) = (old.control.clone(), old.independent);
-                StmtKind::Do(Box::new(DoLoop {
-                    control,
-                    body: f(&old.body),
-                    independent,
-                    threads: old.threads.clone(),
-                }))
+                StmtKind::Do(Box::new(DoLoop { control, body: f(&old.body), independent }))
             }
+            StmtKind::OpenMp(old) => Stmt::openmp(old.directive.clone(), old.clauses.clone(), f(&old.body)).kind,
             StmtKind::While { condition, body } => StmtKind::While { condition: condition.clone(), body: f(body) },
             simple => simple.clone(),
         };

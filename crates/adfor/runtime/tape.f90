@@ -32,11 +32,22 @@ module adfor_tape_chunks
     integer(int64) :: offset = 0
   end type
 
+  abstract interface
+    subroutine tape_step()
+    end subroutine
+    subroutine for_other_tapes(step)
+      import :: tape_step
+      procedure(tape_step) :: step
+    end subroutine
+  end interface
+
   ! One call of an adjoint. Another may start within it, from code that adfor has not seen.
   type :: session
     integer :: first = 0, outer = 0, turn_chunk = 0
     ! It will be read more than once, and is being read.
     logical :: rewinds = .false., frozen = .false.
+    ! Set once it has had a parallel region, whose threads have tapes too.
+    procedure(for_other_tapes), pointer, nopass :: for_threads => null()
   end type
 
   type(chunk), allocatable :: chunks(:)
@@ -283,9 +294,10 @@ subroutine adfor_tape_back()
 end subroutine adfor_tape_back
 
 ! Marks the end of a recording.
-subroutine adfor_tape_turn()
+recursive subroutine adfor_tape_turn()
   use adfor_tape_chunks
   implicit none
+  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_turn)
   call note_peak()
   chunks(current)%used = adfor_top
   sessions(depth)%turn_chunk = current
@@ -293,16 +305,18 @@ subroutine adfor_tape_turn()
 end subroutine adfor_tape_turn
 
 ! Returns to the end of the recording, to read it again.
-subroutine adfor_tape_rewind()
+recursive subroutine adfor_tape_rewind()
   use adfor_tape_chunks
   implicit none
+  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_rewind)
   call leave()
   call enter(sessions(depth)%turn_chunk)
 end subroutine adfor_tape_rewind
 
-subroutine adfor_tape_end()
+recursive subroutine adfor_tape_end()
   use adfor_tape_chunks
   implicit none
+  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_end)
   call leave()
   current = sessions(depth)%outer
   depth = depth - 1

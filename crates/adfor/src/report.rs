@@ -52,7 +52,7 @@ impl Report<'_> {
             // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
             ("-std=legacy", !is_flang),
             ("-fdollar-ok", has_dollar && !is_flang),
-            ("-fopenmp", self.text.windows(17).any(|text| text == b"c$omp parallel do")),
+            ("-fopenmp", self.text.windows(15).any(|text| text == b"\nc$omp parallel")),
             ("-fno-automatic", self.job.static_locals),
             ("-ffixed-form", Form::of(output) == Form::Free),
         ];

@@ -98,7 +98,10 @@ impl Needed<'_> {
             ports: bound.iter().map(|pair| pair.is_some_and(is_needed)).collect(),
             globals: needed.intersection(&writes.intersection(analysis.storage.globals())),
         };
-        if !given.ports.contains(&true) && given.globals.is_empty() {
+        if !given.ports.contains(&true)
+            && given.globals.is_empty()
+            && !analysis.teams.must_follow(frame.routine, inner.routine)
+        {
             return None;
         }
 

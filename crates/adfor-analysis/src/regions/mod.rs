@@ -84,6 +84,21 @@ impl Regions {
 /// Whether no iteration of a DO loop touches a part of the classes that another iteration writes.
 /// The loop must be one of the routine's own, and run to its end.
 pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &Stmt, classes: &ClassSet) -> bool {
+    iterations_are_apart(analysis, frame, do_loop, classes, false)
+}
+
+/// As [`iterations_are_independent`], and no two iterations read the same part either.
+pub fn iterations_are_disjoint(analysis: &Analysis, frame: &Frame, do_loop: &Stmt, classes: &ClassSet) -> bool {
+    iterations_are_apart(analysis, frame, do_loop, classes, true)
+}
+
+fn iterations_are_apart(
+    analysis: &Analysis,
+    frame: &Frame,
+    do_loop: &Stmt,
+    classes: &ClassSet,
+    reads_meet: bool,
+) -> bool {
     let (stmts, id) = (std::slice::from_ref(do_loop), frame.routine);
     let mut returns = false;
     adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
@@ -91,7 +106,7 @@ pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &
         return false;
     }
     let effects = analysis.deep_effects(id, stmts);
-    let mut watched = classes.intersection(&effects.writes);
+    let mut watched = if reads_meet { classes.clone() } else { classes.intersection(&effects.writes) };
     if effects.external {
         watched.union_with(&classes.intersection(analysis.storage.globals()));
     }
@@ -125,5 +140,5 @@ pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &
     let mut pairs = walker.accesses.iter().flat_map(|first| walker.accesses.iter().map(move |second| (first, second)));
     !changes
         && walker.lost.is_empty()
-        && pairs.all(|(a, b)| a.class != b.class || !(a.is_write || b.is_write) || are_apart(a, b))
+        && pairs.all(|(a, b)| a.class != b.class || !(reads_meet || a.is_write || b.is_write) || are_apart(a, b))
 }

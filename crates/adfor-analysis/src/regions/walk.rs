@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_ir::{Arg, Call, Callee, Expr, ExprKind, Label, Place, Stmt, StmtKind, walk_stmts};
+use adfor_ir::{Arg, Call, Callee, Directive, Expr, ExprKind, Label, Place, Stmt, StmtKind, walk_stmts};
 
 use super::facts::Facts;
 use super::places::Scope;
@@ -145,7 +145,13 @@ impl<'p> Walker<'p> {
                 stmt.jump_targets().into_iter().for_each(|label| jump(jumps, Some(label), Some(state.clone())));
                 return Some(state);
             }
-            StmtKind::While { .. } => {
+            StmtKind::OpenMp(construct)
+                if matches!(construct.directive, Directive::Parallel | Directive::Loop | Directive::OwnIterations) =>
+            {
+                stmt.exprs(&mut |expr| self.reads(scope, expr, &mut state));
+                return self.block(scope, &construct.body, Some(state), jumps);
+            }
+            StmtKind::While { .. } | StmtKind::OpenMp(_) => {
                 self.forget(scope, &self.analysis.deep_effects(scope.id, std::slice::from_ref(stmt)), &mut state);
             }
             StmtKind::Io(_) | StmtKind::Allocate(_) | StmtKind::Deallocate(_) | StmtKind::AssignLabel { .. } => {
@@ -166,7 +172,9 @@ impl<'p> Walker<'p> {
                 return join(after, self.block(scope, otherwise, rest, jumps));
             }
             StmtKind::Do(_) => return Some(self.do_loop(scope, stmt, state, jumps).0),
-            StmtKind::While { body, .. } => _ = self.block(scope, body, Some(state.clone()), jumps),
+            StmtKind::While { .. } | StmtKind::OpenMp(_) => {
+                _ = self.block(scope, stmt.blocks()[0], Some(state.clone()), jumps)
+            }
             StmtKind::Return(_) => jump(jumps, None, Some(state.clone())),
             _ => stmt.jump_targets().into_iter().for_each(|label| jump(jumps, Some(label), Some(state.clone()))),
         }

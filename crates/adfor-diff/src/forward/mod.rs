@@ -1,6 +1,7 @@
 //! The walk that all forward modes share, and forward mode of first and second order.
 
 mod calls;
+mod openmp;
 mod outside;
 mod propagate;
 mod runs;
@@ -9,7 +10,7 @@ mod top;
 use std::collections::HashMap;
 
 use adfor_analysis::{Activity, ContextId, Version, ports};
-use adfor_ir::{Block, Diagnostic, Name, Role, Routine, Stmt, SymbolId};
+use adfor_ir::{Block, Diagnostic, Name, Role, Routine, Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
 
 use crate::derivative::{Derivative, Target, version_names};
@@ -56,6 +57,7 @@ struct Plan<'a> {
     carrier: &'a dyn Carrier,
     layout: Layout,
     routine_names: IndexMap<ContextId, Name>,
+    atomics_only_add: bool,
     names: &'a Names,
 }
 
@@ -92,7 +94,9 @@ pub fn walk(
     names: &Names,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Derivative {
-    let plan = Plan { carrier, routine_names: version_names(activity, names, &layout.stem), layout, names };
+    let routine_names = version_names(activity, names, &layout.stem);
+    let plan =
+        Plan { carrier, routine_names, atomics_only_add: crate::openmp::atomics_only_add(activity), layout, names };
     let (top, parameters) = Writer::new(&plan, activity.top(), &target.sized).top(target);
     let inner = activity.versions().into_iter().skip(1).map(|version| Writer::new(&plan, version, &[]).inner());
     let routines = [top].into_iter().chain(inner).collect();
@@ -138,23 +142,24 @@ impl<'a> Writer<'a> {
         for piece in pieces(self.version, stmts, carrier.grouping(self.version)) {
             match piece {
                 Piece::Run(run) => out.extend(carrier.run(self, run)),
-                Piece::Other(stmt) if matches!(stmt.kind, adfor_ir::StmtKind::Call { .. }) => {
-                    out.extend(self.call(stmt))
-                }
-                Piece::Other(stmt) => match carrier.do_loop(self, stmt) {
-                    Some(whole) => out.extend(whole),
-                    None => {
-                        let mut copy = stmt.with_blocks(|inner| self.block(inner));
-                        // The iterations may share the derivative of a scalar.
-                        if let adfor_ir::StmtKind::Do(do_loop) = &mut copy.kind {
-                            do_loop.independent &= !self.version.is_active(stmt);
-                        }
-                        out.push(copy);
-                    }
-                },
+                Piece::Other(stmt) => out.extend(match &stmt.kind {
+                    StmtKind::Call { .. } => self.call(stmt),
+                    StmtKind::OpenMp(construct) => self.construct(stmt, construct),
+                    _ => carrier.do_loop(self, stmt).unwrap_or_else(|| vec![self.around_blocks(stmt)]),
+                }),
             }
         }
         out
+    }
+
+    /// The statement as it is, around the derivatives of its blocks.
+    fn around_blocks(&mut self, stmt: &Stmt) -> Stmt {
+        let mut copy = stmt.with_blocks(|inner| self.block(inner));
+        // The iterations may share the derivative of a scalar.
+        if let StmtKind::Do(do_loop) = &mut copy.kind {
+            do_loop.independent &= !self.version.is_active(stmt);
+        }
+        copy
     }
 
     /// Zeroes the local derivatives that code without a derivative may leave undefined.

@@ -109,7 +109,7 @@ fn in_strips(draft: &mut Draft, layout: &Layout, split: &Split, is_branch: bool)
     let strips = |steps: Block| {
         let [first, last] = [1, STRIP].map(|offset| draft.routine.read(done) + Expr::int(offset));
         let control = LoopControl { variable: direction, start: first, end: last, step: None };
-        let one = StmtKind::Do(Box::new(DoLoop { control, body: steps, independent: true, threads: None })).into();
+        let one = StmtKind::Do(Box::new(DoLoop { control, body: steps, independent: true })).into();
         let control = LoopControl {
             variable: done,
             start: Expr::int(0),

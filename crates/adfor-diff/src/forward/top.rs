@@ -85,11 +85,16 @@ impl Writer<'_> {
             .retain(|&id| !is_seeded(id) && version.routine[id].is_storage() && needed.contains(version.class(id)));
         let mut segments = needed.intersection(analysis.storage.globals());
         analysis.wire.into_iter().for_each(|wire| segments.set(wire, false));
+        let has_copies = |class| analysis.storage.segment(class).is_some_and(|segment| segment.threadprivate);
         for view in target.independents.iter().map(|&variable| analysis.storage.view(target.top, variable)) {
-            segments.set(view.class, segments.contains(view.class) && view.bytes != view.class_bytes);
+            segments.set(
+                view.class,
+                segments.contains(view.class) && (view.bytes != view.class_bytes || has_copies(view.class)),
+            );
         }
         let mut classes: ClassSet = segments.iter().chain(arguments.iter().map(|&id| version.class(id))).collect();
         classes.remove_all(&analysis.effects(target.top).opaque_writes);
+        classes.remove_all(&segments.iter().filter(|&class| has_copies(class)).collect());
         let regions = Regions::new(analysis, target.top, &classes);
 
         let mut out = Block::new();

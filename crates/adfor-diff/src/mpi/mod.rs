@@ -45,10 +45,8 @@ pub fn obstacles(prepared: &Prepared, analysis: &Analysis, job: &Job) -> Vec<Dia
         let remedy = "use the `gradient` or `hessvec` driver with `--mode reverse`, or call the derivative routine";
         errors.push(refusal(analysis.routine(prepared.target.top).span, cause.into(), remedy));
     }
-    let rerun = job.checkpoints.iter().chain(job.snapshots.iter().map(|(name, _)| name)).chain(&job.fixed_points);
-    let rerun: Vec<_> = rerun.collect();
     for (id, origin) in analysis.routine_ids().zip(&prepared.origins) {
-        if rerun.contains(&&origin.name) && analysis.effects(id).writes.contains(wire) {
+        if job.reruns().any(|name| *name == origin.name) && analysis.effects(id).writes.contains(wire) {
             let cause = format!("`{}` sends or receives reals, so one rank cannot run it again alone", origin.name);
             errors.push(refusal(analysis.routine(id).span, cause, "name a routine that does not communicate"));
         }

@@ -111,6 +111,7 @@ pub fn prepare(
     prepared.declare_outside(job, names);
     crate::mpi::add_rules(&mut prepared, job, names)?;
     prepared.simplify(&harmless, names);
+    crate::openmp::outline_regions(&mut prepared, names);
     prepared.spare_factors(job, names)?;
     if job.monitor {
         prepared.monitor(source, job.highest_order(), names)?;

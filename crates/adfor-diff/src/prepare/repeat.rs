@@ -21,8 +21,8 @@ pub struct RepeatFlag {
     /// The input statements that could not be put under it.
     unguarded: HashSet<Span>,
     journal: Journal,
-    /// The first statement that the journal serves.
-    pub first_input: Option<Span>,
+    /// The statements that the journal serves.
+    pub inputs: Vec<Span>,
 }
 
 fn is_internal(io: &Io) -> bool {
@@ -69,7 +69,7 @@ impl RepeatFlag {
             variable: names.spell("again$"),
             unguarded: HashSet::new(),
             journal: Journal::new(names),
-            first_input: None,
+            inputs: Vec::new(),
         }
     }
 
@@ -123,7 +123,7 @@ impl RepeatFlag {
                         .journal
                         .replayed(routine, &stmt, &first_time, &mut labels, names)
                         .filter(|_| !top_is_recursive);
-                    self.first_input = self.first_input.or(code.is_some().then_some(span));
+                    self.inputs.extend(code.is_some().then_some(span));
                     self.unguarded.extend(code.is_none().then_some(span));
                     out.extend(code.unwrap_or(vec![stmt]));
                 }
@@ -131,7 +131,7 @@ impl RepeatFlag {
             routine.body = body;
             changed.push(routine.name().clone());
         }
-        if self.first_input.is_some() {
+        if !self.inputs.is_empty() {
             self.journal.start_in(&mut routines[0], names);
         }
         changed

@@ -52,7 +52,9 @@ pub fn find_state(
             let own = |part: RoutineId| analysis.storage.class(part, variable);
             let writes = |part: &&RoutineId| analysis.effects(**part).writes.contains(own(**part));
             let reads = |part: &&RoutineId| {
-                liveness.on_entry(**part).contains(own(**part)) || analysis.calls.is_recursive(**part)
+                routine[variable].threadprivate
+                    || liveness.on_entry(**part).contains(own(**part))
+                    || analysis.calls.is_recursive(**part)
             };
             if !parts.iter().any(|part| writes(&part)) || !parts.iter().any(|part| reads(&part)) {
                 continue;
@@ -99,12 +101,17 @@ fn lay_out(
     names: &Names,
 ) -> Vec<Common> {
     let routine = analysis.routine(id);
-    let mut blocks: BTreeMap<(Option<Class>, bool), Vec<SymbolId>> = BTreeMap::new();
+    let mut blocks: BTreeMap<(Option<Class>, bool, bool), Vec<SymbolId>> = BTreeMap::new();
     for &variable in variables {
         let view = analysis.storage.view(id, variable);
         let group = routine.equivalences.iter().flatten().any(|place| place.symbol == variable).then_some(view.class);
-        let members =
-            blocks.entry((group, group.is_none() && routine[variable].ty.category == Category::Character)).or_default();
+        let members = blocks
+            .entry((
+                group,
+                group.is_none() && routine[variable].ty.category == Category::Character,
+                routine[variable].threadprivate,
+            ))
+            .or_default();
         if group.is_none() || (members.is_empty() && view.offset == 0) {
             members.push(variable);
         }

@@ -42,6 +42,8 @@ pub fn instrument(prepared: &mut Prepared, point: &Point, names: &Names) -> Vec<
     let (analysis, block) = (Analysis::new(&prepared.program), names.private(&["log"]));
     let Ok(activity) = prepared.activity(&analysis) else { return Vec::new() };
     let active: HashSet<RoutineId> = activity.versions().iter().map(|version| version.frame.routine).collect();
+    // Threads would write the log in no fixed order.
+    let active = &active - &analysis.teams.within;
     let (mut sites, mut changed) = (Vec::new(), Vec::new());
     for id in analysis.routine_ids().filter(|id| active.contains(id) && analysis.routine(*id).span != Span::NONE) {
         let mut draft = Draft::new(analysis.routine(id).clone(), names);
@@ -86,6 +88,7 @@ impl Logger<'_> {
         let mut out = Block::new();
         for stmt in stmts {
             match &stmt.kind {
+                StmtKind::OpenMp(_) => out.push(stmt.clone()),
                 StmtKind::Call { call, result } if stmt.span != Span::NONE => {
                     out.extend(self.call(stmt, call, *result))
                 }

@@ -78,15 +78,15 @@ impl Reverser<'_> {
         self.with_memo(whole, memo)
     }
 
-    pub(super) fn while_loop(&mut self, stmt: &Stmt, condition: &Expr, body: &Block, written: &ClassSet) -> Fragment {
+    /// A loop whose trips are counted as it runs.
+    pub(super) fn counted_trips(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
         let mut memo = Memo::default();
         let trips = self.copied(&Expr::int(0), &mut memo);
         let counter = self.draft.temporary("k", Type::INTEGER);
-        let body = self.nested(body, written, None);
+        let body = self.nested(stmt.blocks()[0], written, None);
         let mut body = self.seal(body);
         body.forward.push(Stmt::assign(memo.recorded[0], trips.clone() + Expr::int(1)));
-        body.forward =
-            vec![Stmt::from(StmtKind::While { condition: condition.clone(), body: body.forward }).at(stmt.span)];
+        body.forward = vec![stmt.with_blocks(|_| std::mem::take(&mut body.forward))];
         body.backward = vec![Stmt::count(counter, Expr::int(1), trips, body.backward)];
         self.with_memo(body, memo)
     }

@@ -13,14 +13,14 @@ use super::Reverser;
 use super::calls::arguments;
 use super::fragment::{Fragment, Memo};
 use super::movers::Move;
-use super::structure::references;
 use crate::extent::has_extent;
 use crate::pieces::{allocate, element_count, inquiry, number, plus};
 use crate::tape;
+use adfor_ir::jump_counts;
 
 /// Whether a loop's body iterates, rather than walk through an array. A DO loop has a `counter`.
 pub fn iterates(body: &[Stmt], counter: Option<SymbolId>) -> bool {
-    let (mut computes, mut walks, mut outwards) = (false, false, references(body));
+    let (mut computes, mut walks, mut outwards) = (false, false, jump_counts(body));
     walk_stmts(body, &mut |stmt| {
         let mut note = |place: &Place| place.exprs(&mut |index| index.symbols(&mut |id| walks |= Some(id) == counter));
         stmt.exprs(&mut |expr| expr.walk(&mut |part| part.as_place().into_iter().for_each(&mut note)));

@@ -181,6 +181,9 @@ impl Reverser<'_> {
         let kept: Scalars =
             std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(version, id)).collect();
         let Fragment { forward, mut backward, .. } = self.seal(self.join([body, self.record(kept)]));
+        if self.exposure.is_some() {
+            self.drop_idle_barriers(&mut backward);
+        }
         let copies = self.privatise(&mut backward, &|this, id| this.is_visible(id) && !plan.is_steady(version, id));
         for (&scalar, &copy) in copies.iter().filter(|&(&scalar, _)| version.routine[scalar].role != Role::Variable) {
             self.draft.routine[copy].name = version.routine[scalar].name.clone();

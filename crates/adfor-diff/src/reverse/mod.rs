@@ -11,11 +11,13 @@ mod fragment;
 mod halves;
 mod histories;
 mod movers;
+mod openmp;
 mod outline;
 mod outside;
 mod replay;
 mod rerun;
 mod sequence;
+mod sharing;
 mod split;
 mod spot;
 mod stability;
@@ -29,7 +31,7 @@ use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Version};
 use adfor_ir::normalize::Labels;
-use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Diagnostic, Directive, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
 
 use crate::derivative::{Derivative, Target, version_names};
@@ -80,6 +82,7 @@ struct Plan<'a> {
     liveness: Option<Liveness<'a>>,
     /// The versions that may be given one adjoint under two names.
     overlapping: HashSet<ContextId>,
+    sharing: sharing::Sharing,
     top: ContextId,
     /// The names of each version's way forward and way back.
     halves: HashMap<ContextId, (Name, Name)>,
@@ -127,6 +130,8 @@ struct Reverser<'a> {
     copies: HashMap<SymbolId, SymbolId>,
     /// Names by which the way back means the user's own scalars, not its copies.
     in_place: HashMap<SymbolId, SymbolId>,
+    /// Set if threads may run the code in hand.
+    exposure: Option<sharing::Exposure>,
 }
 
 /// The adjoint of a prepared program, or of a forward derivative together with that program.
@@ -139,6 +144,7 @@ pub fn differentiate(
 ) -> Result<(Derivative, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut program = program.clone();
     program.routines.iter_mut().for_each(|routine| structure::restructure(routine, names));
+    openmp::divide_static_loops(&mut program, names);
     let (steps, outlined) = outline::outline_loops(&mut program, target, options.loops, name, names)?;
     let analysis = Analysis::new(&program);
     let activity = prepare::activity(&analysis, target, options.passive)?;
@@ -155,13 +161,15 @@ pub fn differentiate(
         options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))
     };
     let supplies = program.declared.values().any(|declared| matches!(declared, adfor_ir::Declared::Supplied(_)));
+    let overlapping = calls::overlapping_versions(&activity);
     let plan = Plan {
         options,
         names,
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
         stability: Stability::new(&activity, options.shape == Shape::Whole, &is_rerun),
         liveness: (supplies || !options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
-        overlapping: calls::overlapping_versions(&activity),
+        sharing: sharing::Sharing::new(&activity, &overlapping),
+        overlapping,
         top: top.id,
         halves,
         written_globals: stability::writes(top, &top.routine.body),
@@ -190,18 +198,18 @@ impl<'a> Reverser<'a> {
         let source = version.routine;
         let mut draft = Draft::like(source, plan.halves[&version.id].0.clone(), plan.names);
         draft.routine.recursive |= version.analysis().calls.is_recursive(version.frame.routine);
-        Reverser {
+        let mut reverser = Reverser {
             plan,
             version,
             tape: Tape::declare(&mut draft.routine),
             draft,
             shadows: Shadows::new(&plan.layout, version, sized),
             scalars: HashMap::new(),
-            references: structure::references(&source.body),
+            references: adfor_ir::jump_counts(&source.body),
             labels: Labels::of(source),
             discarded: transpose::discarded(version),
             all_discarded: false,
-            written: stability::writes(version, &source.body),
+            written: ClassSet::default(),
             by_reference: source
                 .symbol_ids()
                 .filter(|&id| is_by_reference(&source[id]))
@@ -211,11 +219,16 @@ impl<'a> Reverser<'a> {
             entry_values: IndexMap::new(),
             copies: HashMap::new(),
             in_place: HashMap::new(),
-        }
+            exposure: plan.sharing.exposures.get(&version.id).cloned(),
+        };
+        reverser.written = reverser.writes(&source.body);
+        reverser
     }
 
     fn writes(&self, stmts: &[Stmt]) -> ClassSet {
-        stability::writes(self.version, stmts)
+        let mut written = stability::writes(self.version, stmts);
+        self.written_meanwhile(stmts).into_iter().for_each(|others| _ = written.union_with(others));
+        written
     }
 
     fn lost_from(&self, stmt: &Stmt) -> &'a ClassSet {
@@ -234,6 +247,7 @@ impl<'a> Reverser<'a> {
     /// Whether a statement has a way back.
     fn is_active(&self, stmt: &Stmt) -> bool {
         match stmt.blocks() {
+            _ if stmt.directive() == Some(&Directive::Barrier) => self.exposure.is_some(),
             blocks if blocks.is_empty() => self.version.is_active(stmt) || !self.active_allocations(stmt).is_empty(),
             blocks => blocks.into_iter().flatten().any(|inner| self.is_active(inner)),
         }

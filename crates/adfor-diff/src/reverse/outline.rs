@@ -3,19 +3,17 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::namelist_members;
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Callee, Diagnostic, Expr, ExprKind, Label, Name, Program, Role, Routine, RoutineKind,
-    Span, Stmt, StmtKind, SymbolId, Type, walk_stmts,
+    BinaryOp, Block, Callee, Diagnostic, Expr, Label, Name, Program, Role, Routine, Span, Stmt, StmtKind, SymbolId,
+    Type, jump_counts, walk_stmts,
 };
 
 use super::Reversal;
-use super::structure::references;
 use crate::derivative::Target;
 use crate::draft::Draft;
-use crate::extent::has_extent;
 use crate::names::Names;
+use crate::outline::{Outline, formats, is_in_common, named_variables};
 use crate::pieces::holds_call;
 
 /// How to reverse the loop around each new routine, and those routines.
@@ -149,7 +147,7 @@ impl Outliner<'_> {
     /// If the statements start with a loop of jumps around a call, its length.
     fn loop_of_jumps(&self, stmts: &[Stmt]) -> usize {
         let StmtKind::Label(start) = stmts[0].kind else { return 0 };
-        let last = stmts.iter().rposition(|stmt| references(std::slice::from_ref(stmt)).contains_key(&start));
+        let last = stmts.iter().rposition(|stmt| jump_counts(std::slice::from_ref(stmt)).contains_key(&start));
         last.filter(|&last| self.chooses(&stmts[..=last], None)).map_or(0, |last| last + 1)
     }
 
@@ -173,7 +171,7 @@ impl Outliner<'_> {
         ]);
         body.push(Stmt::assign(control.variable, counter + stride));
         let inner = labels_in(&body);
-        if references(&body).keys().all(|target| inner.contains(target)) {
+        if jump_counts(&body).keys().all(|target| inner.contains(target)) {
             return self.replace(body, Some(left), span, out);
         }
         let done = self.labels.fresh();
@@ -186,8 +184,8 @@ impl Outliner<'_> {
 
     /// Writes a loop of `trips` calls or, without those, of calls until the body jumps out.
     fn replace(&mut self, mut body: Block, trips: Option<Expr>, span: Span, out: &mut Block) {
-        let (inner, own) = (labels_in(&body), references(&body));
-        let entered = references(&self.draft.routine.body)
+        let (inner, own) = (labels_in(&body), jump_counts(&body));
+        let entered = jump_counts(&self.draft.routine.body)
             .into_iter()
             .any(|(label, count)| inner.contains(&label) && count > own.get(&label).copied().unwrap_or(0));
         if entered {
@@ -199,7 +197,7 @@ impl Outliner<'_> {
             ));
         }
         // The formats stay here too, for the statements outside the loop.
-        walk_stmts(&body, &mut |stmt| out.extend(matches!(stmt.kind, StmtKind::Format { .. }).then(|| stmt.clone())));
+        out.extend(formats(&body));
         let exits: Vec<Label> =
             own.into_keys().filter(|target| !inner.contains(target)).collect::<BTreeSet<_>>().into_iter().collect();
         let exit = self.draft.unshared("exit", Type::INTEGER);
@@ -228,85 +226,38 @@ impl Outliner<'_> {
     }
 
     /// Adds a routine with this body, and returns its call.
-    fn step(&mut self, mut body: Block, span: Span) -> Stmt {
-        let mut named = BTreeSet::new();
-        walk_stmts(&body, &mut |stmt| {
-            stmt.symbols(&mut |id| _ = named.insert(id));
-            if let StmtKind::Io(io) = &stmt.kind {
-                named.extend(namelist_members(&self.draft.routine, io));
-            }
-        });
-        let source = self.draft.routine.clone();
-        let in_common: HashSet<SymbolId> =
-            source.commons.iter().flat_map(|common| common.members.iter().copied()).collect();
+    fn step(&mut self, body: Block, span: Span) -> Stmt {
+        let source = &self.draft.routine;
         let initialised: HashSet<SymbolId> = source.data.iter().flat_map(crate::prepare::initialised).collect();
         let stays = |id: &SymbolId| {
             // A temporary array lives within one statement of the user's.
             let is_temporary = source[*id].generated && source[*id].role == Role::Allocatable;
             is_temporary
-                || in_common.contains(id)
+                || is_in_common(source, *id)
                 || initialised.contains(id)
                 || matches!(source[*id].role, Role::Constant(_))
         };
-        let mut params: Vec<SymbolId> = named.into_iter().filter(|id| !stays(id)).collect();
-        let mut shapes = Vec::new();
-        for variable in params.clone() {
-            let mut symbol = source[variable].clone();
-            if symbol.role == Role::Allocatable
+        let passed: Vec<SymbolId> = named_variables(source, &body).into_iter().filter(|id| !stays(id)).collect();
+        for &variable in &passed {
+            if source[variable].role == Role::Allocatable
                 || source.equivalences.iter().flatten().any(|place| place.symbol == variable)
             {
-                let cause = format!("this loop uses `{}`, which is allocatable or in an EQUIVALENCE", symbol.name);
-                self.errors.push(Diagnostic::error(
-                    "bad-checkpoint",
-                    span,
-                    cause,
-                    "move the loop to a routine of its own",
-                ));
+                let cause =
+                    format!("this loop uses `{}`, which is allocatable or in an EQUIVALENCE", source[variable].name);
+                let remedy = "move the loop to a routine of its own";
+                self.errors.push(Diagnostic::error("bad-checkpoint", span, cause, remedy));
             }
-            let is_sized = has_extent(&source, variable, self.sized);
-            symbol.exprs_mut(&mut |bound| {
-                if source.integer_value(bound).is_none() {
-                    let copy = self.draft.unshared("bound", bound.ty);
-                    self.entry.push(Stmt::assign(copy, std::mem::replace(bound, self.draft.routine.read(copy))));
-                    params.push(copy);
-                }
-            });
-            // A last bound that is known to be 1 must not read as any extent.
-            if let Some(upper) = symbol.dims.last_mut().and_then(|dim| dim.upper.as_mut()).filter(|_| is_sized) {
-                *upper = Expr { ty: upper.ty, kind: ExprKind::Paren(Box::new(upper.clone())) };
-            }
-            shapes.push((variable, symbol));
         }
-
-        let name = self.draft.names.global(&[self.stem, source.name(), "step"]);
-        let mut step = Draft::like(&self.draft.routine, name.clone(), self.draft.names).routine;
-        shapes.into_iter().for_each(|(variable, symbol)| step[variable] = symbol);
-        for &param in params.iter().filter(|&&param| self.draft.routine[param].is_storage()) {
-            (step[param].role, step[param].saved) = (Role::Argument, false);
-        }
-        let mut formats = HashSet::new();
-        walk_stmts(&body, &mut |stmt| {
-            if let StmtKind::Format { label, .. } = stmt.kind {
-                formats.insert(label);
-            }
-        });
-        walk_stmts(&source.body, &mut |stmt| {
-            body.extend(
-                matches!(stmt.kind, StmtKind::Format { label, .. } if !formats.contains(&label)).then(|| stmt.clone()),
-            )
-        });
-        step.leading_comments = vec![format!("     One step of a loop in {}.", source.name())];
-        (step.kind, step.body, step.signature.params) =
-            (RoutineKind::Subroutine, body, params.iter().copied().map(Some).collect());
+        let (name, comment) = (
+            self.draft.names.global(&[self.stem, source.name(), "step"]),
+            format!("     One step of a loop in {}.", source.name()),
+        );
+        let outline = Outline { name, body, passed, locals: Vec::new(), sized: self.sized, is_steady: &|_| false };
+        let (mut step, call) = outline.build(&mut self.draft, &mut self.entry);
+        step.leading_comments = vec![comment];
         super::structure::restructure(&mut step, self.draft.names);
         adfor_ir::normalize::remove_unused_declarations(&mut step);
         self.steps.push(step);
-
-        let routine = &self.draft.routine;
-        let args = params.into_iter().map(|id| match routine[id].role {
-            Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(routine[id].ty)),
-            _ => Arg::Value(routine.read(id)),
-        });
-        Stmt::call(Call { callee: Callee::External(name), args: args.collect(), result_length: None })
+        call
     }
 }

@@ -25,9 +25,12 @@ impl Reverser<'_> {
         let StmtKind::Call { call, .. } = &stmt.kind else { return None };
         match self.version.analysis().declared(call)? {
             Declared::Supplied(name) if self.version.calls_supplied(stmt) => {
+                self.refuse_collisions(stmt, call, name);
                 Some(self.supplied_call(name, stmt, call, written, taken))
             }
-            Declared::ChangesDerivatives { tuned: Some(tuned), .. } if self.version.callee(stmt).is_some() => {
+            Declared::ChangesDerivatives { tuned: Some(tuned), .. }
+                if self.version.callee(stmt).is_some() && self.colliding_argument(stmt, call).is_none() =>
+            {
                 Some(self.tuned_call(tuned, stmt, call))
             }
             Declared::Message { transposed, .. } if self.version.exchanges_derivatives(stmt) => {

@@ -121,7 +121,8 @@ impl Reverser<'_> {
                     }
                 }
                 StmtKind::Do(do_loop) => self.do_loop(stmt, do_loop, written),
-                StmtKind::While { condition, body } => self.while_loop(stmt, condition, body, written),
+                StmtKind::While { .. } => self.counted_trips(stmt, written),
+                StmtKind::OpenMp(construct) => self.construct(stmt, construct, written),
                 StmtKind::Call { .. } => self.call(stmt, written),
                 StmtKind::Allocate(_) | StmtKind::Deallocate(_) => self.allocation(stmt),
                 _ => unreachable!("no other statement is active"),

@@ -106,5 +106,8 @@ fn locals(version: Version) -> ClassSet {
         Role::Allocatable | Role::Result => true,
         _ => false,
     };
-    version.routine.symbol_ids().filter(is_lost).map(|id| version.class(id)).collect()
+    // A thread may be gone before the way back, and its COMMON with it.
+    let has_copies = |&class: &_| analysis.storage.segment(class).is_some_and(|segment| segment.threadprivate);
+    let private = analysis.storage.globals().iter().filter(has_copies);
+    version.routine.symbol_ids().filter(is_lost).map(|id| version.class(id)).chain(private).collect()
 }

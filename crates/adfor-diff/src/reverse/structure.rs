@@ -5,8 +5,8 @@ use std::collections::HashMap;
 
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    BinaryOp, Block, Expr, ExprKind, Label, Role, Routine, Stmt, StmtKind, Symbol, Type, UnaryOp, rewrite_stmts,
-    walk_stmts,
+    BinaryOp, Block, Expr, ExprKind, Label, Role, Routine, Stmt, StmtKind, Symbol, Type, UnaryOp, jump_counts,
+    rewrite_stmts, walk_stmts,
 };
 
 use crate::names::Names;
@@ -15,15 +15,6 @@ use crate::prepare::remove_idle_labels;
 
 /// A jump over more statements stays a jump. This bounds the nesting, and the time.
 const MOST_SKIPPED: usize = 300;
-
-/// How many jumps go to each label.
-pub fn references(stmts: &[Stmt]) -> HashMap<Label, usize> {
-    let mut counts = HashMap::new();
-    walk_stmts(stmts, &mut |stmt| {
-        stmt.jump_targets().into_iter().for_each(|label| *counts.entry(label).or_default() += 1)
-    });
-    counts
-}
 
 /// Afterwards the only RETURN is a last one that takes an alternate return, from a variable.
 pub fn restructure(routine: &mut Routine, names: &Names) {
@@ -48,7 +39,7 @@ pub fn restructure(routine: &mut Routine, names: &Names) {
         body.insert(0, Stmt::assign(taken, Expr::int(0)));
         body.push(StmtKind::Return(Some(routine.read(taken))).into());
     }
-    let mut counts = references(&body);
+    let mut counts = jump_counts(&body);
     structure(&mut body, &mut counts);
     remove_idle_labels(&mut body);
     routine.body = body;
@@ -107,7 +98,7 @@ fn final_jump(block: &[Stmt]) -> Option<Label> {
 fn skipped(following: &[Stmt], target: Label, counts: &HashMap<Label, usize>) -> Option<usize> {
     let length = following.iter().rev().take(MOST_SKIPPED).position(|stmt| stmt.kind == StmtKind::Label(target))?;
     let stmts = &following[following.len() - length..];
-    let (inner, mut size, mut is_sealed) = (references(stmts), 0, true);
+    let (inner, mut size, mut is_sealed) = (jump_counts(stmts), 0, true);
     walk_stmts(stmts, &mut |stmt| {
         size += 1;
         if let StmtKind::Label(label) = stmt.kind {

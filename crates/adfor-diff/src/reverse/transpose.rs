@@ -1,7 +1,9 @@
 //! Writes the steps of a run backwards: each passes its target's adjoint on to its sources.
 
 use adfor_analysis::{ClassSet, Direction, Flow, Version, smooth_reads, solve};
-use adfor_ir::{BinaryOp, Block, Category, Expr, Intrinsic, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
+use adfor_ir::{
+    BinaryOp, Block, Category, Directive, Expr, Intrinsic, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts,
+};
 
 use indexmap::IndexMap;
 
@@ -165,6 +167,10 @@ impl Reverser<'_> {
         for (factor, source) in &others {
             let adjoint = self.adjoint(&source.place, transients);
             let mut terms = vec![term(factor, source.conjugate, &seed)];
+            if self.collides(source.place.symbol) && !transients.all.contains(&source.place.symbol) {
+                increments.extend(self.atomic_increment(adjoint, terms));
+                continue;
+            }
             let was_zero = transients.zero.remove(&source.place.symbol);
             if was_zero && guard.is_some() {
                 out.push(self.cleared(source.place.symbol, transients));
@@ -185,6 +191,20 @@ impl Reverser<'_> {
             Some(guard) => out.extend(branch(guard, code, Block::new())),
             None => out.extend(code),
         }
+    }
+
+    /// An atomic update adds one value of its own type. Forward mode can keep it atomic if that is a variable.
+    fn atomic_increment(&mut self, adjoint: Place, mut terms: Vec<(Factor, Expr)>) -> Block {
+        let op = if std::mem::take(&mut terms[0].0.negative) { BinaryOp::Sub } else { BinaryOp::Add };
+        let (ty, mut out) = (self.draft.routine[adjoint.symbol].ty, Block::new());
+        let mut amount = narrowed(weighted_sum(terms).expect("there is a term"), ty);
+        if amount.as_place().is_none() {
+            let kept = self.draft.temporary("s", ty);
+            out.push(Stmt::assign(kept, std::mem::replace(&mut amount, self.draft.routine.read(kept))));
+        }
+        let sum = Expr::binary(op, self.draft.routine.read(adjoint.clone()), amount);
+        out.push(crate::openmp::plain(Directive::Atomic, vec![Stmt::assign(adjoint, sum)]));
+        out
     }
 
     /// The condition under which to pass on the adjoint of a value that may have been thrown away.

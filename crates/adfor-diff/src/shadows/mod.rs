@@ -16,7 +16,7 @@ use crate::pieces::{allocate, number};
 
 /// A larger shadow is allocated, as static data is limited to 2 GB.
 const LARGEST_STATIC_BYTES: i64 = 64 << 20;
-/// The same in a recursive routine, whose arrays are on the stack.
+/// The same in a recursive routine or under OpenMP, where arrays are on the stack.
 const LARGEST_STACK_BYTES: i64 = 64 << 10;
 
 #[derive(Clone)]
@@ -126,7 +126,8 @@ impl<'a> Shadows<'a> {
         let entries = i64::from(self.layout.width.most()) * i64::from(self.layout.degree.unwrap_or(1));
         let count = draft.routine.element_count(variable);
         let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(entries));
-        let limit = if draft.routine.recursive { LARGEST_STACK_BYTES } else { LARGEST_STATIC_BYTES };
+        let is_on_stack = draft.routine.recursive || !self.version.analysis().teams.regions.is_empty();
+        let limit = if is_on_stack { LARGEST_STACK_BYTES } else { LARGEST_STATIC_BYTES };
         let is_static = !symbol.is_array() || self.overlaps(variable) || bytes.is_some_and(|bytes| bytes <= limit);
         let has_extent = self.require_extent(draft, variable, "to hold its derivative");
         if (is_static && symbol.role != Role::Allocatable) || !has_extent {

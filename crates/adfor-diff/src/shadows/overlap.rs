@@ -1,7 +1,7 @@
 //! The shadows of COMMON and EQUIVALENCE. Each piece of a block has a shadow block of its own.
 
 use adfor_analysis::{Class, finer_element, last_bound_is_one};
-use adfor_ir::{Block, Common, Diagnostic, Dim, Expr, Place, Role, Span, Symbol, SymbolId, Type};
+use adfor_ir::{Block, Common, Diagnostic, Dim, Directive, Expr, Place, Role, Span, Symbol, SymbolId, Type};
 use indexmap::IndexMap;
 
 use super::{Shadow, Shadows};
@@ -10,6 +10,12 @@ use crate::draft::Draft;
 impl Shadows<'_> {
     /// Zeroes the derivatives of a piece of COMMON, which the routine need not declare.
     pub fn zero_segment(&mut self, draft: &mut Draft, class: Class) -> Block {
+        let zeroing = self.zero_own_segment(draft, class);
+        let has_copies = self.version.analysis().storage.segment(class).is_some_and(|segment| segment.threadprivate);
+        if has_copies { vec![crate::openmp::plain(Directive::Parallel, zeroing)] } else { zeroing }
+    }
+
+    fn zero_own_segment(&mut self, draft: &mut Draft, class: Class) -> Block {
         let storage = &self.version.analysis().storage;
         // Nothing reads an entry of the tape that it has not written.
         if storage.segment(class).is_some_and(|segment| segment.block == crate::tape::BLOCK) {
@@ -65,6 +71,7 @@ impl Shadows<'_> {
             });
             let block = Common { name: name.clone(), members: vec![object], saved: false, span: Span::NONE };
             draft.routine.commons.push(block);
+            draft.routine[object].threadprivate = segment.threadprivate;
         }
     }
 
@@ -91,6 +98,10 @@ impl Shadows<'_> {
         }
         if companions.len() == 1 && view.bytes == view.class_bytes && !self.wholes.contains_key(&view.class) {
             return self.put_in_common(draft, view.class, &shadow);
+        }
+        if storage.segment(view.class).is_some_and(|segment| segment.threadprivate) {
+            let cause = format!("`{name}` is active, in a THREADPRIVATE block that routines lay out differently");
+            self.layout.report(Diagnostic::error("openmp", span, cause, "declare the block alike everywhere"));
         }
         let (pattern, whole) = self.whole(draft, view.class);
         let element_bytes = draft.routine[pattern].ty.bytes();

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use adfor_analysis::for_each_call;
 use adfor_ir::normalize::unused_arguments;
 use adfor_ir::{
-    Arg, Call, Callee, Dim, Expr, ExprKind, Name, Place, Range, Role, Routine, Stmt, StmtKind, Symbol, SymbolId,
-    walk_stmts,
+    Arg, Call, Callee, Dim, Expr, ExprKind, Name, Place, Range, Role, Routine, Sharing, Stmt, StmtKind, Symbol,
+    SymbolId, walk_stmts,
 };
 
 use crate::names::Names;
@@ -56,7 +56,8 @@ fn fixed_lists(routines: &[Routine], interface: &[Name]) -> HashSet<Name> {
         // The clauses of a parallel loop name what it passes.
         let mut has_clauses = false;
         walk_stmts(&caller.body, &mut |stmt| {
-            has_clauses |= matches!(&stmt.kind, StmtKind::Do(it) if it.threads.is_some())
+            has_clauses |=
+                matches!(&stmt.kind, StmtKind::OpenMp(it) if it.scopes().any(|own| own.0 == Sharing::LastPrivate))
         });
         for_each_call(caller, &mut |call, _| {
             for arg in &call.args {
@@ -89,8 +90,7 @@ fn mention(routine: &mut Routine, names: &Names) {
         Stmt::assign(sink, value)
     }));
     if !uses.is_empty() {
-        let start = routine.body.iter().take_while(|stmt| matches!(stmt.kind, StmtKind::Directive(_))).count();
-        routine.body.insert(start, Stmt::when(Expr::logical(false), uses));
+        routine.body.insert(0, Stmt::when(Expr::logical(false), uses));
     }
 }
 

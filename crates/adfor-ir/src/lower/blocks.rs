@@ -17,6 +17,7 @@ pub(super) enum Construct {
     If(Branches),
     Select(Selection),
     Where(Masks),
+    OpenMp(super::openmp::Header),
 }
 
 pub(super) struct Loop {
@@ -40,6 +41,7 @@ impl Construct {
             Construct::If(_) => "END IF".into(),
             Construct::Select(_) => "END SELECT".into(),
             Construct::Where(_) => "END WHERE".into(),
+            Construct::OpenMp(_) => "OpenMP directive that ends it".into(),
         }
     }
 
@@ -52,6 +54,7 @@ impl Construct {
             Construct::If(_) => matches!(stmt.kind, ElseIf(_) | Else | EndIf),
             Construct::Select(_) => matches!(stmt.kind, Case(_) | EndSelect),
             Construct::Where(_) => matches!(stmt.kind, ElseWhere(_) | EndWhere),
+            Construct::OpenMp(_) => false,
         }
     }
 
@@ -71,6 +74,7 @@ impl<'a> Lowerer<'a> {
         if closes_branches {
             self.mark(stmt);
         }
+        self.close_covering();
         if stmt.label.is_some() {
             while self.reach(|construct| construct.ends_at(stmt)) {
                 self.close();
@@ -178,7 +182,7 @@ impl<'a> Lowerer<'a> {
         fault("unmatched-block", self.span, "this statement is not within a DO loop that it names", "use GO TO")
     }
 
-    fn close(&mut self) {
+    pub(super) fn close(&mut self) {
         let Some(Open { span, outer, construct }) = self.open.pop() else { return };
         let mut body = std::mem::replace(&mut self.block, outer);
         match construct {
@@ -186,6 +190,7 @@ impl<'a> Lowerer<'a> {
                 self.block.extend(branches.finish(body, span));
             }
             Construct::Where(_) => self.block.extend(body),
+            Construct::OpenMp(header) => self.end_construct(header, body, span),
             Construct::Loop(Loop { header, exit, cycle, .. }) => {
                 if let Some(label) = cycle {
                     // The user's terminal label stays last.
@@ -200,6 +205,7 @@ impl<'a> Lowerer<'a> {
                 exit.into_iter().for_each(|label| self.emit(StmtKind::Label(label)));
             }
         }
+        self.close_covering();
     }
 
     pub(super) fn finish_body(&mut self) {

@@ -207,7 +207,7 @@ impl<'a> Lowerer<'a> {
         };
         let (ty, length) = typed.unwrap_or((Type::REAL, None));
         let dims = self.attempt(|this| this.dims(ident, &role)).unwrap_or_else(|| vec![Dim::ASSUMED; rank]);
-        Symbol { name: ident.name.clone(), ty, length, dims, role, saved, generated: false, span }
+        Symbol { name: ident.name.clone(), ty, length, dims, role, saved, threadprivate: false, generated: false, span }
     }
 
     fn dims(&mut self, ident: &ast::Ident, role: &Role) -> Lowered<Vec<Dim>> {

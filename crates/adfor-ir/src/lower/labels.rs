@@ -42,7 +42,18 @@ pub(super) fn is_executable(kind: &ast::StmtKind) -> bool {
     let heads = matches!(kind, Program(_) | Subroutine(_) | Function(_) | Entry(_) | BlockData(_));
     !(declares
         || heads
-        || matches!(kind, Comment(_) | Directive(_) | Faulty { .. } | Else | ElseIf(_) | Case(_) | ElseWhere(_)))
+        || matches!(
+            kind,
+            Comment(_)
+                | Directive(_)
+                | OpenMp(_)
+                | UseOpenMp
+                | Faulty { .. }
+                | Else
+                | ElseIf(_)
+                | Case(_)
+                | ElseWhere(_)
+        ))
 }
 
 impl Labels {

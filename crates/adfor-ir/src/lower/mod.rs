@@ -11,6 +11,7 @@ mod interfaces;
 mod io;
 mod labels;
 mod masks;
+mod openmp;
 mod scope;
 mod statement_functions;
 mod stmt;
@@ -81,6 +82,16 @@ struct Lowerer<'a> {
 }
 
 fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
+    let Some(constructs) = openmp::as_constructs(&unit.statements) else { return lower_statements(unit) };
+    lower_statements(&ast::Unit { statements: constructs, ..unit.clone() }).or_else(|faults| {
+        let routine = lower_statements(&ast::Unit { statements: openmp::as_text(&unit.statements), ..unit.clone() })?;
+        // An unread line leaves others unmatched, so it is the one to name.
+        let openmp_fault = openmp::first_unread(&unit.statements).or(faults.first()).cloned();
+        Ok(Routine { openmp_fault, ..routine })
+    })
+}
+
+fn lower_statements(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
     // After any other fault, statements may be missing.
     if unit.errors.iter().any(|error| !matches!(error.code, "syntax" | "missing-end")) {
         return Err(unit.errors.clone());
@@ -158,6 +169,7 @@ impl<'a> Lowerer<'a> {
         self.mark_saved();
         self.check_bounds();
         self.declare_names_in_directives();
+        self.check_openmp();
     }
 
     /// Records the fault, if there is one, so that lowering can go on to find others.

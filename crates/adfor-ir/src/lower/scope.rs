@@ -15,6 +15,7 @@ pub(super) struct Scope<'a> {
     pub commons: IndexMap<Name, (Span, Vec<&'a ast::Ident>)>,
     pub saved_commons: Vec<&'a Name>,
     pub save_all: bool,
+    pub uses_openmp_library: bool,
     /// The position of each NAMELIST group among those of the routine.
     pub namelists: IndexMap<Name, usize>,
     /// The parameters of the statement function being lowered, which hide other names.
@@ -149,6 +150,7 @@ impl<'a> Lowerer<'a> {
                     self.scope.implicit.extend(letters.map(|letter| (letter, &rule.ty)));
                 }
             }
+            UseOpenMp => self.use_openmp_library(stmt.span),
             ImplicitNone => self.scope.implicit_none = true,
             Parameter(constants) => self.each(constants, |this, (name, value)| this.collect_constant(name, value)),
             Common(groups) => groups.iter().for_each(|group| self.collect_common(group)),

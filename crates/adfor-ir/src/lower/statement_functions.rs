@@ -28,7 +28,7 @@ impl<'a> Lowerer<'a> {
                     }
                     _ => break,
                 },
-                Comment(_) | Directive(_) | Format(_) | Entry(_) | Faulty { .. } => continue,
+                Comment(_) | Directive(_) | OpenMp(_) | Format(_) | Entry(_) | Faulty { .. } => continue,
                 kind if is_executable(kind) => break,
                 _ => {}
             }

@@ -8,6 +8,7 @@ impl<'a> Lowerer<'a> {
         let kind = match &stmt.kind {
             Source::Comment(text) => StmtKind::Comment(text.to_string()),
             Source::Directive(text) => StmtKind::Directive(text.to_string()),
+            Source::OpenMp(line) => return self.openmp_line(line),
             Source::Entry(header) => StmtKind::Entry(Box::new(self.entry(header)?)),
             Source::Format(text) => match stmt.label {
                 Some(label) => StmtKind::Format { label: Label(label.value), text: text.clone() },

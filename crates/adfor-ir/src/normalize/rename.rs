@@ -18,6 +18,13 @@ impl Renaming<'_> {
         walk_routine_exprs(routine, &mut |expr| self.node(expr));
     }
 
+    pub fn block(&self, block: &mut [Stmt]) {
+        walk_stmts_mut(block, &mut |stmt| {
+            self.statement(stmt);
+            stmt.exprs_mut(&mut |expr| expr.walk_mut(&mut |node| self.node(node)));
+        });
+    }
+
     /// Renames the ids of one node, not those of its operands.
     pub fn node(&self, expr: &mut Expr) {
         match &mut expr.kind {
@@ -64,9 +71,13 @@ impl Renaming<'_> {
                 self.call(call);
                 result.iter_mut().for_each(|id| self.id(id));
             }
-            StmtKind::Do(do_loop) => {
-                self.id(&mut do_loop.control.variable);
-                do_loop.threads.iter_mut().flat_map(|threads| &mut threads.scopes).for_each(|(_, id)| self.id(id));
+            StmtKind::Do(do_loop) => self.id(&mut do_loop.control.variable),
+            StmtKind::OpenMp(construct) => {
+                for clause in &mut construct.clauses {
+                    if let Clause::Scope(_, id) = clause {
+                        self.id(id);
+                    }
+                }
             }
             StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => self.id(variable),
             StmtKind::Io(io) => self.loop_variables(&mut io.items),

@@ -133,6 +133,7 @@ impl Rewriter<'_> {
             StmtKind::If { arms, otherwise } => self.if_chain(arms, otherwise),
             StmtKind::Do(do_loop) => self.do_loop(*do_loop),
             StmtKind::While { condition, body } => self.while_loop(condition, body),
+            StmtKind::OpenMp(construct) => self.openmp(*construct),
             _ => {
                 let mut rewritten = self.capture(|this| this.simple_statement(stmt.clone()))?;
                 if !matches!(&rewritten[..], [only] if reads_alike(only, &stmt)) {
@@ -142,6 +143,29 @@ impl Rewriter<'_> {
                 Ok(())
             }
         }
+    }
+
+    /// A construct that covers one statement goes on covering that alone.
+    fn openmp(&mut self, Construct { directive, clauses, body }: Construct) -> Outcome {
+        let mut header = Stmt::openmp(directive.clone(), clauses, Block::new());
+        try_each(|f| header.exprs_mut(f), |value| if holds_call(value) { self.store_apart(value) } else { Ok(()) })?;
+        let mut body = self.block(body);
+        if matches!(directive, Directive::Loop | Directive::Atomic) {
+            if !matches!(body.last().map(|last| &last.kind), Some(StmtKind::Do(_) | StmtKind::Assign { .. })) {
+                let cause = "the statement of this directive has array operations";
+                return self.refuse("openmp", cause, "assign their results to variables first");
+            }
+            self.out.extend(body.drain(..body.len() - 1));
+        }
+        self.emit(header.with_blocks(|_| take(&mut body)));
+        Ok(())
+    }
+
+    /// As [`Self::store`], in a temporary that no other statement gets.
+    fn store_apart(&mut self, expr: &mut Expr) -> Outcome {
+        let temporary = self.temporaries.unshared(self.routine, &Form::scalar("clause", expr.ty));
+        let value = replace(expr, self.routine.read(temporary));
+        self.assign(temporary.into(), value)
     }
 
     fn simple_statement(&mut self, mut stmt: Stmt) -> Outcome {

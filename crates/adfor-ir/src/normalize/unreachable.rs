@@ -60,7 +60,7 @@ impl Graph {
                 StmtKind::If { .. } => {
                     from = stmt.blocks().into_iter().flat_map(|arm| self.block(arm, vec![node], false)).collect();
                 }
-                StmtKind::Do(_) | StmtKind::While { .. } => {
+                StmtKind::Do(_) | StmtKind::While { .. } | StmtKind::OpenMp(_) => {
                     let ends = self.block(stmt.blocks()[0], vec![node], false);
                     self.link(&ends, node);
                     if matches!(&stmt.kind, StmtKind::While { condition, .. } if *condition == Expr::logical(true)) {

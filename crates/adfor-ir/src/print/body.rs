@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::labels;
 use super::layout::Page;
 use super::stmt::is_simple;
 use super::writer::{Scope, Writer};
+use super::{labels, openmp};
 use crate::*;
 
 pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, block: &[Stmt]) {
@@ -55,6 +55,11 @@ impl Body<'_> {
             if let Some(status) = stmt.allocation_status(rest.peek().copied(), self.routine) {
                 self.line(|w| w.allocation(stmt, Some(status)));
                 rest.next();
+            } else if let StmtKind::OpenMp(construct) = &stmt.kind {
+                let ends_in_wait = matches!(construct.directive, Directive::Loop | Directive::Single);
+                let waits =
+                    rest.next_if(|next| ends_in_wait && next.directive() == Some(&Directive::Barrier)).is_some();
+                self.construct(construct, ends_in_wait && !waits);
             } else if self.is_visible(stmt) {
                 self.stmt(stmt);
             }
@@ -82,7 +87,7 @@ impl Body<'_> {
                 self.line(|w| w.stmt(stmt));
             }
             StmtKind::If { arms, otherwise } => self.conditional(arms, otherwise),
-            StmtKind::Do(do_loop) => self.do_loop(do_loop),
+            StmtKind::Do(do_loop) => self.do_loop(do_loop, do_loop.independent && !self.page.is_conditional),
             StmtKind::While { body, .. } => {
                 self.line(|w| w.stmt(stmt));
                 self.nested(body);
@@ -116,8 +121,9 @@ impl Body<'_> {
         self.line(|w| w.push("end if"));
     }
 
-    fn do_loop(&mut self, do_loop: &DoLoop) {
+    fn do_loop(&mut self, do_loop: &DoLoop, tells_vectoriser: bool) {
         let (terminal, body) = match do_loop.body.as_slice() {
+            body if self.page.is_conditional => (None, body),
             [body @ .., Stmt { kind: StmtKind::Label(label), .. }] if self.claim_terminal(*label) => {
                 (Some(self.scope.labels.printed(*label)), body)
             }
@@ -129,9 +135,7 @@ impl Body<'_> {
             }
             body => (self.unused_labels.next(), body),
         };
-        if let Some(threads) = &do_loop.threads {
-            self.parallel_do(threads);
-        } else if do_loop.independent {
+        if tells_vectoriser {
             self.page.line("CGCC$ ivdep", 0, &[]);
             self.page.line("CGCC$ vector", 0, &[]);
         }
@@ -141,16 +145,61 @@ impl Body<'_> {
         self.line(|w| w.push(if terminal.is_some() { "continue" } else { "end do" }));
     }
 
-    fn parallel_do(&mut self, threads: &Threads) {
-        let mut text = format!("$omp parallel do {}", threads.options).trim_end().to_string();
-        for (sharing, clause) in [(Sharing::FirstPrivate, "firstprivate("), (Sharing::LastPrivate, "lastprivate(")] {
-            let listed = threads.scopes.iter().filter(|(own, _)| *own == sharing);
-            let names: Vec<&str> = listed.map(|&(_, id)| self.scope.names.of(id).as_str()).collect();
-            if !names.is_empty() {
-                text += &format!(" {clause}{})", names.join(", "));
+    fn directive(&mut self, keyword: &str, clauses: &[Clause]) {
+        self.place_pending_label();
+        let mut writer = Writer::new(self.routine, Some(self.scope));
+        writer.directive(keyword, clauses);
+        self.page.directive(&writer.text.into_string());
+    }
+
+    fn construct(&mut self, Construct { directive, clauses, body }: &Construct, no_wait: bool) {
+        let Some(keyword) = openmp::keyword(directive) else {
+            self.place_pending_label();
+            let outer = self.page.is_conditional;
+            self.page.is_conditional |= *directive == Directive::Conditional;
+            self.block(body);
+            self.page.is_conditional = outer;
+            return;
+        };
+        let end = format!("end {keyword}{}", if no_wait { " nowait" } else { "" });
+        match (directive, &body[..]) {
+            (Directive::Parallel, [Stmt { kind: StmtKind::OpenMp(inner), .. }])
+                if inner.directive == Directive::Loop =>
+            {
+                // The loop's own variables are shared by the team, which one directive cannot say.
+                let is_loops =
+                    |clause: &&Clause| matches!(clause, Clause::Scope(_, id) if inner.scopes().any(|own| own.1 == *id));
+                let both =
+                    Vec::from_iter(clauses.iter().filter(|clause| !is_loops(clause)).chain(&inner.clauses).cloned());
+                if inner.body.len() == 1
+                    && clauses.iter().filter(is_loops).all(|own| matches!(own, Clause::Scope(Sharing::Shared, _)))
+                {
+                    return self.shared_loop("parallel do", &both, &inner.body, None);
+                }
             }
+            (Directive::Loop, _) => return self.shared_loop(&keyword, clauses, body, no_wait.then_some(&end)),
+            (Directive::Atomic | Directive::Barrier, _) => {
+                let (before, last) = body.split_at(body.len().saturating_sub(1));
+                self.block(before);
+                self.directive(&keyword, clauses);
+                return self.block(last);
+            }
+            _ => {}
         }
-        self.page.directive(&text);
+        self.directive(&keyword, clauses);
+        self.block(body);
+        self.directive(&end, &[]);
+    }
+
+    fn shared_loop(&mut self, keyword: &str, clauses: &[Clause], body: &[Stmt], end: Option<&String>) {
+        let position =
+            body.iter().position(|stmt| matches!(stmt.kind, StmtKind::Do(_))).expect("the verifier checks it");
+        let StmtKind::Do(do_loop) = &body[position].kind else { unreachable!("it has been found") };
+        self.block(&body[..position]);
+        self.directive(keyword, clauses);
+        self.do_loop(do_loop, false);
+        end.into_iter().for_each(|end| self.directive(end, &[]));
+        self.block(&body[position + 1..]);
     }
 
     fn claim_terminal(&mut self, label: Label) -> bool {
@@ -161,7 +210,7 @@ impl Body<'_> {
 
 fn takes_label(stmt: &Stmt) -> bool {
     match &stmt.kind {
-        StmtKind::Do(do_loop) => !do_loop.independent && do_loop.threads.is_none(),
+        StmtKind::Do(do_loop) => !do_loop.independent,
         StmtKind::If { .. } | StmtKind::While { .. } => true,
         _ => is_simple(stmt),
     }

@@ -212,6 +212,13 @@ impl<'a> Declarations<'a> {
         self.list("save", those(|symbol| symbol.saved), Writer::symbol);
         let saved_blocks = routine.commons.iter().filter(|common| common.saved && !common.name.is_empty());
         self.list("save", saved_blocks, |w, common| w.push(&format!("/{}/", common.name)));
+        let is_private = |common: &&Common| common.members.iter().any(|&id| routine[id].threadprivate);
+        let blocks = routine.commons.iter().filter(is_private).map(|common| format!("/{}/", common.name));
+        let variables =
+            those(|symbol| symbol.saved && symbol.threadprivate).map(|id| self.scope.names.of(id).to_string());
+        for item in blocks.chain(variables).collect::<Vec<_>>() {
+            self.page.directive(&format!("$omp threadprivate({item})"));
+        }
         for (name, members) in &routine.namelists {
             self.list(&format!("namelist /{name}/"), members.iter().copied(), Writer::symbol);
         }

@@ -126,6 +126,8 @@ pub(super) fn literal_pieces(content: &[u8]) -> Vec<&[u8]> {
 #[derive(Default)]
 pub(super) struct Page {
     bytes: Vec<u8>,
+    /// The statements are for a compiler with OpenMP alone. They have no labels.
+    pub is_conditional: bool,
 }
 
 impl Page {
@@ -146,7 +148,7 @@ impl Page {
 
     pub fn statement(&mut self, label: Option<Label>, depth: usize, text: &Text) {
         let label = label.map(|label| format!("{:>5} ", label.0));
-        let mut margin = label.as_deref().unwrap_or("      ");
+        let mut margin = label.as_deref().unwrap_or(if self.is_conditional { "c$    " } else { "      " });
         let block_indent = (INDENT * depth).min(DEEPEST_INDENT);
         let mut wanted_indent = block_indent;
         let mut breaks = text.breaks.as_slice();
@@ -160,7 +162,7 @@ impl Page {
             let end = if text.len() <= limit { Some(text.len()) } else { best };
 
             self.line(margin, indent, &text.bytes[start..end.unwrap_or(limit)]);
-            margin = "     &";
+            margin = if self.is_conditional { "c$   &" } else { "     &" };
             // With no break in reach, the text may be inside a Hollerith constant, where blanks count.
             (start, wanted_indent) = match end {
                 Some(end) => {

@@ -9,6 +9,7 @@ mod format;
 mod labels;
 mod layout;
 mod names;
+mod openmp;
 mod spelling;
 mod stmt;
 mod uses;

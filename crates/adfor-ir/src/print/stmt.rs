@@ -10,7 +10,7 @@ pub(super) fn is_simple(stmt: &Stmt) -> bool {
     use StmtKind::*;
     !matches!(
         stmt.kind,
-        Comment(_) | Directive(_) | Label(_) | If { .. } | Do(_) | While { .. } | Format { .. } | Entry(_)
+        Comment(_) | Directive(_) | OpenMp(_) | Label(_) | If { .. } | Do(_) | While { .. } | Format { .. } | Entry(_)
     )
 }
 
@@ -24,6 +24,10 @@ impl Writer<'_> {
     pub fn stmt(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Comment(text) | StmtKind::Directive(text) => self.push(&format!("!{text}")),
+            StmtKind::OpenMp(construct) => {
+                self.push("!");
+                self.directive(&super::openmp::keyword(&construct.directive).unwrap_or_default(), &construct.clauses);
+            }
             StmtKind::Label(label) => {
                 self.label(*label);
                 self.push(" continue");

@@ -2,10 +2,12 @@
 
 mod declaration;
 mod expr;
+mod openmp;
 mod stmt;
 
 pub use declaration::*;
 pub use expr::*;
+pub use openmp::*;
 pub use stmt::*;
 
 use crate::{Diagnostic, Name, Span};

@@ -2,7 +2,7 @@
 
 use super::{
     Apply, Arg, Attribute, CommonGroup, DataSet, Declaration, Entity, Expr, Header, Ident, ImplicitRule, Label,
-    ListItem, LoopControl, ProcedureAlias, ProcedureDeclaration, SaveItem, Unit,
+    ListItem, LoopControl, OpenMp, ProcedureAlias, ProcedureDeclaration, SaveItem, Unit,
 };
 use crate::{Name, Span};
 
@@ -21,6 +21,8 @@ pub enum StmtKind {
     Comment(Box<str>),
     /// One line of an OpenMP directive, or one conditional line, from its `$` on.
     Directive(Box<str>),
+    /// What the lines before it mean.
+    OpenMp(Box<OpenMp>),
 
     /// A statement with an error. It is `isolated` if it declares nothing and bounds no block.
     Faulty {
@@ -39,6 +41,8 @@ pub enum StmtKind {
     Attribute(Attribute, Vec<Entity>),
     Implicit(Vec<ImplicitRule>),
     ImplicitNone,
+    /// `use omp_lib`, or a conditional line that includes `omp_lib.h`.
+    UseOpenMp,
     Parameter(Vec<(Ident, Expr)>),
     Common(Vec<CommonGroup>),
     Equivalence(Vec<Vec<Expr>>),

@@ -6,10 +6,12 @@ mod expr;
 mod input;
 mod io;
 mod literal;
+mod openmp;
 mod scan;
 mod syntax_error;
 mod unsupported;
 
+pub(crate) use openmp::{conditional, directive};
 pub(crate) use scan::{Role, is_isolated, role};
 pub(crate) use unsupported::{DERIVED_TYPES, GENERICS, MODULES};
 
@@ -121,6 +123,7 @@ const KEYWORDS: &[(&str, StatementParser)] = &[
     ("endfile", |i| io::auxiliary(i, IoOperation::Endfile)),
     ("flush", |i| io::auxiliary(i, IoOperation::Flush)),
     ("format", io::format),
+    ("useomp_lib", openmp::library),
     ("implicit", declaration::implicit),
     ("parameter", declaration::parameter),
     ("common", declaration::common),

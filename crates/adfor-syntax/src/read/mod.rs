@@ -2,12 +2,14 @@
 
 mod layout;
 mod lines;
+mod openmp;
 mod statement;
 
 pub(crate) use statement::{HOLLERITH, Statement, TEXT, number};
 
 use layout::{Code, Layout, Start, layout};
 use lines::Line;
+use openmp::OpenMpLines;
 use statement::Stop;
 
 use crate::ast::{Label, Stmt, StmtKind};
@@ -29,6 +31,7 @@ pub(crate) fn read(
         options,
         units,
         statement: Statement::new(),
+        openmp: OpenMpLines::new(),
         continuable: false,
         comments: Vec::new(),
         open_files: vec![file],
@@ -41,6 +44,7 @@ pub(crate) fn read(
         reader.read_lines(lines::lines(file, text));
     }
     reader.end_statement();
+    reader.comments.extend(reader.openmp.close());
     reader.units.comments(&mut reader.comments);
     Ok(())
 }
@@ -50,6 +54,7 @@ struct Reader<'a> {
     options: &'a ReadOptions,
     units: &'a mut Units,
     statement: Statement,
+    openmp: OpenMpLines,
     /// There is an initial line for a continuation line to continue.
     continuable: bool,
     /// Comments since the last line of code: the next one shows whether they are inside a statement.
@@ -67,7 +72,12 @@ impl Reader<'_> {
                 continue;
             }
             match layout(line, self.options.line_length) {
-                Layout::OpenMp(text) if self.options.openmp => self.comments.push(remark(StmtKind::Directive, text)),
+                Layout::OpenMp(text) if self.options.openmp => {
+                    let padding =
+                        self.options.line_length.map_or(0, |length| length.saturating_sub(text.text.len() + 1));
+                    self.comments.extend(self.openmp.push(text, padding));
+                    self.comments.push(remark(StmtKind::Directive, text));
+                }
                 Layout::OpenMp(_) => self.comments.push(remark(StmtKind::Comment, line.skip(1))),
                 Layout::Comment(text) => self.comments.push(remark(StmtKind::Comment, text)),
                 Layout::Preprocessor(text) => self.preprocessor_line(text),
@@ -93,6 +103,10 @@ impl Reader<'_> {
     }
 
     fn code_line(&mut self, code: &Code) {
+        if matches!(code.start, Start::Continuation(_)) {
+            self.openmp.refuse();
+        }
+        self.comments.extend(self.openmp.close());
         match code.start {
             Start::Continuation(label) if self.continuable && label.text.trim_ascii().is_empty() => {}
             Start::Continuation(label) if self.continuable => self.statement.fail(Diagnostic::error(

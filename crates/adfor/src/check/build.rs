@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 
 use adfor_diff::Job;
 use adfor_diff::probe::units_for;
-use adfor_ir::{Diagnostic, Program, Span, print};
+use adfor_ir::{Diagnostic, Program, Routine, Span, print};
 use rayon::prelude::*;
 use tempfile::TempDir;
 
@@ -92,8 +92,13 @@ impl<'a> Builder<'a> {
         link: &[OsString],
     ) -> Result<Self, Diagnostic> {
         let is_gnu = compiler(None, ["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
-        let wanted =
-            [("-std=legacy", is_gnu), ("-fdollar-ok", is_gnu), ("-w", true), ("-fno-automatic", job.static_locals)];
+        let wanted = [
+            ("-std=legacy", is_gnu),
+            ("-fdollar-ok", is_gnu),
+            ("-w", true),
+            ("-fno-automatic", job.static_locals),
+            ("-fopenmp", program.routines.iter().any(Routine::uses_openmp)),
+        ];
         let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag.into());
         let is_source = |word: &&OsString| {
             let suffix = Path::new(word).extension().unwrap_or_default().to_ascii_lowercase();

@@ -17,12 +17,13 @@ pub struct Toolchain {
     folder: PathBuf,
     probe: OnceLock<Outcome<PathBuf>>,
     oracle: OnceLock<Outcome<PathBuf>>,
-    runtime: OnceLock<Outcome<PathBuf>>,
+    /// Without OpenMP, and with it.
+    runtime: [OnceLock<Outcome<PathBuf>>; 2],
 }
 
 impl Toolchain {
     pub fn new(folder: PathBuf) -> Toolchain {
-        Toolchain { folder, probe: OnceLock::new(), oracle: OnceLock::new(), runtime: OnceLock::new() }
+        Toolchain { folder, probe: OnceLock::new(), oracle: OnceLock::new(), runtime: Default::default() }
     }
 
     pub fn probe(&self) -> Outcome<PathBuf> {
@@ -34,14 +35,15 @@ impl Toolchain {
     }
 
     /// The run-time library's object; its modules lie beside it.
-    pub fn runtime(&self) -> Outcome<PathBuf> {
+    pub fn runtime(&self, flags: &[String]) -> Outcome<PathBuf> {
+        let threads = flags.iter().find(|flag| *flag == "-fopenmp");
         let build = || {
-            let folder = make_folder(self.folder.join("runtime"))?;
+            let folder = make_folder(self.folder.join(if threads.is_some() { "runtime-openmp" } else { "runtime" }))?;
             succeed(adfor(&folder).arg("runtime"), &folder)?;
-            succeed(gfortran(&folder).args(["-c", "-fcheck=bounds", "adfor_rt.f90"]), &folder)?;
+            succeed(gfortran(&folder).args(["-c", "-fcheck=bounds", "adfor_rt.f90"]).args(threads), &folder)?;
             Ok(folder.join("adfor_rt.o"))
         };
-        self.runtime.get_or_init(build).clone()
+        self.runtime[usize::from(threads.is_some())].get_or_init(build).clone()
     }
 
     fn main_program(&self, name: &str, text: &str, flags: &[&str]) -> Outcome<PathBuf> {
@@ -104,7 +106,15 @@ impl Executable {
         let request_file = folder.join("request");
         write(&request_file, request)?;
         let input = File::open(&request_file).map_err(|error| error.to_string())?;
-        let output = succeed(Command::new(&self.file).current_dir(folder).stdin(input), folder)?;
+        // A process that has started threads cannot fork.
+        let limit = if self.file.ends_with("oracle") { "1" } else { "64" };
+        let threads = [
+            ("OMP_THREAD_LIMIT", limit),
+            ("OMP_NUM_THREADS", "4"),
+            ("OMP_WAIT_POLICY", "passive"),
+            ("OMP_MAX_ACTIVE_LEVELS", "2"),
+        ];
+        let output = succeed(Command::new(&self.file).current_dir(folder).envs(threads).stdin(input), folder)?;
         let reply = read(&folder.join("reply"))?;
         let number = |word: &str| word.parse().map_err(|_| format!("`{word}` in the reply is not a number"));
         Ok((reply.split_whitespace().map(number).collect::<Outcome<_>>()?, output.stdout))

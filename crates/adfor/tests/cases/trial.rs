@@ -79,7 +79,7 @@ impl<'a> Trial<'a> {
         }
         objects.extend_from_slice(&original.hidden_objects);
         if variants.iter().any(|variant| variant.needs_runtime) {
-            objects.push(self.reference.toolchain.runtime()?);
+            objects.push(self.reference.toolchain.runtime(&self.case.flags)?);
         }
         let calls: Vec<Call> = variants.iter().flat_map(|variant| (0..ROUNDS).map(&variant.call)).collect();
         Executable::link(&self.folder, variants[0].name, &Vec::from_iter(&calls), &objects, &self.case.flags)
@@ -101,7 +101,7 @@ impl<'a> Trial<'a> {
             command.args(self.reference.checking_flags());
         }
         if variant.needs_runtime {
-            command.arg("-I").arg(self.reference.toolchain.runtime()?.with_file_name(""));
+            command.arg("-I").arg(self.reference.toolchain.runtime(&self.case.flags)?.with_file_name(""));
         }
         succeed(&mut command, &self.folder)?;
         Ok(self.folder.join(source).with_extension("o"))

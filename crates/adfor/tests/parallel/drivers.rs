@@ -58,7 +58,6 @@ fn sweeps_that_cannot_run_apart_are_refused() {
         ("      read *, s", threads, 1, "would need this input"),
         ("      w(1) = 2", threads, 1, "to give each thread a copy"),
         ("      call mpi_barrier(0, i)", "--driver jacobian --parallel mpi", 1, "calls `mpi_barrier`"),
-        ("c$omp barrier\n      s = 2", "", 1, "`$omp barrier`"),
         ("      s = 2", "--driver gradient --parallel mpi", 2, "needs a driver"),
     ] {
         let (found, message) = refusal(statements, options);

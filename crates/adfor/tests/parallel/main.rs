@@ -1,5 +1,6 @@
 //! Threads and ranks.
 
+mod directives;
 mod drivers;
 mod messages;
 #[path = "../sandbox/mod.rs"]

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use adfor_analysis::ports;
 use adfor_ir::{
-    BinaryOp, Block, DoLoop, Expr, ExprKind, Sharing, Stmt, StmtKind, SymbolId, Threads, walk_stmts, walk_stmts_mut,
+    BinaryOp, Block, Clause, Directive, Expr, ExprKind, Sharing, Stmt, StmtKind, SymbolId, walk_stmts, walk_stmts_mut,
 };
 
 use super::Scaffold;
@@ -37,7 +37,7 @@ impl Scaffold<'_> {
             })
         });
         let mut body = [start, std::mem::take(&mut sweeps.body)].concat();
-        let threads = Some(self.clauses(&body));
+        let clauses = self.clauses(&body);
         if let Some(flag) = &self.context.prepared.repeat_flag {
             let flag = flag.declare(&mut self.draft.routine);
             body.insert(0, Stmt::assign(flag, sweeps.is_later(self.draft.routine.read(sweeps.first), Expr::int(1))));
@@ -46,7 +46,8 @@ impl Scaffold<'_> {
         let control = sweeps.control(Expr::int(1), sweeps.size.clone());
         // A loop without an iteration would leave the copies undefined.
         let has_sweep = Expr::binary(BinaryOp::Gt, control.end.clone(), Expr::int(0));
-        let all = Stmt::from(StmtKind::Do(Box::new(DoLoop { control, body, independent: false, threads })));
+        let shared = Stmt::openmp(Directive::Loop, clauses, vec![Stmt::do_loop(control, body)]);
+        let all = crate::openmp::plain(Directive::Parallel, vec![shared]);
         schedule.round = vec![if sweeps.round.is_some() { Stmt::when(has_sweep, vec![all]) } else { all }];
         schedule
     }
@@ -63,7 +64,7 @@ impl Scaffold<'_> {
         sized
     }
 
-    fn clauses(&self, body: &[Stmt]) -> Threads {
+    fn clauses(&self, body: &[Stmt]) -> Vec<Clause> {
         let (mut named, mut assigned) = (BTreeSet::new(), BTreeSet::new());
         walk_stmts(body, &mut |stmt| {
             stmt.symbols(&mut |id| _ = named.insert(id));
@@ -71,15 +72,15 @@ impl Scaffold<'_> {
                 assigned.insert(target.symbol);
             }
         });
-        let mut scopes = Vec::new();
+        // A thread's sweeps come in order, which the tensor's list of directions relies on.
+        let mut clauses = vec![Clause::Schedule("monotonic: dynamic".into(), None)];
         for id in named.into_iter().filter(|id| self.writes.results.iter().all(|(result, _)| result != id)) {
             if self.writes.scratch.contains(&id) {
-                scopes.push((Sharing::FirstPrivate, id));
+                clauses.push(Clause::Scope(Sharing::FirstPrivate, id));
             } else if assigned.contains(&id) || self.objects.values().any(|&object| object == id) {
-                scopes.push((Sharing::LastPrivate, id));
+                clauses.push(Clause::Scope(Sharing::LastPrivate, id));
             }
         }
-        // A thread's sweeps come in order, which the tensor's list of directions relies on.
-        Threads { scopes, options: "schedule(monotonic: dynamic)".into() }
+        clauses
     }
 }

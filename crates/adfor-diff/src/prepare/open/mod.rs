@@ -7,7 +7,7 @@ mod unroll;
 use std::collections::HashSet;
 
 use adfor_analysis::{Activity, RoutineId};
-use adfor_ir::{Block, Label, Routine, Stmt, StmtKind, walk_stmts};
+use adfor_ir::{Block, Label, Routine, Stmt, StmtKind, jump_counts, walk_stmts};
 
 use super::Prepared;
 use crate::job::{Job, Scheme};
@@ -59,14 +59,6 @@ pub fn open_loops(prepared: &Prepared, activity: &Activity, job: &Job, names: &N
 }
 
 type Jumps = std::collections::HashMap<Label, usize>;
-
-fn jump_counts(block: &[Stmt]) -> Jumps {
-    let mut counts = Jumps::new();
-    walk_stmts(block, &mut |stmt| {
-        stmt.jump_targets().into_iter().for_each(|label| *counts.entry(label).or_default() += 1)
-    });
-    counts
-}
 
 struct Opener<'a> {
     prepared: &'a Prepared,

@@ -1,0 +1,149 @@
+//! Spells out the clauses about variables: each private variable becomes a new one, with statements that give it its
+//! first value and that pass on its last.
+
+use std::collections::HashMap;
+
+use adfor_ir::normalize::Renaming;
+use adfor_ir::{
+    BinaryOp, Block, Construct, Directive, Expr, Intrinsic, Place, Reduction, Role, Sharing, Stmt, StmtKind, Symbol,
+    SymbolId,
+};
+
+use super::plain;
+use crate::draft::Draft;
+use crate::pieces::{inquiry, is_plain, number};
+
+const REDUCTION_LOCK: &str = "adfor_reduction";
+
+#[derive(Default)]
+pub struct Scoped {
+    /// Each variable that has a private copy, with that copy.
+    pub copies: HashMap<SymbolId, SymbolId>,
+    /// What each thread does before the construct's statements, and after them.
+    pub first: Block,
+    pub last: Block,
+}
+
+/// Puts the private copies into `body`.
+pub fn privatise(draft: &mut Draft, scopes: &[(Sharing, SymbolId)], body: &mut Block) -> Scoped {
+    let mut scoped = Scoped::default();
+    for &(sharing, variable) in scopes.iter().filter(|(own, _)| !matches!(own, Sharing::Shared | Sharing::CopyIn)) {
+        let own = *scoped.copies.entry(variable).or_insert_with(|| local_like(draft, variable));
+        match sharing {
+            Sharing::FirstPrivate => scoped.first.extend(copy(draft, own, variable)),
+            Sharing::Reduction(reduction) => {
+                scoped.first.extend(draft.for_each_element(&own.into(), |draft, element| {
+                    vec![Stmt::assign(element, neutral(reduction, draft.routine[own].ty))]
+                }));
+                scoped.last.extend(combine(draft, reduction, variable, own));
+            }
+            _ => {}
+        }
+    }
+    Renaming(&|id| scoped.copies.get(&id).copied().unwrap_or(id)).block(body);
+    scoped
+}
+
+pub fn local_like(draft: &mut Draft, variable: SymbolId) -> SymbolId {
+    let symbol = draft.routine[variable].clone();
+    let role = if symbol.role == Role::Allocatable { Role::Allocatable } else { Role::Variable };
+    draft.routine.add(Symbol { role, saved: false, threadprivate: false, ..symbol })
+}
+
+pub fn copy(draft: &mut Draft, to: SymbolId, from: SymbolId) -> Block {
+    draft.for_each_element(&from.into(), |draft, element| {
+        vec![Stmt::assign(Place { symbol: to, ..element.clone() }, draft.routine.read(element))]
+    })
+}
+
+fn neutral(reduction: Reduction, ty: adfor_ir::Type) -> Expr {
+    let of_type = |value: i64| if ty.is_integer() { Expr::int(value).converted(ty) } else { number(value as f64, ty) };
+    let largest = || Expr { ty, ..inquiry("huge", vec![of_type(1)]) };
+    match reduction {
+        Reduction::Sum => of_type(0),
+        Reduction::Product => of_type(1),
+        Reduction::Max => -largest(),
+        Reduction::Min => largest(),
+        Reduction::All | Reduction::Any => Expr::logical(reduction == Reduction::All),
+    }
+}
+
+fn combine(draft: &mut Draft, reduction: Reduction, total: SymbolId, own: SymbolId) -> Block {
+    let updates = draft.for_each_element(&total.into(), |draft, element| {
+        let [all, part] = [total, own].map(|symbol| draft.routine.read(Place { symbol, ..element.clone() }));
+        let value = match reduction {
+            Reduction::Sum => return vec![plain(Directive::Atomic, vec![Stmt::assign(element, all + part)])],
+            Reduction::Product => all * part,
+            Reduction::Max => Expr::intrinsic(Intrinsic::Max, all.ty, vec![all, part]),
+            Reduction::Min => Expr::intrinsic(Intrinsic::Min, all.ty, vec![all, part]),
+            Reduction::All => Expr::binary(BinaryOp::And, all, part),
+            Reduction::Any => Expr::binary(BinaryOp::Or, all, part),
+        };
+        vec![Stmt::assign(element, value)]
+    });
+    if reduction == Reduction::Sum { updates } else { vec![plain(Directive::Critical(REDUCTION_LOCK.into()), updates)] }
+}
+
+/// The statements that stand for a shared loop or a SINGLE, which keeps no clause but its schedule.
+pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: adfor_ir::Span) -> Block {
+    let mut scopes: Vec<(Sharing, SymbolId)> = construct.scopes().collect();
+    if let Some(Stmt { kind: StmtKind::Do(do_loop), .. }) = construct.body.first()
+        && construct.directive == Directive::Loop
+        && let counter = do_loop.control.variable
+        && (draft.routine[counter].role != Role::Variable
+            || draft.routine[counter].saved
+            || crate::outline::is_in_common(&draft.routine, counter))
+    {
+        scopes.push((Sharing::Private, counter));
+    }
+    let Scoped { copies, mut first, last } = privatise(draft, &scopes, &mut construct.body);
+    let lasts: Vec<SymbolId> = scopes.iter().filter(|own| own.0 == Sharing::LastPrivate).map(|own| own.1).collect();
+    if let Some(Stmt { kind: StmtKind::Do(do_loop), .. }) = construct.body.first_mut().filter(|_| !lasts.is_empty()) {
+        let control = &mut do_loop.control;
+        let ty = draft.routine[control.variable].ty;
+        for bound in [&mut control.end].into_iter().chain(&mut control.step) {
+            if draft.routine.integer_value(bound).is_none() {
+                let kept = draft.unshared("limit", ty);
+                first.push(Stmt::assign(kept, std::mem::replace(bound, draft.routine.read(kept))));
+            }
+        }
+        let (counter, step) = (draft.routine.read(control.variable), control.step.clone().unwrap_or(Expr::int(1)));
+        let is_last = Expr::binary(BinaryOp::Eq, (control.end.clone() - counter.clone()) / step.clone(), Expr::int(0));
+        let hand_over = lasts.iter().flat_map(|&variable| match copies[&variable] {
+            own if own == control.variable => vec![Stmt::assign(variable, counter.clone() + step.clone())],
+            own => copy(draft, variable, own),
+        });
+        do_loop.body.push(Stmt::when(is_last, hand_over.collect()));
+        // No thread may hand over a last value before all have their first.
+        first.extend(lasts.iter().any(|&id| scopes.contains(&(Sharing::FirstPrivate, id))).then(Stmt::barrier));
+    }
+    construct.clauses.retain(|clause| matches!(clause, adfor_ir::Clause::Schedule(..)));
+    let mut out = [first, vec![StmtKind::OpenMp(Box::new(construct)).into()], last].concat();
+    adfor_ir::walk_stmts_mut(&mut out, &mut |stmt| {
+        if stmt.span == adfor_ir::Span::NONE && !matches!(stmt.kind, StmtKind::Comment(_)) {
+            stmt.span = span;
+        }
+    });
+    out
+}
+
+/// An atomic update, with what it adds worked out beforehand.
+pub fn with_plain_amount(draft: &mut Draft, mut atomic: Construct, span: adfor_ir::Span) -> Block {
+    let mut out = Block::new();
+    if let [Stmt { kind: StmtKind::Assign { target, value }, .. }] = &mut atomic.body[..]
+        && draft.routine[target.symbol].ty.is_floating()
+        && let Some(amount) = adfor_ir::amount_added(target, value)
+    {
+        let (op, mut amount) = match amount.kind {
+            adfor_ir::ExprKind::Unary(adfor_ir::UnaryOp::Neg, inner) => (BinaryOp::Sub, *inner),
+            _ => (BinaryOp::Add, amount),
+        };
+        if !is_plain(&amount) || amount.as_place().is_none_or(|place| place.symbol == target.symbol) {
+            let kept = draft.unshared("amount", draft.routine[target.symbol].ty);
+            out.push(Stmt::assign(kept, std::mem::replace(&mut amount, draft.routine.read(kept))).at(span));
+        }
+        *value = Expr::binary(op, draft.routine.read(target.clone()), amount);
+    }
+    out.push(Stmt::from(StmtKind::OpenMp(Box::new(atomic))).at(span));
+    out
+}

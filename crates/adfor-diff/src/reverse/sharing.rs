@@ -1,0 +1,140 @@
+//! Which adjoints several threads may add to at once, and which locks must be taken back in their order.
+
+use std::collections::{HashMap, HashSet};
+
+use adfor_analysis::{Activity, ClassSet, ContextId, Version, iterations_are_disjoint, ports, smooth_reads};
+use adfor_ir::{Directive, Name, Stmt, StmtKind, amount_added, walk_stmts};
+
+use super::calls::arguments;
+use crate::openmp::lock;
+
+/// How the classes of a routine are exposed to other threads, at some place in it.
+#[derive(Clone, Default)]
+pub struct Exposure {
+    /// What the thread's team shares.
+    shared: ClassSet,
+    /// Of that, what the team may write.
+    pub changing: ClassSet,
+    /// What another thread may read between the same barriers, so that both add to its adjoint.
+    pub colliding: ClassSet,
+    /// What a thread of another team may read.
+    beyond: ClassSet,
+}
+
+impl Exposure {
+    fn sets(&mut self) -> [&mut ClassSet; 4] {
+        [&mut self.shared, &mut self.changing, &mut self.colliding, &mut self.beyond]
+    }
+
+    /// Within a construct. The way back has barriers around one in which less collides.
+    pub fn within(&self, version: Version, construct: &Stmt, overlapping: &HashSet<ContextId>) -> Exposure {
+        let (mut colliding, body) = (self.beyond.clone(), construct.blocks()[0]);
+        match (construct.directive(), body.iter().find(|stmt| matches!(stmt.kind, StmtKind::Do(_)))) {
+            (Some(Directive::Single), _) => {}
+            (Some(Directive::Loop | Directive::OwnIterations), Some(do_loop)) if !overlapping.contains(&version.id) => {
+                let (analysis, id) = (version.analysis(), version.frame.routine);
+                let effects = analysis.deep_effects(id, body);
+                let read =
+                    version.frame.merge(&effects.reads).intersection(&effects.floating).intersection(&self.shared);
+                let meets = |&class: &_| {
+                    !iterations_are_disjoint(analysis, version.frame, do_loop, &ClassSet::from_iter([class]))
+                };
+                colliding.union_with(&read.iter().filter(meets).collect());
+            }
+            _ => return self.clone(),
+        }
+        Exposure { colliding, ..self.clone() }
+    }
+
+    fn in_callee(&self, caller: Version, stmt: &Stmt, callee: Version) -> Exposure {
+        let (storage, args) = (&caller.analysis().storage, arguments(caller, stmt));
+        let bound =
+            || args.iter().zip(ports(callee.routine)).filter_map(|(arg, port)| Some((arg.as_place()?.symbol, port?)));
+        let mut inner = self.clone();
+        for set in inner.sets() {
+            let passed =
+                bound().filter(|&(actual, _)| set.contains(caller.class(actual))).map(|(_, port)| callee.class(port));
+            *set = passed.chain(set.intersection(storage.globals()).iter()).collect();
+        }
+        if caller.analysis().teams.regions.contains(&callee.frame.routine) {
+            let blocks =
+                storage.globals().iter().filter(|&class| storage.segment(class).is_some_and(|own| !own.threadprivate));
+            inner.shared = bound().map(|(_, port)| callee.class(port)).chain(blocks).collect();
+            inner
+                .changing
+                .union_with(&super::stability::writes(callee, &callee.routine.body).intersection(&inner.shared));
+            inner.beyond = std::mem::replace(&mut inner.colliding, inner.shared.clone());
+        }
+        inner
+    }
+}
+
+#[derive(Default)]
+pub struct Sharing {
+    /// At the start of each version that runs in a parallel region.
+    pub exposures: HashMap<ContextId, Exposure>,
+    /// The locks under which a thread does more to shared derivatives than add to them.
+    pub ordered: HashSet<Name>,
+}
+
+impl Sharing {
+    pub fn new(activity: &Activity, overlapping: &HashSet<ContextId>) -> Sharing {
+        let mut sharing = Sharing::default();
+        let mut pending = if activity.analysis.teams.regions.is_empty() { Vec::new() } else { activity.versions() };
+        while let Some(version) = pending.pop() {
+            let exposure = sharing.exposures.get(&version.id).cloned();
+            sharing.visit(version, &version.routine.body, exposure.as_ref(), overlapping, &mut pending);
+        }
+        sharing
+    }
+
+    fn visit<'a>(
+        &mut self,
+        version: Version<'a>,
+        stmts: &[Stmt],
+        exposure: Option<&Exposure>,
+        overlapping: &HashSet<ContextId>,
+        pending: &mut Vec<Version<'a>>,
+    ) {
+        for stmt in stmts {
+            if let Some(callee) = version.callee(stmt)
+                && (exposure.is_some() || version.analysis().teams.regions.contains(&callee.frame.routine))
+            {
+                let mut inner = exposure.cloned().unwrap_or_default().in_callee(version, stmt, callee);
+                let mut is_new = !self.exposures.contains_key(&callee.id);
+                for (known, found) in self.exposures.entry(callee.id).or_default().sets().into_iter().zip(inner.sets())
+                {
+                    is_new |= known.union_with(found);
+                }
+                pending.extend(is_new.then_some(callee));
+            }
+            if let (Some(name), Some(exposure)) = (lock(stmt), exposure)
+                && !only_adds(version, stmt, exposure)
+            {
+                self.ordered.insert(name);
+            }
+            let inner =
+                exposure.filter(|_| stmt.directive().is_some()).map(|outer| outer.within(version, stmt, overlapping));
+            for block in stmt.blocks() {
+                self.visit(version, block, inner.as_ref().or(exposure), overlapping, pending);
+            }
+        }
+    }
+}
+
+/// Whether the way back through a construct only reads the adjoints of what the team writes.
+fn only_adds(version: Version, construct: &Stmt, exposure: &Exposure) -> bool {
+    let mut adds = true;
+    walk_stmts(construct.blocks()[0], &mut |stmt| match &stmt.kind {
+        _ if !stmt.blocks().is_empty() || !version.is_active(stmt) => {}
+        StmtKind::Assign { target, value } => {
+            let is_changing = |id| exposure.changing.contains(version.class(id));
+            match if is_changing(target.symbol) { amount_added(target, value) } else { Some(value.clone()) } {
+                Some(amount) => smooth_reads(&amount, &mut |place| adds &= !is_changing(place.symbol)),
+                None => adds = false,
+            }
+        }
+        _ => adds = false,
+    });
+    adds
+}

@@ -1,0 +1,270 @@
+//! OpenMP lines as constructs. A unit with a line that cannot be read so keeps all of them as text.
+
+use std::collections::HashSet;
+
+use super::blocks::{Construct as Opened, Open};
+use super::scope::{Class, DeclaredType};
+use super::*;
+
+/// A construct whose end has not been seen.
+pub(super) struct Header {
+    pub directive: Directive,
+    clauses: Vec<Clause>,
+    waits: bool,
+    /// It is the PARALLEL of a PARALLEL DO.
+    ends_with_loop: bool,
+}
+
+fn misplaced<T>(span: Span, cause: &str) -> Lowered<T> {
+    fault("openmp", span, cause, "write it with the supported directives")
+}
+
+/// The statements with the meanings of the OpenMP lines in place of their text, if there are any.
+pub(super) fn as_constructs(statements: &[ast::Stmt]) -> Option<Vec<ast::Stmt>> {
+    use ast::StmtKind as Source;
+    statements.iter().find(|stmt| matches!(stmt.kind, Source::OpenMp(_)))?;
+    let end = Source::OpenMp(Box::new(ast::OpenMp::End(Directive::Conditional, false)));
+    let mut out: Vec<ast::Stmt> = Vec::new();
+    for stmt in statements.iter().filter(|stmt| !matches!(stmt.kind, Source::Directive(_))) {
+        let conditional = match &stmt.kind {
+            Source::OpenMp(line) => {
+                if let ast::OpenMp::Conditional(inner) = &**line {
+                    Some(inner)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        let line = |kind| ast::Stmt { label: None, span: stmt.span, kind };
+        match conditional.map(|inner| (inner, &inner.kind)) {
+            // These do no harm without OpenMP.
+            Some((inner, Source::Declaration(_) | Source::Attribute(..) | Source::UseOpenMp)) => {
+                out.push(inner.clone())
+            }
+            Some((
+                inner,
+                Source::Assign(_)
+                | Source::Call(_)
+                | Source::Io(_)
+                | Source::Stop(_)
+                | Source::Continue
+                | Source::If(..)
+                | Source::IfThen(_)
+                | Source::ElseIf(_)
+                | Source::Else
+                | Source::EndIf,
+            )) => {
+                let last = out.iter().rposition(|stmt| !matches!(stmt.kind, Source::Comment(_)));
+                match last.filter(|&last| out[last].kind == end) {
+                    Some(last) => drop(out.remove(last)),
+                    None => {
+                        out.push(line(Source::OpenMp(Box::new(ast::OpenMp::Begin(Directive::Conditional, vec![])))))
+                    }
+                }
+                out.extend([inner.clone(), line(end.clone())]);
+            }
+            _ => out.push(stmt.clone()),
+        }
+    }
+    Some(out)
+}
+
+/// The statements with the text of the OpenMP lines alone.
+pub(super) fn as_text(statements: &[ast::Stmt]) -> Vec<ast::Stmt> {
+    statements.iter().filter(|stmt| !matches!(stmt.kind, ast::StmtKind::OpenMp(_))).cloned().collect()
+}
+
+pub(super) fn first_unread(statements: &[ast::Stmt]) -> Option<&Diagnostic> {
+    statements.iter().find_map(|stmt| match &stmt.kind {
+        ast::StmtKind::OpenMp(line) => {
+            if let ast::OpenMp::Unread(fault) = &**line {
+                Some(fault)
+            } else {
+                None
+            }
+        }
+        _ => None,
+    })
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn openmp_line(&mut self, line: &ast::OpenMp) -> Lowered<()> {
+        match line {
+            ast::OpenMp::Begin(Directive::Barrier, _) => self.block.push(Stmt::barrier().at(self.span)),
+            ast::OpenMp::Begin(directive, clauses) => self.begin(directive.clone(), clauses.iter(), false)?,
+            ast::OpenMp::ParallelLoop(clauses) => {
+                use ast::Clause::*;
+                let is_last = |item: &ast::SaveItem| {
+                    let mut lists = clauses.iter().filter_map(|clause| match clause {
+                        Scope(Sharing::LastPrivate, items) => Some(items),
+                        _ => None,
+                    });
+                    lists.any(|items| items.iter().any(|other| name_of(other) == name_of(item)))
+                };
+                let (mut outer, mut inner) = (Vec::new(), vec![NoWait]);
+                for clause in clauses {
+                    match clause {
+                        Scope(sharing, items) => {
+                            let (last, others): (Vec<_>, Vec<_>) = items.iter().cloned().partition(is_last);
+                            outer.extend([Scope(*sharing, others), Scope(Sharing::Shared, last.clone())]);
+                            inner.push(Scope(*sharing, last));
+                        }
+                        Schedule(..) | Collapse(_) => inner.push(clause.clone()),
+                        _ => outer.push(clause.clone()),
+                    }
+                }
+                self.begin(Directive::Parallel, outer.iter(), true)?;
+                self.begin(Directive::Loop, inner.iter(), false)?;
+            }
+            ast::OpenMp::End(Directive::Loop, no_wait) => {
+                let mut earlier = self.block.iter().enumerate().rev().filter(|(_, stmt)| !is_remark(stmt));
+                match (earlier.next(), earlier.next()) {
+                    (Some((position, last)), Some((_, looped)))
+                        if [looped.directive(), last.directive()]
+                            == [Some(&Directive::Loop), Some(&Directive::Barrier)] =>
+                    {
+                        self.block.drain(position..position + usize::from(*no_wait));
+                    }
+                    (Some((_, last)), _) if last.directive() == Some(&Directive::Loop) => {}
+                    _ => return misplaced(self.span, "this END DO does not follow a shared loop"),
+                }
+            }
+            ast::OpenMp::EndParallelLoop | ast::OpenMp::End(Directive::Atomic, _) => {}
+            ast::OpenMp::End(directive, no_wait) => match self.open.last_mut().map(|open| &mut open.construct) {
+                Some(Opened::OpenMp(header)) if header.directive == *directive => {
+                    header.waits &= !no_wait;
+                    self.close();
+                }
+                _ if *directive == Directive::Conditional => {
+                    return misplaced(self.span, "a block of conditional lines holds other lines too");
+                }
+                _ => return misplaced(self.span, "this directive ends no construct of its block"),
+            },
+            ast::OpenMp::ThreadPrivate(items) => {
+                self.variables_of(items)?.into_iter().for_each(|id| self.routine[id].threadprivate = true)
+            }
+            ast::OpenMp::Conditional(_) => {
+                return misplaced(self.span, "this statement is not supported on a conditional line");
+            }
+            ast::OpenMp::Unread(fault) => return Err(Box::new(fault.clone())),
+        }
+        Ok(())
+    }
+
+    fn begin<'c>(
+        &mut self,
+        directive: Directive,
+        source: impl Iterator<Item = &'c ast::Clause>,
+        ends_with_loop: bool,
+    ) -> Lowered<()> {
+        let (mut clauses, mut waits) = (Vec::new(), matches!(directive, Directive::Loop | Directive::Single));
+        for clause in source {
+            let integer = |this: &mut Self, value| this.scalar(value, &[Category::Integer]);
+            match clause {
+                ast::Clause::Scope(sharing, items) => {
+                    clauses.extend(self.variables_of(items)?.into_iter().map(|id| Clause::Scope(*sharing, id)))
+                }
+                ast::Clause::Default(None | Some(Sharing::Shared)) => {}
+                ast::Clause::Default(Some(sharing)) => clauses.push(Clause::Default(*sharing)),
+                ast::Clause::If(condition) => clauses.push(Clause::If(self.scalar(condition, &[Category::Logical])?)),
+                ast::Clause::NumThreads(count) => clauses.push(Clause::NumThreads(integer(self, count)?)),
+                ast::Clause::Schedule(kind, chunk) => clauses
+                    .push(Clause::Schedule(kind.clone(), chunk.as_ref().map(|size| integer(self, size)).transpose()?)),
+                ast::Clause::Collapse(depth) => clauses.push(Clause::Collapse(integer(self, depth)?)),
+                ast::Clause::ProcBind(policy) => clauses.push(Clause::ProcBind(policy.name.clone())),
+                ast::Clause::NoWait => waits = false,
+            }
+        }
+        let construct = Opened::OpenMp(Header { directive, clauses, waits, ends_with_loop });
+        self.open.push(Open { span: self.span, outer: std::mem::take(&mut self.block), construct });
+        Ok(())
+    }
+
+    fn variables_of(&mut self, items: &[ast::SaveItem]) -> Lowered<Vec<SymbolId>> {
+        let mut variables = Vec::new();
+        for item in items {
+            match item {
+                ast::SaveItem::Variable(name) if matches!(self.scope.class(&name.name), Class::Procedure) => {}
+                ast::SaveItem::Variable(name) => variables.push(self.variable(name)?),
+                ast::SaveItem::Common(block) => match self.routine.commons.iter().find(|own| own.name == block.name) {
+                    Some(common) => variables.extend(&common.members),
+                    None => return misplaced(block.span, "this routine declares no such COMMON block"),
+                },
+            }
+        }
+        Ok(variables)
+    }
+
+    /// Ends the constructs that cover one statement, if that has just ended.
+    pub(super) fn close_covering(&mut self) {
+        let Some(Opened::OpenMp(header)) = self.open.last().map(|open| &open.construct) else { return };
+        let is_done = match (&header.directive, self.block.last()) {
+            (Directive::Loop, Some(Stmt { kind: StmtKind::Do(_), .. })) => true,
+            (Directive::Atomic, Some(Stmt { kind: StmtKind::Assign { .. }, .. })) => true,
+            (_, last) => header.ends_with_loop && last.is_some(),
+        };
+        if is_done {
+            self.close();
+        }
+    }
+
+    pub(super) fn end_construct(&mut self, header: Header, mut body: Block, span: Span) {
+        if matches!(header.directive, Directive::Loop | Directive::Atomic) {
+            let before = body.len().saturating_sub(1);
+            if !body[..before].iter().all(is_remark) {
+                self.errors
+                    .extend(misplaced::<()>(span, "the statement of this directive must come next").err().map(|e| *e));
+            }
+            self.block.extend(body.drain(..before));
+        }
+        self.block.push(Stmt::openmp(header.directive, header.clauses, body).at(span));
+        self.block.extend(header.waits.then(|| Stmt::barrier().at(span)));
+    }
+
+    /// Gives the functions of `omp_lib` their types. The output declares them itself.
+    pub(super) fn use_openmp_library(&mut self, span: Span) {
+        self.scope.uses_openmp_library = true;
+        for (name, ty) in OPENMP_PROCEDURES {
+            let facts = self.scope.facts(&ast::Ident { name: name.into(), span });
+            (facts.class, facts.ty) = (Class::Procedure, ty.map(|ty| DeclaredType::Known(ty, None)));
+        }
+    }
+
+    pub(super) fn check_openmp(&mut self) {
+        let mut faults = Vec::new();
+        let is_unknown = |name: &Name| {
+            (name.starts_with("omp_") || name == "openmp_version")
+                && OPENMP_PROCEDURES.iter().all(|(own, _)| name != own)
+        };
+        if self.scope.uses_openmp_library {
+            let unknown = self.scope.names.iter().filter(|(name, _)| is_unknown(name));
+            faults.extend(
+                unknown.map(|(name, facts)| (facts.span, format!("`{name}` of OpenMP's library is not supported"))),
+            );
+        }
+        let jumps = jump_counts(&self.routine.body);
+        walk_stmts(&self.routine.body, &mut |stmt| {
+            let StmtKind::OpenMp(construct) = &stmt.kind else { return };
+            let (own, mut labels, mut returns) = (jump_counts(&construct.body), HashSet::new(), false);
+            walk_stmts(&construct.body, &mut |inner| match inner.kind {
+                StmtKind::Label(label) => drop(labels.insert(label)),
+                _ => returns |= matches!(inner.kind, StmtKind::Return(_)),
+            });
+            let is_entered = labels.iter().any(|label| own.get(label) != jumps.get(label));
+            if returns || is_entered || own.keys().any(|label| !labels.contains(label)) {
+                faults.push((stmt.span, "a jump leads into or out of these OpenMP lines".into()));
+            }
+        });
+        self.errors.extend(faults.into_iter().filter_map(|(span, cause)| Some(*misplaced::<()>(span, &cause).err()?)));
+    }
+}
+
+fn name_of(item: &ast::SaveItem) -> &Name {
+    let (ast::SaveItem::Variable(ident) | ast::SaveItem::Common(ident)) = item;
+    &ident.name
+}
+
+fn is_remark(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Label(_))
+}

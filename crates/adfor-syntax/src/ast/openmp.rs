@@ -1,0 +1,91 @@
+//! OpenMP directives and conditional lines.
+
+use super::{Expr, Ident, SaveItem, Stmt};
+use crate::{Diagnostic, Name};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum OpenMp {
+    Begin(Directive, Vec<Clause>),
+    /// With whether it says NOWAIT.
+    End(Directive, bool),
+    /// A PARALLEL DO, with the clauses of both.
+    ParallelLoop(Vec<Clause>),
+    EndParallelLoop,
+    ThreadPrivate(Vec<SaveItem>),
+    /// A statement that only a compiler with OpenMP sees.
+    Conditional(Stmt),
+    Unread(Diagnostic),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Directive {
+    Parallel,
+    /// The team shares the iterations of the first DO loop within.
+    Loop,
+    /// Not in any source: such a loop, with bounds that are already the thread's own.
+    OwnIterations,
+    Single,
+    Master,
+    /// With the name of its lock, which may be empty.
+    Critical(Name),
+    /// Covers the last statement within.
+    Atomic,
+    Barrier,
+    /// Holds conditional lines.
+    Conditional,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Clause {
+    Scope(Sharing, Vec<SaveItem>),
+    /// `None` is DEFAULT(NONE).
+    Default(Option<Sharing>),
+    If(Expr),
+    NumThreads(Expr),
+    Schedule(Name, Option<Expr>),
+    Collapse(Expr),
+    ProcBind(Ident),
+    NoWait,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sharing {
+    Shared,
+    Private,
+    FirstPrivate,
+    LastPrivate,
+    CopyIn,
+    Reduction(Reduction),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Reduction {
+    Sum,
+    Product,
+    Max,
+    Min,
+    All,
+    Any,
+}
+
+impl Sharing {
+    /// How each clause starts, as far as its list.
+    pub const SPELLINGS: [(&str, Sharing); 12] = [
+        ("shared(", Sharing::Shared),
+        ("private(", Sharing::Private),
+        ("firstprivate(", Sharing::FirstPrivate),
+        ("lastprivate(", Sharing::LastPrivate),
+        ("copyin(", Sharing::CopyIn),
+        ("reduction(+:", Sharing::Reduction(Reduction::Sum)),
+        ("reduction(-:", Sharing::Reduction(Reduction::Sum)),
+        ("reduction(*:", Sharing::Reduction(Reduction::Product)),
+        ("reduction(max:", Sharing::Reduction(Reduction::Max)),
+        ("reduction(min:", Sharing::Reduction(Reduction::Min)),
+        ("reduction(.and.:", Sharing::Reduction(Reduction::All)),
+        ("reduction(.or.:", Sharing::Reduction(Reduction::Any)),
+    ];
+
+    pub fn spelling(self) -> &'static str {
+        Sharing::SPELLINGS.iter().find(|(_, own)| *own == self).expect("each has a spelling").0
+    }
+}

@@ -1,0 +1,106 @@
+//! OpenMP directives, and conditional lines.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::combinator::{opt, value};
+use nom::multi::many0;
+use nom::sequence::{delimited, preceded, terminated};
+
+use super::expr::expr;
+use super::input::{Context, Expected, Input, Parsed, end, ident, list, optional, parenthesised, token};
+use super::scan::{self, Role};
+use crate::Diagnostic;
+use crate::ast::{Clause, Directive, OpenMp, SaveItem, Sharing, Stmt, StmtKind};
+use crate::read::Statement;
+
+/// `text` is the directive as it is written.
+pub(crate) fn directive(statement: &Statement, text: &str) -> OpenMp {
+    let context = Context::new(statement);
+    match terminated(any_directive, end).parse(Input { text: &statement.text, context: &context }) {
+        Ok((_, directive)) if statement.fault.is_none() => directive,
+        _ => unread(statement, text),
+    }
+}
+
+pub(crate) fn conditional(statement: &Statement, text: &str) -> OpenMp {
+    let includes_library = statement.text == b"include'" && text.contains("omp_lib.h");
+    let kind = match scan::role(&statement.text, false) {
+        _ if includes_library => Some(StmtKind::UseOpenMp),
+        role @ (Role::Assignment | Role::Other) => super::statement(statement, &role).ok().flatten(),
+        _ => None,
+    };
+    match kind.filter(|_| statement.label.is_none()) {
+        Some(kind) => OpenMp::Conditional(Stmt { label: None, span: statement.whole_span(), kind }),
+        None => unread(statement, text),
+    }
+}
+
+fn unread(statement: &Statement, text: &str) -> OpenMp {
+    let cause = format!("this OpenMP line is not supported: `{text}`");
+    OpenMp::Unread(Diagnostic::error("openmp", statement.whole_span(), cause, "write it with the supported directives"))
+}
+
+/// What follows `use omp_lib`. No name may be changed.
+pub(super) fn library(i: Input) -> Parsed<StmtKind> {
+    value(StmtKind::UseOpenMp, opt(preceded(token(",only:"), list(ident)))).parse(i)
+}
+
+fn any_directive(i: Input) -> Parsed<OpenMp> {
+    let clauses = || many0(preceded(optional(","), clause));
+    alt((
+        value(OpenMp::EndParallelLoop, token("endparalleldo")),
+        preceded(token("end"), (name, optional("nowait"))).map(|(name, no_wait)| OpenMp::End(name, no_wait)),
+        preceded(token("paralleldo"), clauses()).map(OpenMp::ParallelLoop),
+        preceded(token("threadprivate"), parenthesised(list(item))).map(OpenMp::ThreadPrivate),
+        (name, clauses()).map(|(name, clauses)| OpenMp::Begin(name, clauses)),
+    ))
+    .parse(i)
+}
+
+fn name(i: Input) -> Parsed<Directive> {
+    let lock = opt(parenthesised(ident)).map(|lock| lock.map(|lock| lock.name).unwrap_or_default());
+    alt((
+        value(Directive::Parallel, token("parallel")),
+        value(Directive::Loop, token("do")),
+        value(Directive::Single, token("single")),
+        value(Directive::Master, token("master")),
+        preceded(token("critical"), lock).map(Directive::Critical),
+        value(Directive::Atomic, (token("atomic"), optional("update"))),
+        value(Directive::Barrier, token("barrier")),
+    ))
+    .parse(i)
+}
+
+fn item(i: Input) -> Parsed<SaveItem> {
+    alt((delimited(token("/"), ident, token("/")).map(SaveItem::Common), ident.map(SaveItem::Variable))).parse(i)
+}
+
+fn clause(i: Input) -> Parsed<Clause> {
+    if let Some((rest, sharing)) = Sharing::SPELLINGS.iter().find_map(|&(text, own)| Some((i.strip(text)?, own))) {
+        return terminated(list(item), token(")")).map(|items| Clause::Scope(sharing, items)).parse(rest);
+    }
+    let default = alt((
+        value(None, token("none")),
+        value(Some(Sharing::Shared), token("shared")),
+        value(Some(Sharing::Private), token("private")),
+        value(Some(Sharing::FirstPrivate), token("firstprivate")),
+    ));
+    alt((
+        preceded(token("default"), parenthesised(default)).map(Clause::Default),
+        preceded(token("if"), parenthesised(preceded(optional("parallel:"), expr))).map(Clause::If),
+        preceded(token("num_threads"), parenthesised(expr)).map(Clause::NumThreads),
+        preceded(token("schedule"), parenthesised(schedule)),
+        preceded(token("collapse"), parenthesised(expr)).map(Clause::Collapse),
+        preceded(token("proc_bind"), parenthesised(ident)).map(Clause::ProcBind),
+        value(Clause::NoWait, token("nowait")),
+    ))
+    .parse(i)
+}
+
+fn schedule(i: Input) -> Parsed<Clause> {
+    let (rest, (_, kind)) = (optional("monotonic:"), ident).parse(i)?;
+    if !["static", "dynamic", "guided", "auto", "runtime"].contains(&kind.name.as_str()) {
+        return i.expected(Expected::Phrase("a schedule"));
+    }
+    opt(preceded(token(","), expr)).map(|chunk| Clause::Schedule(scan::name(i.until(rest)), chunk)).parse(rest)
+}

@@ -1,0 +1,92 @@
+//! Programs that use OpenMP. `fortran-tests/openmp` has each directive in each mode.
+
+use crate::sandbox::Sandbox;
+
+const FOUR_THREADS: &str = "OMP_NUM_THREADS=4 OMP_WAIT_POLICY=passive";
+
+#[test]
+fn all_iterations_may_read_one_element() {
+    let sandbox = Sandbox::with(&[
+        ("top.f", include_str!("programs/one_element.f")),
+        ("main.f90", include_str!("programs/one_element_main.f90")),
+    ]);
+    let report = sandbox.run("adfor runtime && adfor gen --mode reverse --separator _ --indep x,c --dep f top.f");
+    assert!(format!("{}{}", report.stdout, report.stderr).contains(" -fopenmp "));
+    sandbox.output("gfortran -O2 -fopenmp adfor_rt.f90 a_top.f main.f90 -o threads");
+    assert_eq!(sandbox.output(&format!("{FOUR_THREADS} ./threads")), "right on 4\n");
+
+    sandbox.output("gfortran -c adfor_rt.f90 && gfortran adfor_rt.o a_top.f main.f90 -o serial");
+    assert_eq!(sandbox.output("./serial"), "right on 1\n");
+    let mixed = sandbox.run("gfortran -fopenmp adfor_rt.o a_top.f main.f90 -o mixed && ./mixed");
+    assert!(mixed.status == Some(1) && mixed.stderr.contains("compile it with OpenMP"), "{}", mixed.stderr);
+}
+
+fn source(statements: &str) -> String {
+    let lines =
+        statements.split("; ").map(|line| format!("{}{line}\n", if line.starts_with("c$") { "" } else { "      " }));
+    format!(
+        "      subroutine top(n, x, f)\n      real x(n, n), f(n, n), w(9)\n{}      end\n      subroutine add(n, u, v)\n      \
+         real u(n), v(n)\n      do 1 i = 1, n\n    1 v(i) = v(i) + u(i)*u(1)\n      end\n",
+        String::from_iter(lines)
+    )
+}
+
+#[test]
+fn updates_are_atomic_only_where_reads_can_meet() {
+    for (statements, atomics) in [
+        ("f(1, j) = x(1, j)**2", 0),
+        ("do i = 2, n; f(i, j) = x(i, j)*x(i-1, j); end do", 0),
+        ("f(1, j) = x(1, 2*j)*x(1, 2*j-1)", 0),
+        ("call add(n, x(1, j), f(1, j))", 0),
+        ("f(1, j) = x(1, j)*x(1, j-1)", 2),
+        ("f(1, j) = sin(x(1, j/2))", 1),
+        ("call add(n, x(1, 1), f(1, j))", 2),
+    ] {
+        let text = source(&format!("c$omp parallel do; do j = 2, n; {statements}; end do"));
+        let output =
+            Sandbox::with(&[("a.f", &text)]).output("adfor gen -q --mode reverse --top top --indep x --dep f a.f -o -");
+        assert_eq!(output.matches("c$omp atomic").count(), atomics, "{output}");
+        assert_eq!(output.matches("c$omp parallel").count(), 2, "{output}");
+    }
+}
+
+#[test]
+fn what_threads_cannot_differentiate_is_refused() {
+    let in_loop = |statements: &str| format!("c$omp parallel do; do j = 1, n; {statements}; end do");
+    let square = "f(1, j) = x(1, j)**2";
+    for (statements, options, text) in [
+        (format!("c$omp parallel do ordered; do j = 1, n; {square}; end do"), "", "`$omp parallel do ordered`"),
+        (format!("c$omp simd; do j = 1, n; {square}; end do"), "", "`$omp simd`"),
+        (in_loop(&format!("c$omp task; {square}; c$omp end task")), "", "`$omp task`"),
+        (in_loop(&format!("{square}; c$omp flush")), "", "`$omp flush`"),
+        (in_loop(&format!("c$omp atomic write; {square}")), "", "`$omp atomic write`"),
+        (in_loop(&format!("call omp_set_lock(k); {square}")), "", "`omp_set_lock` is not supported"),
+        (in_loop("t = x(1, j)**2; f(1, j) = t*t"), "", "`t` is shared, and all threads write it"),
+        (in_loop(&format!("{square}; if (j .eq. 2) return")), "", "a jump leads into or out of"),
+        (in_loop("read *, f(1, j); f(2, j) = x(1, j)"), "", "while other threads use it"),
+        (format!("c$omp do; do j = 1, n; {square}; end do"), "", "the top has not started one"),
+        (format!("c$omp parallel; {square}"), "", "no OpenMP directive that ends it"),
+        (format!("c$    if (n .gt. 1) then; {square}; c$    end if"), "", "conditional lines holds other lines"),
+        ("f(1, 1) = x(1, 1); c$   &  *2".into(), "", "is not supported: `$ & *2`"),
+        (in_loop("call add(n, x, f(1, j))"), "--mode reverse --checkpoint add", "cannot run it again alone"),
+        (in_loop("call add(n, x, f(1, j))"), "--mode reverse --supplied add", "the adjoint of `x` in `add`"),
+        (in_loop(&format!("k = omp_get_thread_num(); {square}")), "--driver sparse-jacobian", "on one thread"),
+    ] {
+        let sandbox = Sandbox::with(&[("a.f", &source(&statements))]);
+        let outcome = sandbox.run(&format!("adfor gen --top top --indep x --dep f a.f {options}"));
+        assert!(outcome.status == Some(1) && outcome.stderr.contains(text), "{statements}\n{}", outcome.stderr);
+        sandbox.output("adfor print a.f -o printed.f");
+    }
+}
+
+#[test]
+fn check_runs_the_threads() {
+    let text = source("c$omp parallel do; do j = 1, n; k = omp_get_thread_num(); call add(n, x, f(1, j)); end do")
+        .replace("w(9)\n", "w(9)\n      integer omp_get_thread_num\n")
+        .replace("parallel do", "parallel do private(k)");
+    let sandbox = Sandbox::with(&[("a.f", &text)]);
+    let check = format!("{FOUR_THREADS} adfor check --top top --indep x --dep f --at n=3 --mode reverse a.f");
+    sandbox.output(&check);
+    let wrong = sandbox.run(&format!("{check} --passive add"));
+    assert!(wrong.status == Some(1) && wrong.stderr.contains("wrong-derivative"), "{}", wrong.stderr);
+}
