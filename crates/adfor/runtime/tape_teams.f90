@@ -258,24 +258,6 @@ subroutine adfor_team_leave(handle)
   end if
 end subroutine adfor_team_leave
 
-! The FIRST and LAST of the thread's iterations of a loop, as under the static schedule.
-subroutine adfor_team_range(from, to, step, first, last)
-  use adfor_tape_teams, only: int64, locate
-  implicit none
-  integer, intent(in) :: from, to, step
-  integer, intent(out) :: first, last
-  integer(int64) :: trips, least, extra, before, own
-  integer :: thread, threads
-  call locate(thread, threads)
-  trips = max(0_int64, (int(to, int64) - from + step)/step)
-  least = trips/threads
-  extra = trips - least*threads
-  before = thread*least + min(int(thread, int64), extra)
-  own = least + merge(1, 0, thread < extra)
-  first = int(from + before*step)
-  last = int(from + (before + own - 1)*step)
-end subroutine adfor_team_range
-
 ! Records the time, just after a lock is taken and just before it is freed.
 subroutine adfor_team_note()
   use adfor_tape_teams

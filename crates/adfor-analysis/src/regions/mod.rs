@@ -84,12 +84,19 @@ impl Regions {
 /// Whether no iteration of a DO loop touches a part of the classes that another iteration writes.
 /// The loop must be one of the routine's own, and run to its end.
 pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &Stmt, classes: &ClassSet) -> bool {
-    iterations_are_apart(analysis, frame, do_loop, classes, false)
+    iterations_are_apart(analysis, frame, do_loop, classes, None)
 }
 
-/// As [`iterations_are_independent`], and no two iterations read the same part either.
-pub fn iterations_are_disjoint(analysis: &Analysis, frame: &Frame, do_loop: &Stmt, classes: &ClassSet) -> bool {
-    iterations_are_apart(analysis, frame, do_loop, classes, true)
+/// Whether no two iterations that are `gap` or more apart touch the same part of the classes at all. A leading
+/// subscript is taken to stay within its bounds where the code does not tell.
+pub fn iterations_are_disjoint(
+    analysis: &Analysis,
+    frame: &Frame,
+    do_loop: &Stmt,
+    classes: &ClassSet,
+    gap: i64,
+) -> bool {
+    iterations_are_apart(analysis, frame, do_loop, classes, Some(gap))
 }
 
 fn iterations_are_apart(
@@ -97,8 +104,9 @@ fn iterations_are_apart(
     frame: &Frame,
     do_loop: &Stmt,
     classes: &ClassSet,
-    reads_meet: bool,
+    gap: Option<i64>,
 ) -> bool {
+    let reads_meet = gap.is_some();
     let (stmts, id) = (std::slice::from_ref(do_loop), frame.routine);
     let mut returns = false;
     adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
@@ -111,6 +119,7 @@ fn iterations_are_apart(
         watched.union_with(&classes.intersection(analysis.storage.globals()));
     }
     let mut walker = Walker::new(analysis, watched, true);
+    walker.trusts_columns = reads_meet;
     let (mut scope, mut state) = (walker.scope(id, 0), State::default());
     walker.find_shapes(&mut scope, &mut state);
     // An array that is used has elements in each of its columns.
@@ -130,7 +139,7 @@ fn iterations_are_apart(
             _ => None,
         })
     };
-    let gap = (&later(&counter.clone().into()) - &counter.clone().into()).plus(-1);
+    let gap = (&later(&counter.clone().into()) - &counter.clone().into()).plus(-gap.unwrap_or(1));
     let are_apart = |first: &walk::Access, second: &walk::Access| {
         let (mut facts, other) = (first.facts.clone(), second.bytes.map(&later));
         facts.assume(&gap);

@@ -68,6 +68,30 @@ impl Walker<'_> {
         (symbol.length.is_none() && start.is_small()).then(|| Interval { end: start.plus(symbol.ty.bytes()), start })
     }
 
+    /// The bytes of all the columns in which an element is trusted to lie. Where the code bounds a subscript in
+    /// terms of the extent, there is no trust: it may mean to run on into the next column.
+    pub fn column(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
+        const NEAR: i64 = 1 << 20;
+        let shape = scope.shapes.get(&place.symbol).filter(|_| self.trusts_columns)?;
+        let (mut length, mut skipped) = (Poly::from(scope.routine[place.symbol].ty.bytes()), Poly::from(0));
+        let mut widest = None;
+        for (subscript, (lower, extent)) in place.subscripts.iter().zip(&shape[..shape.len() - 1]) {
+            let (Subscript::Index(index), Some(extent)) = (subscript, extent) else { return None };
+            let below = &self.value(scope, index, state) - lower;
+            let sides = [(extent - &below).plus(-1), below.clone()];
+            let open = Vec::from_iter(sides.iter().filter(|side| !state.facts.proves(side)));
+            if open.iter().any(|side| state.facts.proves(&(*side + &(extent * &NEAR.into())))) {
+                break;
+            }
+            skipped = &skipped + &(&length * &below);
+            length = Some(&length * extent).filter(Poly::is_small)?;
+            widest = (!open.is_empty()).then(|| (skipped.clone(), length.clone())).or(widest);
+        }
+        let (skipped, length) = widest?;
+        let start = &self.element(scope, place, state)?.start - &skipped;
+        Some(Interval { end: &start + &length, start })
+    }
+
     /// The bytes of a scalar or an element.
     pub fn element(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
         self.first_element(scope, place, state).filter(|_| scope.routine.place_rank(place) == 0)

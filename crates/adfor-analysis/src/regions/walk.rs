@@ -34,6 +34,8 @@ pub struct Walker<'p> {
     pub watched: ClassSet,
     /// Note every access, and not only the reads of what may not have been written.
     pub notes_all: bool,
+    /// Take a leading subscript of unknown range to stay within its column.
+    pub trusts_columns: bool,
     pub accesses: Vec<Access>,
     /// The classes with an access that should be noted and cannot be described.
     pub lost: ClassSet,
@@ -66,7 +68,18 @@ fn jump(jumps: &mut Jumps, target: Option<Label>, state: Option<State>) {
 impl<'p> Walker<'p> {
     pub fn new(analysis: &'p Analysis<'p>, watched: ClassSet, notes_all: bool) -> Self {
         let (accesses, lost) = Default::default();
-        Walker { analysis, watched, notes_all, accesses, lost, unknowns: 0, calls: 0, statements: 0, depth: 0 }
+        Walker {
+            analysis,
+            watched,
+            notes_all,
+            trusts_columns: false,
+            accesses,
+            lost,
+            unknowns: 0,
+            calls: 0,
+            statements: 0,
+            depth: 0,
+        }
     }
 
     pub fn scope(&self, id: RoutineId, call: u32) -> Scope<'p> {
@@ -246,7 +259,7 @@ impl<'p> Walker<'p> {
                 return self.summary(scope, &self.analysis.expr_effects(scope.id, expr), true, state);
             }
             ExprKind::Ref(place) if self.watches(self.slot_of(scope, place.symbol)) => {
-                let bytes = self.extent(scope, place, state);
+                let bytes = self.column(scope, place, state).or_else(|| self.extent(scope, place, state));
                 self.note(self.slot_of(scope, place.symbol), bytes, false, state);
             }
             _ => {}
@@ -259,7 +272,8 @@ impl<'p> Walker<'p> {
         let value = value.filter(|_| symbol.ty.is_integer() && !symbol.is_array());
         let value = value.map(|value| self.value(scope, value, state));
         let bytes = if value.is_some() || self.watches(slot) { self.element(scope, target, state) } else { None };
-        self.note(slot, bytes.clone(), true, state);
+        let touched = self.column(scope, target, state).or(bytes.clone());
+        self.note(slot, touched, true, state);
         if let Some(bytes) = bytes.clone().filter(|_| self.watches(slot) && !self.lost.contains(slot.class)) {
             state.written.entry(slot.class).or_default().insert(bytes.into(), &state.facts);
         }

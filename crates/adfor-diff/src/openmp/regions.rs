@@ -140,7 +140,7 @@ impl<'a> Outliner<'a> {
     fn keep(&self, id: SymbolId, effects: &adfor_analysis::Effects) -> bool {
         id.index() < self.analysis.routine(self.id).symbols.len() && {
             let class = self.analysis.storage.class(self.id, id);
-            !effects.writes.contains(class) && !(effects.unseen && self.analysis.storage.segment(class).is_some())
+            !(effects.writes.contains(class) || (effects.unseen && self.analysis.storage.segment(class).is_some()))
         }
     }
 

@@ -65,7 +65,10 @@ impl Reverser<'_> {
             Directive::Barrier => {
                 Fragment { backward: vec![stmt.clone()], ..Fragment::passive(std::slice::from_ref(stmt)) }
             }
-            Directive::OwnIterations => self.sequence(&construct.body),
+            Directive::OwnIterations => match self.exposure.as_ref().map(|inner| inner.gap) {
+                Some(gap @ 2..) => self.in_rounds(construct, gap, written),
+                _ => self.sequence(&construct.body),
+            },
             Directive::Loop => self.shared_loop(stmt, construct, written),
             Directive::Critical(_) | Directive::Atomic => self.locked(stmt, construct, written),
             Directive::Single | Directive::Master | Directive::Conditional => self.perhaps(stmt, construct, written),
@@ -155,6 +158,29 @@ impl Reverser<'_> {
         let backward =
             vec![library("recall", [routine.read(team), routine.read(size)]), on_own_tape(backward, clauses_back)];
         Fragment { forward, backward, needs, entries: 0, reserves: true }
+    }
+
+    /// A stencil. Each thread takes its iterations in parts, so that on the way back, with a barrier after each
+    /// round, those that run at once are `gap` or more apart.
+    fn in_rounds(&mut self, construct: &Construct, gap: i64, written: &ClassSet) -> Fragment {
+        let range = &construct.body[0];
+        let mut args = Vec::new();
+        range.exprs(&mut |arg| args.push(arg.clone()));
+        let (bounds, own) = args.split_at(3);
+        let mut memo = Memo::default();
+        let [rounds, round] = [(); 2].map(|()| self.draft.temporary("k", Type::INTEGER));
+        let [count, number] = [rounds, round].map(|id| self.draft.routine.read(id));
+        memo.before.push(library("rounds", [bounds, &[Expr::int(gap), count.clone()]].concat()));
+        memo.recorded.push(rounds);
+
+        let body = self.nested(&construct.body, written, None);
+        let mut body = self.seal(body);
+        let call = body.forward.iter_mut().find(|stmt| stmt.kind == range.kind).expect("a passive call stays");
+        *call = library("round", [bounds, &[Expr::int(gap), number], own].concat());
+        body.backward.push(Stmt::barrier());
+        body.forward = vec![Stmt::count(round, Expr::int(1), count.clone(), body.forward)];
+        body.backward = vec![Stmt::count(round, Expr::int(1), count, body.backward)];
+        self.with_memo(body, memo)
     }
 
     /// The thread counts the iterations that it is given, and records each counter that it needs.

@@ -7,6 +7,10 @@ use adfor_ir::{Directive, Name, Stmt, StmtKind, amount_added, walk_stmts};
 
 use super::calls::arguments;
 use crate::openmp::lock;
+use crate::pieces::holds_call;
+
+/// The distances at which a stencil's iterations are tried for being apart.
+const GAPS: [i64; 4] = [1, 3, 5, 9];
 
 /// How the classes of a routine are exposed to other threads, at some place in it.
 #[derive(Clone, Default)]
@@ -19,6 +23,8 @@ pub struct Exposure {
     pub colliding: ClassSet,
     /// What a thread of another team may read.
     beyond: ClassSet,
+    /// In a thread's part of a loop: iterations that are nearer than this may read the same.
+    pub gap: i64,
 }
 
 impl Exposure {
@@ -28,7 +34,7 @@ impl Exposure {
 
     /// Within a construct. The way back has barriers around one in which less collides.
     pub fn within(&self, version: Version, construct: &Stmt, overlapping: &HashSet<ContextId>) -> Exposure {
-        let (mut colliding, body) = (self.beyond.clone(), construct.blocks()[0]);
+        let (mut colliding, mut gap, body) = (self.beyond.clone(), 1, construct.blocks()[0]);
         match (construct.directive(), body.iter().find(|stmt| matches!(stmt.kind, StmtKind::Do(_)))) {
             (Some(Directive::Single), _) => {}
             (Some(Directive::Loop | Directive::OwnIterations), Some(do_loop)) if !overlapping.contains(&version.id) => {
@@ -36,14 +42,22 @@ impl Exposure {
                 let effects = analysis.deep_effects(id, body);
                 let read =
                     version.frame.merge(&effects.reads).intersection(&effects.floating).intersection(&self.shared);
-                let meets = |&class: &_| {
-                    !iterations_are_disjoint(analysis, version.frame, do_loop, &ClassSet::from_iter([class]))
-                };
-                colliding.union_with(&read.iter().filter(meets).collect());
+                let can_go_in_rounds =
+                    construct.directive() == Some(&Directive::OwnIterations) && has_steady_bounds(version, body);
+                let gaps = if can_go_in_rounds { &GAPS[..] } else { &GAPS[..1] };
+                for class in read.iter().filter(|&class| !self.beyond.contains(class)) {
+                    let is_enough = |&&gap: &&i64| {
+                        iterations_are_disjoint(analysis, version.frame, do_loop, &ClassSet::from_iter([class]), gap)
+                    };
+                    match gaps.iter().find(is_enough) {
+                        Some(&enough) => gap = gap.max(enough),
+                        None => colliding.insert(class),
+                    }
+                }
             }
-            _ => return self.clone(),
+            _ => return Exposure { gap: 1, ..self.clone() },
         }
-        Exposure { colliding, ..self.clone() }
+        Exposure { colliding, gap, ..self.clone() }
     }
 
     fn in_callee(&self, caller: Version, stmt: &Stmt, callee: Version) -> Exposure {
@@ -120,6 +134,14 @@ impl Sharing {
             }
         }
     }
+}
+
+/// Whether the call that gives a thread its iterations would give the same after them.
+fn has_steady_bounds(version: Version, body: &[Stmt]) -> bool {
+    let [range @ Stmt { kind: StmtKind::Call { .. }, .. }, do_loop] = body else { return false };
+    let (written, mut bounds) = (version.writes(std::slice::from_ref(do_loop)), Vec::new());
+    range.exprs(&mut |bound| bounds.push(!holds_call(bound) && !version.reads_any(bound, &written)));
+    !bounds.contains(&false)
 }
 
 /// Whether the way back through a construct only reads the adjoints of what the team writes.

@@ -176,6 +176,11 @@ impl<'a> Lowerer<'a> {
                 ast::Clause::NoWait => waits = false,
             }
         }
+        clauses.sort_by_key(|clause| match clause {
+            Clause::Scope(sharing, id) => Some((*sharing, self.routine[*id].name.clone())),
+            _ => None,
+        });
+        clauses.dedup();
         let construct = Opened::OpenMp(Header { directive, clauses, waits, ends_with_loop });
         self.open.push(Open { span: self.span, outer: std::mem::take(&mut self.block), construct });
         Ok(())

@@ -42,7 +42,6 @@ impl Writer<'_> {
         }
         let mut scopes: Vec<(Sharing, SymbolId)> = clauses.iter().filter_map(scope).collect();
         scopes.sort_by_key(|(sharing, _)| *sharing);
-        scopes.dedup();
         for group in scopes.chunk_by(|a, b| a.0 == b.0) {
             self.push(&format!(" {}", group[0].0.spelling()));
             self.list(group, |w, &(_, id)| w.symbol(id));

@@ -44,7 +44,8 @@ pub(crate) fn read(
         reader.read_lines(lines::lines(file, text));
     }
     reader.end_statement();
-    reader.comments.extend(reader.openmp.close());
+    let last = reader.openmp.close();
+    reader.note_meaning(last);
     reader.units.comments(&mut reader.comments);
     Ok(())
 }
@@ -75,7 +76,8 @@ impl Reader<'_> {
                 Layout::OpenMp(text) if self.options.openmp => {
                     let padding =
                         self.options.line_length.map_or(0, |length| length.saturating_sub(text.text.len() + 1));
-                    self.comments.extend(self.openmp.push(text, padding));
+                    let ended = self.openmp.push(text, padding);
+                    self.note_meaning(ended);
                     self.comments.push(remark(StmtKind::Directive, text));
                 }
                 Layout::OpenMp(_) => self.comments.push(remark(StmtKind::Comment, line.skip(1))),
@@ -85,6 +87,13 @@ impl Reader<'_> {
                 Layout::Include(name, text) => self.include_line(name, text.span()),
             }
         }
+    }
+
+    /// Puts what OpenMP lines mean straight after them, before any comments that have followed.
+    fn note_meaning(&mut self, meaning: Option<Stmt>) {
+        let Some(meaning) = meaning else { return };
+        let last = self.comments.iter().rposition(|stmt| matches!(stmt.kind, StmtKind::Directive(_)));
+        self.comments.insert(last.map_or(0, |last| last + 1), meaning);
     }
 
     /// Reads only as well as it takes to name the units.
@@ -106,7 +115,8 @@ impl Reader<'_> {
         if matches!(code.start, Start::Continuation(_)) {
             self.openmp.refuse();
         }
-        self.comments.extend(self.openmp.close());
+        let ended = self.openmp.close();
+        self.note_meaning(ended);
         match code.start {
             Start::Continuation(label) if self.continuable && label.text.trim_ascii().is_empty() => {}
             Start::Continuation(label) if self.continuable => self.statement.fail(Diagnostic::error(

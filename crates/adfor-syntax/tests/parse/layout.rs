@@ -70,7 +70,9 @@ fn openmp_lines() {
     let files = Files::new("C$OMP BARRIER\n!$    n = 2\nC$Id\nCGCC$ ivdep\n      end");
     let rest = "Comment($Id); Comment(GCC$ ivdep)";
     let options = ReadOptions { openmp: true, ..ReadOptions::default() };
-    check_with(&files, options, &format!("Directive($OMP BARRIER); Directive($    n = 2); {rest}"));
+    let read =
+        "Directive($OMP BARRIER); OpenMp(Begin(Barrier)); Directive($    n = 2); OpenMp(Conditional(Assign(n 2)))";
+    check_with(&files, options, &format!("{read}; {rest}"));
     check_with(&files, ReadOptions::default(), &format!("Comment($OMP BARRIER); Comment($    n = 2); {rest}"));
 }
 

@@ -21,6 +21,13 @@ fn all_iterations_may_read_one_element() {
     assert!(mixed.status == Some(1) && mixed.stderr.contains("compile it with OpenMP"), "{}", mixed.stderr);
 }
 
+#[test]
+fn the_rounds_of_a_stencil_never_meet() {
+    let sandbox = Sandbox::with(&[("main.f90", include_str!("programs/rounds.f90"))]);
+    sandbox.output("adfor runtime && gfortran -fopenmp -fcheck=bounds adfor_rt.f90 main.f90");
+    assert_eq!(sandbox.output(&format!("{FOUR_THREADS} ./a.out")), "apart\n");
+}
+
 fn source(statements: &str) -> String {
     let lines =
         statements.split("; ").map(|line| format!("{}{line}\n", if line.starts_with("c$") { "" } else { "      " }));
@@ -33,19 +40,24 @@ fn source(statements: &str) -> String {
 
 #[test]
 fn updates_are_atomic_only_where_reads_can_meet() {
-    for (statements, atomics) in [
-        ("f(1, j) = x(1, j)**2", 0),
-        ("do i = 2, n; f(i, j) = x(i, j)*x(i-1, j); end do", 0),
-        ("f(1, j) = x(1, 2*j)*x(1, 2*j-1)", 0),
-        ("call add(n, x(1, j), f(1, j))", 0),
-        ("f(1, j) = x(1, j)*x(1, j-1)", 2),
-        ("f(1, j) = sin(x(1, j/2))", 1),
-        ("call add(n, x(1, 1), f(1, j))", 2),
+    for (statements, atomics, rounds) in [
+        ("f(1, j) = x(1, j)**2", 0, false),
+        ("do i = 2, n; f(i, j) = x(i, j)*x(i-1, j); end do", 0, false),
+        ("f(1, j) = x(1, 2*j)*x(1, 2*j-1)", 0, false),
+        ("call add(n, x(1, j), f(1, j))", 0, false),
+        ("do i = 2, k; f(i, j) = x(i, j)*x(i+1, j); end do", 0, false),
+        ("f(1, j) = x(1, j)*x(1, j-1)", 0, true),
+        ("f(1, j) = x(1, j)*x(1, j+k)", 2, false),
+        ("do i = 1, k; f(i, j) = x(i, j)*x(i-9*n, j); end do", 2, false),
+        ("do i = 1, n; f(i, j) = x(i, 20*j)*x(i+20*n, 20*j); end do", 0, true),
+        ("f(1, j) = sin(x(1, j/2))", 1, false),
+        ("call add(n, x(1, 1), f(1, j))", 2, false),
     ] {
         let text = source(&format!("c$omp parallel do; do j = 2, n; {statements}; end do"));
         let output =
             Sandbox::with(&[("a.f", &text)]).output("adfor gen -q --mode reverse --top top --indep x --dep f a.f -o -");
         assert_eq!(output.matches("c$omp atomic").count(), atomics, "{output}");
+        assert_eq!(output.contains("adfor_team_rounds"), rounds, "{output}");
         assert_eq!(output.matches("c$omp parallel").count(), 2, "{output}");
     }
 }
