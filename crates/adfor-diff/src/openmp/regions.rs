@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use adfor_analysis::{Analysis, RoutineId};
+use adfor_analysis::{Analysis, Effects, RoutineId};
 use adfor_ir::normalize::remove_unused_declarations;
 use adfor_ir::{
-    Block, Clause, Construct, Declared, Diagnostic, Dim, Directive, Expr, OPENMP_PROCEDURES, Role, Routine, Sharing,
-    Span, Stmt, StmtKind, SymbolId, implied_do_variables, walk_stmts, walk_stmts_mut,
+    Block, Category, Clause, Construct, Declared, Diagnostic, Dim, Directive, Expr, Length, OPENMP_PROCEDURES,
+    Reduction, Role, Routine, Sharing, Span, Stmt, StmtKind, SymbolId, Type, implied_do_variables, walk_stmts,
 };
 
-use super::scopes::{Scoped, copy, local_like, privatise, with_plain_amount, without_scopes};
+use super::scopes::{Scoped, copy, local_like, placed_at, privatise, with_plain_amount, without_scopes};
 use crate::draft::Draft;
+use crate::extent::has_extent;
 use crate::names::Names;
 use crate::outline::{Outline, formats, is_in_common, named_variables};
 use crate::pieces::inquiry;
@@ -112,12 +113,8 @@ impl<'a> Outliner<'a> {
             let routine = &self.draft.routine;
             let symbol = &routine[id];
             let suits = match sharing {
-                Sharing::Reduction(adfor_ir::Reduction::All | adfor_ir::Reduction::Any) => {
-                    symbol.ty.category == adfor_ir::Category::Logical
-                }
-                Sharing::Reduction(adfor_ir::Reduction::Max | adfor_ir::Reduction::Min) if symbol.ty.is_complex() => {
-                    false
-                }
+                Sharing::Reduction(Reduction::All | Reduction::Any) => symbol.ty.category == Category::Logical,
+                Sharing::Reduction(Reduction::Max | Reduction::Min) if symbol.ty.is_complex() => false,
                 Sharing::Reduction(_) => symbol.ty.is_floating() || symbol.ty.is_integer(),
                 _ => true,
             };
@@ -126,9 +123,7 @@ impl<'a> Outliner<'a> {
                     let remedy = "make it PRIVATE, and allocate it within the region";
                     self.refuse(id, span, "is allocatable, and each thread needs a copy", remedy);
                 }
-            } else if !crate::extent::has_extent(routine, id, self.sized)
-                || symbol.length == Some(adfor_ir::Length::Assumed)
-            {
+            } else if !has_extent(routine, id, self.sized) || symbol.length == Some(Length::Assumed) {
                 self.refuse(id, span, "has no declared size, and each thread needs a copy", "declare its size");
             } else if !suits || !symbol.is_storage() {
                 self.refuse(id, span, "does not suit its clause", "correct the clause");
@@ -136,8 +131,8 @@ impl<'a> Outliner<'a> {
         }
     }
 
-    /// Whether the statements leave a variable of the source as it is.
-    fn keep(&self, id: SymbolId, effects: &adfor_analysis::Effects) -> bool {
+    /// Whether code with these effects leaves a variable of the source as it is.
+    fn is_kept(&self, id: SymbolId, effects: &Effects) -> bool {
         id.index() < self.analysis.routine(self.id).symbols.len() && {
             let class = self.analysis.storage.class(self.id, id);
             !(effects.writes.contains(class) || (effects.unseen && self.analysis.storage.segment(class).is_some()))
@@ -168,14 +163,14 @@ impl<'a> Outliner<'a> {
             if !symbol.is_storage() || symbol.threadprivate || is_listed(&|own| own != Sharing::Shared) {
                 continue;
             }
-            let is_temporary = symbol.generated && !self.keep(id, &effects) && !is_in_common(routine, id);
+            let is_temporary = symbol.generated && !self.is_kept(id, &effects) && !is_in_common(routine, id);
             let unlisted = match default {
                 _ if is_listed(&|_| true) || handed_over.contains(&id) => None,
                 _ if counters.contains(&id) || is_temporary => Some(Sharing::Private),
                 default => default.filter(|_| !symbol.generated),
             };
             // With a copy for each thread, the adjoints are summed once, as in a reduction.
-            let is_only_read = symbol.ty.is_floating() && !symbol.is_array() && self.keep(id, &effects);
+            let is_only_read = symbol.ty.is_floating() && !symbol.is_array() && self.is_kept(id, &effects);
             scopes.extend(unlisted.or(is_only_read.then_some(Sharing::FirstPrivate)).map(|sharing| (sharing, id)));
         }
         scopes
@@ -200,12 +195,7 @@ impl<'a> Outliner<'a> {
         walk_stmts(&[&first[..], &last].concat(), &mut |stmt| {
             locals.extend(if let StmtKind::Do(do_loop) = &stmt.kind { Some(do_loop.control.variable) } else { None })
         });
-        let mut body = [first, body, last].concat();
-        walk_stmts_mut(&mut body, &mut |stmt| {
-            if stmt.span == Span::NONE && !matches!(stmt.kind, StmtKind::Comment(_)) {
-                stmt.span = span;
-            }
-        });
+        let body = placed_at(span, [first, body, last].concat());
 
         let routine = &self.draft.routine;
         let is_passed = |id: &SymbolId| {
@@ -217,7 +207,7 @@ impl<'a> Outliner<'a> {
         let shapes = self.pass_allocated_bounds(&mut passed, &body, span, &mut before);
         let name = self.draft.names.global(&[self.draft.routine.name(), "team"]);
         let steady: HashSet<SymbolId> =
-            self.draft.routine.symbol_ids().filter(|&id| self.keep(id, self.analysis.effects(self.id))).collect();
+            self.draft.routine.symbol_ids().filter(|&id| self.is_kept(id, self.analysis.effects(self.id))).collect();
         let is_steady = |id| steady.contains(&id);
         let outline = Outline {
             name,
@@ -270,7 +260,7 @@ impl<'a> Outliner<'a> {
             }
             let dims = (1..=self.draft.routine[array].dims.len() as i64).map(|dim| {
                 let [lower, upper] = ["lbound", "ubound"].map(|name| {
-                    let bound = self.draft.unshared(name, adfor_ir::Type::INTEGER);
+                    let bound = self.draft.unshared(name, Type::INTEGER);
                     before
                         .push(Stmt::assign(bound, inquiry(name, vec![self.draft.routine.read(array), Expr::int(dim)])));
                     passed.push(bound);

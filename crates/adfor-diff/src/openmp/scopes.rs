@@ -5,12 +5,13 @@ use std::collections::HashMap;
 
 use adfor_ir::normalize::Renaming;
 use adfor_ir::{
-    BinaryOp, Block, Construct, Directive, Expr, Intrinsic, Place, Reduction, Role, Sharing, Stmt, StmtKind, Symbol,
-    SymbolId,
+    BinaryOp, Block, Clause, Construct, Directive, Expr, ExprKind, Intrinsic, Place, Reduction, Role, Sharing, Span,
+    Stmt, StmtKind, Symbol, SymbolId, Type, UnaryOp, amount_added, walk_stmts_mut,
 };
 
 use super::plain;
 use crate::draft::Draft;
+use crate::outline::is_in_common;
 use crate::pieces::{inquiry, is_plain, number};
 
 const REDUCTION_LOCK: &str = "adfor_reduction";
@@ -56,7 +57,7 @@ pub fn copy(draft: &mut Draft, to: SymbolId, from: SymbolId) -> Block {
     })
 }
 
-fn neutral(reduction: Reduction, ty: adfor_ir::Type) -> Expr {
+fn neutral(reduction: Reduction, ty: Type) -> Expr {
     let of_type = |value: i64| if ty.is_integer() { Expr::int(value).converted(ty) } else { number(value as f64, ty) };
     let largest = || Expr { ty, ..inquiry("huge", vec![of_type(1)]) };
     match reduction {
@@ -85,14 +86,14 @@ fn combine(draft: &mut Draft, reduction: Reduction, total: SymbolId, own: Symbol
 }
 
 /// The statements that stand for a shared loop or a SINGLE, which keeps no clause but its schedule.
-pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: adfor_ir::Span) -> Block {
+pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span) -> Block {
     let mut scopes: Vec<(Sharing, SymbolId)> = construct.scopes().collect();
     if let Some(Stmt { kind: StmtKind::Do(do_loop), .. }) = construct.body.first()
         && construct.directive == Directive::Loop
         && let counter = do_loop.control.variable
         && (draft.routine[counter].role != Role::Variable
             || draft.routine[counter].saved
-            || crate::outline::is_in_common(&draft.routine, counter))
+            || is_in_common(&draft.routine, counter))
     {
         scopes.push((Sharing::Private, counter));
     }
@@ -117,25 +118,29 @@ pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: adfor_i
         // No thread may hand over a last value before all have their first.
         first.extend(lasts.iter().any(|&id| scopes.contains(&(Sharing::FirstPrivate, id))).then(Stmt::barrier));
     }
-    construct.clauses.retain(|clause| matches!(clause, adfor_ir::Clause::Schedule(..)));
-    let mut out = [first, vec![StmtKind::OpenMp(Box::new(construct)).into()], last].concat();
-    adfor_ir::walk_stmts_mut(&mut out, &mut |stmt| {
-        if stmt.span == adfor_ir::Span::NONE && !matches!(stmt.kind, StmtKind::Comment(_)) {
+    construct.clauses.retain(|clause| matches!(clause, Clause::Schedule(..)));
+    placed_at(span, [first, vec![StmtKind::OpenMp(Box::new(construct)).into()], last].concat())
+}
+
+/// Gives the statements that spell out a directive its position, for messages.
+pub fn placed_at(span: Span, mut block: Block) -> Block {
+    walk_stmts_mut(&mut block, &mut |stmt| {
+        if stmt.span == Span::NONE && !matches!(stmt.kind, StmtKind::Comment(_)) {
             stmt.span = span;
         }
     });
-    out
+    block
 }
 
 /// An atomic update, with what it adds worked out beforehand.
-pub fn with_plain_amount(draft: &mut Draft, mut atomic: Construct, span: adfor_ir::Span) -> Block {
+pub fn with_plain_amount(draft: &mut Draft, mut atomic: Construct, span: Span) -> Block {
     let mut out = Block::new();
     if let [Stmt { kind: StmtKind::Assign { target, value }, .. }] = &mut atomic.body[..]
         && draft.routine[target.symbol].ty.is_floating()
-        && let Some(amount) = adfor_ir::amount_added(target, value)
+        && let Some(amount) = amount_added(target, value)
     {
         let (op, mut amount) = match amount.kind {
-            adfor_ir::ExprKind::Unary(adfor_ir::UnaryOp::Neg, inner) => (BinaryOp::Sub, *inner),
+            ExprKind::Unary(UnaryOp::Neg, inner) => (BinaryOp::Sub, *inner),
             _ => (BinaryOp::Add, amount),
         };
         if !is_plain(&amount) || amount.as_place().is_none_or(|place| place.symbol == target.symbol) {

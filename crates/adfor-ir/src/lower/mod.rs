@@ -12,6 +12,7 @@ mod io;
 mod labels;
 mod masks;
 mod openmp;
+mod openmp_lines;
 mod scope;
 mod statement_functions;
 mod stmt;
@@ -82,11 +83,12 @@ struct Lowerer<'a> {
 }
 
 fn lower_unit(unit: &ast::Unit) -> Result<Routine, Vec<Diagnostic>> {
-    let Some(constructs) = openmp::as_constructs(&unit.statements) else { return lower_statements(unit) };
+    let Some(constructs) = openmp_lines::as_constructs(&unit.statements) else { return lower_statements(unit) };
     lower_statements(&ast::Unit { statements: constructs, ..unit.clone() }).or_else(|faults| {
-        let routine = lower_statements(&ast::Unit { statements: openmp::as_text(&unit.statements), ..unit.clone() })?;
+        let routine =
+            lower_statements(&ast::Unit { statements: openmp_lines::as_text(&unit.statements), ..unit.clone() })?;
         // An unread line leaves others unmatched, so it is the one to name.
-        let openmp_fault = openmp::first_unread(&unit.statements).or(faults.first()).cloned();
+        let openmp_fault = openmp_lines::first_unread(&unit.statements).or(faults.first()).cloned();
         Ok(Routine { openmp_fault, ..routine })
     })
 }

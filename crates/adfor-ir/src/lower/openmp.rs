@@ -1,4 +1,4 @@
-//! OpenMP lines as constructs. A unit with a line that cannot be read so keeps all of them as text.
+//! OpenMP directives and conditional lines, as constructs.
 
 use std::collections::HashSet;
 
@@ -15,77 +15,10 @@ pub(super) struct Header {
     ends_with_loop: bool,
 }
 
+const REMEDY: &str = "write it with the supported directives";
+
 fn misplaced<T>(span: Span, cause: &str) -> Lowered<T> {
-    fault("openmp", span, cause, "write it with the supported directives")
-}
-
-/// The statements with the meanings of the OpenMP lines in place of their text, if there are any.
-pub(super) fn as_constructs(statements: &[ast::Stmt]) -> Option<Vec<ast::Stmt>> {
-    use ast::StmtKind as Source;
-    statements.iter().find(|stmt| matches!(stmt.kind, Source::OpenMp(_)))?;
-    let end = Source::OpenMp(Box::new(ast::OpenMp::End(Directive::Conditional, false)));
-    let mut out: Vec<ast::Stmt> = Vec::new();
-    for stmt in statements.iter().filter(|stmt| !matches!(stmt.kind, Source::Directive(_))) {
-        let conditional = match &stmt.kind {
-            Source::OpenMp(line) => {
-                if let ast::OpenMp::Conditional(inner) = &**line {
-                    Some(inner)
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        };
-        let line = |kind| ast::Stmt { label: None, span: stmt.span, kind };
-        match conditional.map(|inner| (inner, &inner.kind)) {
-            // These do no harm without OpenMP.
-            Some((inner, Source::Declaration(_) | Source::Attribute(..) | Source::UseOpenMp)) => {
-                out.push(inner.clone())
-            }
-            Some((
-                inner,
-                Source::Assign(_)
-                | Source::Call(_)
-                | Source::Io(_)
-                | Source::Stop(_)
-                | Source::Continue
-                | Source::If(..)
-                | Source::IfThen(_)
-                | Source::ElseIf(_)
-                | Source::Else
-                | Source::EndIf,
-            )) => {
-                let last = out.iter().rposition(|stmt| !matches!(stmt.kind, Source::Comment(_)));
-                match last.filter(|&last| out[last].kind == end) {
-                    Some(last) => drop(out.remove(last)),
-                    None => {
-                        out.push(line(Source::OpenMp(Box::new(ast::OpenMp::Begin(Directive::Conditional, vec![])))))
-                    }
-                }
-                out.extend([inner.clone(), line(end.clone())]);
-            }
-            _ => out.push(stmt.clone()),
-        }
-    }
-    Some(out)
-}
-
-/// The statements with the text of the OpenMP lines alone.
-pub(super) fn as_text(statements: &[ast::Stmt]) -> Vec<ast::Stmt> {
-    statements.iter().filter(|stmt| !matches!(stmt.kind, ast::StmtKind::OpenMp(_))).cloned().collect()
-}
-
-pub(super) fn first_unread(statements: &[ast::Stmt]) -> Option<&Diagnostic> {
-    statements.iter().find_map(|stmt| match &stmt.kind {
-        ast::StmtKind::OpenMp(line) => {
-            if let ast::OpenMp::Unread(fault) = &**line {
-                Some(fault)
-            } else {
-                None
-            }
-        }
-        _ => None,
-    })
+    fault("openmp", span, cause, REMEDY)
 }
 
 impl<'a> Lowerer<'a> {
@@ -218,8 +151,7 @@ impl<'a> Lowerer<'a> {
         if matches!(header.directive, Directive::Loop | Directive::Atomic) {
             let before = body.len().saturating_sub(1);
             if !body[..before].iter().all(is_remark) {
-                self.errors
-                    .extend(misplaced::<()>(span, "the statement of this directive must come next").err().map(|e| *e));
+                self.report("openmp", span, "the statement of this directive must come next", REMEDY);
             }
             self.block.extend(body.drain(..before));
         }
@@ -261,7 +193,7 @@ impl<'a> Lowerer<'a> {
                 faults.push((stmt.span, "a jump leads into or out of these OpenMP lines".into()));
             }
         });
-        self.errors.extend(faults.into_iter().filter_map(|(span, cause)| Some(*misplaced::<()>(span, &cause).err()?)));
+        faults.into_iter().for_each(|(span, cause)| self.report("openmp", span, cause, REMEDY));
     }
 }
 
