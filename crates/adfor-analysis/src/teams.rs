@@ -41,19 +41,23 @@ impl Teams {
         }
         calls.bottom_up(|id| {
             let body = &program.routines[id.index()].body;
-            let mut interleaves = false;
-            walk_stmts(body, &mut |stmt| {
-                interleaves |= callee(calls, stmt).is_some_and(|callee| teams.interleaved.contains(&callee))
-                    || match &stmt.kind {
-                        StmtKind::OpenMp(atomic) if atomic.directive == Directive::Atomic => {
-                            atomic.addition().is_none()
-                        }
-                        _ => matches!(stmt.directive(), Some(Directive::Critical(_))),
-                    }
-            });
-            (interleaves && teams.interleaved.insert(id)) | (teams.waits(calls, body) && teams.waiting.insert(id))
+            (teams.interleaves(calls, body) && teams.interleaved.insert(id))
+                | (teams.waits(calls, body) && teams.waiting.insert(id))
         });
         teams
+    }
+
+    /// Whether the statements may take a lock under which they can see what other threads have done.
+    pub fn interleaves(&self, calls: &CallGraph, stmts: &[Stmt]) -> bool {
+        let mut found = false;
+        walk_stmts(stmts, &mut |stmt| {
+            found |= match &stmt.kind {
+                StmtKind::OpenMp(atomic) if atomic.directive == Directive::Atomic => atomic.addition().is_none(),
+                StmtKind::OpenMp(construct) => matches!(construct.directive, Directive::Critical(_)),
+                _ => callee(calls, stmt).is_some_and(|callee| self.interleaved.contains(&callee)),
+            }
+        });
+        found
     }
 
     /// Whether the statements may wait for the team that runs them, or share work with it.
@@ -81,16 +85,17 @@ impl Teams {
         })
     }
 
-    /// Whether derivative code must follow a call for the sake of its barriers, which order the caller's work too.
+    /// Whether derivative code must follow a call for the sake of its barriers and locks, which order the caller's work too.
     pub(crate) fn must_follow(&self, caller: RoutineId, callee: RoutineId) -> bool {
-        self.within.contains(&caller) && self.waiting.contains(&callee) && !self.regions.contains(&callee)
+        self.within.contains(&caller)
+            && (self.waiting.contains(&callee) || self.interleaved.contains(&callee))
+            && !self.regions.contains(&callee)
     }
 
     /// Whether a thread may run a statement of the construct after another thread has run a later one.
     pub(crate) fn repeats(&self, calls: &CallGraph, construct: &Stmt) -> bool {
         match construct.directive() {
-            Some(Directive::Parallel) => (construct.blocks()[0].iter())
-                .any(|inner| callee(calls, inner).is_some_and(|region| self.interleaved.contains(&region))),
+            Some(Directive::Parallel) => self.interleaves(calls, construct.blocks()[0]),
             directive => matches!(directive, Some(Directive::Critical(_) | Directive::Atomic)),
         }
     }

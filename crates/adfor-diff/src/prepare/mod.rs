@@ -148,6 +148,7 @@ fn without_side_effects(analysis: &Analysis) -> HashSet<Name> {
         let (routine, effects) = (analysis.routine(id), analysis.effects(id));
         let outlives = |symbol: SymbolId| routine[symbol].saved || routine[symbol].role == Role::Argument;
         let mut is_harmless = !effects.external
+            && !routine.uses_openmp()
             && effects.writes.intersection(analysis.storage.globals()).is_empty()
             && !routine
                 .symbol_ids()

@@ -31,7 +31,7 @@ use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Version};
 use adfor_ir::normalize::Labels;
-use adfor_ir::{Diagnostic, Directive, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
 
 use crate::derivative::{Derivative, Target, version_names};
@@ -247,7 +247,7 @@ impl<'a> Reverser<'a> {
     /// Whether a statement has a way back.
     fn is_active(&self, stmt: &Stmt) -> bool {
         match stmt.blocks() {
-            _ if stmt.directive() == Some(&Directive::Barrier) => self.exposure.is_some(),
+            _ if self.orders_threads(stmt) => true,
             blocks if blocks.is_empty() => self.version.is_active(stmt) || !self.active_allocations(stmt).is_empty(),
             blocks => blocks.into_iter().flatten().any(|inner| self.is_active(inner)),
         }

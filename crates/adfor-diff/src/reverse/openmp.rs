@@ -91,18 +91,35 @@ impl Reverser<'_> {
                 }
             });
             if is_used {
-                fragment.backward = [vec![Stmt::barrier()], fragment.backward, vec![Stmt::barrier()]].concat();
+                fragment.backward.push(Stmt::barrier());
+                fragment.forward.splice(0..0, self.mirrored_barrier());
+                fragment.backward.insert(0, Stmt::barrier());
+                fragment.forward.extend(self.mirrored_barrier());
             }
         }
         fragment
     }
 
+    /// What the way forward has for a barrier that the way back adds. The order in which threads have taken a lock
+    /// could not be retraced through a barrier that they had not met.
+    fn mirrored_barrier(&self) -> Option<Stmt> {
+        (!self.plan.sharing.ordered.is_empty()).then(Stmt::barrier)
+    }
+
     /// What other threads may write while this one runs the statements.
     pub(super) fn written_meanwhile(&self, stmts: &[Stmt]) -> Option<&ClassSet> {
         let (exposure, analysis) = (self.exposure.as_ref()?, self.version.analysis());
-        let mut is_locked = false;
-        walk_stmts(stmts, &mut |stmt| is_locked |= lock(stmt).is_some());
-        (is_locked || analysis.teams.waits(&analysis.calls, stmts)).then_some(&exposure.changing)
+        let (teams, calls) = (&analysis.teams, &analysis.calls);
+        (teams.interleaves(calls, stmts) || teams.waits(calls, stmts)).then_some(&exposure.changing)
+    }
+
+    /// Whether a construct has a way back, even if it has no derivative, since it orders the work of threads.
+    pub(super) fn orders_threads(&self, stmt: &Stmt) -> bool {
+        self.exposure.is_some()
+            && match stmt.directive() {
+                Some(Directive::Critical(name)) => self.plan.sharing.ordered.contains(name),
+                directive => directive == Some(&Directive::Barrier),
+            }
     }
 
     pub(super) fn collides(&self, variable: SymbolId) -> bool {
@@ -177,6 +194,7 @@ impl Reverser<'_> {
         let mut body = self.seal(body);
         let call = body.forward.iter_mut().find(|stmt| stmt.kind == range.kind).expect("a passive call stays");
         *call = library("round", [bounds, &[Expr::int(gap), number], own].concat());
+        body.forward.splice(0..0, self.mirrored_barrier());
         body.backward.push(Stmt::barrier());
         body.forward = vec![Stmt::count(round, Expr::int(1), count.clone(), body.forward)];
         body.backward = vec![Stmt::count(round, Expr::int(1), count, body.backward)];

@@ -87,7 +87,7 @@ impl Exposure {
 pub struct Sharing {
     /// At the start of each version that runs in a parallel region.
     pub exposures: HashMap<ContextId, Exposure>,
-    /// The locks under which a thread does more to shared derivatives than add to them.
+    /// The locks under which a thread does more to shared derivatives than add to them, or learns how far the others are.
     pub ordered: HashSet<Name>,
 }
 
@@ -123,7 +123,7 @@ impl Sharing {
                 pending.extend(is_new.then_some(callee));
             }
             if let (Some(name), Some(exposure)) = (lock(stmt), exposure)
-                && !only_adds(version, stmt, exposure)
+                && (!only_adds(version, stmt, exposure) || learns(version, stmt.blocks()[0], exposure, false))
             {
                 self.ordered.insert(name);
             }
@@ -159,4 +159,18 @@ fn only_adds(version: Version, construct: &Stmt, exposure: &Exposure) -> bool {
         _ => adds = false,
     });
     adds
+}
+
+/// Whether a thread may take away from the statements something of what the team writes. It could then wait for
+/// another's results. They are `chosen` if that decides whether they run.
+fn learns(version: Version, stmts: &[Stmt], exposure: &Exposure, chosen: bool) -> bool {
+    stmts.iter().any(|stmt| {
+        let effects = version.analysis().stmt_effects(version.frame.routine, stmt);
+        let is_told = chosen || !version.frame.merge(&effects.reads).intersection(&exposure.changing).is_empty();
+        let keeps = || version.frame.merge(&effects.writes).iter().any(|class| !exposure.changing.contains(class));
+        match stmt.blocks() {
+            blocks if blocks.is_empty() => is_told && (keeps() || !stmt.jump_targets().is_empty()),
+            blocks => blocks.into_iter().any(|block| learns(version, block, exposure, is_told)),
+        }
+    })
 }
