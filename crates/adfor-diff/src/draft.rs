@@ -2,12 +2,30 @@
 
 use std::collections::HashMap;
 
+use adfor_analysis::{Class, Version};
 use adfor_ir::{Block, Place, Routine, Symbol, SymbolId, Type};
 
 use crate::names::Names;
 use crate::pieces::for_each_element;
 
 type Form = (&'static str, Type);
+
+/// The storage that a symbol of a draft names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cell {
+    Source(Class),
+    New(SymbolId),
+}
+
+impl Cell {
+    pub fn of(version: Version, symbol: SymbolId) -> Cell {
+        if symbol.index() < version.routine.symbols.len() {
+            Cell::Source(version.class(symbol))
+        } else {
+            Cell::New(symbol)
+        }
+    }
+}
 
 pub struct Draft<'n> {
     pub routine: Routine,

@@ -1,9 +1,11 @@
 //! Pieces of IR that several modes and drivers build.
 
 use adfor_ir::{
-    BinaryOp, Block, Category, Dim, Expr, ExprKind, Intrinsic, LoopControl, Place, Routine, Stmt, StmtKind, Subscript,
-    SymbolId, Type, UnaryOp,
+    BinaryOp, Block, Category, Dim, Expr, ExprKind, Intrinsic, LoopControl, Place, Role, Routine, Stmt, StmtKind,
+    Subscript, SymbolId, Type, UnaryOp, walk_stmts,
 };
+
+use crate::effects::is_repeatable;
 
 /// A literal of the precision of `ty`; for an integer type, an integer.
 pub fn number(value: f64, ty: Type) -> Expr {
@@ -107,7 +109,7 @@ pub fn for_each_element(
             Some(Subscript::Section(range)) => (**range).clone(),
             None => Default::default(),
         };
-        let is_allocatable = routine[place.symbol].role == adfor_ir::Role::Allocatable;
+        let is_allocatable = routine[place.symbol].role == Role::Allocatable;
         let bound = |name: &str, declared: Option<Expr>| match declared {
             Some(declared) if !is_allocatable => declared,
             _ => inquiry(name, vec![routine.read(place.symbol), Expr::int(position as i64 + 1)]),
@@ -173,4 +175,39 @@ pub fn branch(condition: Expr, then: Block, otherwise: Block) -> Option<Stmt> {
 pub fn is_marker(target: &Place, value: &Expr) -> bool {
     matches!(&value.kind, ExprKind::Intrinsic(call)
         if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target))
+}
+
+/// What a value adds to `sum` or takes from it, if it does no more than that.
+pub fn addends<'e>(value: &'e Expr, sum: &Place) -> Option<Vec<&'e Expr>> {
+    let (mut parts, other) = match &value.kind {
+        ExprKind::Ref(place) if place == sum && is_repeatable(value) && !holds_call(value) => return Some(Vec::new()),
+        ExprKind::Paren(inner) => return addends(inner, sum),
+        ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) => match addends(left, sum) {
+            Some(parts) => (parts, right),
+            None => (addends(right, sum).filter(|_| *op == BinaryOp::Add)?, left),
+        },
+        _ => return None,
+    };
+    parts.push(other);
+    Some(parts)
+}
+
+/// The target of each assignment, as often as it is one.
+pub fn targets(block: &[Stmt]) -> Vec<SymbolId> {
+    let mut found = Vec::new();
+    walk_stmts(block, &mut |stmt| {
+        if let StmtKind::Assign { target, .. } = &stmt.kind {
+            found.push(target.symbol);
+        }
+    });
+    found
+}
+
+/// Whether a variable has a life outside the statements that name it.
+pub fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
+    routine[symbol].role != Role::Variable
+        || routine[symbol].saved
+        || routine.commons.iter().any(|common| common.members.contains(&symbol))
+        || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))
+        || routine.equivalences.iter().flatten().any(|place| place.symbol == symbol)
 }

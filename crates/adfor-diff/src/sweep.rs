@@ -5,7 +5,7 @@ use adfor_ir::{Diagnostic, Expr, Name, Program};
 
 use crate::compose::{Composition, Flow};
 use crate::derivative::{Derivative, Target};
-use crate::job::{Driver, Job, Mode};
+use crate::job::{Driver, Job, Mode, Scheme};
 use crate::names::Names;
 use crate::prepare::{self, Prepared};
 use crate::reverse::{self, Reversal, Shape};
@@ -181,6 +181,8 @@ impl Sweep {
         }
         let options = reverse::Options {
             shape: if self == Sweep::AdjointHalves { Shape::Halves } else { Shape::Whole },
+            // The loops of Taylor code are short.
+            splits: job.scheme == Scheme::Auto && !matches!(self, Sweep::TaylorAdjoint(_)),
             is_differentiated: self == Sweep::SecondAdjoint,
             passive: &prepared.passive,
             checkpoints: &checkpoints,

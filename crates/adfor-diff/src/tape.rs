@@ -8,7 +8,7 @@ use adfor_ir::{
     StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts_mut,
 };
 
-use crate::pieces::{narrowed, number, plus};
+use crate::pieces::{narrowed, number, plus, times};
 
 pub const BLOCK: &str = "adfor_tape_module";
 pub const VALUES: &str = "adfor_tape";
@@ -143,6 +143,51 @@ impl Tape {
         (entries != 0).then(|| Stmt::assign(self.top, plus(routine.read(self.top), Expr::int(entries))))
     }
 
+    pub fn advance_by(self, routine: &Routine, entries: Expr) -> Stmt {
+        Stmt::assign(self.top, routine.read(self.top) + entries)
+    }
+
+    /// Lets `count` runs of a block share one stretch of the tape, with a row for each entry and a
+    /// `column`, from 0, for each run. The top stays at the stretch's start. `depth` is the number of
+    /// a run's entries that are on the tape when it begins. Nothing if a branch uses the tape.
+    pub fn in_rows(
+        self,
+        routine: &Routine,
+        block: &[Stmt],
+        depth: usize,
+        column: &Expr,
+        count: &Expr,
+    ) -> Option<Block> {
+        let offset = |sum: &Expr| match &sum.kind {
+            ExprKind::Binary(BinaryOp::Add, _, amount) => routine.integer_value(amount),
+            ExprKind::Binary(BinaryOp::Sub, _, amount) => routine.integer_value(amount).map(|amount| -amount),
+            _ => None,
+        };
+        let (mut out, mut depth) = (Block::new(), depth as i64);
+        for stmt in block {
+            let mut stmt = stmt.clone();
+            match &stmt.kind {
+                StmtKind::Assign { target, value } if target.symbol == self.top => {
+                    depth += offset(value)?;
+                    continue;
+                }
+                StmtKind::Assign { .. } => stmt.places_mut(&mut |place| {
+                    if let ([Subscript::Index(index)], true) =
+                        (&mut place.subscripts[..], [self.values, self.constants].contains(&place.symbol))
+                    {
+                        let row = depth + offset(index).expect("an entry is counted from the top") - 1;
+                        let start = if row == 0 { Expr::int(0) } else { times(Expr::int(row), count.clone()) };
+                        *index = plus(routine.read(self.top), start) + column.clone() + Expr::int(1);
+                    }
+                }),
+                _ if self.is_used_in(std::slice::from_ref(&stmt)) => return None,
+                _ => {}
+            }
+            out.push(stmt);
+        }
+        Some(out)
+    }
+
     /// Room for the values must have been reserved.
     pub fn push(self, routine: &Routine, values: &[Expr]) -> Block {
         let mut out = Block::new();
@@ -209,14 +254,5 @@ pub fn import(routine: &mut Routine) {
             *place = Place::element(shadow, [row.clone() + (entry.clone() - Expr::int(1)) * rows.clone()]);
         }
     };
-    routine.walk_code_mut(&mut |expr| {
-        if let ExprKind::Ref(place) = &mut expr.kind {
-            flatten(place)
-        }
-    });
-    walk_stmts_mut(&mut routine.body, &mut |stmt| {
-        if let StmtKind::Assign { target, .. } = &mut stmt.kind {
-            flatten(target)
-        }
-    });
+    walk_stmts_mut(&mut routine.body, &mut |stmt| stmt.places_mut(&mut { flatten }));
 }

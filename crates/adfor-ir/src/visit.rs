@@ -282,6 +282,20 @@ impl Stmt {
         }
     }
 
+    /// Visits the places that the statement itself reads, and an assignment's target.
+    pub fn places_mut(&mut self, f: &mut dyn FnMut(&mut Place)) {
+        self.exprs_mut(&mut |expr| {
+            expr.walk_mut(&mut |part| {
+                if let ExprKind::Ref(place) = &mut part.kind {
+                    f(place);
+                }
+            });
+        });
+        if let StmtKind::Assign { target, .. } = &mut self.kind {
+            f(target);
+        }
+    }
+
     /// A copy of the statement, with each nested block replaced by what `f` makes of it.
     #[must_use]
     pub fn with_blocks(&self, mut f: impl FnMut(&Block) -> Block) -> Stmt {

@@ -43,6 +43,11 @@ impl Frame {
         self.merged.iter().any(|&(_, joined)| joined == class)
     }
 
+    /// Whether the caller has given a second name to any of the routine's own classes.
+    pub fn aliases_any(&self, classes: &ClassSet) -> bool {
+        self.merged.iter().any(|&(own, joined)| classes.contains(own) || classes.contains(joined))
+    }
+
     /// Whether a store to the variable replaces all that its class held.
     pub fn is_whole(&self, analysis: &Analysis, symbol: SymbolId) -> bool {
         analysis.storage.view(self.routine, symbol).whole && !self.is_aliased(analysis, symbol)

@@ -110,10 +110,15 @@ fn iterations_are_apart(
     let (stmts, id) = (std::slice::from_ref(do_loop), frame.routine);
     let mut returns = false;
     adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
-    if frame.has_aliases() || returns || !matches!(do_loop.kind, StmtKind::Do(_)) || !jumps_only_outwards(stmts) {
+    let effects = analysis.deep_effects(id, stmts);
+    if frame.aliases_any(&effects.writes)
+        || (reads_meet && frame.has_aliases())
+        || returns
+        || !matches!(do_loop.kind, StmtKind::Do(_))
+        || !jumps_only_outwards(stmts)
+    {
         return false;
     }
-    let effects = analysis.deep_effects(id, stmts);
     let mut watched = if reads_meet { classes.clone() } else { classes.intersection(&effects.writes) };
     if effects.external {
         watched.union_with(&classes.intersection(analysis.storage.globals()));

@@ -1,7 +1,7 @@
 //! Calls of derivative routines.
 
 use adfor_analysis::ports;
-use adfor_ir::{Arg, Block, Call, Callee, Expr, Place, Stmt, StmtKind, Symbol};
+use adfor_ir::{Arg, Block, Call, Callee, Stmt, StmtKind};
 
 use super::Writer;
 
@@ -25,7 +25,7 @@ impl Writer<'_> {
                 if let (Arg::Value(value), Some(port), true) = (arg, port, is_active) {
                     let dummy = &callee.routine[port];
                     self.plan.layout.check_same_category(value.ty, dummy.ty, &dummy.name, stmt.span);
-                    let place = self.variable_for(value, &mut out);
+                    let place = self.shadows.place_for(&mut self.draft, value, &mut out);
                     args.extend(self.shadows.actuals(&mut self.draft, &place).into_iter().map(Arg::Value));
                 }
             }
@@ -39,18 +39,5 @@ impl Writer<'_> {
             out.extend(self.shadows.zero(&mut self.draft, &result.into()));
         }
         out
-    }
-
-    /// The place whose derivative stands for an argument: for a constant, a new one that is zero.
-    pub(super) fn variable_for(&mut self, value: &Expr, out: &mut Block) -> Place {
-        let dims = match value.as_place() {
-            Some(place) if self.draft.routine[place.symbol].is_storage() => return place.clone(),
-            Some(place) => self.draft.routine[place.symbol].dims.clone(),
-            None => Vec::new(),
-        };
-        let stand_in = self.draft.unshared("c", value.ty);
-        self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
-        out.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
-        stand_in.into()
     }
 }

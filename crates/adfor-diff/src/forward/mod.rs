@@ -31,7 +31,7 @@ pub struct Options {
 
 /// What a forward mode does with assignments. The walk does the rest: calls, control flow and shadows.
 pub trait Carrier {
-    fn grouping(&self, version: Version) -> Grouping;
+    fn grouping(&self) -> Grouping;
 
     /// The statements, with the code that carries their derivatives.
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block;
@@ -136,10 +136,10 @@ impl<'a> Writer<'a> {
         self.finish(Block::new(), body)
     }
 
-    fn block(&mut self, stmts: &[Stmt]) -> Block {
+    pub fn block(&mut self, stmts: &[Stmt]) -> Block {
         let carrier = self.plan.carrier;
         let mut out = Block::new();
-        for piece in pieces(self.version, stmts, carrier.grouping(self.version)) {
+        for piece in pieces(self.version, stmts, carrier.grouping()) {
             match piece {
                 Piece::Run(run) => out.extend(carrier.run(self, run)),
                 Piece::Other(stmt) => out.extend(match &stmt.kind {

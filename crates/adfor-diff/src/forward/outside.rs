@@ -54,7 +54,7 @@ impl Writer<'_> {
             if let Arg::Value(value) = arg
                 && value.ty.is_floating()
             {
-                let place = self.variable_for(value, &mut out);
+                let place = self.shadows.place_for(&mut self.draft, value, &mut out);
                 let objects = self.shadows.actuals(&mut self.draft, &place).into_iter().take(layout.prefixes.len());
                 args.extend(objects.chain([self.leading(place.symbol)]).map(Arg::Value));
             }

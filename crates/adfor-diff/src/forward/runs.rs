@@ -1,15 +1,17 @@
 //! How first and second order carry a run of statements, or a whole loop.
 
-use adfor_analysis::Version;
 use adfor_ir::{BinaryOp, Block, DoLoop, Expr, LoopControl, Stmt, StmtKind, SymbolId};
 
 use super::{Carrier, Options, Writer};
 use crate::draft::Draft;
 use crate::job::Scheme;
-use crate::linear::{Grouping, Linearized, Linearizer, Order, Prices, Step, Unswitched, for_each_update, unswitch};
+use crate::linear::{
+    Grouping, Linearized, Linearizer, MOST_PATHS, Order, Prices, Step, Unswitched, count_terms, fork, remove_unread,
+    unswitch,
+};
 use crate::pieces::branch;
 use crate::shadows::{Layout, Width};
-use crate::split::{Split, worth_splitting};
+use crate::split::{Chunks, Split, VectorLoop};
 
 /// Partials are computed one at a time, and a term takes a vector operation or two.
 const FUSED: Prices = Prices { term: 8, operation: 4 };
@@ -21,43 +23,30 @@ const STRIP: i64 = 8;
 const MOST_TERMS_WITH_BRANCHES: usize = 16;
 
 impl Carrier for Options {
-    fn grouping(&self, version: Version) -> Grouping {
-        // Delaying the derivatives of overlapping arguments would let a compiler reorder them.
-        let fuses = self.scheme == Scheme::Auto && self.width != Width::One && !version.frame.has_aliases();
-        if fuses { Grouping::Runs } else { Grouping::Statements }
+    fn grouping(&self) -> Grouping {
+        if self.fuses() { Grouping::Paths } else { Grouping::Statements }
     }
 
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
         let mark = writer.draft.mark();
         let (Linearized { mut values, steps }, transients) = self.linearize(writer, run);
-        let mut carry = |steps| {
-            let mut own = Linearized { values: Block::new(), steps };
-            if self.grouping(writer.version) == Grouping::Runs {
-                self.linearizer(writer).preaccumulate(&mut own, &transients, FUSED);
-            }
-            let steps = writer.propagate(&own.steps, &transients);
-            [own.values, writer.plan.layout.for_each_direction(&mut writer.draft, steps)].concat()
-        };
-        match self.unswitch(&steps) {
-            Some(Unswitched { condition, usual, otherwise }) => {
-                values.extend(branch(condition, carry(usual), carry(otherwise)))
-            }
-            None => values.extend(carry(steps)),
-        }
+        values.extend(self.paths(writer, steps, &transients, MOST_PATHS));
         writer.draft.release(mark);
         values
     }
 
     fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
-        let (StmtKind::Do(do_loop), version) = (&stmt.kind, writer.version) else { return None };
-        if self.grouping(version) != Grouping::Runs
-            || !version.is_active(stmt)
-            || !worth_splitting(version, &writer.around, stmt)
-        {
-            return None;
+        let mut source =
+            VectorLoop::of(writer.version, &writer.around, stmt, false).filter(|_| self.scheme == Scheme::Auto)?;
+        if self.width == Width::One {
+            let body = writer.block(source.body);
+            let shadows = source.sums.iter().filter_map(|&sum| writer.shadows.peek(sum));
+            source.sums.extend(shadows.flat_map(|shadow| shadow.objects.clone()).collect::<Vec<_>>());
+            return Some(source.undivided(&mut writer.draft, &body));
         }
         let mark = writer.draft.mark();
-        let (mut linearized, transients) = self.linearize(writer, writer.around.bare_body(&do_loop.body));
+        let (linearized, transients) = self.linearize(writer, source.body);
+        let mut linearized = source.linearized_in_interior(linearized);
         self.linearizer(writer).preaccumulate(&mut linearized, &transients, SPLIT);
         let unswitched = self.unswitch(&linearized.steps);
         let is_branch = unswitched.is_some();
@@ -66,13 +55,20 @@ impl Carrier for Options {
         }
         let steps = writer.propagate(&linearized.steps, &transients);
         writer.draft.release(mark);
-        let split = Split::new(&mut writer.draft, version, &writer.around, stmt, linearized.values, steps);
+        let stretches = source.stretches(&mut writer.draft);
+        let chunks = Chunks::new(&mut writer.draft, &stretches.interior);
+        let split = Split::new(&mut writer.draft, &source, chunks, linearized.values, steps);
         let second = in_strips(&mut writer.draft, &writer.plan.layout, &split, is_branch);
-        Some(split.finish(second))
+        Some(stretches.join(split.finish(second), || writer.block(source.body)))
     }
 }
 
 impl Options {
+    /// Whether statements share a loop over the directions.
+    fn fuses(&self) -> bool {
+        self.scheme == Scheme::Auto && self.width != Width::One
+    }
+
     fn linearizer<'a, 'w>(&self, writer: &'a mut Writer<'w>) -> Linearizer<'a, 'w> {
         let order = match (self.order, self.scheme) {
             (1, _) => Order::First,
@@ -86,17 +82,37 @@ impl Options {
     fn linearize(&self, writer: &mut Writer, run: &[Stmt]) -> (Linearized, Vec<SymbolId>) {
         let mut linearizer = self.linearizer(writer);
         let mut linearized = linearizer.run(run);
-        if self.grouping(linearizer.version) == Grouping::Runs {
+        if self.fuses() {
             linearizer.share(&mut linearized);
         }
         let transients = linearizer.transients(run, &linearized.steps);
         (linearized, transients)
     }
 
+    /// A loop over the directions for each path through the steps, as long as `room` for paths lasts.
+    fn paths(&self, writer: &mut Writer, steps: Vec<Step>, transients: &[SymbolId], room: usize) -> Block {
+        let (condition, [then, otherwise]) = if let Some((condition, arms)) = fork(&steps).filter(|_| room > 1) {
+            (condition, arms.map(|steps| self.paths(writer, steps, transients, room - 1)))
+        } else if let Some(Unswitched { condition, usual, otherwise }) = self.unswitch(&steps) {
+            (condition, [usual, otherwise].map(|steps| self.direction_loop(writer, steps, transients)))
+        } else {
+            return self.direction_loop(writer, steps, transients);
+        };
+        branch(condition, then, otherwise).into_iter().collect()
+    }
+
+    fn direction_loop(&self, writer: &mut Writer, mut steps: Vec<Step>, transients: &[SymbolId]) -> Block {
+        remove_unread(&mut steps, transients);
+        let mut own = Linearized { values: Block::new(), steps };
+        if self.fuses() {
+            self.linearizer(writer).preaccumulate(&mut own, transients, FUSED);
+        }
+        let steps = writer.propagate(&own.steps, transients);
+        [own.values, writer.plan.layout.for_each_direction(&mut writer.draft, steps)].concat()
+    }
+
     fn unswitch(&self, steps: &[Step]) -> Option<Unswitched> {
-        let mut terms = 0;
-        for_each_update(steps, &mut |update| terms += update.linear.len());
-        unswitch(steps).filter(|_| self.order > 1 || terms > MOST_TERMS_WITH_BRANCHES)
+        unswitch(steps).filter(|_| self.order > 1 || count_terms(steps) > MOST_TERMS_WITH_BRANCHES)
     }
 }
 

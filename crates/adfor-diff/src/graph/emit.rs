@@ -108,15 +108,12 @@ impl<'g> Emitter<'g> {
             }
             Op::PowerBelow(k) => {
                 let mut cases = vec![(is_nonzero(operand(0)), operand(2) / operand(0))];
+                let known = graph.leaf(graph.operands(node)[1]).and_then(|leaf| draft.routine.real_value(&leaf));
                 // The second case is 0 too, but has a slope when this code is differentiated again.
                 for (exponent, value) in [(*k, number(1.0, ty)), (*k + 1, operand(0))] {
-                    if draft.routine.real_value(&operands[1]).is_none_or(|known| known == f64::from(exponent)) {
+                    if known.or(draft.routine.real_value(&operands[1])).is_none_or(|b| b == f64::from(exponent)) {
                         cases.push((Expr::binary(BinaryOp::Eq, operand(1), Expr::int(i64::from(exponent))), value));
                     }
-                }
-                // This is 0 too, but has the right slope if the code is differentiated again.
-                if draft.routine.real_value(&operands[1]).is_none_or(|exponent| exponent == f64::from(k + 1)) {
-                    cases.push((Expr::binary(BinaryOp::Eq, operand(1), Expr::int(i64::from(k + 1))), operand(0)));
                 }
                 self.guarded(draft, node, zero(), cases)
             }

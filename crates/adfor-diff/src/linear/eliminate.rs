@@ -7,6 +7,7 @@ use adfor_ir::{BinaryOp, Category, Expr, ExprKind, Place, SymbolId, Type};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Factor, Linearized, Linearizer, Source, Step, Update, for_each_update};
+use crate::draft::Cell;
 use crate::graph::{Emitter, Graph, Node};
 use crate::pieces::is_plain;
 
@@ -116,7 +117,7 @@ impl Linearizer<'_, '_> {
         let mut run = Run { values: IndexSet::new(), sums, candidates: BTreeMap::new(), ends: HashMap::new() };
         let mut writers = HashMap::new();
         let mut pinned = HashSet::new();
-        let storage = |place: &Place| crate::split::Cell::of(self.version, place.symbol);
+        let storage = |place: &Place| Cell::of(self.version, place.symbol);
         for (number, step) in steps.iter().enumerate() {
             let sum = if let Step::Update(update) = step { self.sum_type(update).map(|ty| (update, ty)) } else { None };
             let value = |values: &mut IndexSet<Value>, place: &Place| {
@@ -128,11 +129,8 @@ impl Linearizer<'_, '_> {
                 if sum.is_none() {
                     // A store in a branch may leave the old value for later steps to read.
                     let kept = matches!(step, Step::Branch { .. }).then_some(&update.target);
-                    let products = update.quadratic.iter().flat_map(|(_, sources)| sources);
-                    let sources = update.linear.iter().map(|(_, source)| source).chain(products);
-                    pinned.extend(
-                        sources.map(|source| &source.place).chain(kept).map(|place| value(&mut run.values, place)),
-                    );
+                    let places = update.sources().map(|source| &source.place).chain(kept);
+                    pinned.extend(places.map(|place| value(&mut run.values, place)));
                 }
             });
             if let Some((update, ty)) = sum {

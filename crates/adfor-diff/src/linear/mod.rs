@@ -13,8 +13,8 @@ use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
 use indexmap::IndexMap;
 
 pub use eliminate::Prices;
-pub use guards::{Unswitched, unswitch};
-pub use runs::{Grouping, Piece, pieces};
+pub use guards::{Unswitched, fork, remove_unread, unswitch};
+pub use runs::{Grouping, MOST_PATHS, Piece, is_nest, pieces};
 
 use crate::draft::Draft;
 
@@ -46,6 +46,12 @@ pub struct Update {
     pub quadratic: Vec<(Factor, [Source; 2])>,
     /// Only the real part of each sum counts.
     pub real: bool,
+}
+
+impl Update {
+    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.linear.iter().map(|(_, source)| source).chain(self.quadratic.iter().flat_map(|(_, pair)| pair))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -88,6 +94,13 @@ pub fn for_each_update<'s>(steps: &'s [Step], f: &mut dyn FnMut(&'s Update)) {
             Step::Branch { then, otherwise, .. } => [then, otherwise].iter().for_each(|arm| for_each_update(arm, f)),
         }
     }
+}
+
+/// Of the linear terms in all branches.
+pub fn count_terms(steps: &[Step]) -> usize {
+    let mut count = 0;
+    for_each_update(steps, &mut |update| count += update.linear.len());
+    count
 }
 
 /// Visits the coefficients, subscripts and conditions of the steps.

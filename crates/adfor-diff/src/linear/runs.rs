@@ -1,7 +1,9 @@
 //! Finds the runs of statements whose steps can be taken together, after all of their values.
 
+use std::collections::HashSet;
+
 use adfor_analysis::{ClassSet, Version, smooth_reads};
-use adfor_ir::{Expr, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Arm, Block, Expr, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::{Linearized, Linearizer, Step, for_each_update};
 use crate::effects::is_repeatable;
@@ -10,7 +12,9 @@ use crate::pieces::holds_call;
 /// Bounds the partials that are alive at once.
 const LONGEST_RUN: usize = 100;
 /// An IF with more derivatives to read is cheaper with a loop in each branch.
-const MOST_GUARDED_READS: usize = 3;
+pub(super) const MOST_GUARDED_READS: usize = 3;
+/// Each path through a run gets its own code.
+pub const MOST_PATHS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grouping {
@@ -18,6 +22,13 @@ pub enum Grouping {
     Statements,
     /// As many statements as can be, light IFs among them.
     Runs,
+    /// The same, but a run has one name for what it writes. A compiler takes arguments not to overlap,
+    /// and may reorder their derivatives within a loop over the directions.
+    UnaliasedRuns,
+    /// Unaliased runs that may hold larger IFs too, if there are only a few paths through those.
+    Paths,
+    /// As many statements as can be, with any nest of IFs.
+    Nests,
 }
 
 pub enum Piece<'s> {
@@ -29,15 +40,18 @@ pub enum Piece<'s> {
 pub fn pieces<'s>(version: Version, mut stmts: &'s [Stmt], grouping: Grouping) -> Vec<Piece<'s>> {
     let mut pieces = Vec::new();
     while let Some(first) = stmts.first() {
-        let length = match grouping {
-            Grouping::Statements => {
-                usize::from(matches!(first.kind, StmtKind::Assign { .. }) && version.is_active(first))
-            }
-            Grouping::Runs if !can_join(version, first) || !version.is_active(first) => 0,
-            Grouping::Runs => {
-                let length = stmts.iter().take(LONGEST_RUN).take_while(|stmt| can_join(version, stmt)).count();
-                stmts[..length].iter().rposition(|stmt| version.is_active(stmt)).map_or(0, |last| last + 1)
-            }
+        let (mut aliases, mut paths) = (Aliases::default(), Paths { count: 1, statements: 0 });
+        let mut joins = |stmt: &&Stmt| match grouping {
+            Grouping::Statements => false,
+            Grouping::Runs => is_light(version, stmt),
+            Grouping::UnaliasedRuns => is_light(version, stmt) && aliases.stay_single(version, stmt),
+            Grouping::Paths => is_nest(stmt) && paths.stay_few(version, stmt) && aliases.stay_single(version, stmt),
+            Grouping::Nests => is_nest(stmt),
+        };
+        let most = if version.is_active(first) { LONGEST_RUN } else { 0 };
+        let length = match stmts.iter().take(most).take_while(&mut joins).count() {
+            0 => usize::from(matches!(first.kind, StmtKind::Assign { .. }) && most > 0),
+            length => stmts[..length].iter().rposition(|stmt| version.is_active(stmt)).map_or(0, |last| last + 1),
         };
         pieces.push(if length == 0 { Piece::Other(first) } else { Piece::Run(&stmts[..length]) });
         stmts = &stmts[length.max(1)..];
@@ -49,7 +63,58 @@ fn is_straight(stmt: &Stmt) -> bool {
     matches!(stmt.kind, StmtKind::Assign { .. } | StmtKind::Comment(_))
 }
 
-fn can_join(version: Version, stmt: &Stmt) -> bool {
+/// Whether a statement is made of assignments and IFs alone.
+pub fn is_nest(stmt: &Stmt) -> bool {
+    is_straight(stmt) || (matches!(stmt.kind, StmtKind::If { .. }) && stmt.blocks().into_iter().flatten().all(is_nest))
+}
+
+/// The paths through a run's IFs, other than light ones.
+struct Paths {
+    count: usize,
+    statements: usize,
+}
+
+impl Paths {
+    /// Adds a statement, and tells whether a copy of the run for each path is still small.
+    fn stay_few(&mut self, version: Version, stmt: &Stmt) -> bool {
+        self.count = self.count.saturating_mul(count_paths(version, stmt));
+        walk_stmts(std::slice::from_ref(stmt), &mut |_| self.statements += 1);
+        self.count == 1 || (self.count <= MOST_PATHS && self.count * self.statements <= LONGEST_RUN)
+    }
+}
+
+fn count_paths(version: Version, stmt: &Stmt) -> usize {
+    if !version.is_active(stmt) || is_light(version, stmt) {
+        return 1;
+    }
+    let through = |arm: &Block| arm.iter().map(|inner| count_paths(version, inner)).fold(1, usize::saturating_mul);
+    stmt.blocks().into_iter().map(through).fold(0, usize::saturating_add)
+}
+
+/// The names of overlapping arguments in a run.
+#[derive(Default)]
+struct Aliases {
+    named: HashSet<SymbolId>,
+    written: ClassSet,
+}
+
+impl Aliases {
+    /// Adds a statement, and tells whether all that is written still has one name.
+    fn stay_single(&mut self, version: Version, stmt: &Stmt) -> bool {
+        if !version.frame.has_aliases() {
+            return true;
+        }
+        let stmts = std::slice::from_ref(stmt);
+        walk_stmts(stmts, &mut |inner| {
+            inner.symbols(&mut |id| self.named.extend(version.frame.is_aliased(version.analysis(), id).then_some(id)))
+        });
+        self.written.union_with(&version.writes(stmts));
+        let mut seen = HashSet::new();
+        self.named.iter().map(|&id| version.class(id)).all(|class| !self.written.contains(class) || seen.insert(class))
+    }
+}
+
+fn is_light(version: Version, stmt: &Stmt) -> bool {
     let StmtKind::If { arms, .. } = &stmt.kind else { return is_straight(stmt) };
     let inner = || stmt.blocks().into_iter().flatten();
     if !inner().all(is_straight) {
@@ -85,11 +150,7 @@ impl Linearizer<'_, '_> {
                     self.assignment(stmt, target, value, &later[position + 1], &mut out)
                 }
                 StmtKind::If { arms, otherwise } => {
-                    let condition = self.lasting(&arms[0].condition, "l", &later[position], &mut out.values);
-                    let [then, otherwise] =
-                        [&arms[0].body, otherwise].map(|arm| self.run_before(arm, &later[position + 1]));
-                    out.values.push(Stmt::if_else(condition.clone(), then.values, otherwise.values).at(stmt.span));
-                    out.steps.push(Step::Branch { condition, then: then.steps, otherwise: otherwise.steps });
+                    self.branches(arms, otherwise, [&later[position], &later[position + 1]], &mut out)
                 }
                 _ => unreachable!("a run holds no other active statement"),
             }
@@ -98,6 +159,18 @@ impl Linearizer<'_, '_> {
             made.for_each(|made| made.span = stmt.span);
         }
         out
+    }
+
+    /// `later` is what may be written from the start of the IF on, and from its end.
+    fn branches(&mut self, arms: &[Arm], otherwise: &[Stmt], later: [&ClassSet; 2], out: &mut Linearized) {
+        let condition = self.lasting(&arms[0].condition, "l", later[0], &mut out.values);
+        let (then, mut rest) = (self.run_before(&arms[0].body, later[1]), Linearized::default());
+        match &arms[1..] {
+            [] => rest = self.run_before(otherwise, later[1]),
+            more => self.branches(more, otherwise, later, &mut rest),
+        }
+        out.values.push(Stmt::if_else(condition.clone(), then.values, rest.values));
+        out.steps.push(Step::Branch { condition, then: then.steps, otherwise: rest.steps });
     }
 
     /// The expression or, if it may not have this value at the end of the run, a copy made now.

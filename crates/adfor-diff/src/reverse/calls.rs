@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use adfor_analysis::{Activity, ClassSet, ContextId, Version, ports};
-use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Type, walk_stmts};
+use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, SymbolId, Type, walk_stmts};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
@@ -170,18 +170,8 @@ impl Reverser<'_> {
         memo: &mut Memo,
         code: &mut Block,
     ) -> Option<Expr> {
-        let place = match value.as_place() {
-            Some(place) if self.draft.routine[place.symbol].is_storage() => {
-                self.remembered_place(place, stmt, written, memo)
-            }
-            constant => {
-                let dims = constant.map(|place| self.draft.routine[place.symbol].dims.clone()).unwrap_or_default();
-                let stand_in = self.draft.unshared("u", value.ty);
-                self.draft.routine[stand_in] = Symbol { dims, ..self.draft.routine[stand_in].clone() };
-                code.extend(self.shadows.zero(&mut self.draft, &stand_in.into()));
-                stand_in.into()
-            }
-        };
+        let place = self.shadows.place_for(&mut self.draft, value, code);
+        let place = self.remembered_place(&place, stmt, written, memo);
         self.shadows.actuals(&mut self.draft, &place).pop()
     }
 

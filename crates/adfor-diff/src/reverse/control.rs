@@ -103,6 +103,9 @@ impl Reverser<'_> {
             };
         });
         let strip = self.draft.temporary("k", self.draft.routine[control.variable].ty);
+        if let Some(split) = self.split_do_loop(stmt, &control, strip, written) {
+            return self.with_memo(split, memo);
+        }
         let outer = self.all_discarded;
         self.all_discarded |= super::histories::is_discardable(do_loop);
         let body = self.nested(&do_loop.body, written, Some(control.variable));

@@ -13,7 +13,7 @@ use crate::tape::slots;
 pub type Scalars = BTreeSet<SymbolId>;
 
 /// The way back may overwrite its copy of each scalar that the way forward writes, and no other.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Fragment {
     pub forward: Block,
     pub backward: Block,

@@ -82,7 +82,7 @@ impl Reverser<'_> {
             _ => (body, None),
         };
         let is_whole = self.version.id == self.plan.top && self.plan.options.shape == Shape::Whole;
-        let fused = is_whole.then(|| self.with_last_loop_on_the_spot(body)).flatten();
+        let fused = is_whole.then(|| self.with_last_loops_on_the_spot(body)).flatten();
         (fused.unwrap_or_else(|| self.sequence(body)), taken)
     }
 

@@ -5,7 +5,9 @@
 mod binomial;
 mod calls;
 mod checkpoint;
+mod commute;
 mod control;
+mod decisions;
 mod fixed_point;
 mod fragment;
 mod halves;
@@ -36,9 +38,11 @@ use indexmap::IndexMap;
 
 use crate::derivative::{Derivative, Target, version_names};
 use crate::draft::Draft;
+use crate::linear::Grouping;
 use crate::names::Names;
 use crate::prepare::{self, RepeatFlag};
 use crate::shadows::{Layout, Shadows, Width};
+use crate::split::Surroundings;
 use crate::tape::Tape;
 pub use histories::{DISCARDABLE, HISTORY};
 use stability::{Stability, is_by_reference};
@@ -65,6 +69,8 @@ pub enum Reversal {
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
     pub shape: Shape,
+    /// Loops may take the split form.
+    pub splits: bool,
     /// Forward mode will be applied to the result.
     pub is_differentiated: bool,
     pub passive: &'a [Name],
@@ -113,6 +119,9 @@ struct Reverser<'a> {
     draft: Draft<'a>,
     shadows: Shadows<'a>,
     tape: Tape,
+    around: Surroundings,
+    /// How the code in hand is cut into runs.
+    grouping: Grouping,
     /// The scalars that hold an adjoint within one run.
     scalars: HashMap<SymbolId, SymbolId>,
     references: HashMap<Label, usize>,
@@ -204,6 +213,8 @@ impl<'a> Reverser<'a> {
             tape: Tape::declare(&mut draft.routine),
             draft,
             shadows: Shadows::new(&plan.layout, version, sized),
+            around: Surroundings::new(version),
+            grouping: Grouping::Runs,
             scalars: HashMap::new(),
             references: adfor_ir::jump_counts(&source.body),
             labels: Labels::of(source),

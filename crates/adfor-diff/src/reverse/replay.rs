@@ -7,10 +7,11 @@ use adfor_analysis::ClassSet;
 use adfor_ir::{BinaryOp, Block, Category, Expr, ExprKind, Intrinsic, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::Reverser;
+use super::decisions::{condition_of, conditions};
 use super::fragment::{Fragment, Scalars};
 use crate::effects::is_repeatable;
-use crate::linear::{Linearized, Linearizer, Order, step_exprs};
-use crate::pieces::{holds_call, number};
+use crate::linear::{Linearized, Linearizer, Order, Step, step_exprs};
+use crate::pieces::{holds_call, number, targets};
 use crate::tape::slots;
 
 /// What an entry on the tape costs, in additions.
@@ -39,13 +40,7 @@ pub fn cost(expr: &Expr) -> usize {
 }
 
 fn assigned(stmt: &Stmt) -> Scalars {
-    let mut scalars = Scalars::new();
-    walk_stmts(std::slice::from_ref(stmt), &mut |inner| {
-        if let StmtKind::Assign { target, .. } = &inner.kind {
-            scalars.insert(target.symbol);
-        }
-    });
-    scalars
+    targets(std::slice::from_ref(stmt)).into_iter().collect()
 }
 
 /// A statement among the values of a run.
@@ -68,14 +63,30 @@ struct Choice {
     stored: Vec<Scalars>,
     /// The scalars whose values are needed before the first.
     inputs: Scalars,
+    /// Those of them that are copies.
+    copies: Scalars,
     entries: usize,
     work: usize,
+}
+
+impl Choice {
+    /// Whether it records anything that is set under one of the conditions.
+    fn records_in_branch(&self, units: &[Unit], conditions: &[&Expr]) -> bool {
+        units.iter().zip(&self.stored).any(|(unit, stored)| {
+            let mut branches =
+                unit.forward.iter().filter(|stmt| condition_of(stmt).is_some_and(|own| conditions.contains(&own)));
+            let is_recorded = |id: &SymbolId| stored.contains(id) || self.copies.contains(id);
+            branches.any(|stmt| assigned(stmt).iter().any(is_recorded))
+        })
+    }
 }
 
 struct Run<'r> {
     lost: &'r ClassSet,
     written: &'r ClassSet,
     copies: Scalars,
+    /// The conditions that must not be evaluated again.
+    decisions: Vec<Expr>,
 }
 
 impl Reverser<'_> {
@@ -83,24 +94,36 @@ impl Reverser<'_> {
         let lost = self.lost_from(&stmts[0]);
         let mut linearizer =
             Linearizer { draft: &mut self.draft, version: self.version, order: Order::First, hoist: true };
-        let Linearized { values, mut steps } = linearizer.run_before(stmts, &lost.intersection(&self.by_reference));
-        let transients = linearizer.transients(stmts, &steps);
+        let mut linearized = linearizer.run_before(stmts, &lost.intersection(&self.by_reference));
+        let transients = linearizer.transients(stmts, &linearized.steps);
 
-        let (mut run, mut copies) = (Run { lost, written, copies: Scalars::new() }, Copies::new());
-        let mut units: Vec<Unit> = values.iter().map(|stmt| self.unit(stmt, &mut run, &mut copies)).collect();
+        let (mut run, mark) = (Run { lost, written, copies: Scalars::new(), decisions: Vec::new() }, self.draft.mark());
+        let (mut units, mut choice, mut steps) = self.weigh(&linearized, &mut run);
+        if choice.records_in_branch(&units, &conditions(&linearized.steps)) {
+            self.draft.release(mark);
+            (run.copies, run.decisions) = (Scalars::new(), self.flag_decisions(&mut linearized, lost));
+            (units, choice, steps) = self.weigh(&linearized, &mut run);
+        }
+        let mut fragment = self.assemble(stmts, units, choice, &run);
+        fragment.backward.extend(self.transpose(stmts, steps, transients));
+        fragment
+    }
+
+    /// The cheapest way to serve the steps, which come last, as they read copies.
+    fn weigh(&mut self, Linearized { values, steps }: &Linearized, run: &mut Run) -> (Vec<Unit>, Choice, Vec<Step>) {
+        let (mut steps, mut copies) = (steps.clone(), Copies::new());
+        let mut units: Vec<Unit> = values.iter().map(|stmt| self.unit(stmt, run, &mut copies)).collect();
         let (mut last, mut wanted) = (Block::new(), Scalars::new());
         step_exprs(&mut steps, &mut |expr| {
-            self.copy_lost(expr, &mut run, &mut copies, &mut last);
+            self.copy_lost(expr, run, &mut copies, &mut last);
             self.note_needs(expr, &mut wanted);
         });
         units.push(Unit { forward: last, again: None });
 
-        let choices = [usize::MAX, CHEAP, 0].map(|dearest| self.choose(&units, &wanted, &run, dearest));
+        let choices = [usize::MAX, CHEAP, 0].map(|dearest| self.choose(&units, &wanted, run, dearest));
         let choice =
             choices.into_iter().min_by_key(|choice| (choice.entries > 0, ENTRY * choice.entries + choice.work));
-        let mut fragment = self.assemble(stmts, units, choice.expect("there are choices"), &run);
-        fragment.backward.extend(self.transpose(stmts, steps, transients));
-        fragment
+        (units, choice.expect("there are choices"), steps)
     }
 
     fn unit(&mut self, stmt: &Stmt, run: &mut Run, copies: &mut Copies) -> Unit {
@@ -155,7 +178,9 @@ impl Reverser<'_> {
     /// not follow stores through another name.
     fn is_lost(&self, expr: &Expr, run: &Run) -> bool {
         let is_shared_scalar = |id| !self.is_plain(id) && self.is_in(id, run.written) && !self.is_history(id);
-        !self.can_repeat_root(expr, run.lost) || expr.as_place().is_some_and(|place| is_shared_scalar(place.symbol))
+        !self.can_repeat_root(expr, run.lost)
+            || run.decisions.contains(expr)
+            || expr.as_place().is_some_and(|place| is_shared_scalar(place.symbol))
     }
 
     /// Replaces what is lost by copies, which `code` makes.
@@ -215,7 +240,7 @@ impl Reverser<'_> {
         };
         let recorded = choice.stored.iter().flatten().chain(live.iter().filter(is_recorded));
         choice.entries = recorded.map(|&id| slots(self.draft.routine[id].ty)).sum();
-        Choice { inputs: live, ..choice }
+        Choice { copies: &live & &run.copies, inputs: live, ..choice }
     }
 
     /// The part of a statement that defines live scalars. Leaves those that are live before it.

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::fragment::{Fragment, Scalars};
 use super::replay::{CHEAP, cost};
 use super::{Reversal, Reverser};
-use crate::linear::{Grouping, Piece, pieces};
+use crate::linear::{Piece, pieces};
 
 /// Bounds the time that each statement takes.
 const MOST_DEFINITIONS: usize = 64;
@@ -67,7 +67,7 @@ impl Reverser<'_> {
                 length = self.closed_length(stmts, usize::MAX).expect("no jump leaves a sequence");
                 parts.push(Part::Tangle(&stmts[..length]));
             } else {
-                parts.extend(pieces(self.version, &stmts[..length], Grouping::Runs).into_iter().map(Part::Piece));
+                parts.extend(pieces(self.version, &stmts[..length], self.grouping).into_iter().map(Part::Piece));
             }
             stmts = &stmts[length..];
         }

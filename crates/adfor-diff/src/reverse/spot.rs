@@ -1,48 +1,69 @@
-//! Reverses the top's last loop on the spot. If its iterations are independent but for sums, and
+//! Reverses the top's last loops on the spot. If a loop's iterations are independent but for sums, and
 //! the way back through the code after it needs none of its results, then each iteration can pass
 //! its adjoints on at once, while its values are at hand.
 
 use std::collections::HashMap;
 
-use adfor_analysis::{ClassSet, iterations_are_independent, smooth_reads};
+use adfor_analysis::ClassSet;
 use adfor_ir::normalize::Renaming;
-use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Routine, RoutineKind, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Routine, RoutineKind, Stmt, StmtKind, walk_stmts};
 
 use super::Reverser;
 use super::fragment::Fragment;
 use crate::linear::{Grouping, Linearizer, Order, Piece, pieces};
 
+/// Bounds the time that a routine with many loops takes.
+const MOST_LOOPS: usize = 8;
+
 impl Reverser<'_> {
-    /// The fragment holds the way back through the statements before the loop alone.
-    pub(super) fn with_last_loop_on_the_spot(&mut self, stmts: &[Stmt]) -> Option<Fragment> {
-        let (head, both_ways, tail) = self.split_at_last_loop(stmts)?;
+    /// The fragment holds the way back through the statements before the loops alone.
+    pub(super) fn with_last_loops_on_the_spot(&mut self, stmts: &[Stmt]) -> Option<Fragment> {
+        let (head, both_ways, tail) = self.split_at_last_loops(stmts)?;
         let (head, rest) = (self.sequence(head), &stmts[head.len()..]);
         let head = self.keep(head, &self.writes(rest));
         let note = Stmt::comment("From here on, the way back runs beside the way forward.");
         Some(self.join([head, Fragment::passive(&[&[note], &both_ways[..], tail].concat())]))
     }
 
-    /// The statements before the last loop; the way back through those after it, then the loop
-    /// both ways; and the statements after it.
-    fn split_at_last_loop<'s>(&mut self, stmts: &'s [Stmt]) -> Option<(&'s [Stmt], Block, &'s [Stmt])> {
-        let position = stmts.iter().rposition(|stmt| matches!(stmt.kind, StmtKind::Do(_)) && self.is_active(stmt))?;
-        let (head, pivot, tail) = (&stmts[..position], &stmts[position], &stmts[position + 1..]);
-        if self.structured_length(&stmts[position..]) <= tail.len() || !self.iterations_commute(pivot) {
-            return None;
+    /// The statements before the last loops; the way back through those after them, then the loops
+    /// both ways; and the statements after them.
+    fn split_at_last_loops<'s>(&mut self, stmts: &'s [Stmt]) -> Option<(&'s [Stmt], Block, &'s [Stmt])> {
+        let last_loop = |this: &Self, stmts: &[Stmt]| {
+            stmts.iter().rposition(|stmt| matches!(stmt.kind, StmtKind::Do(_)) && this.is_active(stmt))
+        };
+        let end = last_loop(self, stmts)? + 1;
+        let (mut start, mut opening, mut code) = (end, Block::new(), Block::new());
+        for _ in 0..MOST_LOOPS {
+            let Some(position) = last_loop(self, &stmts[..start]) else { break };
+            let (pivot, between) = (&stmts[position], &stmts[position + 1..start]);
+            if self.structured_length(&stmts[position..]) < stmts.len() - position
+                || !self.iterations_commute(pivot)
+                || !self.commutes_with(pivot, &stmts[position + 1..end])
+            {
+                break;
+            }
+            let Some(tail_back) = self.way_back_beside(&stmts[end..], &self.writes(&stmts[position..])) else { break };
+            let Some(between_back) = self.way_back_beside(between, &self.writes(&stmts[start..end])) else { break };
+            let Some(both_ways) = self.loop_both_ways(pivot) else { break };
+            (start, opening, code) = (position, tail_back, [&both_ways, between, &code, &between_back].concat());
         }
-        let mut code = self.way_back_beside(tail, &self.writes(&stmts[position..]))?;
-        if let Some(split) = self.split_both_ways(pivot) {
-            return Some((head, [code, split].concat(), tail));
+        (start < end).then(|| (&stmts[..start], [opening, code].concat(), &stmts[end..]))
+    }
+
+    fn loop_both_ways(&mut self, pivot: &Stmt) -> Option<Block> {
+        if let Some(source) = self.vector_loop(pivot) {
+            let body = self.run_both_ways(source.body);
+            if let Some(split) = self.split_loop(&source, &body) {
+                return Some(split);
+            }
         }
-        let body = self.both_ways(pivot.blocks()[0])?;
-        let mut body = Some(body);
-        code.push(pivot.with_blocks(|_| body.take().expect("a loop has one block")));
-        Some((head, code, tail))
+        let mut body = self.both_ways(pivot.blocks()[0])?;
+        Some(vec![pivot.with_blocks(|_| std::mem::take(&mut body))])
     }
 
     /// The statements and their way back, if that takes no tape.
     fn both_ways(&mut self, stmts: &[Stmt]) -> Option<Block> {
-        let inner = self.split_at_last_loop(stmts).or_else(|| self.split_at_last_run(stmts));
+        let inner = self.split_at_last_loops(stmts).or_else(|| self.split_at_last_run(stmts));
         if let Some((head, both_ways, tail)) = inner
             && let Some(last) = self.way_back_beside(head, &self.writes(&stmts[head.len()..stmts.len() - tail.len()]))
         {
@@ -53,18 +74,23 @@ impl Reverser<'_> {
 
     fn split_at_last_run<'s>(&mut self, stmts: &'s [Stmt]) -> Option<(&'s [Stmt], Block, &'s [Stmt])> {
         let end = stmts.iter().rposition(|stmt| self.is_active(stmt))? + 1;
-        let Piece::Run(run) = pieces(self.version, &stmts[..end], Grouping::Runs).pop()? else { return None };
+        let Piece::Run(run) = pieces(self.version, &stmts[..end], Grouping::Nests).pop()? else { return None };
         if self.structured_length(&stmts[end..]) < stmts.len() - end {
             return None;
         }
+        Some((&stmts[..end - run.len()], self.run_both_ways(run), &stmts[end..]))
+    }
+
+    fn run_both_ways(&mut self, run: &[Stmt]) -> Block {
         let mark = self.draft.mark();
         let mut linearizer =
             Linearizer { draft: &mut self.draft, version: self.version, order: Order::First, hoist: true };
         let mut linearized = linearizer.run(run);
+        linearizer.share(&mut linearized);
         let transients = linearizer.transients(run, &linearized.steps);
         linearized.values.extend(self.transpose(run, linearized.steps, transients));
         self.draft.release(mark);
-        Some((&stmts[..end - run.len()], linearized.values, &stmts[end..]))
+        linearized.values
     }
 
     /// The way back through statements, to run among the way forward's own variables, if it takes
@@ -98,48 +124,4 @@ impl Reverser<'_> {
         Renaming(&|id| copies.get(&id).copied().unwrap_or(id)).routine(&mut holder);
         Some(holder.body)
     }
-
-    /// Whether the iterations may pass their adjoints on in any order.
-    fn iterations_commute(&self, do_loop: &Stmt) -> bool {
-        let (version, body) = (self.version, do_loop.blocks()[0]);
-        let (mut shared, mut sums, mut is_simple) = (ClassSet::default(), ClassSet::default(), true);
-        walk_stmts(body, &mut |stmt| match &stmt.kind {
-            StmtKind::Assign { target, value } if version.is_active(stmt) => {
-                let (variable, class) = (target.symbol, version.class(target.symbol));
-                if !self.is_plain(variable) {
-                    shared.insert(class);
-                } else if version.needed_before(&body[0], variable) || version.needed_after(do_loop, variable) {
-                    is_simple &= addends(value, variable).is_some();
-                    sums.insert(class);
-                }
-            }
-            _ => is_simple &= !stmt.blocks().is_empty() || !self.is_active(stmt),
-        });
-        walk_stmts(body, &mut |stmt| {
-            if let (StmtKind::Assign { target, value }, true) = (&stmt.kind, version.is_active(stmt)) {
-                let parts =
-                    addends(value, target.symbol).filter(|_| self.is_in(target.symbol, &sums)).unwrap_or(vec![value]);
-                parts
-                    .iter()
-                    .for_each(|part| smooth_reads(part, &mut |place| is_simple &= !self.is_in(place.symbol, &sums)));
-            }
-        });
-        is_simple
-            && (shared.is_empty() || iterations_are_independent(version.analysis(), version.frame, do_loop, &shared))
-    }
-}
-
-/// What a value adds to the scalar `sum` or takes from it, if it does no more than that.
-fn addends(value: &Expr, sum: SymbolId) -> Option<Vec<&Expr>> {
-    let (mut parts, other) = match &value.kind {
-        ExprKind::Ref(place) if place.symbol == sum => return Some(Vec::new()),
-        ExprKind::Paren(inner) => return addends(inner, sum),
-        ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) => match addends(left, sum) {
-            Some(parts) => (parts, right),
-            None => (addends(right, sum).filter(|_| *op == BinaryOp::Add)?, left),
-        },
-        _ => return None,
-    };
-    parts.push(other);
-    Some(parts)
 }

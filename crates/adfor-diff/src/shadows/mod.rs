@@ -168,6 +168,19 @@ impl<'a> Shadows<'a> {
         starts.map(|start| draft.routine.read(start)).chain(leading).collect()
     }
 
+    /// The place whose derivative stands for an argument: for a constant, a new one that `code` zeroes.
+    pub fn place_for(&mut self, draft: &mut Draft, value: &Expr, code: &mut Block) -> Place {
+        let dims = match value.as_place() {
+            Some(place) if draft.routine[place.symbol].is_storage() => return place.clone(),
+            Some(place) => draft.routine[place.symbol].dims.clone(),
+            None => Vec::new(),
+        };
+        let stand_in = draft.unshared("c", value.ty);
+        draft.routine[stand_in].dims = dims;
+        code.extend(self.zero(draft, &stand_in.into()));
+        stand_in.into()
+    }
+
     /// Zeroes the derivatives of a variable, or of an element.
     pub fn zero(&mut self, draft: &mut Draft, place: &Place) -> Block {
         let shadow = self.of(draft, place.symbol);

@@ -52,7 +52,7 @@ impl Carrier for Handles {
         false
     }
 
-    fn grouping(&self, _: Version) -> Grouping {
+    fn grouping(&self) -> Grouping {
         Grouping::Statements
     }
 

@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use adfor_analysis::Version;
 use adfor_ir::{Block, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts, walk_stmts_mut};
 
-use super::{Cell, chunk_dimension, targets};
-use crate::draft::Draft;
-use crate::pieces::branch;
+use super::chunk_dimension;
+use crate::draft::{Cell, Draft};
+use crate::pieces::{branch, targets};
 
 pub struct Expansion<'a, 'n> {
     draft: &'a mut Draft<'n>,

@@ -1,43 +1,89 @@
 //! Which loops are worth splitting: those with enough arithmetic that a compiler will vectorise.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{ClassSet, Poly, Version, iterations_are_independent};
+use adfor_analysis::{Atom, ClassSet, Poly, Version, iterations_are_independent, smooth_reads};
 use adfor_ir::{
-    BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type,
+    BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, Type,
     walk_stmts,
 };
 
-use super::{Cell, Surroundings, targets};
+use crate::draft::Cell;
+use crate::pieces::{addends, targets};
 
 /// With less arithmetic, the second loop costs more than the first saves.
 const LEAST_WORK: usize = 10;
+/// The same for a way back that could not be vectorised as one loop.
+const LEAST_WORK_BACK: usize = 3;
 const FEWEST_ITERATIONS: i64 = 8;
 
-/// Whether to split a DO loop. If so, its body holds only assignments and IFs around them.
-pub fn worth_splitting(version: Version, around: &Surroundings, stmt: &Stmt) -> bool {
-    let StmtKind::Do(do_loop) = &stmt.kind else { return false };
-    let (routine, control, body) = (version.routine, &do_loop.control, around.bare_body(&do_loop.body));
-    let Some(work) = body.iter().map(|stmt| work(routine, stmt, false)).sum::<Option<usize>>() else { return false };
+/// Whether a compiler could vectorise the `usual` body of a loop, and that would pay.
+pub fn has_enough_work(routine: &Routine, usual: &[Stmt], is_reversed: bool) -> bool {
+    let Some(work) = usual.iter().map(|stmt| work(routine, stmt, false)).sum::<Option<usize>>() else { return false };
+    let (mut read, mut is_hindered) = (HashMap::new(), false);
+    walk_stmts(usual, &mut |stmt| {
+        is_hindered |= !stmt.blocks().is_empty();
+        stmt.exprs(&mut |expr| {
+            smooth_reads(expr, &mut |place| is_hindered |= *read.entry(place.symbol).or_insert(place.clone()) != *place)
+        });
+    });
+    work >= if is_reversed && is_hindered { LEAST_WORK_BACK } else { LEAST_WORK }
+}
+
+/// If a DO loop's iterations can run side by side, the arrays in which they meet, but only to add to
+/// them. `body` is the loop's own.
+pub fn shared_sums(version: Version, stmt: &Stmt, body: &[Stmt]) -> Option<Vec<SymbolId>> {
+    let StmtKind::Do(do_loop) = &stmt.kind else { return None };
+    let (routine, control) = (version.routine, &do_loop.control);
     let written = version.writes(std::slice::from_ref(stmt));
     let is_fixed = |bound: &Expr| {
         bound.ty == Type::INTEGER && cost(routine, bound).is_some() && !version.reads_any(bound, &written)
     };
     let has_unit_step = control.step.as_ref().is_none_or(|step| matches!(routine.integer_value(step), Some(1 | -1)));
-    let arrays: ClassSet =
-        targets(body).into_iter().filter(|&id| !version.is_whole(id)).map(|id| version.class(id)).collect();
-    work >= LEAST_WORK
-        && routine[control.variable].ty == Type::INTEGER
+    let is_regular = routine[control.variable].ty == Type::INTEGER
         && has_unit_step
         && is_fixed(&control.start)
         && is_fixed(&control.end)
         && !is_short(version, stmt)
-        && carried(version, routine, body).into_iter().all(|scalar| is_reduction(body, scalar))
-        && iterations_are_independent(version.analysis(), version.frame, stmt, &arrays)
+        && carried(version, routine, body).into_iter().all(|scalar| is_reduction(body, scalar));
+    if !is_regular || do_loop.independent {
+        return is_regular.then(Vec::new);
+    }
+    let are_apart = |arrays: &[SymbolId]| {
+        let classes: ClassSet = arrays.iter().map(|&id| version.class(id)).collect();
+        iterations_are_independent(version.analysis(), version.frame, stmt, &classes)
+    };
+    let arrays: BTreeSet<SymbolId> = targets(body).into_iter().filter(|&id| !version.is_whole(id)).collect();
+    let is_sum = |&id: &SymbolId| {
+        let mut has_one_name = true;
+        walk_stmts(body, &mut |stmt| {
+            stmt.symbols(&mut |other| has_one_name &= other == id || version.class(other) != version.class(id))
+        });
+        routine[id].is_array() && has_one_name && is_reduction(body, id) && !are_apart(&[id])
+    };
+    let (sums, others): (Vec<_>, Vec<_>) = arrays.into_iter().partition(is_sum);
+    are_apart(&others).then_some(sums)
 }
 
-pub fn has_no_reduction(version: Version, draft: &Routine, body: &[Stmt]) -> bool {
-    carried(version, draft, body).is_empty()
+/// Whether the iterations pass on nothing through memory. The counters that adfor adds stay in registers.
+pub fn carries_nothing(version: Version, draft: &Routine, body: &[Stmt]) -> bool {
+    let is_counter = |id: SymbolId| {
+        let symbol = &draft[id];
+        symbol.generated && symbol.ty.is_integer() && symbol.role == Role::Variable && is_reduction(body, id)
+    };
+    carried(version, draft, body).into_iter().all(is_counter)
+}
+
+/// `high - low`, if it is the same whatever the variables hold.
+pub fn distance(routine: &Routine, low: &Expr, high: &Expr) -> Option<i64> {
+    let variable = &mut |leaf: &Expr| {
+        leaf.as_place().filter(|place| place.subscripts.is_empty()).map(|place| Atom::Variable(place.symbol).into())
+    };
+    Poly::of(routine, &(high.clone() - low.clone()), variable)?.constant()?.try_into().ok()
+}
+
+pub fn are_few(routine: &Routine, low: &Expr, high: &Expr) -> bool {
+    distance(routine, low, high).is_some_and(|span| span.abs() + 1 < FEWEST_ITERATIONS)
 }
 
 /// The operations of a statement, if vector instructions can do them all.
@@ -95,10 +141,13 @@ fn own_cost(routine: &Routine, expr: &Expr) -> Option<usize> {
         ExprKind::Binary(..) => Some(1),
         ExprKind::Intrinsic(call) => match call.function {
             Abs | Convert | Dim | Max | Min | Sign => Some(1),
-            Merge if expr.ty.is_integer() => Some(1),
+            Merge if expr.ty.is_integer() || call.args[..2].iter().all(|arg| routine.real_value(arg).is_some()) => {
+                Some(1)
+            }
             Sqrt => Some(4),
-            // Not `sin` and `cos`: a compiler joins the value and the partial in a call that has no vector form.
-            Acos | Asin | Atan | Atan2 | Cosh | Erf | Erfc | Exp | Log | Log10 | Sinh | Tan | Tanh => Some(10),
+            Acos | Asin | Atan | Atan2 | Cos | Cosh | Erf | Erfc | Exp | Log | Log10 | Sin | Sinh | Tan | Tanh => {
+                Some(10)
+            }
             _ => None,
         },
         _ => None,
@@ -108,15 +157,7 @@ fn own_cost(routine: &Routine, expr: &Expr) -> Option<usize> {
 /// Whether the bounds, or a dimension that the counter runs through, allow only a few iterations.
 fn is_short(version: Version, stmt: &Stmt) -> bool {
     let (StmtKind::Do(do_loop), routine) = (&stmt.kind, version.routine) else { return false };
-    let is_few = |low: &Expr, high: &Expr| {
-        let variable = &mut |leaf: &Expr| {
-            leaf.as_place()
-                .filter(|place| place.subscripts.is_empty())
-                .map(|place| adfor_analysis::Atom::Variable(place.symbol).into())
-        };
-        let span = Poly::of(routine, &(high.clone() - low.clone()), variable).and_then(|span| span.constant());
-        span.is_some_and(|span| span.abs() + 1 < FEWEST_ITERATIONS.into())
-    };
+    let is_few = |low: &Expr, high: &Expr| are_few(routine, low, high);
     let counter = Subscript::Index(routine.read(do_loop.control.variable));
     let mut found = is_few(&do_loop.control.start, &do_loop.control.end);
     walk_stmts(&do_loop.body, &mut |stmt| {
@@ -161,16 +202,13 @@ fn carried(version: Version, routine: &Routine, body: &[Stmt]) -> HashSet<Symbol
     exposed
 }
 
-/// Whether the loop only adds to the scalar.
-fn is_reduction(body: &[Stmt], scalar: SymbolId) -> bool {
-    fn leftmost(expr: &Expr) -> &Expr {
-        if let ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, left, _) = &expr.kind { leftmost(left) } else { expr }
-    }
+/// Whether the loop only adds to the variable.
+fn is_reduction(body: &[Stmt], variable: SymbolId) -> bool {
     let (mut mentions, mut sums) = (0, 0);
     walk_stmts(body, &mut |stmt| {
-        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == scalar));
+        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == variable));
         sums += usize::from(matches!(&stmt.kind, StmtKind::Assign { target, value }
-            if target.symbol == scalar && leftmost(value).as_place() == Some(target)));
+            if target.symbol == variable && addends(value, target).is_some()));
     });
     mentions == 2 * sums
 }

@@ -1,19 +1,24 @@
 //! The split form of a loop. Its iterations are taken in chunks: one loop computes a chunk's values
 //! and partials, and a compiler can vectorise it; a second loop carries the derivatives.
 
+mod additions;
 mod expand;
 mod gain;
-mod unguard;
+mod interior;
+mod obstacles;
+mod surroundings;
+mod vector_loop;
 
 use std::collections::HashSet;
 
-use adfor_analysis::{Class, Version};
-use adfor_ir::{Block, Dim, Expr, Intrinsic, Label, LoopControl, Role, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Dim, Expr, Intrinsic, LoopControl, Stmt, StmtKind, SymbolId, walk_stmts};
 
+pub use self::additions::{Additions, is_contiguous, merge_additions};
 use self::expand::Expansion;
-pub use self::gain::worth_splitting;
+pub use self::surroundings::Surroundings;
+pub use self::vector_loop::{Stretches, VectorLoop};
 use crate::draft::Draft;
-use crate::pieces::plus;
+use crate::pieces::{plus, targets};
 
 /// The iterations in a chunk.
 const CHUNK: i64 = 32;
@@ -22,122 +27,83 @@ pub fn chunk_dimension() -> Dim {
     Dim { lower: Some(Expr::int(0)), upper: Some(Expr::int(CHUNK - 1)) }
 }
 
-/// The storage that a symbol of a draft names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Cell {
-    Source(Class),
-    New(SymbolId),
+/// The iterations of a loop with a step of 1 or -1, a chunk at a time.
+#[derive(Clone)]
+pub struct Chunks {
+    /// Counts through the first iteration of each chunk.
+    pub starts: LoopControl,
+    /// Counts through one chunk.
+    within: LoopControl,
+    /// The subscript of an iteration in a [`chunk_dimension`].
+    pub position: Expr,
+    /// The iterations in this chunk.
+    pub length: Expr,
+    sign: i64,
 }
 
-impl Cell {
-    pub fn of(version: Version, symbol: SymbolId) -> Cell {
-        if symbol.index() < version.routine.symbols.len() {
-            Cell::Source(version.class(symbol))
-        } else {
-            Cell::New(symbol)
+impl Chunks {
+    pub fn new(draft: &mut Draft, control: &LoopControl) -> Chunks {
+        let LoopControl { variable, start, end, step } = control.clone();
+        let sign = step.as_ref().and_then(|step| draft.routine.integer_value(step)).unwrap_or(1);
+        let (base, ty) = (draft.integer("i$"), draft.routine[variable].ty);
+        let from = draft.routine.read(base);
+        let nearer = if sign > 0 { Intrinsic::Min } else { Intrinsic::Max };
+        let last = Expr::intrinsic(nearer, ty, vec![plus(from.clone(), Expr::int(sign * (CHUNK - 1))), end.clone()]);
+        let distance = |to: Expr| if sign > 0 { to - from.clone() } else { from.clone() - to };
+        Chunks {
+            sign,
+            position: distance(draft.routine.read(variable)),
+            length: distance(last.clone()) + Expr::int(1),
+            within: LoopControl { variable, start: from, end: last, step },
+            starts: LoopControl { variable: base, start, end, step: Some(Expr::int(sign * CHUNK)) },
         }
     }
-}
 
-/// What splitting needs to know of the routine around a loop.
-#[derive(Default)]
-pub struct Surroundings {
-    jump_targets: HashSet<Label>,
-    /// The variables that are named outside the DO loops that they count.
-    outliving: HashSet<SymbolId>,
-}
-
-impl Surroundings {
-    pub fn new(version: Version) -> Self {
-        fn visit(block: &[Stmt], counters: &mut Vec<SymbolId>, found: &mut Surroundings) {
-            for stmt in block {
-                let counter =
-                    if let StmtKind::Do(do_loop) = &stmt.kind { Some(do_loop.control.variable) } else { None };
-                let mut note = |symbol| _ = counters.contains(&symbol) || found.outliving.insert(symbol);
-                if counter.is_some() {
-                    stmt.exprs(&mut |bound| bound.symbols(&mut note))
-                } else {
-                    stmt.symbols(&mut note)
-                }
-                found.jump_targets.extend(stmt.jump_targets());
-                counters.extend(counter);
-                stmt.blocks().into_iter().for_each(|inner| visit(inner, counters, found));
-                counters.truncate(counters.len() - usize::from(counter.is_some()));
-            }
-        }
-        let (routine, mut found) = (version.routine, Surroundings::default());
-        visit(&routine.body, &mut Vec::new(), &mut found);
-        found
-            .outliving
-            .extend(routine.symbol_ids().filter(|&id| routine[id].role != Role::Variable || routine[id].saved));
-        found.outliving.extend(routine.commons.iter().flat_map(|common| &common.members));
-        found.outliving.extend(routine.namelists.iter().flat_map(|(_, members)| members));
-        found.outliving.extend(routine.equivalences.iter().flatten().map(|place| place.symbol));
-        found
-    }
-
-    /// A loop's body without the label that ends it, unless that is jumped to.
-    pub fn bare_body<'s>(&self, body: &'s [Stmt]) -> &'s [Stmt] {
-        match body {
-            [rest @ .., Stmt { kind: StmtKind::Label(label), .. }] if !self.jump_targets.contains(label) => rest,
-            _ => body,
+    /// The same chunks, in the opposite order.
+    #[must_use]
+    pub fn last_first(self) -> Chunks {
+        let LoopControl { variable, start, end, step } = self.starts;
+        let step = step.expect("chunks have a step");
+        let last = start.clone() + (end - start.clone() + step.clone()) / step.clone() * step.clone() - step.clone();
+        Chunks {
+            starts: LoopControl { variable, start: last, end: start, step: Some(Expr::int(-self.sign * CHUNK)) },
+            ..self
         }
     }
 }
 
 /// A loop whose body has been parted in two.
 pub struct Split {
-    chunks: LoopControl,
-    /// Runs before the chunks.
-    prologue: Block,
-    /// The first loop, after what is the same in all of its iterations.
-    first: Block,
-    /// Counts through one chunk.
-    control: LoopControl,
+    pub chunks: Chunks,
+    /// What is the same in all iterations, the first loop, and one for any additions to its sums.
+    pub first: Block,
     /// The integers that the second part computes again.
     indices: Block,
     second: Block,
-    position: Expr,
 }
 
 impl Split {
-    /// Parts a loop that [`worth_splitting`] accepts, whose body has become `first; second`. `first`
-    /// holds assignments and IFs, and touches nothing that `second` writes. `second` may hold loops too,
-    /// whose counters subscript nothing that `first` writes.
-    pub fn new(
-        draft: &mut Draft,
-        version: Version,
-        around: &Surroundings,
-        stmt: &Stmt,
-        first: Block,
-        mut second: Block,
-    ) -> Split {
-        let StmtKind::Do(old) = &stmt.kind else { unreachable!("only a DO loop is worth splitting") };
-        let LoopControl { variable, start, end, step } = old.control.clone();
-        let sign = step.as_ref().and_then(|step| draft.routine.integer_value(step)).unwrap_or(1);
-        let (base, ty) = (draft.integer("i$"), draft.routine[variable].ty);
-        let (counter, from) = (draft.routine.read(variable), draft.routine.read(base));
-        let nearer = if sign > 0 { Intrinsic::Min } else { Intrinsic::Max };
-        let last = Expr::intrinsic(nearer, ty, vec![plus(from.clone(), Expr::int(sign * (CHUNK - 1))), end.clone()]);
-        let position = if sign > 0 { counter - from.clone() } else { from.clone() - counter };
-        let control = LoopControl { variable, start: from, end: last, step };
-
-        let first = unguard::without_guards(draft, version, first);
-        let mut expansion = Expansion::new(draft, version, variable, position.clone(), first);
+    /// Parts the iterations of a loop, whose body has become `first; second`. `first` holds assignments
+    /// and IFs, and touches nothing that `second` writes. `second` may hold loops too, whose counters
+    /// subscript nothing that `first` writes.
+    pub fn new(draft: &mut Draft, source: &VectorLoop, chunks: Chunks, first: Block, mut second: Block) -> Split {
+        let mark = draft.mark();
+        let Additions { rest, taken } =
+            Additions::take_from(&first, &source.sums, draft).unwrap_or(Additions { rest: first, taken: Block::new() });
+        let (rest, additions) = (obstacles::without_guards(draft, source.version, rest), taken.len());
+        second.splice(0..0, taken);
+        let mut expansion =
+            Expansion::new(draft, source.version, chunks.within.variable, chunks.position.clone(), rest);
         let mut first = expansion.hoist();
         let indices = expansion.serve(&mut second);
-        let mut body = expansion.finish();
-        let independent = gain::has_no_reduction(version, &draft.routine, &body);
-        body.extend_from_slice(&old.body[around.bare_body(&old.body).len()..]);
-        let mut values = Stmt::do_loop(control.clone(), body).at(stmt.span);
-        if let StmtKind::Do(do_loop) = &mut values.kind {
-            do_loop.independent = independent;
+        let body = expansion.finish();
+        first.push(source.around(draft, chunks.within.clone(), body));
+        draft.release(mark);
+        let mut split = Split { chunks, first, indices, second: second.split_off(additions) };
+        if additions > 0 {
+            split.first.push(split.chunk_loop(second));
         }
-        first.push(values);
-        let prologue =
-            around.outliving.contains(&variable).then(|| Stmt::assign(variable, start.clone())).into_iter().collect();
-        let chunks = LoopControl { variable: base, start, end, step: Some(Expr::int(sign * CHUNK)) };
-        Split { chunks, prologue, first, control, indices, second, position }
+        split
     }
 
     /// The second part, which now reads copies.
@@ -145,9 +111,9 @@ impl Split {
         &self.second
     }
 
-    /// The subscript of an iteration in a [`chunk_dimension`].
-    pub fn position(&self) -> &Expr {
-        &self.position
+    /// Whether an integer that the second part reads is the counter, or follows from it.
+    pub fn varies(&self, symbol: SymbolId) -> bool {
+        symbol == self.chunks.within.variable || targets(&self.indices).contains(&symbol)
     }
 
     /// A loop over the chunk, for statements of the second part.
@@ -161,22 +127,11 @@ impl Split {
                 recomputed.insert(0, stmt.clone());
             }
         }
-        Stmt::do_loop(self.control.clone(), [recomputed, body].concat())
+        Stmt::do_loop(self.chunks.within.clone(), [recomputed, body].concat())
     }
 
     /// The whole, with `second` after the first loop of each chunk.
-    pub fn finish(self, second: Block) -> Block {
-        [self.prologue, vec![Stmt::do_loop(self.chunks, [self.first, second].concat())]].concat()
+    pub fn finish(self, second: Block) -> Stmt {
+        Stmt::do_loop(self.chunks.starts, [self.first, second].concat())
     }
-}
-
-/// The target of each assignment, as often as it is one.
-fn targets(block: &[Stmt]) -> Vec<SymbolId> {
-    let mut found = Vec::new();
-    walk_stmts(block, &mut |stmt| {
-        if let StmtKind::Assign { target, .. } = &stmt.kind {
-            found.push(target.symbol);
-        }
-    });
-    found
 }

@@ -3,24 +3,25 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Block, Dim, Expr, ExprKind, Place, Stmt, StmtKind, Subscript, Symbol, SymbolId, walk_stmts_mut};
+use adfor_ir::{Block, Dim, Expr, Place, Stmt, StmtKind, Subscript, Symbol, SymbolId, walk_stmts_mut};
 
 use super::{Series, Taylor};
 use crate::forward::Writer;
-use crate::split::{Split, chunk_dimension};
+use crate::split::{Chunks, Split, VectorLoop, chunk_dimension};
 
 /// More do not fit in the fastest cache.
 const MOST_ARRAYS: usize = 16;
 
 impl Taylor {
-    /// The loop must be worth splitting.
-    pub(super) fn across_iterations(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
+    pub(super) fn across_iterations(&self, writer: &mut Writer, source: &VectorLoop) -> Option<Block> {
         let mark = writer.draft.mark();
-        let Series { values, degrees, private } = self.series(writer, writer.around.bare_body(stmt.blocks()[0]));
+        let Series { values, degrees, private } = self.series(writer, source.body);
         writer.draft.release(mark);
         let private = private.filter(|private| private.len() <= MOST_ARRAYS)?;
         let draft = &mut writer.draft;
-        let split = Split::new(draft, writer.version, &writer.around, stmt, values, degrees);
+        let stretches = source.stretches(draft);
+        let chunks = Chunks::new(draft, &stretches.interior);
+        let split = Split::new(draft, source, chunks, source.in_interior(&values), source.in_interior(&degrees));
         let mut expanded = HashMap::new();
         for (number, object) in (1..).zip(private) {
             let Symbol { ty, dims, .. } = draft.routine[object].clone();
@@ -29,31 +30,20 @@ impl Taylor {
             expanded.insert(object, draft.array(hint, number, Symbol::local("", ty).with_dims(dims)));
         }
         let mut degrees = split.second().clone();
-        expand(&mut degrees, &expanded, split.position());
+        expand(&mut degrees, &expanded, &split.chunks.position);
         let second = innermost(&degrees, &split);
-        Some(split.finish(second))
+        Some(stretches.join(split.finish(second), || writer.block(source.body)))
     }
 }
 
 fn expand(block: &mut Block, expanded: &HashMap<SymbolId, SymbolId>, position: &Expr) {
-    let moved = |place: &mut Place| {
+    let mut moved = |place: &mut Place| {
         if let Some(&array) = expanded.get(&place.symbol) {
             place.symbol = array;
             place.subscripts.insert(0, Subscript::Index(position.clone()));
         }
     };
-    walk_stmts_mut(block, &mut |stmt| {
-        stmt.exprs_mut(&mut |expr| {
-            expr.walk_mut(&mut |part| {
-                if let ExprKind::Ref(place) = &mut part.kind {
-                    moved(place);
-                }
-            });
-        });
-        if let StmtKind::Assign { target, .. } = &mut stmt.kind {
-            moved(target);
-        }
-    });
+    walk_stmts_mut(block, &mut |stmt| stmt.places_mut(&mut moved));
 }
 
 /// Puts a loop over the chunk around the statements between the block's own loops.

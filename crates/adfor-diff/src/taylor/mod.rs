@@ -7,17 +7,18 @@ mod sums;
 
 use std::collections::HashMap;
 
-use adfor_analysis::{ContextId, Flow, Version};
+use adfor_analysis::{ContextId, Flow};
 use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt, SymbolId};
 use indexmap::IndexSet;
 
 use crate::derivative::Derivative;
+use crate::draft::Cell;
 use crate::forward::{self, Carrier, Writer};
 use crate::job::Scheme;
 use crate::linear::{Grouping, Linearizer, Order, for_each_update};
 use crate::reverse::{self, DISCARDABLE, HISTORY};
 use crate::shadows::{Layout, Width};
-use crate::split::{Cell, worth_splitting};
+use crate::split::VectorLoop;
 use crate::sweep::Context;
 use sums::Sums;
 
@@ -57,8 +58,8 @@ impl Carrier for Taylor {
         self.is_reversed
     }
 
-    fn grouping(&self, version: Version) -> Grouping {
-        if self.scheme == Scheme::Auto && !version.frame.has_aliases() { Grouping::Runs } else { Grouping::Statements }
+    fn grouping(&self) -> Grouping {
+        if self.scheme == Scheme::Auto { Grouping::UnaliasedRuns } else { Grouping::Statements }
     }
 
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
@@ -69,11 +70,11 @@ impl Carrier for Taylor {
     }
 
     fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
-        let version = writer.version;
-        let is_single = writer.shadows.layout.width == Width::One && !self.is_reversed;
-        let splits =
-            is_single && self.grouping(version) == Grouping::Runs && worth_splitting(version, &writer.around, stmt);
-        (splits && version.is_active(stmt)).then(|| self.across_iterations(writer, stmt))?
+        if writer.shadows.layout.width != Width::One || self.is_reversed || self.scheme != Scheme::Auto {
+            return None;
+        }
+        let source = VectorLoop::of(writer.version, &writer.around, stmt, false)?;
+        self.across_iterations(writer, &source)
     }
 }
 

@@ -29,12 +29,15 @@ fn operator_text(op: BinaryOp) -> &'static str {
     }
 }
 
-fn precedence(expr: &Expr) -> Precedence {
-    match expr.kind {
-        ExprKind::Integer(..0) | ExprKind::Unary(UnaryOp::Neg, _) => Precedence::Sum,
-        ExprKind::Unary(UnaryOp::Not, _) => Precedence::Not,
-        ExprKind::Binary(op, ..) => op.precedence(),
-        _ => Precedence::Primary,
+impl Expr {
+    /// How tightly the operation at the root binds.
+    pub fn precedence(&self) -> Precedence {
+        match self.kind {
+            ExprKind::Integer(..0) | ExprKind::Unary(UnaryOp::Neg, _) => Precedence::Sum,
+            ExprKind::Unary(UnaryOp::Not, _) => Precedence::Not,
+            ExprKind::Binary(op, ..) => op.precedence(),
+            _ => Precedence::Primary,
+        }
     }
 }
 
@@ -84,7 +87,7 @@ impl Writer<'_> {
     }
 
     fn operand(&mut self, operand: &Expr, loosest: Precedence) {
-        if precedence(operand) < loosest {
+        if operand.precedence() < loosest {
             self.parenthesized(|w| w.expr(operand));
         } else {
             self.expr(operand);

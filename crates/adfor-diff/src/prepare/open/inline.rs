@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use adfor_analysis::RoutineId;
 use adfor_ir::{
-    Arg, Block, Call, Common, Expr, ExprKind, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol, SymbolId,
-    walk_stmts, walk_stmts_mut,
+    Arg, Block, Call, Common, Expr, ExprKind, ListItem, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol,
+    SymbolId, walk_stmts, walk_stmts_mut,
 };
 
 use super::{MOST_STATEMENTS, Opener, without_leaving};
@@ -23,19 +23,28 @@ enum Binding {
 }
 
 impl Opener<'_> {
-    /// Whether the routine is small, and has nothing of its own that outlasts a call.
+    /// Whether the routine is small, and has nothing of its own that outlasts a call but constant tables.
     fn can_inline(&self, id: RoutineId, call: &Call) -> bool {
         let (analysis, mut size) = (self.activity.analysis, 0);
         let callee = analysis.routine(id);
         walk_stmts(&callee.body, &mut |stmt| size += usize::from(!matches!(stmt.kind, StmtKind::Comment(_))));
-        let is_simple = |id: SymbolId| {
-            let Symbol { role, saved, length, dims, .. } = &callee[id];
-            let has_room = dims.is_empty() || *role == Role::Argument || callee.element_count(id).is_some();
-            !saved && length.is_none() && has_room && !matches!(role, Role::Allocatable | Role::Procedure { .. })
+        let is_table = |own: SymbolId| {
+            let class = analysis.storage.class(id, own);
+            analysis.storage.segment(class).is_none() && !analysis.effects(id).writes.contains(class)
         };
+        let is_simple = |own: SymbolId| {
+            let Symbol { role, saved, length, dims, .. } = &callee[own];
+            let has_room = dims.is_empty() || *role == Role::Argument || callee.element_count(own).is_some();
+            (!saved || is_table(own))
+                && length.is_none()
+                && has_room
+                && !matches!(role, Role::Allocatable | Role::Procedure { .. })
+        };
+        let fills_table = |target: &ListItem| matches!(target, ListItem::Value(value) if value.as_place().is_some_and(|place| is_table(place.symbol)));
         size <= MOST_STATEMENTS
             && callee.symbol_ids().all(is_simple)
-            && (callee.data.is_empty() && callee.equivalences.is_empty() && callee.statement_functions.is_empty())
+            && callee.data.iter().flat_map(|data| &data.targets).all(fills_table)
+            && (callee.equivalences.is_empty() && callee.statement_functions.is_empty())
             && callee.signature.params.len() == call.args.len()
             && analysis.declared(call).is_none()
             && !analysis.calls.is_recursive(id)
@@ -107,6 +116,11 @@ impl Opener<'_> {
         }
         for symbol in added {
             self.routine[symbol].exprs_mut(&mut |bound| substitute(bound, &bindings));
+        }
+        for mut data in callee.data.iter().cloned() {
+            data.targets.iter_mut().for_each(|target| target.exprs_mut(&mut |expr| substitute(expr, &bindings)));
+            data.values.iter_mut().for_each(|(_, value)| substitute(value, &bindings));
+            self.routine.data.push(data);
         }
 
         let mut body = without_leaving(&callee.body, &|stmt| stmt.kind == StmtKind::Return(None));

@@ -94,7 +94,7 @@ impl Opener<'_> {
             [body @ .., Stmt { kind: StmtKind::Label(label), .. }] => (body, Some(*label)),
             body => (body, None),
         };
-        let declared = (self.routine.symbols.len(), self.routine.commons.len());
+        let declared = (self.routine.symbols.len(), self.routine.commons.len(), self.routine.data.len());
         self.steps = 0;
         let is_own = end.is_none_or(|label| jump_counts(body).get(&label) == self.jumps.get(&label));
         let structured =
@@ -102,6 +102,7 @@ impl Opener<'_> {
         let Some(mut flat) = self.flat(&structured).filter(|flat| is_own && flat[..] != *body) else {
             self.routine.symbols.truncate(declared.0);
             self.routine.commons.truncate(declared.1);
+            self.routine.data.truncate(declared.2);
             return None;
         };
         self.has_changed = true;

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, HashSet};
 
 use adfor_ir::{
-    BinaryOp, Block, DoLoop, Expr, ExprKind, LoopControl, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol,
-    SymbolId, Type, walk_stmts, walk_stmts_mut,
+    BinaryOp, Block, DoLoop, Expr, ExprKind, LoopControl, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId,
+    Type, walk_stmts, walk_stmts_mut,
 };
 
 use super::Opener;
 use crate::names::Names;
+use crate::pieces::{holds_call, is_shared};
 
 const MOST_ITERATIONS: i64 = 6;
 
@@ -44,7 +45,7 @@ impl Opener<'_> {
                 if matches!(stmt.kind, StmtKind::Do(_)) {
                     stmt.exprs_mut(&mut |bound| fold(bound, count));
                 }
-                places_mut(stmt, &mut |place| {
+                stmt.places_mut(&mut |place| {
                     place.exprs_mut(&mut |index| {
                         let divides = index.any(&mut |part| {
                             matches!(
@@ -87,14 +88,6 @@ pub fn remove_idle_counters(routine: &mut Routine) {
     routine.body = body;
 }
 
-fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
-    routine[symbol].role != Role::Variable
-        || routine[symbol].saved
-        || routine.commons.iter().any(|common| common.members.contains(&symbol))
-        || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))
-        || routine.equivalences.iter().flatten().any(|place| place.symbol == symbol)
-}
-
 /// A compiler complains of a constant subscript that is out of bounds, even in a branch that is not taken.
 fn is_within_bounds(routine: &Routine, place: &Place) -> bool {
     place.subscripts.iter().zip(&routine[place.symbol].dims).all(|(subscript, dim)| {
@@ -104,19 +97,6 @@ fn is_within_bounds(routine: &Routine, place: &Place) -> bool {
             .integer_value(index)
             .is_none_or(|index| low.is_none_or(|low| low <= index) && high.is_none_or(|high| index <= high))
     })
-}
-
-fn places_mut(stmt: &mut Stmt, f: &mut dyn FnMut(&mut Place)) {
-    stmt.exprs_mut(&mut |expr| {
-        expr.walk_mut(&mut |part| {
-            if let ExprKind::Ref(place) = &mut part.kind {
-                f(place);
-            }
-        });
-    });
-    if let StmtKind::Assign { target, .. } = &mut stmt.kind {
-        f(target);
-    }
 }
 
 fn constant_subscripts(place: &Place) -> Option<Vec<i64>> {
@@ -138,7 +118,7 @@ pub fn arrays_to_scalars(routine: &mut Routine, names: &Names) {
         .iter()
         .for_each(|symbol| symbol.exprs(&mut |bound| bound.symbols(&mut |id| _ = arrays.remove(&id))));
     walk_stmts_mut(&mut body, &mut |stmt| {
-        places_mut(stmt, &mut |place| {
+        stmt.places_mut(&mut |place| {
             if constant_subscripts(place).is_none() || !is_within_bounds(routine, place) {
                 arrays.remove(&place.symbol);
             }
@@ -147,12 +127,12 @@ pub fn arrays_to_scalars(routine: &mut Routine, names: &Names) {
     // A callee may reach the elements after the one that it is given.
     walk_stmts(&body, &mut |stmt| {
         let mut passes = matches!(stmt.kind, StmtKind::Call { .. });
-        stmt.exprs(&mut |expr| passes |= crate::pieces::holds_call(expr));
+        stmt.exprs(&mut |expr| passes |= holds_call(expr));
         stmt.symbols(&mut |id| _ = passes && arrays.remove(&id));
     });
     let mut scalars: BTreeMap<(SymbolId, Vec<i64>), SymbolId> = BTreeMap::new();
     walk_stmts_mut(&mut body, &mut |stmt| {
-        places_mut(stmt, &mut |place| {
+        stmt.places_mut(&mut |place| {
             let Some(indices) = constant_subscripts(place).filter(|_| arrays.contains(&place.symbol)) else { return };
             let array = routine[place.symbol].clone();
             let name = indices.iter().fold(array.name.clone(), |name, index| names.join(&[&name, &index.to_string()]));

@@ -1,0 +1,134 @@
+//! Takes the additions to some variables out of a loop's body. Iterations that add to the same place
+//! cannot be vectorised, but the code that works out what to add can.
+
+use adfor_ir::{
+    BinaryOp, Block, Expr, ExprKind, Place, Stmt, StmtKind, Subscript, SymbolId, walk_stmts, walk_stmts_mut,
+};
+use indexmap::IndexMap;
+
+use crate::draft::Draft;
+use crate::pieces::{addends, branch, number, targets};
+
+#[derive(Default)]
+pub struct Additions {
+    /// Leaves the amounts in temporaries.
+    pub rest: Block,
+    /// In their order, and with their rounding.
+    pub taken: Block,
+}
+
+fn added_to<'s>(stmt: &'s Stmt, sums: &[SymbolId]) -> Option<&'s Place> {
+    let StmtKind::Assign { target, value } = &stmt.kind else { return None };
+    (sums.contains(&target.symbol) && addends(value, target).is_some()).then_some(target)
+}
+
+impl Additions {
+    /// Nothing if the block does more with `sums` than add to them. An iteration must set each of its
+    /// own scalars before it reads it.
+    pub fn take_from(block: &[Stmt], sums: &[SymbolId], draft: &mut Draft) -> Option<Additions> {
+        let out = Sorter { sums, stores: targets(block), draft }.block(block);
+        let mut is_left = false;
+        walk_stmts(&out.rest, &mut |stmt| stmt.symbols(&mut |id| is_left |= sums.contains(&id)));
+        (!is_left).then_some(out)
+    }
+}
+
+/// Adds once, at the end, to each place of `sums` that is added to outside all branches and somewhere
+/// else. No subscript may change after its first use.
+pub fn merge_additions(block: &mut Block, sums: &[SymbolId], draft: &mut Draft) {
+    let mut counts: IndexMap<Place, usize> =
+        block.iter().filter_map(|stmt| added_to(stmt, sums)).map(|target| (target.clone(), 0)).collect();
+    walk_stmts(block, &mut |stmt| {
+        added_to(stmt, sums).and_then(|target| counts.get_mut(target)).into_iter().for_each(|count| *count += 1)
+    });
+    for (place, _) in counts.into_iter().filter(|&(_, count)| count > 1) {
+        let ty = draft.routine[place.symbol].ty;
+        let total = draft.temporary("q", ty);
+        walk_stmts_mut(block, &mut |stmt| {
+            if added_to(stmt, sums) == Some(&place) {
+                stmt.places_mut(&mut |used| _ = (*used == place).then(|| *used = total.into()));
+            }
+        });
+        block.insert(0, Stmt::assign(total, number(0.0, ty)));
+        block.push(Stmt::assign(place.clone(), draft.routine.read(place) + draft.routine.read(total)));
+    }
+}
+
+struct Sorter<'a, 'n> {
+    sums: &'a [SymbolId],
+    stores: Vec<SymbolId>,
+    draft: &'a mut Draft<'n>,
+}
+
+impl Sorter<'_, '_> {
+    fn block(&mut self, block: &[Stmt]) -> Additions {
+        let mut out = Additions::default();
+        for stmt in block {
+            match &stmt.kind {
+                StmtKind::Assign { target, value } if added_to(stmt, self.sums).is_some() => {
+                    let (mut place, mut value) = (target.clone(), value.clone());
+                    place.exprs_mut(&mut |index| {
+                        if self.may_change(index) {
+                            self.hold(index, &mut out.rest);
+                        }
+                    });
+                    self.hold_amounts(&mut value, target, &place, &mut out.rest);
+                    out.taken.push(Stmt::assign(place, value));
+                }
+                StmtKind::If { arms, otherwise } if arms.len() == 1 => {
+                    let [then, otherwise] = [&arms[0].body, otherwise].map(|arm| self.block(arm));
+                    let mut condition = arms[0].condition.clone();
+                    if then.taken.is_empty() && otherwise.taken.is_empty() {
+                        out.rest.push(stmt.clone());
+                        continue;
+                    }
+                    self.hold(&mut condition, &mut out.rest);
+                    out.rest.extend(branch(condition.clone(), then.rest, otherwise.rest));
+                    out.taken.extend(branch(condition, then.taken, otherwise.taken));
+                }
+                _ => out.rest.push(stmt.clone()),
+            }
+        }
+        out
+    }
+
+    /// Whether a subscript may have another value at the end of the iteration.
+    fn may_change(&self, index: &Expr) -> bool {
+        index.any(&mut |part| {
+            part.as_place().is_some_and(|place| {
+                let stores = self.stores.iter().filter(|&&stored| stored == place.symbol).count();
+                stores > usize::from(place.subscripts.is_empty())
+            })
+        })
+    }
+
+    fn hold(&mut self, expr: &mut Expr, code: &mut Block) {
+        let holder = self.draft.temporary("q", expr.ty);
+        code.push(Stmt::assign(holder, std::mem::replace(expr, self.draft.routine.read(holder))));
+    }
+
+    fn hold_amounts(&mut self, sum: &mut Expr, old: &Place, new: &Place, code: &mut Block) {
+        let is_chain = addends(sum, old).is_some();
+        match &mut sum.kind {
+            ExprKind::Ref(place) if is_chain => *place = new.clone(),
+            ExprKind::Paren(inner) if is_chain => self.hold_amounts(inner, old, new, code),
+            ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, left, right) if is_chain => {
+                [left, right].into_iter().for_each(|side| self.hold_amounts(side, old, new, code))
+            }
+            _ => self.hold(sum, code),
+        }
+    }
+}
+
+/// Whether an addition goes down a column, so that a loop of its own can be vectorised.
+pub fn is_contiguous(stmt: &Stmt, varies: &dyn Fn(SymbolId) -> bool) -> bool {
+    let StmtKind::Assign { target, .. } = &stmt.kind else { return false };
+    let holds = |subscript: &Subscript, test: &dyn Fn(&Place) -> bool| match subscript {
+        Subscript::Index(index) => index.any(&mut |part| part.as_place().is_some_and(test)),
+        Subscript::Section(_) => false,
+    };
+    let moves = |subscript| holds(subscript, &|place| varies(place.symbol));
+    target.subscripts.split_first().is_some_and(|(first, rest)| {
+        moves(first) && !holds(first, &|place| !place.subscripts.is_empty()) && !rest.iter().any(moves)
+    })
+}

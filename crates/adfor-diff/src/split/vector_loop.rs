@@ -1,0 +1,156 @@
+//! A loop whose values and partials a compiler can vectorise, perhaps only in its interior.
+
+use adfor_analysis::Version;
+use adfor_ir::{BinaryOp, Block, DoLoop, Expr, Intrinsic, LoopControl, Span, Stmt, StmtKind, SymbolId, Type};
+
+use super::interior::Interior;
+use super::{Chunks, Split, Surroundings, gain, obstacles};
+use crate::draft::Draft;
+use crate::linear::{Linearized, is_nest};
+use crate::pieces::{plus, targets};
+
+#[derive(Clone)]
+pub struct VectorLoop<'a> {
+    pub(super) version: Version<'a>,
+    /// Its bounds do not change while it runs.
+    control: LoopControl,
+    /// Assignments, and IFs around them.
+    pub body: &'a [Stmt],
+    /// The arrays in which iterations meet, but only to add to them.
+    pub sums: Vec<SymbolId>,
+    /// The label that ends the body, if there is one.
+    ending: &'a [Stmt],
+    span: Span,
+    interior: Option<Interior>,
+    counter_outlives: bool,
+    /// No other mode will be applied to the code.
+    pub is_final: bool,
+}
+
+/// The iterations of a loop, in order.
+pub struct Stretches {
+    /// Must run first.
+    pub setup: Block,
+    pub before: Option<LoopControl>,
+    pub interior: LoopControl,
+    pub after: Option<LoopControl>,
+}
+
+impl<'a> VectorLoop<'a> {
+    pub fn of(version: Version<'a>, around: &Surroundings, stmt: &'a Stmt, is_reversed: bool) -> Option<Self> {
+        let StmtKind::Do(do_loop) = &stmt.kind else { return None };
+        let (control, body) = (do_loop.control.clone(), around.bare_body(&do_loop.body));
+        if !body.iter().all(is_nest) || !version.is_active(stmt) {
+            return None;
+        }
+        let interior = Interior::of(version, stmt, around.loops_around(stmt));
+        let usual = interior.as_ref().map(|interior| interior.block(body));
+        if !gain::has_enough_work(version.routine, usual.as_deref().unwrap_or(body), is_reversed) {
+            return None;
+        }
+        Some(VectorLoop {
+            version,
+            sums: gain::shared_sums(version, stmt, body)?,
+            counter_outlives: around.outlives_its_loops(version.routine, control.variable),
+            is_final: true,
+            control,
+            body,
+            ending: &do_loop.body[body.len()..],
+            span: stmt.span,
+            interior,
+        })
+    }
+
+    /// The loop with other expressions for the same bounds.
+    pub fn with_control(self, control: LoopControl) -> Self {
+        VectorLoop { control, ..self }
+    }
+
+    /// The same iterations, for a further loop that is not the user's.
+    pub fn again(&self) -> Self {
+        VectorLoop { ending: &[], span: Span::NONE, counter_outlives: false, ..self.clone() }
+    }
+
+    /// The tests that [`VectorLoop::stretches`] makes beforehand.
+    pub fn provisos(&self) -> &[Expr] {
+        self.interior.as_ref().map_or(&[], |interior| &interior.provisos)
+    }
+
+    /// The user's loop, with another body.
+    pub fn plain(&self, body: Block) -> Stmt {
+        Stmt::do_loop(self.control.clone(), [&body, self.ending].concat()).at(self.span)
+    }
+
+    /// Code that is made from the body, without the branches that the interior does not take.
+    pub fn in_interior(&self, block: &[Stmt]) -> Block {
+        self.interior.as_ref().map_or_else(|| block.to_vec(), |interior| interior.block(block))
+    }
+
+    pub fn linearized_in_interior(&self, whole: Linearized) -> Linearized {
+        match &self.interior {
+            Some(interior) => Linearized { values: interior.block(&whole.values), steps: interior.steps(whole.steps) },
+            None => whole,
+        }
+    }
+
+    pub fn stretches(&self, draft: &mut Draft) -> Stretches {
+        let LoopControl { variable, start, end, .. } = self.control.clone();
+        let Some(Interior { margins: [lead, trail], provisos, .. }) = self.interior.clone() else {
+            // A loop over no chunks does not set the counter.
+            let setup = self.counter_outlives.then(|| Stmt::assign(variable, start)).into_iter().collect();
+            return Stretches { setup, before: None, interior: self.control.clone(), after: None };
+        };
+        let id = draft.integer("i$last");
+        let (last, none) = (draft.routine.read(id), plus(start.clone(), Expr::int(-1)));
+        let extreme = |function, a, b| Expr::intrinsic(function, Type::INTEGER, vec![a, b]);
+        let set = Stmt::assign(id, extreme(Intrinsic::Max, none.clone(), plus(end.clone(), Expr::int(-trail))));
+        let mut setup = vec![Stmt::comment("The interior, where the tests for edges are decided, has its own loop.")];
+        match provisos.into_iter().reduce(|all, test| Expr::binary(BinaryOp::And, all, test)) {
+            Some(all) => setup.extend([Stmt::assign(id, none), Stmt::when(all, vec![set])]),
+            None => setup.push(set),
+        }
+        let stretch = |start, end| LoopControl { variable, start, end, step: None };
+        let edge = extreme(Intrinsic::Min, plus(start.clone(), Expr::int(lead - 1)), last.clone());
+        Stretches {
+            setup,
+            before: (lead > 0).then(|| stretch(start.clone(), edge)),
+            interior: stretch(plus(start, Expr::int(lead)), last.clone()),
+            after: Some(stretch(last + Expr::int(1), end)),
+        }
+    }
+
+    /// A loop for a compiler to vectorise, around code that is made from the body.
+    pub(super) fn around(&self, draft: &mut Draft, control: LoopControl, body: Block) -> Stmt {
+        let mut body = obstacles::without_parentheses_in_branches(draft, body, false);
+        let holds_sums = targets(&body).iter().any(|target| self.sums.contains(target));
+        let independent = !holds_sums && gain::carries_nothing(self.version, &draft.routine, &body);
+        if self.is_final {
+            obstacles::part_cosines_from_sines(&mut body);
+        }
+        body.extend_from_slice(self.ending);
+        Stmt::from(StmtKind::Do(Box::new(DoLoop { control, body, independent }))).at(self.span)
+    }
+
+    /// The loop with a body that holds no loop, and so needs no second part but for the sums.
+    pub fn undivided(&self, draft: &mut Draft, body: &[Stmt]) -> Block {
+        let (stretches, usual, mark) = (self.stretches(draft), self.in_interior(body), draft.mark());
+        let interior = if self.sums.is_empty() {
+            let usual = obstacles::without_guards(draft, self.version, usual);
+            self.around(draft, stretches.interior.clone(), usual)
+        } else {
+            let chunks = Chunks::new(draft, &stretches.interior);
+            Split::new(draft, self, chunks, usual, Block::new()).finish(Block::new())
+        };
+        draft.release(mark);
+        stretches.join(interior, || body.to_vec())
+    }
+}
+
+impl Stretches {
+    /// The loop for the interior, between those for the edges, whose body `edge` makes.
+    pub fn join(self, interior: Stmt, edge: impl FnOnce() -> Block) -> Block {
+        let body = self.after.is_some().then(edge).unwrap_or_default();
+        let [before, after] = [self.before, self.after].map(|edge| Some(Stmt::do_loop(edge?, body.clone())));
+        self.setup.into_iter().chain(before).chain([interior]).chain(after).collect()
+    }
+}
