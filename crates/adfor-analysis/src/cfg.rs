@@ -17,7 +17,7 @@ pub struct Cfg<'p> {
     /// The nodes that the entry reaches, in source order. That keeps each loop together, so that a
     /// solver settles one before it goes on.
     pub(crate) order: Vec<Point>,
-    /// The DO loop that each of these nodes follows.
+    /// The DO loop, or the construct that a thread may skip, that each of these nodes follows.
     pub(crate) loop_exits: HashMap<Point, &'p Stmt>,
     /// The first and last node of each statement, by its address.
     ends: HashMap<*const Stmt, (Point, Point)>,
@@ -111,6 +111,7 @@ impl<'p> Cfg<'p> {
                 self.add_block(&construct.body, first, join, jumps);
                 if matches!(construct.directive, Directive::Single | Directive::Master | Directive::Conditional) {
                     self.graph.add_edge(first, join, ());
+                    self.loop_exits.insert(join, stmt);
                 }
                 return join;
             }

@@ -21,7 +21,7 @@ pub use call_graph::*;
 pub use cfg::{Cfg, Point};
 pub use effects::{Effects, input_places, may_stop_early, namelist_members};
 pub use liveness::Liveness;
-pub use regions::{Atom, Poly, Regions, iterations_are_disjoint, iterations_are_independent};
+pub use regions::{Atom, Poly, Regions, Threads, iterations_are_disjoint, iterations_are_independent};
 pub use set::ClassSet;
 pub use solver::{Direction, Flow, solve};
 pub use storage::{Class, Segment, Storage, View, finer_element, last_bound_is_one};

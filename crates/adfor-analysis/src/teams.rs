@@ -47,13 +47,15 @@ impl Teams {
         teams
     }
 
-    /// Whether the statements may take a lock under which they can see what other threads have done.
+    /// Whether the statements may see what other threads have done on other paths: under a lock, or after a
+    /// barrier that each meets in a branch of its own.
     pub fn interleaves(&self, calls: &CallGraph, stmts: &[Stmt]) -> bool {
         let mut found = false;
         walk_stmts(stmts, &mut |stmt| {
             found |= match &stmt.kind {
                 StmtKind::OpenMp(atomic) if atomic.directive == Directive::Atomic => atomic.addition().is_none(),
                 StmtKind::OpenMp(construct) => matches!(construct.directive, Directive::Critical(_)),
+                StmtKind::If { .. } => stmt.blocks().into_iter().filter(|arm| self.has_wait(calls, arm)).count() > 1,
                 _ => callee(calls, stmt).is_some_and(|callee| self.interleaved.contains(&callee)),
             }
         });

@@ -87,16 +87,25 @@ pub fn iterations_are_independent(analysis: &Analysis, frame: &Frame, do_loop: &
     iterations_are_apart(analysis, frame, do_loop, classes, None)
 }
 
-/// Whether no two iterations that are `gap` or more apart touch the same part of the classes at all. A leading
-/// subscript is taken to stay within its bounds where the code does not tell.
+/// How the iterations that two threads run may differ.
+#[derive(Clone, Copy)]
+pub struct Threads<'a> {
+    /// They are this many or more apart.
+    pub gap: i64,
+    /// The variables that may have other values in each.
+    pub divergent: &'a ClassSet,
+}
+
+/// Whether the iterations of two threads never touch the same part of a class at all. A leading subscript is taken
+/// to stay within its bounds where the code does not tell.
 pub fn iterations_are_disjoint(
     analysis: &Analysis,
     frame: &Frame,
     do_loop: &Stmt,
-    classes: &ClassSet,
-    gap: i64,
+    class: Class,
+    threads: Threads,
 ) -> bool {
-    iterations_are_apart(analysis, frame, do_loop, classes, Some(gap))
+    iterations_are_apart(analysis, frame, do_loop, &ClassSet::from_iter([class]), Some(threads))
 }
 
 fn iterations_are_apart(
@@ -104,9 +113,9 @@ fn iterations_are_apart(
     frame: &Frame,
     do_loop: &Stmt,
     classes: &ClassSet,
-    gap: Option<i64>,
+    threads: Option<Threads>,
 ) -> bool {
-    let reads_meet = gap.is_some();
+    let reads_meet = threads.is_some();
     let (stmts, id) = (std::slice::from_ref(do_loop), frame.routine);
     let mut returns = false;
     adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
@@ -132,7 +141,22 @@ fn iterations_are_apart(
         let leading = scope.shapes.get(&symbol).into_iter().flat_map(|shape| shape.iter().rev().skip(1));
         leading.filter_map(|(_, extent)| extent.as_ref()).for_each(|extent| state.facts.assume(&extent.plus(-1)));
     }
+    let mut own_values = Vec::new();
+    let mut note_own_values = |walker: &mut Walker, state: &mut State| {
+        let is_own =
+            |&own: &SymbolId| threads.is_some_and(|threads| threads.divergent.contains(frame.class(analysis, own)));
+        for integer in scope
+            .routine
+            .symbol_ids()
+            .filter(is_own)
+            .filter(|&own| scope.routine[own].ty.is_integer() && !scope.routine[own].is_array())
+        {
+            own_values.push(walker.value(&scope, &scope.routine.read(integer), state));
+        }
+    };
+    note_own_values(&mut walker, &mut state);
     walker.forget(&scope, analysis.effects(id), &mut state);
+    note_own_values(&mut walker, &mut state);
     let mut changes = false;
     do_loop.exprs(&mut |bound| changes |= !analysis.expr_effects(id, bound).writes.is_empty());
     let counter = walker.do_loop(&scope, do_loop, state, &mut Jumps::new()).1;
@@ -140,11 +164,14 @@ fn iterations_are_apart(
     let shift = walker.unknowns;
     let later = |poly: &Poly| {
         poly.substitute(&|atom| match atom {
-            Atom::Unknown(number) if arises_from(&counter, atom) => Some(Atom::Unknown(number + shift).into()),
+            Atom::Unknown(number) if arises_from(&counter, atom) || own_values.contains(&atom.clone().into()) => {
+                Some(Atom::Unknown(number + shift).into())
+            }
             _ => None,
         })
     };
-    let gap = (&later(&counter.clone().into()) - &counter.clone().into()).plus(-gap.unwrap_or(1));
+    let gap =
+        (&later(&counter.clone().into()) - &counter.clone().into()).plus(-threads.map_or(1, |threads| threads.gap));
     let are_apart = |first: &walk::Access, second: &walk::Access| {
         let (mut facts, other) = (first.facts.clone(), second.bytes.map(&later));
         facts.assume(&gap);

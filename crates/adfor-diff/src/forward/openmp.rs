@@ -15,8 +15,13 @@ impl Writer<'_> {
                 Stmt::openmp(Directive::Parallel, vec![Clause::If(Expr::logical(false))], self.block(&construct.body))
             }
             (Directive::Atomic, _) if !holds_numbers => return self.block(&construct.body),
-            (Directive::Atomic, Some(addition)) if self.plan.atomics_only_add => {
-                return [self.atomic_derivatives(&construct.body[0], addition), vec![stmt.clone()]].concat();
+            // The sum may have a derivative from another thread, whatever the analysis knows of this one's path.
+            (Directive::Atomic, Some(addition)) if addition.amount.as_place().is_some() => {
+                let updates = [self.atomic_derivatives(&construct.body[0], addition), vec![stmt.clone()]].concat();
+                if self.plan.atomics_only_add {
+                    return updates;
+                }
+                plain(Directive::Critical(ATOMIC_LOCK.into()), updates)
             }
             (Directive::Atomic, _) => plain(Directive::Critical(ATOMIC_LOCK.into()), self.block(&construct.body)),
             // The shared loop must stay one loop, with the same iterations.

@@ -173,6 +173,13 @@ impl<'a> Outliner<'a> {
             let is_only_read = symbol.ty.is_floating() && !symbol.is_array() && self.is_kept(id, &effects);
             scopes.extend(unlisted.or(is_only_read.then_some(Sharing::FirstPrivate)).map(|sharing| (sharing, id)));
         }
+        // A PARALLEL DO works out the size of its chunks before anything is private.
+        let mut sizes = HashSet::new();
+        let loops = construct.body.iter().filter(|stmt| stmt.directive() == Some(&Directive::Loop));
+        loops.for_each(|stmt| stmt.exprs(&mut |size| size.symbols(&mut |id| _ = sizes.insert(id))));
+        for (sharing, _) in scopes.iter_mut().filter(|(own, id)| *own == Sharing::Private && sizes.contains(id)) {
+            *sharing = Sharing::FirstPrivate;
+        }
         scopes
     }
 

@@ -88,14 +88,22 @@ fn combine(draft: &mut Draft, reduction: Reduction, total: SymbolId, own: Symbol
 /// The statements that stand for a shared loop or a SINGLE, which keeps no clause but its schedule.
 pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span) -> Block {
     let mut scopes: Vec<(Sharing, SymbolId)> = construct.scopes().collect();
-    if let Some(Stmt { kind: StmtKind::Do(do_loop), .. }) = construct.body.first()
-        && construct.directive == Directive::Loop
-        && let counter = do_loop.control.variable
-        && (draft.routine[counter].role != Role::Variable
-            || draft.routine[counter].saved
-            || is_in_common(&draft.routine, counter))
-    {
-        scopes.push((Sharing::Private, counter));
+    let collapse = construct.clauses.iter().find_map(|clause| match clause {
+        Clause::Collapse(depth) => draft.routine.integer_value(depth),
+        _ => None,
+    });
+    let mut nest = &construct.body;
+    for _ in 0..collapse.unwrap_or((construct.directive == Directive::Loop).into()) {
+        let Some(StmtKind::Do(do_loop)) =
+            nest.iter().map(|stmt| &stmt.kind).find(|kind| matches!(kind, StmtKind::Do(_)))
+        else {
+            break;
+        };
+        let (counter, routine) = (do_loop.control.variable, &draft.routine);
+        let is_shared =
+            routine[counter].role != Role::Variable || routine[counter].saved || is_in_common(routine, counter);
+        scopes.extend(is_shared.then_some((Sharing::Private, counter)));
+        nest = &do_loop.body;
     }
     let Scoped { copies, mut first, last } = privatise(draft, &scopes, &mut construct.body);
     let lasts: Vec<SymbolId> = scopes.iter().filter(|own| own.0 == Sharing::LastPrivate).map(|own| own.1).collect();

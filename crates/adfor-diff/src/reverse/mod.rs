@@ -8,6 +8,7 @@ mod checkpoint;
 mod commute;
 mod control;
 mod decisions;
+mod divergence;
 mod fixed_point;
 mod fragment;
 mod halves;

@@ -227,7 +227,15 @@ impl Reverser<'_> {
     fn locked(&mut self, stmt: &Stmt, construct: &Construct, written: &ClassSet) -> Fragment {
         let name = lock(stmt).expect("the caller has matched a lock");
         let is_ordered = self.plan.sharing.ordered.contains(&name);
-        if let (Directive::Atomic, false, [update]) = (&construct.directive, is_ordered, &construct.body[..]) {
+        let under_lock = |code| vec![plain(Directive::Critical(name.clone()), code).at(stmt.span)];
+        let sum = construct.addition().filter(|_| construct.directive == Directive::Atomic);
+        // The adjoint of a sum must last for the threads that are yet to go back through their additions.
+        if sum.as_ref().is_some_and(|sum| {
+            !self.version.is_varied(stmt, sum.target.symbol) && !self.version.is_varied_value(stmt, sum.amount)
+        }) {
+            return Fragment::passive(&if is_ordered { under_lock(vec![stmt.clone()]) } else { vec![stmt.clone()] });
+        }
+        if let (Some(_), false, [update]) = (sum, is_ordered, &construct.body[..]) {
             let mut body = self.sequence(&construct.body);
             if let Some(same) = body.forward.iter_mut().find(|inner| inner.kind == update.kind) {
                 *same = stmt.clone();
@@ -235,7 +243,6 @@ impl Reverser<'_> {
             }
         }
         let body = self.nested(&construct.body, written, None);
-        let under_lock = |code| vec![plain(Directive::Critical(name.clone()), code).at(stmt.span)];
         if !is_ordered {
             return Fragment { forward: under_lock(body.forward), ..body };
         }

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_analysis::{Activity, ClassSet, ContextId, Version, iterations_are_disjoint, ports, smooth_reads};
-use adfor_ir::{Directive, Name, Stmt, StmtKind, amount_added, walk_stmts};
+use adfor_analysis::{Activity, ClassSet, ContextId, Threads, Version, iterations_are_disjoint, ports, smooth_reads};
+use adfor_ir::{Arg, Directive, Name, Stmt, StmtKind, amount_added, walk_stmts};
 
 use super::calls::arguments;
+use super::divergence::divergent_at;
 use crate::openmp::lock;
 use crate::pieces::holds_call;
 
@@ -23,13 +24,15 @@ pub struct Exposure {
     pub colliding: ClassSet,
     /// What a thread of another team may read.
     beyond: ClassSet,
+    /// What may have another value, or be another part of an array, in another thread as it enters the routine.
+    divergent: ClassSet,
     /// In a thread's part of a loop: iterations that are nearer than this may read the same.
     pub gap: i64,
 }
 
 impl Exposure {
-    fn sets(&mut self) -> [&mut ClassSet; 4] {
-        [&mut self.shared, &mut self.changing, &mut self.colliding, &mut self.beyond]
+    fn sets(&mut self) -> [&mut ClassSet; 5] {
+        [&mut self.shared, &mut self.changing, &mut self.colliding, &mut self.beyond, &mut self.divergent]
     }
 
     /// Within a construct. The way back has barriers around one in which less collides.
@@ -45,9 +48,19 @@ impl Exposure {
                 let can_go_in_rounds =
                     construct.directive() == Some(&Directive::OwnIterations) && has_steady_bounds(version, body);
                 let gaps = if can_go_in_rounds { &GAPS[..] } else { &GAPS[..1] };
+                let mut divergent = divergent_at(version, construct, &self.divergent, &self.shared);
+                // OpenMP demands the same bounds of all threads.
+                divergent.remove_all(&version.frame.merge(&analysis.stmt_effects(id, do_loop).reads));
                 for class in read.iter().filter(|&class| !self.beyond.contains(class)) {
                     let is_enough = |&&gap: &&i64| {
-                        iterations_are_disjoint(analysis, version.frame, do_loop, &ClassSet::from_iter([class]), gap)
+                        !divergent.contains(class)
+                            && iterations_are_disjoint(
+                                analysis,
+                                version.frame,
+                                do_loop,
+                                class,
+                                Threads { gap, divergent: &divergent },
+                            )
                     };
                     match gaps.iter().find(is_enough) {
                         Some(&enough) => gap = gap.max(enough),
@@ -70,7 +83,16 @@ impl Exposure {
                 bound().filter(|&(actual, _)| set.contains(caller.class(actual))).map(|(_, port)| callee.class(port));
             *set = passed.chain(set.intersection(storage.globals()).iter()).collect();
         }
-        if caller.analysis().teams.regions.contains(&callee.frame.routine) {
+        let divergent = divergent_at(caller, stmt, &self.divergent, &self.shared);
+        let differs =
+            |arg: &Arg| matches!(arg, Arg::Value(value) if holds_call(value) || caller.reads_any(value, &divergent));
+        let differing = args.iter().zip(ports(callee.routine)).filter_map(|(arg, port)| port.filter(|_| differs(arg)));
+        let own_blocks =
+            storage.globals().iter().filter(|&class| storage.segment(class).is_some_and(|own| own.threadprivate));
+        inner.divergent = own_blocks.collect();
+        if !caller.analysis().teams.regions.contains(&callee.frame.routine) {
+            differing.for_each(|port| inner.divergent.insert(callee.class(port)));
+        } else {
             let blocks =
                 storage.globals().iter().filter(|&class| storage.segment(class).is_some_and(|own| !own.threadprivate));
             inner.shared = bound().map(|(_, port)| callee.class(port)).chain(blocks).collect();

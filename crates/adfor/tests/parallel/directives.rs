@@ -63,6 +63,27 @@ fn updates_are_atomic_only_where_reads_can_meet() {
 }
 
 #[test]
+fn a_private_subscript_may_differ_between_threads() {
+    let shared_loop = "c$omp do; do j = 3, n; f(1, j) = x(1, j-k)**2; end do";
+    for (statements, atomics) in [
+        (format!("k = n/2; {shared_loop}"), 0),
+        (format!("do k = 1, 2; {shared_loop}; end do"), 0),
+        (format!("k = omp_get_thread_num(); {shared_loop}"), 1),
+        (format!("k = 1; c$omp master; k = 2; c$omp end master; {shared_loop}"), 1),
+        ("k = n/2; call team(n, x(1, k), f)".into(), 0),
+        ("k = omp_get_thread_num(); call team(n, x(k, 1), f)".into(), 1),
+    ] {
+        let text = source(&format!(
+            "c$omp parallel private(k); {statements}; c$omp end parallel; end; subroutine team(n, u, v); real u(n), v(n); \
+             c$omp do; do i = 1, n; v(i) = u(i)**2; end do"
+        ));
+        let output =
+            Sandbox::with(&[("a.f", &text)]).output("adfor gen -q --mode reverse --top top --indep x --dep f a.f -o -");
+        assert_eq!(output.matches("c$omp atomic").count(), atomics, "{output}");
+    }
+}
+
+#[test]
 fn what_threads_cannot_differentiate_is_refused() {
     let in_loop = |statements: &str| format!("c$omp parallel do; do j = 1, n; {statements}; end do");
     let square = "f(1, j) = x(1, j)**2";
