@@ -28,11 +28,11 @@ integration: compiler
 	@scripts/require cmake scipy dot chromium
 	PYTHON="$$(scripts/python-with-scipy)" $(CARGO) test --workspace --locked --test cli -- --ignored
 
-# Every case under LLVM flang, and then against the Fortran 2008 standard.
+# Every case under LLVM flang.
 portability: compiler
 	@scripts/require '$(FLANG)'
-	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' $(CARGO) test --workspace --locked --test cases
-	$(CARGO) test --workspace --locked --test cases -- --ignored ::standard
+	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
+	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard
 
 packaging: compiler
 	scripts/try-packages build/packaging

@@ -9,6 +9,7 @@ use crate::job::{Generated, Job, Parallel};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
+use crate::tidy::large_arrays;
 use crate::{checks, header, link, mpi, openmp, reentrant, supplied};
 
 /// What the other commands do on the way through a job.
@@ -39,6 +40,7 @@ pub(crate) fn generate_with(
     hooks: &mut dyn Hooks,
 ) -> Result<Generated, Vec<Diagnostic>> {
     source.routines.iter_mut().for_each(header::remove_earlier);
+    source.routines.iter_mut().for_each(large_arrays::unsave);
     let index = Index::new(&source);
     let mut diagnostics = Vec::new();
     let top = index.choose_top(&source, job, &mut diagnostics)?;
@@ -100,6 +102,10 @@ pub(crate) fn generate_with(
     let link::Linked { mut routines, called, needs_runtime } =
         link::link(generated, &interface, prepared, analysis, &names)?;
     reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
+    // The threads of the program's own regions must share what lies outside them.
+    if !routines.iter().chain(&prepared.program.routines).any(adfor_ir::Routine::uses_openmp) {
+        routines.iter_mut().for_each(large_arrays::save);
+    }
     let has_double_complex = source.routines.iter().any(|routine| routine.has_double_complex);
     routines.iter_mut().for_each(|routine| routine.has_double_complex = has_double_complex);
     let signatures =

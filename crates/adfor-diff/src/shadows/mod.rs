@@ -17,7 +17,7 @@ use crate::pieces::{allocate, number};
 /// A larger shadow is allocated, as static data is limited to 2 GB.
 const LARGEST_STATIC_BYTES: i64 = 64 << 20;
 /// The same in a recursive routine or under OpenMP, where arrays are on the stack.
-const LARGEST_STACK_BYTES: i64 = 64 << 10;
+pub const LARGEST_STACK_BYTES: i64 = 64 << 10;
 
 #[derive(Clone)]
 pub struct Shadow {

@@ -1,6 +1,7 @@
 //! Removes from the linked output what a compiler would warn of.
 
 mod arguments;
+pub mod large_arrays;
 mod quotients;
 
 use adfor_ir::{Name, Routine};

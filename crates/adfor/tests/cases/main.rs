@@ -72,7 +72,6 @@ fn test(reference: &Arc<Reference>, mode: &'static Mode) -> libtest_mimic::Trial
             ))),
         }
     })
-    .with_ignored_flag(mode.name == "standard")
 }
 
 /// The Fortran files that stand directly in a group's folder.

@@ -43,6 +43,34 @@ fn output_that_is_differentiated_again_has_one_header() {
 }
 
 #[test]
+fn large_derivative_arrays_are_off_the_stack_and_private_to_a_thread() {
+    let top = "      subroutine top(x, f)
+      double precision x, f, w(4000)
+      do 10 i = 1, 4000
+   10 w(i) = x*x
+      f = 0
+      do 20 i = 4000, 1, -1
+   20 f = f + w(i)
+      end
+";
+    let main = "      double precision f, g
+      wrong = 0
+c$omp parallel do num_threads(4) private(f, g) reduction(+:wrong)
+      do k = 1, 2000
+        call g$top(1, dble(k), 1d0, 1, f, g, 1)
+        if (g .ne. 8000*k) wrong = wrong + 1
+      end do
+      print '(i0)', int(wrong)
+      end
+";
+    let sandbox = Sandbox::with(&[("top.f", top), ("main.f", main)]);
+    assert_has(&sandbox.output("adfor gen --indep x --dep f top.f && cat g_top.f"), &["save g$w"]);
+    assert_eq!(sandbox.output("gfortran -fopenmp -fdollar-ok main.f g_top.f && ./a.out"), "0\n");
+    let report = sandbox.output("adfor gen --indep x --dep 'g$f' g_top.f 2>&1");
+    assert!(!report.contains("saved") && !report.contains("warning"), "{report}");
+}
+
+#[test]
 fn a_short_common_block_is_reported_for_the_users_variable_alone() {
     let source = INNER.replace("f, t\n", "f, t(1)\n").replace("t = ", "t(1) = ").replace("t*t", "t(1)*t(1)");
     let sandbox = Sandbox::with(&[("inner.f", &source)]);
