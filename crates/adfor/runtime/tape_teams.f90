@@ -17,13 +17,17 @@ module adfor_tape_teams
     integer :: current = 0, depth = 0, file_unit = 0
     logical :: has_file = .false.
     type(team), pointer :: teams => null()
-    ! The tape of the team's next thread.
-    type(spare_tape), pointer :: next => null()
+  end type
+
+  ! A thread follows the links while others swap their tapes, so the two are kept apart.
+  type :: member
+    type(spare_tape) :: tape
+    type(member), pointer :: next => null()
   end type
 
   ! What one call of an adjoint has for its regions.
   type :: team
-    type(spare_tape), pointer :: tapes => null()
+    type(member), pointer :: members => null()
     ! The teams of an adjoint that starts within this one, and of a region that the first thread starts within another.
     type(team), pointer :: inner => null(), nested => null()
     integer(int64) :: rows = 0
@@ -89,15 +93,17 @@ contains
     type(team), intent(inout) :: own
     integer, intent(in) :: thread
     type(spare_tape), pointer :: tape
+    type(member), pointer :: one
     integer :: k
     !$omp critical (adfor_team_lock)
-    if (.not. associated(own%tapes)) allocate (own%tapes)
-    tape => own%tapes
+    if (.not. associated(own%members)) allocate (own%members)
+    one => own%members
     do k = 2, thread
-      if (.not. associated(tape%next)) allocate (tape%next)
-      tape => tape%next
+      if (.not. associated(one%next)) allocate (one%next)
+      one => one%next
     end do
     !$omp end critical (adfor_team_lock)
+    tape => one%tape
   end function
 
   ! Exchanges the thread's tape with a spare one.
@@ -107,7 +113,6 @@ contains
     own = spare_tape(top=adfor_top, room=adfor_room, rows=adfor_tape_rows, resident=resident, limit=limit, peak=peak, &
                      spilled=spilled, current=current, depth=depth, file_unit=file_unit, has_file=has_file)
     own%teams => teams
-    own%next => spare%next
     call move_alloc(adfor_tape, own%values)
     call move_alloc(adfor_tape_g, own%derivatives)
     call move_alloc(chunks, own%chunks)
@@ -132,7 +137,6 @@ contains
                        peak=own%peak, spilled=own%spilled, current=own%current, depth=own%depth, &
                        file_unit=own%file_unit, has_file=own%has_file)
     spare%teams => own%teams
-    spare%next => own%next
     call move_alloc(own%values, spare%values)
     call move_alloc(own%derivatives, spare%derivatives)
     call move_alloc(own%chunks, spare%chunks)
@@ -143,17 +147,17 @@ contains
   recursive subroutine pass_on(step)
     procedure(tape_step) :: step
     type(team), pointer :: own
-    type(spare_tape), pointer :: tape
+    type(member), pointer :: one
     own => current_team()
     do while (associated(own))
-      tape => own%tapes
-      do while (associated(tape))
-        if (tape%depth > 0) then
-          call swap(tape)
+      one => own%members
+      do while (associated(one))
+        if (one%tape%depth > 0) then
+          call swap(one%tape)
           call step()
-          call swap(tape)
+          call swap(one%tape)
         end if
-        tape => tape%next
+        one => one%next
       end do
       own => own%nested
     end do

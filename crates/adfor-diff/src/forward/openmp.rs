@@ -3,7 +3,7 @@
 use adfor_ir::{Addition, Block, Clause, Construct, Directive, Expr, Stmt, StmtKind};
 
 use super::Writer;
-use crate::openmp::{ATOMIC_LOCK, plain};
+use crate::openmp::{atomic_lock, plain};
 
 impl Writer<'_> {
     pub(super) fn construct(&mut self, stmt: &Stmt, construct: &Construct) -> Block {
@@ -21,9 +21,11 @@ impl Writer<'_> {
                 if self.plan.atomics_only_add {
                     return updates;
                 }
-                plain(Directive::Critical(ATOMIC_LOCK.into()), updates)
+                plain(atomic_lock(&self.plan.layout, self.plan.names), updates)
             }
-            (Directive::Atomic, _) => plain(Directive::Critical(ATOMIC_LOCK.into()), self.block(&construct.body)),
+            (Directive::Atomic, _) => {
+                plain(atomic_lock(&self.plan.layout, self.plan.names), self.block(&construct.body))
+            }
             // The shared loop must stay one loop, with the same iterations.
             (Directive::Loop, _) => stmt.with_blocks(|body| {
                 let one = |inner: &Stmt| match inner.kind {

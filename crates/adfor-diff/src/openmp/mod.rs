@@ -11,23 +11,18 @@ use std::collections::HashSet;
 use adfor_analysis::Activity;
 use adfor_ir::{Block, Directive, Name, Routine, Stmt, StmtKind, walk_stmts};
 
+use crate::names::Names;
+use crate::shadows::Layout;
 pub use obstacles::{obstacles, unread_lines};
 pub use regions::outline_regions;
-
-/// The lock that atomic updates with derivatives take, unless all of them are additions.
-pub const ATOMIC_LOCK: &str = "adfor_atomic";
 
 pub fn plain(directive: Directive, body: Block) -> Stmt {
     Stmt::openmp(directive, Vec::new(), body)
 }
 
-/// The name of the lock under which a construct runs.
-pub fn lock(stmt: &Stmt) -> Option<Name> {
-    match stmt.directive()? {
-        Directive::Critical(name) => Some(name.clone()),
-        Directive::Atomic => Some(ATOMIC_LOCK.into()),
-        _ => None,
-    }
+/// The lock that a derivative's atomic updates take, unless all of them are additions.
+pub fn atomic_lock(layout: &Layout, names: &Names) -> Directive {
+    Directive::Critical(layout.lock.get_or_init(|| names.global(&[&layout.stem, "lock"])).clone())
 }
 
 /// Whether each atomic update that has a derivative adds a variable, so that its derivative can be atomic too.

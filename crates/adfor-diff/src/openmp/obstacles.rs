@@ -103,7 +103,7 @@ fn statements(version: &Version, stmts: &[Stmt], guarded: bool, errors: &mut Vec
         match &stmt.kind {
             StmtKind::Assign { target, value } if version.is_active(stmt) && is_visible(target.symbol) => {
                 let name = &routine[target.symbol].name;
-                if is_marker(target, value) {
+                if is_marker(target, value) && stmt.span != Span::NONE {
                     let cause = format!("this may replace active values of `{name}` while other threads use it");
                     errors.push(refusal(stmt.span, cause, "do so outside the region, or in a local variable"));
                 } else if !guarded && !routine[target.symbol].is_array() {

@@ -13,7 +13,7 @@ use super::Reverser;
 use super::fragment::{Fragment, Memo};
 use crate::draft::Draft;
 use crate::names::Names;
-use crate::openmp::{lock, plain};
+use crate::openmp::{atomic_lock, plain};
 use crate::outline::is_in_common;
 
 const RANGE: &str = "adfor_team_range";
@@ -77,20 +77,7 @@ impl Reverser<'_> {
         if let (Some(inner), Some(outer)) = (inner, &self.exposure) {
             let mut unguarded = outer.colliding.clone();
             unguarded.remove_all(&inner.colliding);
-            let mut is_used = false;
-            walk_stmts(&construct.body, &mut |own| {
-                is_used |= self.version.is_active(own) && own.blocks().is_empty() && {
-                    let effects = self.version.analysis().stmt_effects(self.version.frame.routine, own);
-                    !self
-                        .version
-                        .frame
-                        .merge(&effects.reads)
-                        .intersection(&effects.floating)
-                        .intersection(&unguarded)
-                        .is_empty()
-                }
-            });
-            if is_used {
+            if self.adds_to_any(stmt, &unguarded) {
                 fragment.backward.push(Stmt::barrier());
                 fragment.forward.splice(0..0, self.mirrored_barrier());
                 fragment.backward.insert(0, Stmt::barrier());
@@ -98,6 +85,19 @@ impl Reverser<'_> {
             }
         }
         fragment
+    }
+
+    /// Whether the way back through a statement may add to the adjoint of one of the classes.
+    pub(super) fn adds_to_any(&self, stmt: &Stmt, classes: &ClassSet) -> bool {
+        let (version, mut found) = (self.version, false);
+        walk_stmts(std::slice::from_ref(stmt), &mut |own| {
+            if own.blocks().is_empty() && version.is_active(own) {
+                let effects = version.analysis().stmt_effects(version.frame.routine, own);
+                let read = version.frame.merge(&effects.reads.intersection(&effects.floating));
+                found |= !read.intersection(classes).is_empty();
+            }
+        });
+        found
     }
 
     /// What the way forward has for a barrier that the way back adds. The order in which threads have taken a lock
@@ -117,7 +117,7 @@ impl Reverser<'_> {
     pub(super) fn orders_threads(&self, stmt: &Stmt) -> bool {
         self.exposure.is_some()
             && match stmt.directive() {
-                Some(Directive::Critical(name)) => self.plan.sharing.ordered.contains(name),
+                Some(lock @ Directive::Critical(_)) => self.plan.sharing.ordered.contains(lock),
                 directive => directive == Some(&Directive::Barrier),
             }
     }
@@ -225,9 +225,15 @@ impl Reverser<'_> {
 
     /// Additions commute, so their way back needs no lock. Anything else goes back in the opposite order.
     fn locked(&mut self, stmt: &Stmt, construct: &Construct, written: &ClassSet) -> Fragment {
-        let name = lock(stmt).expect("the caller has matched a lock");
-        let is_ordered = self.plan.sharing.ordered.contains(&name);
-        let under_lock = |code| vec![plain(Directive::Critical(name.clone()), code).at(stmt.span)];
+        let (plan, is_ordered) = (self.plan, self.plan.sharing.ordered.contains(&construct.directive));
+        let under_lock = |code| {
+            let lock = if construct.directive == Directive::Atomic {
+                atomic_lock(&plan.layout, plan.names)
+            } else {
+                construct.directive.clone()
+            };
+            vec![plain(lock, code).at(stmt.span)]
+        };
         let sum = construct.addition().filter(|_| construct.directive == Directive::Atomic);
         // The adjoint of a sum must last for the threads that are yet to go back through their additions.
         if sum.as_ref().is_some_and(|sum| {

@@ -3,11 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Activity, ClassSet, ContextId, Threads, Version, iterations_are_disjoint, ports, smooth_reads};
-use adfor_ir::{Arg, Directive, Name, Stmt, StmtKind, amount_added, walk_stmts};
+use adfor_ir::{Arg, Directive, Stmt, StmtKind, amount_added, walk_stmts};
 
 use super::calls::arguments;
 use super::divergence::divergent_at;
-use crate::openmp::lock;
 use crate::pieces::holds_call;
 
 /// The distances at which a stencil's iterations are tried for being apart.
@@ -44,7 +43,7 @@ impl Exposure {
                 let (analysis, id) = (version.analysis(), version.frame.routine);
                 let effects = analysis.deep_effects(id, body);
                 let read =
-                    version.frame.merge(&effects.reads).intersection(&effects.floating).intersection(&self.shared);
+                    version.frame.merge(&effects.reads.intersection(&effects.floating)).intersection(&self.shared);
                 let can_go_in_rounds =
                     construct.directive() == Some(&Directive::OwnIterations) && has_steady_bounds(version, body);
                 let gaps = if can_go_in_rounds { &GAPS[..] } else { &GAPS[..1] };
@@ -110,7 +109,7 @@ pub struct Sharing {
     /// At the start of each version that runs in a parallel region.
     pub exposures: HashMap<ContextId, Exposure>,
     /// The locks under which a thread does more to shared derivatives than add to them, or learns how far the others are.
-    pub ordered: HashSet<Name>,
+    pub ordered: HashSet<Directive>,
 }
 
 impl Sharing {
@@ -144,10 +143,11 @@ impl Sharing {
                 }
                 pending.extend(is_new.then_some(callee));
             }
-            if let (Some(name), Some(exposure)) = (lock(stmt), exposure)
+            if let (Some(lock @ (Directive::Critical(_) | Directive::Atomic)), Some(exposure)) =
+                (stmt.directive(), exposure)
                 && (!only_adds(version, stmt, exposure) || learns(version, stmt.blocks()[0], exposure, false))
             {
-                self.ordered.insert(name);
+                self.ordered.insert(lock.clone());
             }
             let inner =
                 exposure.filter(|_| stmt.directive().is_some()).map(|outer| outer.within(version, stmt, overlapping));

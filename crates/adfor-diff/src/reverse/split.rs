@@ -17,8 +17,8 @@ impl<'a> Reverser<'a> {
     where
         'a: 's,
     {
-        // Among threads, additions to adjoints may have to be atomic.
-        if !self.plan.options.splits || self.exposure.is_some() {
+        let is_atomic = self.exposure.as_ref().is_some_and(|threads| self.adds_to_any(stmt, &threads.colliding));
+        if !self.plan.options.splits || is_atomic {
             return None;
         }
         let mut source = VectorLoop::of(self.version, &self.around, stmt, true)?;

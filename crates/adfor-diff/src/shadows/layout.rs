@@ -1,6 +1,6 @@
 //! The leading dimensions of shadows, and the loops over them.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeSet, HashMap};
 
 use adfor_analysis::Class;
@@ -37,13 +37,15 @@ pub struct Layout {
     pub(super) blocks: RefCell<HashMap<(Class, usize), Name>>,
     /// Whether each piece of COMMON was first shadowed as COMPLEX.
     pub(super) complex_blocks: RefCell<HashMap<Class, bool>>,
+    /// Of the critical sections that stand for atomic updates.
+    pub lock: OnceCell<Name>,
     pub diagnostics: RefCell<Vec<Diagnostic>>,
 }
 
 impl Layout {
     pub fn new(stem: Name, prefixes: Vec<&'static str>, width: Width) -> Layout {
-        let (blocks, complex_blocks, diagnostics) = Default::default();
-        Layout { stem, prefixes, width, degree: None, blocks, complex_blocks, diagnostics }
+        let (blocks, complex_blocks, lock, diagnostics) = Default::default();
+        Layout { stem, prefixes, width, degree: None, blocks, complex_blocks, lock, diagnostics }
     }
 
     /// The pieces of COMMON that the routines finished so far have shadows of.
