@@ -3,6 +3,7 @@
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 FLANG ?= flang-new-19
+OPENMP_LIBRARIES ?= /usr/lib/llvm-19/lib
 CORPUS ?= build/corpus
 ifeq ($(origin FC),default)
 FC = gfortran
@@ -14,7 +15,7 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test integration portability packaging lint corpus bench memory scaling install clean debug release compiler downloads
+.PHONY: demo test integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
@@ -33,6 +34,12 @@ portability: compiler
 	@scripts/require '$(FLANG)'
 	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
 	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard
+
+# The OpenMP cases under ThreadSanitizer, which needs fixed addresses.
+races: compiler
+	OPENMP_LIBRARIES='$(OPENMP_LIBRARIES)' OMP_TOOL_LIBRARIES='$(OPENMP_LIBRARIES)/libarcher.so' \
+	  TSAN_OPTIONS=ignore_noninstrumented_modules=1 ADFOR_TEST_FC='$(CURDIR)/scripts/gfortran-for-races' \
+	  setarch -R $(CARGO) test --workspace --locked --test cases -- openmp/ --skip ::standard
 
 packaging: compiler
 	scripts/try-packages build/packaging

@@ -2,11 +2,13 @@
 program main
   !$ use omp_lib
   implicit none
-  integer, parameter :: n = 50000
+  integer, parameter :: n = 600000
   double precision, save :: x(n), ax(n), f(n), af(n), expected(n)
   double precision :: ac
   integer :: i, run, threads
-  x = [(1 + mod(i, 5), i=1, n)]
+  do i = 1, n
+    x(i) = 1 + mod(i, 5)
+  end do
   expected = 2*x(1)*x + 3
   expected(1) = expected(1) + sum(x**2)
   do run = 1, 100
