@@ -35,10 +35,6 @@ module adfor_tape_chunks
   abstract interface
     subroutine tape_step()
     end subroutine
-    subroutine for_other_tapes(step)
-      import :: tape_step
-      procedure(tape_step) :: step
-    end subroutine
   end interface
 
   ! One call of an adjoint. Another may start within it, from code that adfor has not seen.
@@ -47,7 +43,7 @@ module adfor_tape_chunks
     ! It will be read more than once, and is being read.
     logical :: rewinds = .false., frozen = .false.
     ! Set once it has had a parallel region, whose threads have tapes too.
-    procedure(for_other_tapes), pointer, nopass :: for_threads => null()
+    logical :: has_threads = .false.
   end type
 
   type(chunk), allocatable :: chunks(:)
@@ -297,7 +293,7 @@ end subroutine adfor_tape_back
 recursive subroutine adfor_tape_turn()
   use adfor_tape_chunks
   implicit none
-  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_turn)
+  if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_turn)
   call note_peak()
   chunks(current)%used = adfor_top
   sessions(depth)%turn_chunk = current
@@ -308,7 +304,7 @@ end subroutine adfor_tape_turn
 recursive subroutine adfor_tape_rewind()
   use adfor_tape_chunks
   implicit none
-  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_rewind)
+  if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_rewind)
   call leave()
   call enter(sessions(depth)%turn_chunk)
 end subroutine adfor_tape_rewind
@@ -316,7 +312,7 @@ end subroutine adfor_tape_rewind
 recursive subroutine adfor_tape_end()
   use adfor_tape_chunks
   implicit none
-  if (associated(sessions(depth)%for_threads)) call sessions(depth)%for_threads(adfor_tape_end)
+  if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_end)
   call leave()
   current = sessions(depth)%outer
   depth = depth - 1

@@ -77,7 +77,7 @@ contains
     own%is_going_back = is_going_back
     own%own_clock = 0
     own%outer_clock => clock
-    sessions(depth)%for_threads => pass_on
+    sessions(depth)%has_threads = .true.
     handle = transfer(c_loc(own), 0_c_intptr_t)
   end subroutine
 
@@ -176,7 +176,42 @@ contains
     adfor_top = adfor_top - 1
   end function
 
+  ! These three take the clock as an argument, since flang has no atomic operations on a pointer.
+  subroutine advance_time(time, now)
+    integer(int64) :: time
+    integer(int64), intent(out) :: now
+
+    !$omp atomic capture
+    time = time + 1
+    now = time
+    !$omp end atomic
+  end subroutine
+
+  subroutine read_time(time, now)
+    integer(int64) :: time
+    integer(int64), intent(out) :: now
+
+    !$omp atomic read
+    now = time
+  end subroutine
+
+  subroutine set_time(time, now)
+    integer(int64) :: time
+    integer(int64), intent(in) :: now
+
+    !$omp atomic write
+    time = now
+  end subroutine
+
 end module adfor_tape_teams
+
+! Lets the tapes of the other threads take a step too. The tape's module cannot use this one, which uses it.
+recursive subroutine adfor_team_pass_on(step)
+  use adfor_tape_teams
+  implicit none
+  procedure(tape_step) :: step
+  call pass_on(step)
+end subroutine adfor_team_pass_on
 
 ! Generated code calls this only if it is compiled with OpenMP.
 subroutine adfor_team_check()
@@ -268,10 +303,7 @@ subroutine adfor_team_note()
   implicit none
   integer(int64) :: now
   if (.not. associated(clock)) return
-  !$omp atomic capture
-  clock = clock + 1
-  now = clock
-  !$omp end atomic
+  call advance_time(clock, now)
   call push(now)
 end subroutine adfor_team_note
 
@@ -289,12 +321,10 @@ subroutine adfor_team_await()
   if (.not. associated(clock)) return
   noted = popped()
   do
-    !$omp atomic read
-    now = clock
+    call read_time(clock, now)
     if (now == noted) exit
     !$ if (sched_yield() /= 0) cycle
   end do
   !$omp flush
-  !$omp atomic write
-  clock = noted - 1
+  call set_time(clock, noted - 1)
 end subroutine adfor_team_await
