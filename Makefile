@@ -29,11 +29,11 @@ integration: compiler
 	@scripts/require cmake scipy dot chromium
 	PYTHON="$$(scripts/python-with-scipy)" $(CARGO) test --workspace --locked --test cli -- --ignored
 
-# Every case under LLVM flang.
+# The cases under LLVM flang, which has no atomic update of a COMPLEX value for the adjoint of shared_reads.
 portability: compiler
 	@scripts/require '$(FLANG)'
 	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
-	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard
+	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard --skip openmp/shared_reads
 
 # The OpenMP cases under ThreadSanitizer, which needs fixed addresses.
 races: compiler
