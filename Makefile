@@ -61,8 +61,7 @@ corpus: release compiler downloads
 bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads)
 	for flags in $(if $(FFLAGS),'$(FFLAGS)','-O3 -march=native' -O2); do \
 	  KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS="$$flags" bench/run '$(RELEASE_ADFOR)' || exit; \
-	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,CHECKS='timed-forward timed-statement' FFLAGS="$$flags" \
-	    corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' 5 8 11 15 || exit;) \
+	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,FFLAGS="$$flags" bench/real-code '$(CORPUS)' '$(RELEASE_ADFOR)' || exit;) \
 	done
 	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
 	$(if $(KERNELS)$(VARIANTS),,bench/parallel/run '$(RELEASE_ADFOR)')

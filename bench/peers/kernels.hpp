@@ -1,6 +1,7 @@
 // The kernels for any type of number, and their sizes. KERNEL names the one in use.
 #pragma once
 #include <cmath>
+#include <vector>
 
 struct bratu {
   static int inputs(int n) { return n * n; }
@@ -75,5 +76,91 @@ struct surface {
       }
     }
     *f *= h * h;
+  }
+};
+
+struct channel {
+  static int inputs(int n) { return 2 * n; }
+  static int outputs(int n) { return 2 * n; }
+  template <class T> static void run(int n, const T *x, T *f) {
+    const double grav = 9.81, rough = 0.02, dt = 0.05;
+    std::vector<T> q(2 * n);
+    for (int k = 0; k < 2 * n; k++) f[k] = x[k];
+    for (int step = 0; step < 10; step++) {
+      for (int k = 0; k < 2 * n - 2; k += 2) {
+        const T *wl = f + k, *wr = f + k + 2;
+        const T ul = wl[1] / wl[0], ur = wr[1] / wr[0];
+        const T speed = fabs(0.5 * (ul + ur)) + sqrt(0.5 * grav * (wl[0] + wr[0]));
+        q[k] = 0.5 * (wl[1] + wr[1] - speed * (wr[0] - wl[0]));
+        q[k + 1] =
+            0.5 * (wl[1] * ul + wr[1] * ur - speed * (wr[1] - wl[1])) + 0.25 * grav * (wl[0] * wl[0] + wr[0] * wr[0]);
+      }
+      for (int k = 2; k < 2 * n - 2; k += 2) {
+        const T drag = grav * rough * rough * f[k + 1] * fabs(f[k + 1]) / pow(f[k], 7.0 / 3);
+        f[k] -= dt * (q[k] - q[k - 2]);
+        f[k + 1] -= dt * (q[k + 1] - q[k - 1] + drag);
+      }
+    }
+  }
+};
+
+struct cluster {
+  static int inputs(int n) { return 3 * n; }
+  static int outputs(int) { return 1; }
+  template <class T> static void run(int n, const T *x, T *f) {
+    *f = 0.0;
+    for (int j = 3; j < 3 * n; j += 3) {
+      for (int i = 0; i < j; i += 3) {
+        const T dx = x[i] - x[j], dy = x[i + 1] - x[j + 1], dz = x[i + 2] - x[j + 2], r2 = dx * dx + dy * dy + dz * dz;
+        if (r2 > 10.5) continue;
+        if (r2 < 1.5) {
+          const T e = exp(-3.0 * (sqrt(r2) - 1.1));
+          *f += e * (e - 2.0);
+        } else {
+          const T s = 1.0 / (r2 * r2 * r2);
+          *f += 4.0 * s * (s - 1.0);
+        }
+      }
+    }
+  }
+};
+
+struct kinetics {
+  static int inputs(int n) { return 7 * n; }
+  static int outputs(int n) { return 7 * n; }
+  template <class T> static void run(int n, const T *x, T *f) {
+    static const double a[] = {3, 1, 4, 1.5, 5, 9, 2, 6, 5.5, 3.5, 8, 7}, e[] = {2, 7, 1, 8, 2.5, 8.5, 1.5, 3, 4, 5, 9, 4.5};
+    static const double heat[] = {1.5, 1.5, 1.5, 1.5, -0.5, -0.5, -0.5, -0.5, 2, 2, 2, 2};
+    static const int in1[] = {0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5}, in2[] = {1, -1, 2, 4, -1, 5, 0, 4, -1, 2, 0, -1};
+    static const int made[] = {2, 3, 4, 5, 0, 1, 5, 1, 3, 0, 4, 2};
+    for (int i = 0; i < n; i++, x += 7, f += 7) {
+      const T root = sqrt(x[6]);
+      for (int j = 0; j < 7; j++) f[j] = 0.0;
+      for (int k = 0; k < 12; k++) {
+        T w = a[k] * root * exp(-e[k] / x[6]) * x[in1[k]];
+        if (in2[k] >= 0) {
+          w *= x[in2[k]];
+          f[in2[k]] -= w;
+        }
+        f[in1[k]] -= w;
+        f[made[k]] += w;
+        f[6] += heat[k] * w;
+      }
+    }
+  }
+};
+
+struct rubber {
+  static int inputs(int n) { return 2 * n; }
+  static int outputs(int) { return 1; }
+  template <class T> static void run(int n, const T *x, T *f) {
+    const double shear = 1.5, bulk = 40;
+    *f = 0.0;
+    for (int i = 0; i < n - 2; i++, x += 2) {
+      const T g11 = x[4] - x[0], g12 = x[2] - 0.5 * (x[0] + x[4]), g21 = x[5] - x[1], g22 = x[3] - 0.5 * (x[1] + x[5]);
+      const T c11 = g11 * g11 + g21 * g21, c12 = g11 * g12 + g21 * g22, c22 = g12 * g12 + g22 * g22;
+      const T vol = 0.5 * log(c11 * c22 - c12 * c12);
+      *f += 0.5 * shear * (c11 + c22 - 2.0) - shear * vol + 0.5 * bulk * vol * vol;
+    }
   }
 };

@@ -5,9 +5,10 @@ program timer
   use workbench
   use variant
   implicit none
-  integer, parameter :: rounds = 200, sample_microseconds = 500
+  integer, parameter :: rounds = 200, fewest_rounds = 10, sample_microseconds = 500, most_microseconds = 500000
   double precision :: best_plain, best_variant
   integer :: count, round, plain_calls, variant_calls
+  integer(c_long) :: began
   character(16) :: text
 
   interface
@@ -28,12 +29,14 @@ program timer
   variant_calls = calls_per_sample(run)
   best_plain = huge(1d0)
   best_variant = huge(1d0)
+  began = clock()
   do round = 1, rounds
+    if (round > fewest_rounds .and. clock() - began > most_microseconds) exit
     best_plain = min(best_plain, time_per_call(plain, plain_calls))
     best_variant = min(best_variant, time_per_call(run, variant_calls))
   end do
   call check()
-  print '(f12.1)', best_variant/best_plain
+  print '(f12.2)', best_variant/best_plain
 
 contains
 

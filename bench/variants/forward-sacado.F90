@@ -1,5 +1,4 @@
 ! The same as `forward`, from Sacado.
 ! peer: sacado-forward.cpp Sacado_ConfigDefs.h -I/usr/include/trilinos
-! kernels: bratu flux landau surface
 ! counts: 16
 #include "forward.F90"
