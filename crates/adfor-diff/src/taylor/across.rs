@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use adfor_ir::{Block, Dim, Expr, Place, Stmt, StmtKind, Subscript, Symbol, SymbolId, walk_stmts_mut};
 
-use super::{Series, Taylor};
+use super::{Copied, Series, Taylor};
 use crate::forward::Writer;
 use crate::split::{Chunks, Split, VectorLoop, chunk_dimension};
 
@@ -15,7 +15,7 @@ const MOST_ARRAYS: usize = 16;
 impl Taylor {
     pub(super) fn across_iterations(&self, writer: &mut Writer, source: &VectorLoop) -> Option<Block> {
         let mark = writer.draft.mark();
-        let Series { values, degrees, private } = self.series(writer, source.body);
+        let Series { values, degrees, private } = self.series(writer, source.body, Copied::Elements);
         writer.draft.release(mark);
         let private = private.filter(|private| private.len() <= MOST_ARRAYS)?;
         let draft = &mut writer.draft;

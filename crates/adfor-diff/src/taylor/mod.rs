@@ -20,7 +20,7 @@ use crate::reverse::{self, DISCARDABLE, HISTORY};
 use crate::shadows::{Layout, Width};
 use crate::split::VectorLoop;
 use crate::sweep::Context;
-use sums::Sums;
+use sums::{Copied, Sums};
 
 struct Taylor {
     degree: u32,
@@ -64,7 +64,8 @@ impl Carrier for Taylor {
 
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
         let mark = writer.draft.mark();
-        let Series { values, degrees, .. } = self.series(writer, run);
+        let copied = if self.is_reversed { Copied::All } else { Copied::Nothing };
+        let Series { values, degrees, .. } = self.series(writer, run, copied);
         writer.draft.release(mark);
         [values, degrees].concat()
     }
@@ -88,14 +89,13 @@ struct Series {
 }
 
 impl Taylor {
-    fn series(&self, writer: &mut Writer, run: &[Stmt]) -> Series {
+    fn series(&self, writer: &mut Writer, run: &[Stmt], copied: Copied) -> Series {
         let (layout, version) = (writer.shadows.layout, writer.version);
         let mut linearizer =
             Linearizer { draft: &mut writer.draft, version, order: Order::Series(self.degree), hoist: true };
         let mut linearized = linearizer.run(run);
         let mut transients = linearizer.transients(run, &linearized.steps);
-        // The way back finds a series in a history, or else records it for each term of each sum.
-        let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version, self.is_reversed);
+        let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version, copied);
         for series in sums.series().filter(|_| self.is_reversed) {
             let object = writer.shadows.of(&mut writer.draft, series).objects[0];
             writer.draft.routine[object].name = writer.draft.names.prefixed(HISTORY, &series.index().to_string());

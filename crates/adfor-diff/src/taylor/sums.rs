@@ -27,18 +27,27 @@ pub struct Sums {
     reciprocals: Vec<SymbolId>,
 }
 
+/// The user's series that a sum does not read in place, even if they last.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Copied {
+    Nothing,
+    /// The series of neighbouring elements lie too far apart for a loop across them.
+    Elements,
+    /// The way back finds a series in a history, or else records it for each term of each sum.
+    All,
+}
+
 struct Finder<'a, 'n> {
     sums: Sums,
     draft: &'a mut Draft<'n>,
     version: Version<'a>,
-    copies_all: bool,
+    copied: Copied,
 }
 
 impl Sums {
-    /// Replaces the quadratic terms of the steps by linear ones, in accumulators. With `copies_all`, no
-    /// sum reads a series of the user's own.
-    pub fn take_from<'a>(steps: &mut Vec<Step>, draft: &'a mut Draft, version: Version<'a>, copies_all: bool) -> Sums {
-        let mut finder = Finder { sums: Sums::default(), draft, version, copies_all };
+    /// Replaces the quadratic terms of the steps by linear ones, in accumulators.
+    pub fn take_from<'a>(steps: &mut Vec<Step>, draft: &'a mut Draft, version: Version<'a>, copied: Copied) -> Sums {
+        let mut finder = Finder { sums: Sums::default(), draft, version, copied };
         finder.steps(steps, None, &ClassSet::default());
         finder.sums
     }
@@ -140,10 +149,12 @@ impl Finder<'_, '_> {
         }
     }
 
-    /// Makes the source a copy, if its lower coefficients will have been overwritten.
+    /// Makes the source a copy, if that is asked for, or its lower coefficients will have been overwritten.
     fn keep(&mut self, source: &mut Source, later: &ClassSet, copies: &mut Vec<[Place; 2]>, out: &mut Vec<Step>) {
         let symbol = source.place.symbol;
-        if !self.is_users(symbol) || !(self.copies_all || later.contains(self.version.class(symbol))) {
+        let is_copied =
+            self.copied == Copied::All || (self.copied == Copied::Elements && !source.place.subscripts.is_empty());
+        if !self.is_users(symbol) || !(is_copied || later.contains(self.version.class(symbol))) {
             return;
         }
         if let Some([_, copy]) = copies.iter().find(|[original, _]| *original == source.place) {
