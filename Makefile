@@ -57,10 +57,16 @@ corpus: release compiler downloads
 	$(if $(filter-out 3,$(TARGETS)),,corpus/hessians '$(CORPUS)' '$(RELEASE_ADFOR)')
 	$(if $(TARGETS),,corpus/print-all '$(CORPUS)' '$(RELEASE_ADFOR)')
 
+# A full run repeats only these at -O2.
+VARIANTS_AT_O2 = forward forward-statement forward-tuned forward-width1 second second-statement gradient \
+                 gradient-statement gradient-tuned hessvec-width1 taylor-order8 taylor-reverse
+
 # KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow the run, and leave out the corpus.
 bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads)
 	for flags in $(if $(FFLAGS),'$(FFLAGS)','-O3 -march=native' -O2); do \
-	  KERNELS='$(KERNELS)' VARIANTS='$(VARIANTS)' FFLAGS="$$flags" bench/run '$(RELEASE_ADFOR)' || exit; \
+	  variants='$(VARIANTS)'; \
+	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,[ "$$flags" != -O2 ] || variants='$(VARIANTS_AT_O2)';) \
+	  KERNELS='$(KERNELS)' VARIANTS="$$variants" FFLAGS="$$flags" bench/run '$(RELEASE_ADFOR)' || exit; \
 	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,FFLAGS="$$flags" bench/real-code '$(CORPUS)' '$(RELEASE_ADFOR)' || exit;) \
 	done
 	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
