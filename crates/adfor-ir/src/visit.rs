@@ -169,15 +169,6 @@ pub fn walk_stmts_mut(block: &mut [Stmt], f: &mut dyn FnMut(&mut Stmt)) {
     }
 }
 
-/// How many jumps go to each label.
-pub fn jump_counts(block: &[Stmt]) -> std::collections::HashMap<Label, usize> {
-    let mut counts = std::collections::HashMap::new();
-    walk_stmts(block, &mut |stmt| {
-        stmt.jump_targets().into_iter().for_each(|label| *counts.entry(label).or_default() += 1)
-    });
-    counts
-}
-
 /// Replaces each statement by what `f` makes of it, nested statements first.
 pub fn rewrite_stmts(block: &mut Block, f: &mut dyn FnMut(Stmt, &mut Block)) {
     for mut stmt in std::mem::take(block) {
@@ -318,32 +309,6 @@ impl Stmt {
         Stmt { kind, span: self.span }
     }
 
-    /// The labels to which the statement itself may jump.
-    pub fn jump_targets(&self) -> Vec<Label> {
-        match &self.kind {
-            StmtKind::Goto(target) => vec![*target],
-            StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => targets.clone(),
-            StmtKind::ArithmeticIf { targets, .. } => targets.to_vec(),
-            StmtKind::Call { call, .. } => call
-                .args
-                .iter()
-                .filter_map(|arg| match arg {
-                    Arg::Label(target) => Some(*target),
-                    _ => None,
-                })
-                .collect(),
-            StmtKind::Io(io) => io
-                .specifiers
-                .iter()
-                .filter_map(|(_, value)| match value {
-                    IoValue::Jump(target) => Some(*target),
-                    _ => None,
-                })
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
     /// The STAT variable of an ALLOCATE or DEALLOCATE. The IR has it as an assignment of zero that
     /// comes next and has the same position.
     pub(crate) fn allocation_status<'a>(&self, next: Option<&'a Stmt>, routine: &Routine) -> Option<&'a Place> {
@@ -355,40 +320,5 @@ impl Stmt {
         let Stmt { kind: StmtKind::Assign { target, value }, span } = next? else { return None };
         let is_users = !routine[array].generated && *span == self.span && self.span != Span::NONE;
         (is_users && *value == Expr::int(0) && routine[target.symbol].ty.is_integer()).then_some(target)
-    }
-
-    /// Replaces each of the statement's own jump targets.
-    pub fn retarget(&mut self, f: &mut dyn FnMut(Label) -> Label) {
-        let mut change = |target: &mut Label| *target = f(*target);
-        match &mut self.kind {
-            StmtKind::Goto(target) => change(target),
-            StmtKind::ComputedGoto { targets, .. } | StmtKind::AssignedGoto { targets, .. } => {
-                targets.iter_mut().for_each(change)
-            }
-            StmtKind::ArithmeticIf { targets, .. } => targets.iter_mut().for_each(change),
-            StmtKind::Call { call, .. } => call.args.iter_mut().for_each(|arg| {
-                if let Arg::Label(target) = arg {
-                    change(target)
-                }
-            }),
-            StmtKind::Io(io) => io.specifiers.iter_mut().for_each(|(_, value)| {
-                if let IoValue::Jump(target) = value {
-                    change(target)
-                }
-            }),
-            _ => {}
-        }
-    }
-
-    /// Whether control can pass from the statement to the next one, or into its own blocks.
-    pub fn falls_through(&self) -> bool {
-        !matches!(
-            self.kind,
-            StmtKind::Goto(_)
-                | StmtKind::ArithmeticIf { .. }
-                | StmtKind::AssignedGoto { .. }
-                | StmtKind::Return(_)
-                | StmtKind::Stop(_)
-        )
     }
 }

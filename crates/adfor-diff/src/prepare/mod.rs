@@ -7,20 +7,19 @@ mod index;
 mod inputs;
 mod journal;
 mod labels;
+mod layouts;
 mod monitor;
 mod open;
 mod outside;
 mod reach;
 mod repeat;
+mod simplify;
 mod state;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{
-    Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId, external_names, for_each_call, last_bound_is_one,
-};
-use adfor_ir::normalize::simplify;
-use adfor_ir::{Call, Callee, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, SymbolId};
+use adfor_analysis::{Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId};
+use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Span, SymbolId};
 
 pub use data::initialised;
 use elementary::Elementary;
@@ -83,7 +82,7 @@ pub fn prepare(
     let states = state::find_state(&analysis, &origins, job.standalone, names, &mut errors);
     elementary.check_sources(&analysis, &target, &mut errors);
     // The monitor must see into every call.
-    let harmless = if job.monitor { HashSet::new() } else { without_side_effects(&analysis) };
+    let harmless = if job.monitor { HashSet::new() } else { simplify::without_side_effects(&analysis) };
     if !errors.is_empty() {
         return Err(errors);
     }
@@ -141,27 +140,6 @@ fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnos
     Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect(), written_first: Vec::new() }
 }
 
-/// The functions whose calls can stay inside an expression.
-fn without_side_effects(analysis: &Analysis) -> HashSet<Name> {
-    let mut harmless = HashSet::new();
-    analysis.calls.bottom_up(|id| {
-        let (routine, effects) = (analysis.routine(id), analysis.effects(id));
-        let outlives = |symbol: SymbolId| routine[symbol].saved || routine[symbol].role == Role::Argument;
-        let mut is_harmless = !effects.external
-            && !routine.uses_openmp()
-            && effects.writes.intersection(analysis.storage.globals()).is_empty()
-            && !routine
-                .symbol_ids()
-                .any(|symbol| outlives(symbol) && effects.writes.contains(analysis.storage.class(id, symbol)));
-        for_each_call(routine, &mut |call, _| is_harmless &= external_names(call).all(|name| harmless.contains(name)));
-        adfor_ir::walk_stmts(&routine.body, &mut |stmt| {
-            stmt.exprs(&mut |expr| is_harmless &= crate::effects::is_repeatable(expr))
-        });
-        is_harmless && harmless.insert(routine.name().clone())
-    });
-    harmless
-}
-
 impl Prepared {
     pub fn activity<'a>(&self, analysis: &'a Analysis<'a>) -> Result<Activity<'a>, Vec<Diagnostic>> {
         activity(analysis, &self.target, &self.passive)
@@ -179,93 +157,6 @@ impl Prepared {
             return Err(vec![Diagnostic::error("unknown-routine", Span::NONE, cause, remedy)]);
         }
         Ok(copies)
-    }
-
-    fn share_state(
-        &mut self,
-        states: &[state::State],
-        source: &mut Program,
-        job: &Job,
-        names: &Names,
-    ) -> Result<(), Diagnostic> {
-        let by_unit: HashMap<usize, &state::State> = states.iter().map(|state| (state.unit, state)).collect();
-        for (routine, origin) in self.program.routines.iter_mut().zip(&self.origins) {
-            if let Some(state) = by_unit.get(&origin.unit) {
-                state.share(routine)?;
-                self.altered.insert(routine.name().clone());
-                self.stateful.insert(origin.name.clone());
-            }
-        }
-        for state in states {
-            let mut original = source.routines[state.unit].clone();
-            let mut block_data = state.share(&mut original)?;
-            if !block_data.data.is_empty() {
-                block_data.signature.name = names.private(&[original.name(), "data"]);
-                self.block_data.push(block_data);
-            }
-            if job.standalone {
-                source.routines[state.unit] = original;
-            }
-        }
-        // The originals initialise the user's COMMON, and a second definition would not link.
-        let analysis = Analysis::new(&self.program);
-        let in_common = |id: RoutineId| -> HashSet<SymbolId> {
-            let is_member = |&symbol: &SymbolId| analysis.storage.segment(analysis.storage.class(id, symbol)).is_some();
-            analysis.routine(id).data.iter().flat_map(data::initialised).filter(is_member).collect()
-        };
-        let members: Vec<HashSet<SymbolId>> = analysis.routine_ids().map(in_common).collect();
-        for (routine, members) in self.program.routines.iter_mut().zip(members) {
-            data::split_data(routine, &|variable| members.contains(&variable))?;
-        }
-        Ok(())
-    }
-
-    fn simplify(&mut self, harmless: &HashSet<Name>, names: &Names) {
-        let must_hoist = |call: &Call| !matches!(&call.callee, Callee::External(name) if harmless.contains(name));
-        for (number, routine) in self.program.routines.iter_mut().enumerate() {
-            let mut simple = routine.clone();
-            match simplify(&mut simple, &names.spell("z$"), &must_hoist) {
-                Ok(()) => *routine = simple,
-                Err(errors) => drop(self.unsimplified.insert(RoutineId(number), errors)),
-            }
-            remove_idle_labels(&mut routine.body);
-        }
-    }
-
-    fn guard_output(&mut self, names: &Names) {
-        let mut flag = RepeatFlag::new(names);
-        let top_is_recursive = Analysis::new(&self.program).calls.is_recursive(self.target.top);
-        let guarded = flag.guard(&mut self.program.routines, top_is_recursive, names);
-        if !guarded.is_empty() {
-            self.altered.extend(guarded);
-            self.block_data.push(flag.block_data(names));
-            self.repeat_flag = Some(flag);
-        }
-    }
-
-    /// Old code declares a COMMON array as `a(1)`, and its true length in the main program alone.
-    fn add_longer_commons(&mut self, source: &Program, names: &Names) {
-        let mut open_ended = HashSet::new();
-        for routine in &self.program.routines {
-            let is_open =
-                |common: &&adfor_ir::Common| common.members.iter().any(|&member| last_bound_is_one(routine, member));
-            open_ended.extend(routine.commons.iter().filter(is_open).map(|common| common.name.clone()));
-        }
-        let reached: HashSet<usize> = self.origins.iter().map(|origin| origin.unit).collect();
-        for (number, unit) in source.routines.iter().enumerate().filter(|(number, _)| !reached.contains(number)) {
-            let commons: Vec<_> =
-                unit.commons.iter().filter(|common| open_ended.contains(&common.name)).cloned().collect();
-            if !commons.is_empty() {
-                let stub = Routine::new(RoutineKind::Subroutine, names.private(&["layout", &number.to_string()]));
-                self.origins.push(Origin {
-                    name: unit.name().clone(),
-                    unit: number,
-                    reached: false,
-                    open: HashMap::new(),
-                });
-                self.program.routines.push(Routine { symbols: unit.symbols.clone(), commons, ..stub });
-            }
-        }
     }
 
     fn mark_inputs(&mut self, names: &Names) -> Result<(), Vec<Diagnostic>> {

@@ -9,6 +9,7 @@ use adfor_ir::{
     StmtKind, Symbol, SymbolId, Type, rewrite_stmts, walk_stmts,
 };
 
+use super::Prepared;
 use super::journal::{self, Journal};
 use crate::effects::{draws_random_numbers, named_intrinsic};
 use crate::names::Names;
@@ -187,4 +188,17 @@ pub fn unrepeatable(
         });
     }
     errors
+}
+
+impl Prepared {
+    pub(super) fn guard_output(&mut self, names: &Names) {
+        let mut flag = RepeatFlag::new(names);
+        let top_is_recursive = Analysis::new(&self.program).calls.is_recursive(self.target.top);
+        let guarded = flag.guard(&mut self.program.routines, top_is_recursive, names);
+        if !guarded.is_empty() {
+            self.altered.extend(guarded);
+            self.block_data.push(flag.block_data(names));
+            self.repeat_flag = Some(flag);
+        }
+    }
 }

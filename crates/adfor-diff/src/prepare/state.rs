@@ -1,14 +1,16 @@
 //! Moves the local variables that carry state between calls into COMMON blocks of the job, where
 //! all copies of their routine share them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, Class, Liveness, RoutineId};
 use adfor_ir::normalize::remove_unused_declarations;
-use adfor_ir::{Category, Common, Diagnostic, Name, Role, Routine, RoutineKind, Span, StmtKind, SymbolId};
+use adfor_ir::{Category, Common, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, StmtKind, SymbolId};
 
+use super::Prepared;
 use super::data::{initialised, split_data};
 use super::reach::Origin;
+use crate::job::Job;
 use crate::names::Names;
 
 /// The state of one unit of the source.
@@ -142,5 +144,47 @@ impl State {
         };
         remove_unused_declarations(&mut block_data);
         Ok(Routine { kind: RoutineKind::BlockData, body: Vec::new(), ..block_data })
+    }
+}
+
+impl Prepared {
+    /// Under `--standalone` the units of `source` share the state too.
+    pub(super) fn share_state(
+        &mut self,
+        states: &[State],
+        source: &mut Program,
+        job: &Job,
+        names: &Names,
+    ) -> Result<(), Diagnostic> {
+        let by_unit: HashMap<usize, &State> = states.iter().map(|state| (state.unit, state)).collect();
+        for (routine, origin) in self.program.routines.iter_mut().zip(&self.origins) {
+            if let Some(state) = by_unit.get(&origin.unit) {
+                state.share(routine)?;
+                self.altered.insert(routine.name().clone());
+                self.stateful.insert(origin.name.clone());
+            }
+        }
+        for state in states {
+            let mut original = source.routines[state.unit].clone();
+            let mut block_data = state.share(&mut original)?;
+            if !block_data.data.is_empty() {
+                block_data.signature.name = names.private(&[original.name(), "data"]);
+                self.block_data.push(block_data);
+            }
+            if job.standalone {
+                source.routines[state.unit] = original;
+            }
+        }
+        // The originals initialise the user's COMMON, and a second definition would not link.
+        let analysis = Analysis::new(&self.program);
+        let in_common = |id: RoutineId| -> HashSet<SymbolId> {
+            let is_member = |&symbol: &SymbolId| analysis.storage.segment(analysis.storage.class(id, symbol)).is_some();
+            analysis.routine(id).data.iter().flat_map(initialised).filter(is_member).collect()
+        };
+        let members: Vec<HashSet<SymbolId>> = analysis.routine_ids().map(in_common).collect();
+        for (routine, members) in self.program.routines.iter_mut().zip(members) {
+            split_data(routine, &|variable| members.contains(&variable))?;
+        }
+        Ok(())
     }
 }

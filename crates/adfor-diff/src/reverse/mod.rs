@@ -8,7 +8,6 @@ mod checkpoint;
 mod commute;
 mod control;
 mod decisions;
-mod divergence;
 mod fixed_point;
 mod fragment;
 mod halves;
@@ -20,7 +19,6 @@ mod outside;
 mod replay;
 mod rerun;
 mod sequence;
-mod sharing;
 mod split;
 mod spot;
 mod stability;
@@ -89,7 +87,7 @@ struct Plan<'a> {
     liveness: Option<Liveness<'a>>,
     /// The versions that may be given one adjoint under two names.
     overlapping: HashSet<ContextId>,
-    sharing: sharing::Sharing,
+    sharing: openmp::Sharing,
     top: ContextId,
     /// The names of each version's way forward and way back.
     halves: HashMap<ContextId, (Name, Name)>,
@@ -141,7 +139,7 @@ struct Reverser<'a> {
     /// Names by which the way back means the user's own scalars, not its copies.
     in_place: HashMap<SymbolId, SymbolId>,
     /// Set if threads may run the code in hand.
-    exposure: Option<sharing::Exposure>,
+    exposure: Option<openmp::Exposure>,
 }
 
 /// The adjoint of a prepared program, or of a forward derivative together with that program.
@@ -178,7 +176,7 @@ pub fn differentiate(
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
         stability: Stability::new(&activity, options.shape == Shape::Whole, &is_rerun),
         liveness: (supplies || !options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
-        sharing: sharing::Sharing::new(&activity, &overlapping),
+        sharing: openmp::Sharing::new(&activity, &overlapping),
         overlapping,
         top: top.id,
         halves,

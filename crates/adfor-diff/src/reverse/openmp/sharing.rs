@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use adfor_analysis::{Activity, ClassSet, ContextId, Threads, Version, iterations_are_disjoint, ports, smooth_reads};
 use adfor_ir::{Arg, Directive, Stmt, StmtKind, amount_added, walk_stmts};
 
-use super::calls::arguments;
 use super::divergence::divergent_at;
 use crate::pieces::holds_call;
+use crate::reverse::calls::arguments;
 
 /// The distances at which a stencil's iterations are tried for being apart.
 const GAPS: [i64; 4] = [1, 3, 5, 9];
@@ -95,9 +95,9 @@ impl Exposure {
             let blocks =
                 storage.globals().iter().filter(|&class| storage.segment(class).is_some_and(|own| !own.threadprivate));
             inner.shared = bound().map(|(_, port)| callee.class(port)).chain(blocks).collect();
-            inner
-                .changing
-                .union_with(&super::stability::writes(callee, &callee.routine.body).intersection(&inner.shared));
+            inner.changing.union_with(
+                &crate::reverse::stability::writes(callee, &callee.routine.body).intersection(&inner.shared),
+            );
             inner.beyond = std::mem::replace(&mut inner.colliding, inner.shared.clone());
         }
         inner

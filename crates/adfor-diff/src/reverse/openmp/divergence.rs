@@ -6,7 +6,7 @@ use adfor_ir::{Stmt, StmtKind, walk_stmts};
 /// `on_entry` is the same for the start of the routine. What is `shared` has one value for all.
 pub fn divergent_at(version: Version, target: &Stmt, on_entry: &ClassSet, shared: &ClassSet) -> ClassSet {
     let private_writes = |stmts: &[Stmt]| {
-        let mut written = super::stability::writes(version, stmts);
+        let mut written = crate::reverse::stability::writes(version, stmts);
         written.remove_all(shared);
         written
     };
