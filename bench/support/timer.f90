@@ -1,11 +1,11 @@
 ! usage: timer COUNT
-! Checks the variant's result for COUNT directions, then prints its time over that of one plain evaluation.
+! Checks the variant's result for COUNT directions, then prints its best time and that of one plain evaluation.
 program timer
   use, intrinsic :: iso_c_binding, only: c_long
   use workbench
   use variant
   implicit none
-  integer, parameter :: rounds = 200, fewest_rounds = 10, sample_microseconds = 500, most_microseconds = 500000
+  integer, parameter :: rounds = 30, fewest_rounds = 3, sample_microseconds = 500, most_microseconds = 60000
   double precision :: best_plain, best_variant
   integer :: count, round, plain_calls, variant_calls
   integer(c_long) :: began
@@ -36,7 +36,7 @@ program timer
     best_variant = min(best_variant, time_per_call(run, variant_calls))
   end do
   call check()
-  print '(f12.2)', best_variant/best_plain
+  print '(2es14.6)', best_variant, best_plain
 
 contains
 
