@@ -32,6 +32,7 @@ integration: compiler
 # The cases under LLVM flang, which has no atomic update of a COMPLEX value for the adjoint of shared_reads.
 portability: compiler
 	@scripts/require '$(FLANG)'
+	ADFOR_ALL_JOBS=1 $(CARGO) test --workspace --locked --test cases -- ::standard
 	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
 	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard --skip openmp/shared_reads
 

@@ -19,7 +19,7 @@ const JOBS: [(&str, &str); 7] = [
     ("reverse", "--mode reverse --order 2"),
 ];
 
-/// Each case gets one of these too, by turns.
+/// Under `ADFOR_ALL_JOBS` each case gets one of these too, by turns. Otherwise it gets one job in all.
 const RARER_JOBS: [(&str, &str); 8] = [
     ("forward", "--scheme statement --monitor"),
     ("second", "--driver hessvec --width 2"),
@@ -61,10 +61,10 @@ pub fn input_warnings(trial: &Trial) -> Outcome<Option<String>> {
 pub fn run(trial: &Trial) -> Outcome {
     let (case, of_input) = (trial.case, input_warnings(trial)?.ok_or("the case is not standard")?);
     let mut faults = String::new();
-    let mut jobs = [&JOBS[..], &[RARER_JOBS[case.turn() % RARER_JOBS.len()]]].concat();
-    if let Some(number) = case.variant {
-        jobs = vec![jobs[number % jobs.len()]];
-    }
+    let jobs = match std::env::var_os("ADFOR_ALL_JOBS") {
+        Some(_) => [&JOBS[..], &[RARER_JOBS[case.turn() % RARER_JOBS.len()]]].concat(),
+        None => Vec::from_iter(JOBS.into_iter().chain(RARER_JOBS).nth(case.turn() % (JOBS.len() + RARER_JOBS.len()))),
+    };
     for (_, options) in jobs.into_iter().filter(|(mode, _)| !case.skips(mode)) {
         let mut command = trial.generate("standard.f");
         command.args(options.split(' '));
