@@ -5,10 +5,12 @@
 pub mod adifor;
 mod checks;
 mod compose;
+mod decided;
 mod derivative;
 mod draft;
 mod drivers;
 mod effects;
+mod elements;
 pub mod explain;
 mod extent;
 mod forward;

@@ -211,3 +211,14 @@ pub fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
         || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))
         || routine.equivalences.iter().flatten().any(|place| place.symbol == symbol)
 }
+
+/// Whether a body only adds to the variable.
+pub fn is_reduction(body: &[Stmt], variable: SymbolId) -> bool {
+    let (mut mentions, mut sums) = (0, 0);
+    walk_stmts(body, &mut |stmt| {
+        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == variable));
+        sums += usize::from(matches!(&stmt.kind, StmtKind::Assign { target, value }
+            if target.symbol == variable && addends(value, target).is_some()));
+    });
+    mentions == 2 * sums
+}

@@ -11,6 +11,8 @@ use crate::pieces::holds_call;
 
 /// Bounds the partials that are alive at once.
 const LONGEST_RUN: usize = 100;
+/// Has room for the body of an opened loop.
+const LONGEST_NEST: usize = 400;
 /// An IF with more derivatives to read is cheaper with a loop in each branch.
 pub(super) const MOST_GUARDED_READS: usize = 3;
 /// Each path through a run gets its own code.
@@ -48,7 +50,8 @@ pub fn pieces<'s>(version: Version, mut stmts: &'s [Stmt], grouping: Grouping) -
             Grouping::Paths => is_nest(stmt) && paths.stay_few(version, stmt) && aliases.stay_single(version, stmt),
             Grouping::Nests => is_nest(stmt),
         };
-        let most = if version.is_active(first) { LONGEST_RUN } else { 0 };
+        let longest = if grouping == Grouping::Nests { LONGEST_NEST } else { LONGEST_RUN };
+        let most = if version.is_active(first) { longest } else { 0 };
         let length = match stmts.iter().take(most).take_while(&mut joins).count() {
             0 => usize::from(matches!(first.kind, StmtKind::Assign { .. }) && most > 0),
             length => stmts[..length].iter().rposition(|stmt| version.is_active(stmt)).map_or(0, |last| last + 1),

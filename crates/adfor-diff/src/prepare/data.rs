@@ -34,7 +34,7 @@ pub fn split_data(routine: &mut Routine, is_chosen: &dyn Fn(SymbolId) -> bool) -
     Ok(chosen)
 }
 
-fn one_for_each_target(routine: &Routine, data: Data) -> Option<Vec<Data>> {
+pub fn one_for_each_target(routine: &Routine, data: Data) -> Option<Vec<Data>> {
     let mut targets = Vec::new();
     data.targets.iter().try_for_each(|item| unroll(routine, item.clone(), &mut targets))?;
     let mut values = std::collections::VecDeque::from(data.values);

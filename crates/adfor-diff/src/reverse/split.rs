@@ -9,7 +9,7 @@ use super::control::counted_loop;
 use super::fragment::Fragment;
 use crate::linear::{Grouping, Piece, pieces};
 use crate::pieces::times;
-use crate::split::{Additions, Chunks, Split, Stretches, VectorLoop, is_contiguous, merge_additions};
+use crate::split::{Additions, Chunks, Split, Stretches, VectorLoop, by_loop, merge_additions};
 
 impl<'a> Reverser<'a> {
     /// The loop, if splitting pays and its iterations may pass their adjoints on in any order.
@@ -85,7 +85,7 @@ impl<'a> Reverser<'a> {
         back.first.splice(0..0, reopening);
         let mut forth = Split::new(&mut self.draft, source, chunks, source.in_interior(&forward), Block::new());
         forth.first.splice(0..0, opening);
-        let (forward, backward) = (vec![forth.finish(vec![closing])], vec![back.finish(second)]);
+        let (forward, backward) = (forth.finish(vec![closing]), back.finish(second));
         Some(Fragment { forward, backward, reserves: true, ..Fragment::default() })
     }
 
@@ -102,10 +102,8 @@ impl<'a> Reverser<'a> {
             .map(|Additions { rest, taken }| Split::new(&mut self.draft, source, chunks, rest, taken));
         self.draft.release(mark);
         let split = split?;
-        let (apart, together): (Block, Block) =
-            split.second().iter().cloned().partition(|one| is_contiguous(one, &|id| split.varies(id)));
-        let together = (!together.is_empty()).then_some(together);
-        let loops = apart.into_iter().map(|one| vec![one]).chain(together).map(|body| split.chunk_loop(body)).collect();
+        let bodies = by_loop(split.second(), &|id| split.varies(id));
+        let loops = bodies.into_iter().map(|body| split.chunk_loop(body)).collect();
         Some((split, loops))
     }
 }

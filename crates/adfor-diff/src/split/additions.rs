@@ -120,15 +120,30 @@ impl Sorter<'_, '_> {
     }
 }
 
-/// Whether an addition goes down a column, so that a loop of its own can be vectorised.
-pub fn is_contiguous(stmt: &Stmt, varies: &dyn Fn(SymbolId) -> bool) -> bool {
-    let StmtKind::Assign { target, .. } = &stmt.kind else { return false };
+/// The bodies of the loops for some additions. Those that go down a column, or fill the fields of
+/// one record after another, can be vectorised in a loop of their own.
+pub fn by_loop(additions: &[Stmt], varies: &dyn Fn(SymbolId) -> bool) -> Vec<Block> {
+    let mut loops: IndexMap<_, Block> = IndexMap::new();
+    for (number, stmt) in additions.iter().enumerate() {
+        let key = record(stmt, varies).map(|(array, fields, at)| (array, at, (fields == 0).then_some(number)));
+        loops.entry(key).or_default().push(stmt.clone());
+    }
+    let rest = loops.shift_remove(&None);
+    loops.into_values().chain(rest).collect()
+}
+
+/// The array, the number of leading subscripts that are constants, and the others, if only the first of
+/// those moves, and not through a table.
+fn record<'s>(stmt: &'s Stmt, varies: &dyn Fn(SymbolId) -> bool) -> Option<(SymbolId, usize, &'s [Subscript])> {
+    let StmtKind::Assign { target, .. } = &stmt.kind else { return None };
     let holds = |subscript: &Subscript, test: &dyn Fn(&Place) -> bool| match subscript {
         Subscript::Index(index) => index.any(&mut |part| part.as_place().is_some_and(test)),
         Subscript::Section(_) => false,
     };
     let moves = |subscript| holds(subscript, &|place| varies(place.symbol));
-    target.subscripts.split_first().is_some_and(|(first, rest)| {
-        moves(first) && !holds(first, &|place| !place.subscripts.is_empty()) && !rest.iter().any(moves)
-    })
+    let fields = target.subscripts.iter().take_while(|subscript| !holds(subscript, &|_| true)).count();
+    let at = &target.subscripts[fields..];
+    let (first, rest) = at.split_first()?;
+    let is_direct = moves(first) && !holds(first, &|place| !place.subscripts.is_empty()) && !rest.iter().any(moves);
+    is_direct.then_some((target.symbol, fields, at))
 }

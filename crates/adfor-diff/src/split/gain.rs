@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{Atom, ClassSet, Poly, Version, iterations_are_independent, smooth_reads};
+use adfor_analysis::{ClassSet, Version, iterations_are_independent, smooth_reads};
 use adfor_ir::{
     BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, Type,
     walk_stmts,
 };
 
 use crate::draft::Cell;
-use crate::pieces::{addends, targets};
+use crate::elements::distance;
+use crate::pieces::{is_reduction, targets};
 
 /// With less arithmetic, the second loop costs more than the first saves.
 const LEAST_WORK: usize = 10;
@@ -74,14 +75,6 @@ pub fn carries_nothing(version: Version, draft: &Routine, body: &[Stmt]) -> bool
     carried(version, draft, body).into_iter().all(is_counter)
 }
 
-/// `high - low`, if it is the same whatever the variables hold.
-pub fn distance(routine: &Routine, low: &Expr, high: &Expr) -> Option<i64> {
-    let variable = &mut |leaf: &Expr| {
-        leaf.as_place().filter(|place| place.subscripts.is_empty()).map(|place| Atom::Variable(place.symbol).into())
-    };
-    Poly::of(routine, &(high.clone() - low.clone()), variable)?.constant()?.try_into().ok()
-}
-
 pub fn are_few(routine: &Routine, low: &Expr, high: &Expr) -> bool {
     distance(routine, low, high).is_some_and(|span| span.abs() + 1 < FEWEST_ITERATIONS)
 }
@@ -133,10 +126,7 @@ fn own_cost(routine: &Routine, expr: &Expr) -> Option<usize> {
         ExprKind::Integer(_) | ExprKind::Real(_) | ExprKind::Paren(_) | ExprKind::Unary(..) => Some(0),
         ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => None,
         ExprKind::Binary(BinaryOp::Div, ..) => Some(4),
-        // The partials of other real powers need branches.
-        ExprKind::Binary(BinaryOp::Pow, _, exponent) if exponent.ty.is_floating() => {
-            routine.real_value(exponent).filter(|&exponent| exponent > 0.0).map(|_| 20)
-        }
+        ExprKind::Binary(BinaryOp::Pow, _, exponent) if exponent.ty.is_floating() => Some(20),
         ExprKind::Binary(BinaryOp::Pow, _, exponent) => routine.integer_value(exponent).map(|_| 1),
         ExprKind::Binary(..) => Some(1),
         ExprKind::Intrinsic(call) => match call.function {
@@ -200,15 +190,4 @@ fn carried(version: Version, routine: &Routine, body: &[Stmt]) -> HashSet<Symbol
     let written: HashSet<Cell> = scalars.map(|id| Cell::of(version, id)).collect();
     exposed.retain(|&symbol| written.contains(&Cell::of(version, symbol)));
     exposed
-}
-
-/// Whether the loop only adds to the variable.
-fn is_reduction(body: &[Stmt], variable: SymbolId) -> bool {
-    let (mut mentions, mut sums) = (0, 0);
-    walk_stmts(body, &mut |stmt| {
-        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == variable));
-        sums += usize::from(matches!(&stmt.kind, StmtKind::Assign { target, value }
-            if target.symbol == variable && addends(value, target).is_some()));
-    });
-    mentions == 2 * sums
 }

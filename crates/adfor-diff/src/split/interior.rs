@@ -2,10 +2,12 @@
 //! as `i .gt. 1` all come out alike. Without those branches a compiler can vectorise it.
 
 use adfor_analysis::{ClassSet, Version};
-use adfor_ir::{Arm, BinaryOp, Block, Expr, ExprKind, LoopControl, Stmt, StmtKind, Type, UnaryOp, walk_stmts};
+use adfor_ir::{Arm, BinaryOp, Block, Expr, ExprKind, LoopControl, Stmt, StmtKind, Type, walk_stmts};
 use indexmap::IndexMap;
 
-use super::gain::{are_few, distance};
+use super::gain::are_few;
+use crate::decided::{compare, open_arms, outcome};
+use crate::elements::distance;
 use crate::linear::Step;
 
 /// A test of a counter against a value farther from its bounds is not about an edge.
@@ -61,15 +63,7 @@ impl Interior {
     }
 
     fn outcome(&self, condition: &Expr) -> Option<bool> {
-        match &condition.kind {
-            ExprKind::Paren(inner) => self.outcome(inner),
-            ExprKind::Unary(UnaryOp::Not, inner) => self.outcome(inner).map(|holds| !holds),
-            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) => {
-                let (decisive, both) = (Some(*op == BinaryOp::Or), [a, b].map(|side| self.outcome(side)));
-                if both.contains(&decisive) { decisive } else { both[0].and(both[1]) }
-            }
-            _ => self.outcomes.get(condition).copied(),
-        }
+        outcome(condition, &|test| self.outcomes.get(test).copied())
     }
 
     /// The statements with the branches that the interior takes.
@@ -80,10 +74,9 @@ impl Interior {
                 out.push(stmt.with_blocks(|inner| self.block(inner)));
                 continue;
             };
-            let taken = arms.iter().position(|arm| self.outcome(&arm.condition) == Some(true));
-            let otherwise = self.block(taken.map_or(otherwise, |taken| &arms[taken].body));
-            let open = arms[..taken.unwrap_or(arms.len())].iter().filter(|arm| self.outcome(&arm.condition).is_none());
-            let arms: Vec<Arm> = open.map(|arm| Arm { body: self.block(&arm.body), ..arm.clone() }).collect();
+            let (open, otherwise) = open_arms(arms, otherwise, &|condition| self.outcome(condition));
+            let arms = Vec::from_iter(open.into_iter().map(|arm| Arm { body: self.block(&arm.body), ..arm.clone() }));
+            let otherwise = self.block(otherwise);
             if arms.is_empty() {
                 out.extend(otherwise);
             } else {
@@ -119,14 +112,7 @@ fn edge_test(version: Version, test: &Expr, control: &LoopControl, written: &Cla
     if sign == 0 || !is_fixed || counter.ty != Type::INTEGER || are_few(routine, &control.start, &control.end) {
         return None;
     }
-    let holds = |excess: i64| match op {
-        Eq => excess == 0,
-        Ne => excess != 0,
-        Lt => sign * excess < 0,
-        Le => sign * excess <= 0,
-        Gt => sign * excess > 0,
-        _ => sign * excess >= 0,
-    };
+    let holds = |excess: i64| compare(*op, sign * excess, 0) == Some(true);
     [(&control.start, 1), (&control.end, -1)].into_iter().enumerate().find_map(|(side, (bound, inwards))| {
         let depth = inwards * distance(routine, bound, value)?;
         let outcome = holds(inwards);

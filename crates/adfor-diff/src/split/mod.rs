@@ -6,15 +6,18 @@ mod expand;
 mod gain;
 mod interior;
 mod obstacles;
+mod staging;
 mod surroundings;
+mod unguard;
 mod vector_loop;
 
 use std::collections::HashSet;
 
 use adfor_ir::{Block, Dim, Expr, Intrinsic, LoopControl, Stmt, StmtKind, SymbolId, walk_stmts};
 
-pub use self::additions::{Additions, is_contiguous, merge_additions};
+pub use self::additions::{Additions, by_loop, merge_additions};
 use self::expand::Expansion;
+use self::staging::Staging;
 pub use self::surroundings::Surroundings;
 pub use self::vector_loop::{Stretches, VectorLoop};
 use crate::draft::Draft;
@@ -90,19 +93,21 @@ impl Split {
         let mark = draft.mark();
         let Additions { rest, taken } =
             Additions::take_from(&first, &source.sums, draft).unwrap_or(Additions { rest: first, taken: Block::new() });
-        let (rest, additions) = (obstacles::without_guards(draft, source.version, rest), taken.len());
+        let (rest, additions) = (unguard::without_guards(draft, source, rest), taken.len());
         second.splice(0..0, taken);
         let mut expansion =
             Expansion::new(draft, source.version, chunks.within.variable, chunks.position.clone(), rest);
-        let mut first = expansion.hoist();
+        let first = expansion.hoist();
         let indices = expansion.serve(&mut second);
-        let body = expansion.finish();
-        first.push(source.around(draft, chunks.within.clone(), body));
+        let mut body = expansion.finish();
+        let staging = Staging { source, counter: chunks.within.variable, indices: &indices };
+        let [loads, stores] = staging.apply(draft, &mut body, &chunks.position);
+        let vectorised = source.around(draft, chunks.within.clone(), body);
         draft.release(mark);
         let mut split = Split { chunks, first, indices, second: second.split_off(additions) };
-        if additions > 0 {
-            split.first.push(split.chunk_loop(second));
-        }
+        let [before, after] =
+            [loads, [stores, second].concat()].map(|body| (!body.is_empty()).then(|| split.chunk_loop(body)));
+        split.first.extend(before.into_iter().chain(vectorised).chain(after));
         split
     }
 
@@ -131,7 +136,7 @@ impl Split {
     }
 
     /// The whole, with `second` after the first loop of each chunk.
-    pub fn finish(self, second: Block) -> Stmt {
-        Stmt::do_loop(self.chunks.starts, [self.first, second].concat())
+    pub fn finish(self, second: Block) -> Block {
+        vec![Stmt::do_loop(self.chunks.starts, [self.first, second].concat())]
     }
 }

@@ -1,40 +1,36 @@
 //! Rewrites what would keep a compiler from vectorising a loop, without changing a value.
 
-use adfor_analysis::Version;
-use adfor_ir::{Arm, BinaryOp, Block, Expr, ExprKind, Intrinsic, Stmt, StmtKind, SymbolId, walk_stmts_mut};
+use std::collections::HashSet;
 
-use crate::draft::{Cell, Draft};
-use crate::pieces::{number, without_parentheses};
+use adfor_ir::{BinaryOp, Block, Category, Expr, ExprKind, Intrinsic, Stmt, StmtKind, SymbolId, Type, walk_stmts_mut};
+use indexmap::IndexMap;
 
-/// `t`, `a` and `b` of `if (b .ne. 0) t = a/b`.
-fn guarded_quotient(stmt: &Stmt) -> Option<(SymbolId, &Expr, &Expr)> {
-    let StmtKind::If { arms, otherwise } = &stmt.kind else { return None };
-    let ([Arm { condition, body, .. }], []) = (&arms[..], &otherwise[..]) else { return None };
-    let [Stmt { kind: StmtKind::Assign { target, value }, .. }] = &body[..] else { return None };
-    let ExprKind::Binary(BinaryOp::Div, a, b) = &value.kind else { return None };
-    (*condition == Expr::binary(BinaryOp::Ne, *b.clone(), Expr::int(0))).then_some((target.symbol, a, b))
-}
+use crate::draft::Draft;
+use crate::pieces::{number, targets, without_parentheses};
 
-/// A compiler will not vectorise a division that the program may skip. So after `t = 0`, a guarded
-/// quotient becomes `if (b .eq. 0) t = 1; t = (1 - t)*a/(b + t)`. In the loops that are split, `a` is
-/// finite where `b` is 0.
-pub fn without_guards(draft: &Draft, version: Version, block: Block) -> Block {
-    let mut out = Block::new();
-    for stmt in block {
-        let is_partial = |&(t, ..): &(SymbolId, &Expr, &Expr)| {
-            matches!(Cell::of(version, t), Cell::New(_))
-                && out.last().map(|last| &last.kind) == Some(&Stmt::assign(t, number(0.0, draft.routine[t].ty)).kind)
-        };
-        let Some((t, a, b)) = guarded_quotient(&stmt).filter(is_partial) else {
-            out.push(stmt);
-            continue;
-        };
-        let (flag, one) = (draft.routine.read(t), number(1.0, draft.routine[t].ty));
-        out.push(Stmt::when(Expr::binary(BinaryOp::Eq, b.clone(), Expr::int(0)), vec![Stmt::assign(t, one.clone())]));
-        let weight = one.clone() - flag.clone();
-        out.push(Stmt::assign(t, if *a == one { weight } else { weight * a.clone() } / (b.clone() + flag)));
-    }
-    out
+/// Where a branch chooses a constant, a compiler works out what follows from it, and leaves that work to
+/// the other branch. Without masks it then cannot vectorise. So a variable stands for each such constant.
+/// Returns the statements that set those, by adding 0 times an `integer`: a zero whose sign is unknown.
+pub fn hide_chosen_constants(draft: &mut Draft, body: &mut Block, integer: &Expr) -> Block {
+    let branches = body.iter().filter(|stmt| !stmt.blocks().is_empty());
+    let chosen: HashSet<SymbolId> = branches.flat_map(|stmt| targets(std::slice::from_ref(stmt))).collect();
+    let mut holders: IndexMap<(Expr, Type), SymbolId> = IndexMap::new();
+    walk_stmts_mut(body, &mut |stmt| {
+        let StmtKind::Assign { target, value } = &mut stmt.kind else { return };
+        let ty = draft.routine[target.symbol].ty;
+        let is_constant = draft.routine.real_value(value).is_some_and(|value| value != 0.0 || value.is_sign_positive());
+        if is_constant
+            && ty.category == Category::Real
+            && target.subscripts.is_empty()
+            && chosen.contains(&target.symbol)
+        {
+            let holder = *holders.entry((value.clone(), ty)).or_insert_with(|| draft.temporary("z", ty));
+            *value = draft.routine.read(holder);
+        }
+    });
+    let set = |((value, ty), holder)| Stmt::assign(holder, value + number(0.0, ty) * integer.clone());
+    let note = (!holders.is_empty()).then(|| Stmt::comment("Constants that a compiler must not fold into branches:"));
+    note.into_iter().chain(holders.into_iter().map(set)).collect()
 }
 
 /// A compiler joins `sin(u)` and `cos(u)` in a call that has no vector form. It takes `cos(u + 0)` for

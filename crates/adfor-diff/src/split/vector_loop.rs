@@ -4,7 +4,8 @@ use adfor_analysis::Version;
 use adfor_ir::{BinaryOp, Block, DoLoop, Expr, Intrinsic, LoopControl, Span, Stmt, StmtKind, SymbolId, Type};
 
 use super::interior::Interior;
-use super::{Chunks, Split, Surroundings, gain, obstacles};
+use super::staging::Staging;
+use super::{Chunks, Split, Surroundings, gain, obstacles, unguard};
 use crate::draft::Draft;
 use crate::linear::{Linearized, is_nest};
 use crate::pieces::{plus, targets};
@@ -120,22 +121,34 @@ impl<'a> VectorLoop<'a> {
     }
 
     /// A loop for a compiler to vectorise, around code that is made from the body.
-    pub(super) fn around(&self, draft: &mut Draft, control: LoopControl, body: Block) -> Stmt {
+    pub(super) fn around(&self, draft: &mut Draft, control: LoopControl, body: Block) -> Block {
         let mut body = obstacles::without_parentheses_in_branches(draft, body, false);
         let holds_sums = targets(&body).iter().any(|target| self.sums.contains(target));
         let independent = !holds_sums && gain::carries_nothing(self.version, &draft.routine, &body);
+        let mut out = Block::new();
         if self.is_final {
             obstacles::part_cosines_from_sines(&mut body);
+            match [&control.start, &control.end].into_iter().find(|bound| draft.routine.integer_value(bound).is_none())
+            {
+                Some(bound) => out = obstacles::hide_chosen_constants(draft, &mut body, bound),
+                None => {
+                    let counter = draft.routine.read(control.variable);
+                    let setting = obstacles::hide_chosen_constants(draft, &mut body, &counter);
+                    body.splice(0..0, setting);
+                }
+            }
         }
         body.extend_from_slice(self.ending);
-        Stmt::from(StmtKind::Do(Box::new(DoLoop { control, body, independent }))).at(self.span)
+        out.push(Stmt::from(StmtKind::Do(Box::new(DoLoop { control, body, independent }))).at(self.span));
+        out
     }
 
     /// The loop with a body that holds no loop, and so needs no second part but for the sums.
     pub fn undivided(&self, draft: &mut Draft, body: &[Stmt]) -> Block {
         let (stretches, usual, mark) = (self.stretches(draft), self.in_interior(body), draft.mark());
-        let interior = if self.sums.is_empty() {
-            let usual = obstacles::without_guards(draft, self.version, usual);
+        let staging = Staging { source: self, counter: self.control.variable, indices: &[] };
+        let interior = if self.sums.is_empty() && staging.fields(draft, &usual).is_empty() {
+            let usual = unguard::without_guards(draft, self, usual);
             self.around(draft, stretches.interior.clone(), usual)
         } else {
             let chunks = Chunks::new(draft, &stretches.interior);
@@ -148,9 +161,9 @@ impl<'a> VectorLoop<'a> {
 
 impl Stretches {
     /// The loop for the interior, between those for the edges, whose body `edge` makes.
-    pub fn join(self, interior: Stmt, edge: impl FnOnce() -> Block) -> Block {
+    pub fn join(self, interior: Block, edge: impl FnOnce() -> Block) -> Block {
         let body = self.after.is_some().then(edge).unwrap_or_default();
         let [before, after] = [self.before, self.after].map(|edge| Some(Stmt::do_loop(edge?, body.clone())));
-        self.setup.into_iter().chain(before).chain([interior]).chain(after).collect()
+        self.setup.into_iter().chain(before).chain(interior).chain(after).collect()
     }
 }

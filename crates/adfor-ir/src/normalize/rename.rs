@@ -55,7 +55,8 @@ impl Renaming<'_> {
         }
     }
 
-    fn loop_variables(&self, items: &mut [ListItem]) {
+    /// Renames the counters of implied loops, and nothing else in the list.
+    pub fn loop_variables(&self, items: &mut [ListItem]) {
         for item in items {
             if let ListItem::ImpliedDo(control, inner) = item {
                 self.id(&mut control.variable);

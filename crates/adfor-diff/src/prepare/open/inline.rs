@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use adfor_analysis::RoutineId;
+use adfor_analysis::{Analysis, RoutineId};
+use adfor_ir::normalize::Renaming;
 use adfor_ir::{
-    Arg, Block, Call, Common, Expr, ExprKind, ListItem, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol,
-    SymbolId, walk_stmts, walk_stmts_mut,
+    Arg, Block, Call, Common, Data, Expr, ExprKind, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol,
+    SymbolId, implied_do_variables, walk_stmts, walk_stmts_mut,
 };
 
 use super::{MOST_STATEMENTS, Opener, without_leaving};
 use crate::pieces::plus;
+use crate::prepare::initialised;
 
 /// What stands in the caller for a symbol of the callee.
 enum Binding {
@@ -28,10 +30,7 @@ impl Opener<'_> {
         let (analysis, mut size) = (self.activity.analysis, 0);
         let callee = analysis.routine(id);
         walk_stmts(&callee.body, &mut |stmt| size += usize::from(!matches!(stmt.kind, StmtKind::Comment(_))));
-        let is_table = |own: SymbolId| {
-            let class = analysis.storage.class(id, own);
-            analysis.storage.segment(class).is_none() && !analysis.effects(id).writes.contains(class)
-        };
+        let is_table = |own| is_table(analysis, id, own);
         let is_simple = |own: SymbolId| {
             let Symbol { role, saved, length, dims, .. } = &callee[own];
             let has_room = dims.is_empty() || *role == Role::Argument || callee.element_count(own).is_some();
@@ -40,10 +39,16 @@ impl Opener<'_> {
                 && has_room
                 && !matches!(role, Role::Allocatable | Role::Procedure { .. })
         };
-        let fills_table = |target: &ListItem| matches!(target, ListItem::Value(value) if value.as_place().is_some_and(|place| is_table(place.symbol)));
+        let fills_tables = |data: &Data| {
+            let mut has_own_counters = true;
+            implied_do_variables(&data.targets, &mut |counter| {
+                has_own_counters &= callee[counter].role == Role::Variable && callee.signature.result != Some(counter)
+            });
+            has_own_counters && initialised(data).into_iter().all(is_table)
+        };
         size <= MOST_STATEMENTS
             && callee.symbol_ids().all(is_simple)
-            && callee.data.iter().flat_map(|data| &data.targets).all(fills_table)
+            && callee.data.iter().all(fills_tables)
             && (callee.equivalences.is_empty() && callee.statement_functions.is_empty())
             && callee.signature.params.len() == call.args.len()
             && analysis.declared(call).is_none()
@@ -119,6 +124,9 @@ impl Opener<'_> {
         }
         for mut data in callee.data.iter().cloned() {
             data.targets.iter_mut().for_each(|target| target.exprs_mut(&mut |expr| substitute(expr, &bindings)));
+            let counter =
+                |own| if let Binding::Symbol(copy) = bindings[&own] { copy } else { unreachable!("it is local") };
+            Renaming(&counter).loop_variables(&mut data.targets);
             data.values.iter_mut().for_each(|(_, value)| substitute(value, &bindings));
             self.routine.data.push(data);
         }
@@ -130,7 +138,13 @@ impl Opener<'_> {
             let mut check = |place: &Place| {
                 is_plain &= !matches!(bindings[&place.symbol], Binding::Slice(..)) || callee.place_rank(place) == 0
             };
-            stmt.exprs(&mut |expr| expr.walk(&mut |part| part.as_place().into_iter().for_each(&mut check)));
+            // A callee is only told where it starts.
+            let is_call = matches!(stmt.kind, StmtKind::Call { .. });
+            stmt.exprs(&mut |expr| {
+                if !(is_call && expr.as_place().is_some_and(|place| place.subscripts.is_empty())) {
+                    expr.walk(&mut |part| part.as_place().into_iter().for_each(&mut check));
+                }
+            });
             if let StmtKind::Assign { target, .. } = &stmt.kind {
                 check(target);
             }
@@ -230,6 +244,12 @@ impl Opener<'_> {
         });
         is_inside.then(|| Binding::Slice(Place::element(actual.symbol, start), lower))
     }
+}
+
+/// Whether a variable is the routine's own, and never written.
+pub fn is_table(analysis: &Analysis, routine: RoutineId, variable: SymbolId) -> bool {
+    let class = analysis.storage.class(routine, variable);
+    analysis.storage.segment(class).is_none() && !analysis.effects(routine).writes.contains(class)
 }
 
 /// The bounds of each dimension, where they are constant.

@@ -1,7 +1,10 @@
 //! Opens up inner loops, so that each becomes one run of statements: small routines are inlined, and
 //! short loops inside are unrolled, with their small arrays as scalars.
 
+mod constants;
+mod flatten;
 mod inline;
+mod scalars;
 mod unroll;
 
 use std::collections::HashSet;
@@ -9,12 +12,14 @@ use std::collections::HashSet;
 use adfor_analysis::{Activity, RoutineId};
 use adfor_ir::{Block, Label, Routine, Stmt, StmtKind, jump_counts, walk_stmts};
 
+use self::constants::{Known, Tables};
 use super::Prepared;
 use crate::job::{Job, Scheme};
+use crate::linear::is_nest;
 use crate::names::Names;
 
 /// A loop that would grow past this many statements stays as it is.
-const MOST_STATEMENTS: usize = 100;
+const MOST_STATEMENTS: usize = 250;
 
 /// The program with the loops opened that have derivatives, if there are any.
 pub fn open_loops(prepared: &Prepared, activity: &Activity, job: &Job, names: &Names) -> Option<Prepared> {
@@ -45,13 +50,15 @@ pub fn open_loops(prepared: &Prepared, activity: &Activity, job: &Job, names: &N
             routine: Routine { body: Block::new(), ..source.clone() },
             active_loops: &active_loops,
             jumps: jump_counts(&source.body),
-            steps: 0,
+            id,
+            tables: Tables::default(),
+            growth: Growth::default(),
             has_changed: false,
         };
         opener.routine.body = opener.block(&source.body);
         if opener.has_changed {
             unroll::remove_idle_counters(&mut opener.routine);
-            unroll::arrays_to_scalars(&mut opener.routine, names);
+            scalars::arrays_to_scalars(&mut opener.routine, names);
             opened.get_or_insert_with(|| prepared.clone()).program.routines[id.index()] = opener.routine;
         }
     }
@@ -69,9 +76,19 @@ struct Opener<'a> {
     routine: Routine,
     active_loops: &'a HashSet<*const Stmt>,
     jumps: Jumps,
-    /// The statements that the current loop has so far.
-    steps: usize,
+    id: RoutineId,
+    tables: Tables,
+    growth: Growth,
     has_changed: bool,
+}
+
+/// What has become of the current loop so far.
+#[derive(Default)]
+struct Growth {
+    statements: usize,
+    /// An unrolled loop was so long that only a table justifies it.
+    needs_table: bool,
+    reads_table: bool,
 }
 
 impl Opener<'_> {
@@ -85,53 +102,34 @@ impl Opener<'_> {
     /// A loop with derivatives, if its body can be made of assignments and IFs alone.
     fn opened(&mut self, stmt: &Stmt) -> Option<Stmt> {
         let StmtKind::Do(old) = &stmt.kind else { return None };
-        if !self.active_loops.contains(&std::ptr::from_ref(stmt))
-            || unroll::counts(&self.routine, &old.control).is_some()
-        {
+        if !self.active_loops.contains(&std::ptr::from_ref(stmt)) || unroll::is_short(&self.routine, &old.control) {
             return None;
         }
         let (body, end) = match &old.body[..] {
             [body @ .., Stmt { kind: StmtKind::Label(label), .. }] => (body, Some(*label)),
             body => (body, None),
         };
-        let declared = (self.routine.symbols.len(), self.routine.commons.len(), self.routine.data.len());
-        self.steps = 0;
         let is_own = end.is_none_or(|label| jump_counts(body).get(&label) == self.jumps.get(&label));
+        if !is_own || body.iter().all(is_nest) {
+            return None;
+        }
         let structured =
-            without_leaving(body, &|stmt| matches!(stmt.kind, StmtKind::Goto(label) if Some(label) == end && is_own));
-        let Some(mut flat) = self.flat(&structured).filter(|flat| is_own && flat[..] != *body) else {
+            without_leaving(body, &|stmt| matches!(stmt.kind, StmtKind::Goto(label) if Some(label) == end));
+        let declared = (self.routine.symbols.len(), self.routine.commons.len(), self.routine.data.len());
+        self.growth = Growth::default();
+        self.read_tables();
+        let flat = self.flat(&structured, &mut Known::new());
+        let Some(mut flat) = flat.filter(|_| self.growth.reads_table || !self.growth.needs_table) else {
             self.routine.symbols.truncate(declared.0);
             self.routine.commons.truncate(declared.1);
             self.routine.data.truncate(declared.2);
             return None;
         };
         self.has_changed = true;
+        unroll::remove_overwritten(&self.routine, &mut flat);
+        let mut flat = scalars::elements_to_scalars(&mut self.routine, self.names, flat);
         flat.extend_from_slice(&old.body[body.len()..]);
         Some(stmt.with_blocks(|_| std::mem::take(&mut flat)))
-    }
-
-    /// The statements as assignments and IFs.
-    fn flat(&mut self, block: &[Stmt]) -> Option<Block> {
-        let mut out = Block::new();
-        for stmt in block {
-            self.steps += usize::from(!matches!(stmt.kind, StmtKind::Comment(_)));
-            match &stmt.kind {
-                _ if self.steps > MOST_STATEMENTS => return None,
-                StmtKind::Assign { .. } | StmtKind::Comment(_) => out.push(stmt.clone()),
-                StmtKind::If { .. } => {
-                    let arms: Option<Vec<Block>> = stmt.blocks().into_iter().map(|arm| self.flat(arm)).collect();
-                    let mut arms = arms?.into_iter();
-                    out.push(stmt.with_blocks(|_| arms.next().unwrap_or_default()));
-                }
-                StmtKind::Do(inner) => out.extend(self.flat(&self.unrolled(inner)?)?),
-                StmtKind::Call { call, result } => {
-                    let body = self.inlined(call, *result, stmt.span)?;
-                    out.extend(self.flat(&body)?);
-                }
-                _ => return None,
-            }
-        }
-        Some(out)
     }
 }
 

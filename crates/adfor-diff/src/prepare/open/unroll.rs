@@ -1,79 +1,100 @@
-//! Unrolls short loops, and makes scalars of the arrays that are left with constant subscripts.
+//! Unrolls short loops.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use adfor_ir::{
-    BinaryOp, Block, DoLoop, Expr, ExprKind, LoopControl, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId,
-    Type, walk_stmts, walk_stmts_mut,
+    Block, DoLoop, Expr, LoopControl, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts,
 };
 
 use super::Opener;
-use crate::names::Names;
-use crate::pieces::{holds_call, is_shared};
+use super::constants::Known;
+use crate::pieces::{is_shared, number};
+use crate::sweep::Sweep;
 
-const MOST_ITERATIONS: i64 = 6;
+/// The iterations that are unrolled in every mode.
+const FEW: i64 = 6;
+/// Beyond these, a loop is better vectorised by itself, unless tables make its iterations differ.
+const SEVERAL: i64 = 9;
+const MOST: i64 = 32;
 
-/// The values of the counter of a short loop, and the one after them.
-pub fn counts(routine: &Routine, control: &LoopControl) -> Option<std::ops::RangeInclusive<i64>> {
-    let (start, end) = (routine.integer_value(&control.start)?, routine.integer_value(&control.end)?);
-    let is_short = (0..1000).contains(&start) && end < start + MOST_ITERATIONS;
-    (is_short && control.step.is_none() && routine[control.variable].ty == Type::INTEGER)
-        .then(|| start..=end.max(start - 1) + 1)
+/// Whether a loop is better unrolled than opened.
+pub fn is_short(routine: &Routine, control: &LoopControl) -> bool {
+    counts(control, &|bound| routine.integer_value(bound), FEW).is_some()
+}
+
+/// The values of the counter of a loop with at most `most` iterations, and the one after them.
+fn counts(control: &LoopControl, value: &dyn Fn(&Expr) -> Option<i64>, most: i64) -> Option<(Vec<i64>, i64)> {
+    let (start, end, step) =
+        (value(&control.start)?, value(&control.end)?, control.step.as_ref().map_or(Some(1), value)?);
+    let is_modest = [start, end, step].iter().all(|value| value.unsigned_abs() < 1000) && step != 0;
+    let trips = is_modest.then(|| ((end - start + step) / step).max(0)).filter(|&trips| trips <= most)?;
+    Some(((0..trips).map(|trip| start + trip * step).collect(), start + trips * step))
 }
 
 impl Opener<'_> {
-    /// The counter is set for each copy, and is a constant in subscripts and bounds.
-    pub(super) fn unrolled(&self, DoLoop { control, body, .. }: &DoLoop) -> Option<Block> {
-        let (routine, counts) = (&self.routine, counts(&self.routine, control)?);
+    /// The counter is set for each copy, and is a constant in its subscripts, bounds and tests.
+    pub(super) fn unrolled(&mut self, DoLoop { control, body, .. }: &DoLoop, known: &mut Known) -> Option<Block> {
+        let (counter, constants) = (control.variable, self.constants(known));
+        let (counts, after) = counts(control, &|bound| constants.value(bound), self.most_iterations(counter, body))
+            .filter(|_| self.routine[counter].ty == Type::INTEGER)?;
         let body = match &body[..] {
             [body @ .., Stmt { kind: StmtKind::Label(label), .. }] if !self.jumps.contains_key(label) => body,
             body => body,
         };
-        let counter = routine.read(control.variable);
-        let fold = |index: &mut Expr, count: i64| {
-            index.walk_mut(&mut |part| {
-                if *part == counter {
-                    *part = Expr::int(count);
-                }
-            });
-        };
-        let (mut out, mut is_valid) = (Block::new(), true);
-        for count in *counts.start()..*counts.end() {
-            let mut copy = body.to_vec();
-            let mut is_read = false;
-            walk_stmts_mut(&mut copy, &mut |stmt| {
-                if matches!(stmt.kind, StmtKind::Do(_)) {
-                    stmt.exprs_mut(&mut |bound| fold(bound, count));
-                }
-                stmt.places_mut(&mut |place| {
-                    place.exprs_mut(&mut |index| {
-                        let divides = index.any(&mut |part| {
-                            matches!(
-                                part.kind,
-                                ExprKind::Binary(BinaryOp::Div | BinaryOp::Pow, ..)
-                                    | ExprKind::Intrinsic(_)
-                                    | ExprKind::Call(_)
-                            )
-                        });
-                        if !divides {
-                            fold(index, count);
-                        }
-                        *index =
-                            routine.integer_value(index).filter(|&value| value >= 0).map_or(index.clone(), Expr::int);
-                    });
-                    is_valid &= is_within_bounds(routine, place);
-                });
-                stmt.symbols(&mut |symbol| is_read |= symbol == control.variable);
-            });
-            out.extend(
-                (is_read || is_shared(routine, control.variable))
-                    .then(|| Stmt::assign(control.variable, Expr::int(count))),
-            );
-            out.append(&mut copy);
+        self.growth.needs_table |= counts.len() as i64 > SEVERAL;
+        if counts.len() as i64 > FEW {
+            let is_table = |id| self.routine[id].is_array() && self.tables.holds(id);
+            walk_stmts(body, &mut |stmt| stmt.symbols(&mut |id| self.growth.reads_table |= is_table(id)));
         }
-        out.push(Stmt::assign(control.variable, Expr::int(*counts.end())));
-        is_valid.then_some(out)
+        let set = |count: i64| Stmt::assign(counter, number(count as f64, Type::INTEGER));
+        let mut out = Block::new();
+        for count in counts {
+            known.insert(counter, count);
+            out.push(set(count));
+            out.extend(self.flat(body, known)?);
+        }
+        known.remove(&counter);
+        out.push(set(after));
+        Some(out)
     }
+
+    /// Above first order, a long run pays only if its parts do not wait for each other, as the steps of
+    /// an iteration do. In Taylor mode it holds too many series.
+    fn most_iterations(&self, counter: SymbolId, body: &[Stmt]) -> i64 {
+        let mut is_counted = false;
+        walk_stmts(body, &mut |stmt| stmt.symbols(&mut |id| is_counted |= id == counter));
+        match Sweep::of(self.job) {
+            Sweep::Taylor(_) | Sweep::TaylorAdjoint(_) => FEW,
+            Sweep::Forward(2) if !is_counted => FEW,
+            _ => MOST,
+        }
+    }
+}
+
+/// Drops the stores of constants in local integers that the block sets again before it may read them.
+pub fn remove_overwritten(routine: &Routine, block: &mut Block) {
+    let mut overwritten = HashSet::new();
+    for mut stmt in std::mem::take(block).into_iter().rev() {
+        if let Some(integer) = constant_store(routine, &stmt)
+            && !overwritten.insert(integer)
+        {
+            continue;
+        }
+        stmt.blocks_mut().into_iter().for_each(|arm| remove_overwritten(routine, arm));
+        walk_stmts(std::slice::from_ref(&stmt), &mut |inner| {
+            inner.exprs(&mut |expr| expr.symbols(&mut |id| _ = overwritten.remove(&id)))
+        });
+        block.push(stmt);
+    }
+    block.reverse();
+}
+
+fn constant_store(routine: &Routine, stmt: &Stmt) -> Option<SymbolId> {
+    let StmtKind::Assign { target, value } = &stmt.kind else { return None };
+    let is_own = !routine[target.symbol].is_array()
+        && routine[target.symbol].ty.is_integer()
+        && !is_shared(routine, target.symbol);
+    (is_own && routine.integer_value(value).is_some()).then_some(target.symbol)
 }
 
 /// Drops the stores of constants in local integers that nothing reads.
@@ -81,15 +102,14 @@ pub fn remove_idle_counters(routine: &mut Routine) {
     let (mut body, mut read) = (std::mem::take(&mut routine.body), HashSet::new());
     walk_stmts(&body, &mut |stmt| stmt.exprs(&mut |expr| expr.symbols(&mut |id| _ = read.insert(id))));
     adfor_ir::rewrite_stmts(&mut body, &mut |stmt, out| {
-        let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value: Expr { kind: ExprKind::Integer(_), .. } }
-            if target.subscripts.is_empty() && routine[target.symbol].ty.is_integer() && !read.contains(&target.symbol) && !is_shared(routine, target.symbol));
+        let is_idle = constant_store(routine, &stmt).is_some_and(|integer| !read.contains(&integer));
         out.extend((!is_idle).then_some(stmt));
     });
     routine.body = body;
 }
 
 /// A compiler complains of a constant subscript that is out of bounds, even in a branch that is not taken.
-fn is_within_bounds(routine: &Routine, place: &Place) -> bool {
+pub fn is_within_bounds(routine: &Routine, place: &Place) -> bool {
     place.subscripts.iter().zip(&routine[place.symbol].dims).all(|(subscript, dim)| {
         let Subscript::Index(index) = subscript else { return true };
         let [low, high] = [Some(&dim.lower_bound()), dim.upper.as_ref()].map(|bound| routine.integer_value(bound?));
@@ -97,48 +117,4 @@ fn is_within_bounds(routine: &Routine, place: &Place) -> bool {
             .integer_value(index)
             .is_none_or(|index| low.is_none_or(|low| low <= index) && high.is_none_or(|high| index <= high))
     })
-}
-
-fn constant_subscripts(place: &Place) -> Option<Vec<i64>> {
-    let constant = |subscript: &Subscript| match subscript {
-        Subscript::Index(Expr { kind: ExprKind::Integer(value @ 0..), .. }) => Some(*value),
-        _ => None,
-    };
-    place.subscripts.iter().map(constant).collect::<Option<_>>().filter(|_| !place.subscripts.is_empty())
-}
-
-/// Takes apart the local real arrays that are named only by single, constant elements.
-pub fn arrays_to_scalars(routine: &mut Routine, names: &Names) {
-    let mut body = std::mem::take(&mut routine.body);
-    let is_candidate =
-        |&id: &SymbolId| routine[id].is_array() && routine[id].ty.is_floating() && !is_shared(routine, id);
-    let mut arrays: HashSet<SymbolId> = routine.symbol_ids().filter(is_candidate).collect();
-    routine
-        .symbols
-        .iter()
-        .for_each(|symbol| symbol.exprs(&mut |bound| bound.symbols(&mut |id| _ = arrays.remove(&id))));
-    walk_stmts_mut(&mut body, &mut |stmt| {
-        stmt.places_mut(&mut |place| {
-            if constant_subscripts(place).is_none() || !is_within_bounds(routine, place) {
-                arrays.remove(&place.symbol);
-            }
-        });
-    });
-    // A callee may reach the elements after the one that it is given.
-    walk_stmts(&body, &mut |stmt| {
-        let mut passes = matches!(stmt.kind, StmtKind::Call { .. });
-        stmt.exprs(&mut |expr| passes |= holds_call(expr));
-        stmt.symbols(&mut |id| _ = passes && arrays.remove(&id));
-    });
-    let mut scalars: BTreeMap<(SymbolId, Vec<i64>), SymbolId> = BTreeMap::new();
-    walk_stmts_mut(&mut body, &mut |stmt| {
-        stmt.places_mut(&mut |place| {
-            let Some(indices) = constant_subscripts(place).filter(|_| arrays.contains(&place.symbol)) else { return };
-            let array = routine[place.symbol].clone();
-            let name = indices.iter().fold(array.name.clone(), |name, index| names.join(&[&name, &index.to_string()]));
-            let scalar = Symbol { name, dims: Vec::new(), generated: true, ..array };
-            *place = (*scalars.entry((place.symbol, indices)).or_insert_with(|| routine.add(scalar))).into();
-        });
-    });
-    routine.body = body;
 }

@@ -12,6 +12,7 @@ mod dice;
 mod expressions;
 mod jumps;
 mod loops;
+mod nests;
 mod routines;
 mod storage;
 mod term;
@@ -25,20 +26,27 @@ use crate::{Outcome, toolchain};
 use dice::Dice;
 
 const SEEDS_VARIABLE: &str = "ADFOR_SEEDS";
-const DEFAULT_SEEDS: RangeInclusive<u64> = 1..=30;
+/// A kind of program: its group, how it is written, and its last seed by default.
+type Kind = (&'static str, fn(&Dice) -> String, u64);
+const KINDS: [Kind; 2] = [("random", program, 30), ("nests", nests::program, 4)];
 
-/// Writes a case for each chosen seed into `folder/random`.
+/// Writes a case of each kind for each chosen seed into `folder`.
 pub fn write_cases(folder: &Path) -> Outcome<Vec<PathBuf>> {
-    let group = toolchain::make_folder(folder.join("random"))?;
-    let write = |seed| {
-        let file = group.join(format!("{seed:04}.f"));
-        toolchain::write(&file, &program(seed)).map(|()| file)
-    };
-    seeds()?.map(write).collect()
+    let mut files = Vec::new();
+    for (name, program, last) in KINDS {
+        let group = toolchain::make_folder(folder.join(name))?;
+        for seed in seeds(last)? {
+            let (file, text) = (group.join(format!("{seed:04}.f")), program(&Dice::new(seed)));
+            let head = format!("C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\n");
+            toolchain::write(&file, &format!("{head}C@ precision: random\nC@ warning: any\n{text}"))?;
+            files.push(file);
+        }
+    }
+    Ok(files)
 }
 
-fn seeds() -> Outcome<RangeInclusive<u64>> {
-    let Ok(text) = std::env::var(SEEDS_VARIABLE) else { return Ok(DEFAULT_SEEDS) };
+fn seeds(last_by_default: u64) -> Outcome<RangeInclusive<u64>> {
+    let Ok(text) = std::env::var(SEEDS_VARIABLE) else { return Ok(1..=last_by_default) };
     let (first, last) = text.split_once('-').unwrap_or((&text, &text));
     match (first.parse(), last.parse()) {
         (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
@@ -46,17 +54,13 @@ fn seeds() -> Outcome<RangeInclusive<u64>> {
     }
 }
 
-fn program(seed: u64) -> String {
-    let dice = Dice::new(seed);
+fn program(dice: &Dice) -> String {
     let mut callees = Vec::new();
     let mut routines = String::new();
     for number in 1..=dice.between(1, 4) {
-        let (text, entries) = routines::random_routine(&dice, &callees, number);
+        let (text, entries) = routines::random_routine(dice, &callees, number);
         routines += &text;
         callees.extend(entries);
     }
-    format!(
-        "C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\nC@ precision: random\nC@ warning: any\n{}{routines}",
-        top::top_routine(&dice, &callees)
-    )
+    top::top_routine(dice, &callees) + &routines
 }

@@ -155,7 +155,7 @@ impl<'a> Unit<'a> {
 }
 
 /// One statement in fixed form, cut at blanks where it has any.
-fn cards(label: &str, depth: usize, mut text: &str) -> String {
+pub fn cards(label: &str, depth: usize, mut text: &str) -> String {
     let mut start = format!("{label:>5} {}", "  ".repeat(depth));
     let mut lines = String::new();
     while start.len() + text.len() > 72 {
