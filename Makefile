@@ -33,7 +33,7 @@ integration: compiler
 portability: compiler
 	@scripts/require '$(FLANG)'
 	ADFOR_ALL_JOBS=1 $(CARGO) test --workspace --locked --test cases -- ::standard
-	FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
+	ADFOR_ALL_JOBS=1 FLANG='$(FLANG)' ADFOR_TEST_FC='$(CURDIR)/scripts/flang-for-cases' \
 	  $(CARGO) test --workspace --locked --test cases -- --skip ::standard --skip openmp/shared_reads
 
 # The OpenMP cases under ThreadSanitizer, which needs fixed addresses.

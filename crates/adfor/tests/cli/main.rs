@@ -10,6 +10,8 @@ mod manual;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 mod terminal;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+mod vectors;
 
 use sandbox::Sandbox;
 
