@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{ClassSet, Version, iterations_are_independent, smooth_reads};
+use adfor_analysis::{ClassSet, Threads, Version, iterations_are_disjoint, iterations_are_independent, smooth_reads};
 use adfor_ir::{
     BinaryOp, Category, Expr, ExprKind, Intrinsic, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, Type,
     walk_stmts,
@@ -64,6 +64,15 @@ pub fn shared_sums(version: Version, stmt: &Stmt, body: &[Stmt]) -> Option<Vec<S
     };
     let (sums, others): (Vec<_>, Vec<_>) = arrays.into_iter().partition(is_sum);
     are_apart(&others).then_some(sums)
+}
+
+/// Whether two iterations may read the same element of an array that the loop writes, other than its `sums`.
+pub fn reads_meet(version: Version, stmt: &Stmt, sums: &[SymbolId]) -> bool {
+    let arrays =
+        targets(std::slice::from_ref(stmt)).into_iter().filter(|&id| !version.is_whole(id) && !sums.contains(&id));
+    let threads = Threads { gap: 1, divergent: &ClassSet::default() };
+    let classes: ClassSet = arrays.map(|id| version.class(id)).collect();
+    classes.iter().any(|class| !iterations_are_disjoint(version.analysis(), version.frame, stmt, class, threads))
 }
 
 /// Whether the iterations pass on nothing through memory. The counters that adfor adds stay in registers.

@@ -40,7 +40,7 @@ impl Staging<'_> {
             stmt.symbols(&mut |id| overlap |= *names.entry(version.class(id)).or_insert(id) != id)
         });
         // The derivatives of two names for one storage overlap too.
-        if overlap {
+        if overlap || self.source.iterations_meet(body) {
             return Vec::new();
         }
         let (written, indices) = (HashSet::<SymbolId>::from_iter(targets(body)), targets(self.indices));

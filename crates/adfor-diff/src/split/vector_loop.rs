@@ -19,6 +19,8 @@ pub struct VectorLoop<'a> {
     pub body: &'a [Stmt],
     /// The arrays in which iterations meet, but only to add to them.
     pub sums: Vec<SymbolId>,
+    /// The loop is reversed, and several iterations read one element of an array that it writes elsewhere.
+    adjoints_meet: bool,
     /// The label that ends the body, if there is one.
     ending: &'a [Stmt],
     span: Span,
@@ -49,9 +51,11 @@ impl<'a> VectorLoop<'a> {
         if !gain::has_enough_work(version.routine, usual.as_deref().unwrap_or(body), is_reversed) {
             return None;
         }
+        let sums = gain::shared_sums(version, stmt, body)?;
         Some(VectorLoop {
             version,
-            sums: gain::shared_sums(version, stmt, body)?,
+            adjoints_meet: is_reversed && gain::reads_meet(version, stmt, &sums),
+            sums,
             counter_outlives: around.outlives_its_loops(version.routine, control.variable),
             is_final: true,
             control,
@@ -120,11 +124,15 @@ impl<'a> VectorLoop<'a> {
         }
     }
 
+    /// Whether two iterations of code that is made from the body may store to the same element.
+    pub(super) fn iterations_meet(&self, code: &[Stmt]) -> bool {
+        self.adjoints_meet || targets(code).iter().any(|target| self.sums.contains(target))
+    }
+
     /// A loop for a compiler to vectorise, around code that is made from the body.
     pub(super) fn around(&self, draft: &mut Draft, control: LoopControl, body: Block) -> Block {
         let mut body = obstacles::without_parentheses_in_branches(draft, body, false);
-        let holds_sums = targets(&body).iter().any(|target| self.sums.contains(target));
-        let independent = !holds_sums && gain::carries_nothing(self.version, &draft.routine, &body);
+        let independent = !self.iterations_meet(&body) && gain::carries_nothing(self.version, &draft.routine, &body);
         let mut out = Block::new();
         if self.is_final {
             obstacles::part_cosines_from_sines(&mut body);

@@ -1,8 +1,8 @@
 //! The integers that unrolling makes constant: counters, the elements of DATA tables, and what is set from those.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use adfor_ir::{BinaryOp, Expr, ExprKind, ListItem, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type};
+use adfor_ir::{BinaryOp, Data, Expr, ExprKind, ListItem, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type};
 
 use super::unroll::is_within_bounds;
 use crate::decided::{compare, outcome};
@@ -20,23 +20,37 @@ pub struct Tables(HashMap<(SymbolId, i64), Expr>);
 impl Tables {
     pub fn of(routine: &Routine, is_constant: &dyn Fn(SymbolId) -> bool) -> Tables {
         let is_small = |id: SymbolId| routine.element_count(id).is_some_and(|count| count <= MOST_ELEMENTS);
-        let lists = routine.data.iter().filter(|data| {
+        let (mut values, mut doubtful) = (HashMap::new(), HashSet::new());
+        for data in &routine.data {
             let variables = initialised(data);
-            variables.iter().all(|&id| is_small(id)) && variables.into_iter().any(is_constant)
-        });
-        let mut tables = Tables::default();
-        for part in lists.filter_map(|data| one_for_each_target(routine, data.clone())).flatten() {
-            let [ListItem::Value(Expr { kind: ExprKind::Ref(place), .. })] = &part.targets[..] else { continue };
-            let Some(first) = position(routine, place).filter(|_| is_constant(place.symbol)) else { continue };
-            let values = part.values.iter().flat_map(|(count, value)| (0..*count).map(move |_| value.clone()));
-            tables.0.extend((first..).map(|at| (place.symbol, at)).zip(values));
+            let is_worth_reading =
+                variables.iter().all(|&id| is_small(id)) && variables.iter().any(|&id| is_constant(id));
+            let Some(entries) = is_worth_reading.then(|| entries(routine, data)).flatten() else {
+                doubtful.extend(variables);
+                continue;
+            };
+            // Compilers differ on an element that is set twice.
+            for (element, value) in entries {
+                doubtful.extend(values.insert(element, value).map(|_| element.0));
+            }
         }
-        tables
+        values.retain(|&(id, _), _| !doubtful.contains(&id) && is_constant(id));
+        Tables(values)
     }
 
     pub fn holds(&self, array: SymbolId) -> bool {
         self.0.contains_key(&(array, 0))
     }
+}
+
+fn entries(routine: &Routine, data: &Data) -> Option<Vec<((SymbolId, i64), Expr)>> {
+    let mut entries = Vec::new();
+    for part in one_for_each_target(routine, data.clone())? {
+        let [ListItem::Value(Expr { kind: ExprKind::Ref(place), .. })] = &part.targets[..] else { return None };
+        let values = part.values.iter().flat_map(|(count, value)| (0..*count).map(move |_| value.clone()));
+        entries.extend((position(routine, place)?..).map(|at| (place.symbol, at)).zip(values));
+    }
+    Some(entries)
 }
 
 /// Of an element with constant subscripts, or 0 for a whole variable.

@@ -202,10 +202,15 @@ fn empty(dice: &Dice, fields: i32) -> Body<'_> {
     }
 }
 
-/// The statements of the long loop.
+/// The statements of the long loop. It leaves field 0 of `v` alone, so that its iterations may share that.
 fn long_loop(dice: &Dice, fields: i32) -> String {
     let mut body = Body {
-        inputs: vec!["u(#,i)", "u(#,i-1)", dice.pick(["u(#,i+1)", "u(#,node(2))"])],
+        inputs: vec![
+            "u(#,i)",
+            "u(#,i-1)",
+            dice.pick(["u(#,i+1)", "u(#,node(2))"]),
+            dice.pick(["v(0,i)", "v(0,i+1)", "v(0,node(1))", "v(0,3)"]),
+        ],
         output: "v(#,i)",
         sums: vec!["w(#,i)", dice.pick(["w(#,i)", "w(#,i+1)", "w(#,node(1))", "total"])],
         call: Some("call outer(u(1,i), u(1,i+1), v(1,i), w(1,i), g)"),
@@ -219,14 +224,15 @@ fn long_loop(dice: &Dice, fields: i32) -> String {
 }
 
 pub fn program(dice: &Dice) -> String {
-    let (fields, n) = (dice.pick([2, 3, 4, 5, 5, 6, 7, 9]), dice.pick([11, 36, 37]));
+    let (fields, n) = (dice.pick([2, 3, 4, 5, 5, 6, 9]), dice.pick([11, 36, 37]));
     let arrays =
-        |n: &str| format!("double precision u({fields},{n}), v({fields},{n}), w({fields},{n}), gate({n}), total");
+        |n: &str| format!("double precision u({fields},{n}), v(0:{fields},{n}), w({fields},{n}), gate({n}), total");
     let [lines, prologue, epilogue] = [
         &["integer n, i, node(2)"][..],
         &[
             "do i = 1, n",
             "gate(i) = 0.5d0 + 0.125d0*x(4) + mod(i*i, 5)/3",
+            "v(0,i) = 1.25d0 + 0.5d0*cos(x(2) + i)",
             "do k = 1, FIELDS",
             "u(k,i) = 1.25d0 + 0.5d0*sin(x(1)*k + x(2)*i/8)",
             "v(k,i) = 1.25d0 + 0.5d0*cos(x(3)*k + i)",
