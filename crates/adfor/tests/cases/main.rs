@@ -34,6 +34,7 @@ fn main() -> io::Result<ExitCode> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fortran-tests").canonicalize()?;
     let mut files = case_files(&root)?;
     files.extend(random::write_cases(&work.path().join("sources")).map_err(io::Error::other)?);
+    let is_thorough = arguments.filter.is_some() || std::env::var_os("ADFOR_ALL_JOBS").is_some();
     let mut tests = Vec::new();
     for file in files {
         let case = match header::read(&file) {
@@ -47,7 +48,9 @@ fn main() -> io::Result<ExitCode> {
         };
         let folder = work.path().join(&case.name);
         let reference = Arc::new(Reference::new(case, folder, toolchain.clone()));
-        tests.extend(MODES.iter().filter(|mode| mode.takes(&reference.case)).map(|mode| test(&reference, mode)));
+        let case = &reference.case;
+        let modes = MODES.iter().filter(|mode| mode.takes(case) && (is_thorough || mode.has_turn(case)));
+        tests.extend(modes.map(|mode| test(&reference, mode)));
     }
 
     let conclusion = libtest_mimic::run(&arguments, tests);

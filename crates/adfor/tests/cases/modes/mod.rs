@@ -56,6 +56,19 @@ impl Mode {
         })
     }
 
+    /// Whether a run of the whole suite has time for the case in this mode. The dearer modes share the cases out.
+    pub fn has_turn(&self, case: &Case) -> bool {
+        // The remainder of the turn picks each mode's variant.
+        let share = case.turn() / 5 % 4;
+        match self.name {
+            "sparse" => share == 1,
+            "taylor-reverse" => share == 3,
+            "taylor" => share.is_multiple_of(2),
+            "second" => share < 2 || case.snapshot,
+            _ => true,
+        }
+    }
+
     pub fn takes(&self, case: &Case) -> bool {
         match self.needs {
             Needs::Order(order) => case.refusal.is_none() && order <= case.known_order() && !case.skips(self.name),

@@ -40,7 +40,7 @@ pub fn run(trial: &Trial) -> Outcome {
         let hessians = rounds(&|round| hessian(trial, round))?;
         let tasks = [("hespat", Task::Pattern), ("sphess", Task::Values), ("heserr", Task::Error)];
         variants.extend(tasks.map(|(name, task)| variant(trial, name, options, task, &hessians)));
-        if !case.skips("twice") && (case.turn().is_multiple_of(3) || std::env::var_os("ADFOR_ALL_JOBS").is_some()) {
+        if !case.skips("twice") {
             let options = "--pmax 2 --driver sparse-hessian --mode reverse";
             let tasks = [("back_sphess", Task::Values), ("back_heserr", Task::Error)];
             variants.extend(tasks.map(|(name, task)| variant(trial, name, options, task, &hessians)));
