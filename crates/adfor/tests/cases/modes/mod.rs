@@ -63,7 +63,7 @@ impl Mode {
         match self.name {
             "sparse" => share == 1,
             "taylor-reverse" => share == 3,
-            "taylor" => share.is_multiple_of(2),
+            "taylor" => share.is_multiple_of(2) || case.snapshot,
             "second" => share < 2 || case.snapshot,
             _ => true,
         }
