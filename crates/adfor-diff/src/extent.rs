@@ -49,7 +49,7 @@ pub fn apply_size(top: &mut Routine, text: &str) -> Result<SymbolId, Diagnostic>
     let mut known: Vec<SymbolId> = Vec::new();
     for name in names {
         let is_usable = |id: SymbolId| {
-            let in_common = top.commons.iter().any(|common| common.members.contains(&id));
+            let in_common = top.is_in_common(id);
             top[id].ty.is_integer() && (in_common || matches!(top[id].role, Role::Argument | Role::Constant(_)))
         };
         match top.find(name).filter(|&id| is_usable(id) && id != array) {

@@ -20,10 +20,6 @@ pub fn named_variables(routine: &Routine, stmts: &[Stmt]) -> BTreeSet<SymbolId> 
     named
 }
 
-pub fn is_in_common(routine: &Routine, id: SymbolId) -> bool {
-    routine.commons.iter().any(|common| common.members.contains(&id))
-}
-
 pub struct Outline<'o> {
     pub name: Name,
     pub body: Block,
@@ -53,7 +49,7 @@ impl Outline<'_> {
                 let mut read = Vec::new();
                 bound.symbols(&mut |id| read.extend(draft.routine[id].is_storage().then_some(id)));
                 if read.iter().all(|&id| is_steady(id) && !draft.routine[id].is_array()) {
-                    return params.extend(read.into_iter().filter(|&id| !is_in_common(&draft.routine, id)));
+                    return params.extend(read.into_iter().filter(|&id| !draft.routine.is_in_common(id)));
                 }
                 let copy = draft.unshared("bound", bound.ty);
                 entry.push(Stmt::assign(copy, std::mem::replace(bound, draft.routine.read(copy))));

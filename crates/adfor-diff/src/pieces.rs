@@ -207,9 +207,9 @@ pub fn targets(block: &[Stmt]) -> Vec<SymbolId> {
 pub fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
     routine[symbol].role != Role::Variable
         || routine[symbol].saved
-        || routine.commons.iter().any(|common| common.members.contains(&symbol))
+        || routine.is_in_common(symbol)
         || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))
-        || routine.equivalences.iter().flatten().any(|place| place.symbol == symbol)
+        || routine.is_equivalenced(symbol)
 }
 
 /// Whether a body only adds to the variable.

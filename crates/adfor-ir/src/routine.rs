@@ -221,6 +221,14 @@ impl Routine {
         &self.signature.name
     }
 
+    pub fn is_in_common(&self, id: SymbolId) -> bool {
+        self.commons.iter().any(|common| common.members.contains(&id))
+    }
+
+    pub fn is_equivalenced(&self, id: SymbolId) -> bool {
+        self.equivalences.iter().flatten().any(|place| place.symbol == id)
+    }
+
     pub fn symbol_ids(&self) -> impl DoubleEndedIterator<Item = SymbolId> + use<> {
         (0..self.symbols.len() as u32).map(SymbolId)
     }

@@ -194,7 +194,7 @@ impl Linearizer<'_, '_> {
             let symbol = update.target.symbol;
             let is_transient = symbol.index() >= version.routine.symbols.len()
                 || (version.is_whole(symbol)
-                    && !version.routine.equivalences.iter().flatten().any(|place| place.symbol == symbol)
+                    && !version.routine.is_equivalenced(symbol)
                     && !version.needed_before(first, symbol)
                     && !version.needed_after(last, symbol));
             if is_transient && !found.contains(&symbol) {

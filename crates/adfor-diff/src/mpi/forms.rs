@@ -29,7 +29,7 @@ const UNFOLLOWED: [&str; 10] =
 /// The name, after `mpi_`, of one of MPI's constants.
 pub fn constant<'a>(routine: &'a Routine, value: &Expr) -> Option<&'a str> {
     let (id, name) = value.as_place().map(|place| (place.symbol, &routine[place.symbol].name))?;
-    let is_fixed = !routine[id].is_storage() || routine.commons.iter().any(|common| common.members.contains(&id));
+    let is_fixed = !routine[id].is_storage() || routine.is_in_common(id);
     let name = name.strip_prefix("mpi_")?;
     (is_fixed && (!routine[id].is_storage() || name == "in_place" || name.ends_with("_ignore"))).then_some(name)
 }

@@ -6,7 +6,6 @@ use adfor_ir::{
 };
 
 use crate::job::Job;
-use crate::outline::is_in_common;
 use crate::pieces::is_marker;
 use crate::prepare::Prepared;
 use crate::sweep::Sweep;
@@ -98,7 +97,7 @@ fn orphan(top: Version) -> Option<Diagnostic> {
 fn statements(version: &Version, stmts: &[Stmt], guarded: bool, errors: &mut Vec<Diagnostic>) {
     let routine = version.routine;
     let is_visible =
-        |id| routine[id].role == Role::Argument || (is_in_common(routine, id) && !routine[id].threadprivate);
+        |id| routine[id].role == Role::Argument || (routine.is_in_common(id) && !routine[id].threadprivate);
     for stmt in stmts {
         match &stmt.kind {
             StmtKind::Assign { target, value } if version.is_active(stmt) && is_visible(target.symbol) => {

@@ -13,7 +13,7 @@ use super::scopes::{Scoped, copy, local_like, placed_at, privatise, with_plain_a
 use crate::draft::Draft;
 use crate::extent::has_extent;
 use crate::names::Names;
-use crate::outline::{Outline, formats, is_in_common, named_variables};
+use crate::outline::{Outline, formats, named_variables};
 use crate::pieces::inquiry;
 use crate::prepare::{Origin, Prepared};
 
@@ -163,7 +163,7 @@ impl<'a> Outliner<'a> {
             if !symbol.is_storage() || symbol.threadprivate || is_listed(&|own| own != Sharing::Shared) {
                 continue;
             }
-            let is_temporary = symbol.generated && !self.is_kept(id, &effects) && !is_in_common(routine, id);
+            let is_temporary = symbol.generated && !self.is_kept(id, &effects) && !routine.is_in_common(id);
             let unlisted = match default {
                 _ if is_listed(&|_| true) || handed_over.contains(&id) => None,
                 _ if counters.contains(&id) || is_temporary => Some(Sharing::Private),
@@ -207,7 +207,7 @@ impl<'a> Outliner<'a> {
         let routine = &self.draft.routine;
         let is_passed = |id: &SymbolId| {
             !locals.contains(id)
-                && !is_in_common(routine, *id)
+                && !routine.is_in_common(*id)
                 && !matches!(routine[*id].role, Role::Constant(_) | Role::Imported(_))
         };
         let mut passed: Vec<SymbolId> = named_variables(routine, &body).into_iter().filter(is_passed).collect();

@@ -11,7 +11,6 @@ use adfor_ir::{
 
 use super::plain;
 use crate::draft::Draft;
-use crate::outline::is_in_common;
 use crate::pieces::{inquiry, is_plain, number};
 
 const REDUCTION_LOCK: &str = "adfor_reduction";
@@ -101,7 +100,7 @@ pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span) -
         };
         let (counter, routine) = (do_loop.control.variable, &draft.routine);
         let is_shared =
-            routine[counter].role != Role::Variable || routine[counter].saved || is_in_common(routine, counter);
+            routine[counter].role != Role::Variable || routine[counter].saved || routine.is_in_common(counter);
         scopes.extend(is_shared.then_some((Sharing::Private, counter)));
         nest = &do_loop.body;
     }

@@ -106,7 +106,7 @@ fn lay_out(
     let mut blocks: BTreeMap<(Option<Class>, bool, bool), Vec<SymbolId>> = BTreeMap::new();
     for &variable in variables {
         let view = analysis.storage.view(id, variable);
-        let group = routine.equivalences.iter().flatten().any(|place| place.symbol == variable).then_some(view.class);
+        let group = routine.is_equivalenced(variable).then_some(view.class);
         let members = blocks
             .entry((
                 group,

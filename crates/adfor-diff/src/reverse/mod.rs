@@ -247,10 +247,7 @@ impl<'a> Reverser<'a> {
 
     /// Whether a scalar has no other name, so that a copy of it can stand for it in a statement.
     fn is_plain(&self, id: SymbolId) -> bool {
-        let has_one_name = || {
-            self.version.is_whole(id)
-                && !self.version.routine.equivalences.iter().flatten().any(|place| place.symbol == id)
-        };
+        let has_one_name = || self.version.is_whole(id) && !self.version.routine.is_equivalenced(id);
         !is_by_reference(&self.draft.routine[id]) && (!self.is_users(id) || has_one_name())
     }
 

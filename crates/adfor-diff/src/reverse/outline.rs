@@ -13,7 +13,7 @@ use super::Reversal;
 use crate::derivative::Target;
 use crate::draft::Draft;
 use crate::names::Names;
-use crate::outline::{Outline, formats, is_in_common, named_variables};
+use crate::outline::{Outline, formats, named_variables};
 use crate::pieces::holds_call;
 
 /// How to reverse the loop around each new routine, and those routines.
@@ -233,15 +233,13 @@ impl Outliner<'_> {
             // A temporary array lives within one statement of the user's.
             let is_temporary = source[*id].generated && source[*id].role == Role::Allocatable;
             is_temporary
-                || is_in_common(source, *id)
+                || source.is_in_common(*id)
                 || initialised.contains(id)
                 || matches!(source[*id].role, Role::Constant(_))
         };
         let passed: Vec<SymbolId> = named_variables(source, &body).into_iter().filter(|id| !stays(id)).collect();
         for &variable in &passed {
-            if source[variable].role == Role::Allocatable
-                || source.equivalences.iter().flatten().any(|place| place.symbol == variable)
-            {
+            if source[variable].role == Role::Allocatable || source.is_equivalenced(variable) {
                 let cause =
                     format!("this loop uses `{}`, which is allocatable or in an EQUIVALENCE", source[variable].name);
                 let remedy = "move the loop to a routine of its own";

@@ -151,7 +151,7 @@ impl<'a> Shadows<'a> {
         let (routine, storage) = (self.version.routine, &self.version.analysis().storage);
         variable.index() < routine.symbols.len()
             && (storage.segment(storage.class(self.version.frame.routine, variable)).is_some()
-                || routine.equivalences.iter().flatten().any(|place| place.symbol == variable))
+                || routine.is_equivalenced(variable))
     }
 
     /// The derivative of a place along the current direction.

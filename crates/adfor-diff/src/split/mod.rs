@@ -100,7 +100,7 @@ impl Split {
         let first = expansion.hoist();
         let indices = expansion.serve(&mut second);
         let mut body = expansion.finish();
-        let staging = Staging { source, counter: chunks.within.variable, indices: &indices };
+        let staging = Staging { source, indices: &indices };
         let [loads, stores] = staging.apply(draft, &mut body, &chunks.position);
         let vectorised = source.around(draft, chunks.within.clone(), body);
         draft.release(mark);

@@ -15,7 +15,6 @@ const LARGEST_SUBSCRIPTS: usize = 100;
 
 pub struct Staging<'a> {
     pub source: &'a VectorLoop<'a>,
-    pub counter: SymbolId,
     /// The statements of the body that set the integers which follow from the counter.
     pub indices: &'a [Stmt],
 }
@@ -74,7 +73,8 @@ impl Staging<'_> {
             }
         }
         let mut next = here.clone();
-        replace(&mut next, self.counter, &(draft.routine.read(self.counter) + Expr::int(1)));
+        let counter = self.source.control.variable;
+        replace(&mut next, counter, &(draft.routine.read(counter) + Expr::int(1)));
         offset(&draft.routine, &here, &next)
     }
 }

@@ -14,7 +14,7 @@ use crate::pieces::{plus, targets};
 pub struct VectorLoop<'a> {
     pub(super) version: Version<'a>,
     /// Its bounds do not change while it runs.
-    control: LoopControl,
+    pub(super) control: LoopControl,
     /// Assignments, and IFs around them.
     pub body: &'a [Stmt],
     /// The arrays in which iterations meet, but only to add to them.
@@ -154,7 +154,7 @@ impl<'a> VectorLoop<'a> {
     /// The loop with a body that holds no loop, and so needs no second part but for the sums.
     pub fn undivided(&self, draft: &mut Draft, body: &[Stmt]) -> Block {
         let (stretches, usual, mark) = (self.stretches(draft), self.in_interior(body), draft.mark());
-        let staging = Staging { source: self, counter: self.control.variable, indices: &[] };
+        let staging = Staging { source: self, indices: &[] };
         let interior = if self.sums.is_empty() && staging.fields(draft, &usual).is_empty() {
             let usual = unguard::without_guards(draft, self, usual);
             self.around(draft, stretches.interior.clone(), usual)

@@ -72,10 +72,8 @@ impl Opener<'_> {
     pub(super) fn read_tables(&mut self) {
         let (analysis, routine) = (self.activity.analysis, &self.routine);
         let is_constant = |id: SymbolId| {
-            let is_in_common = routine.commons.iter().any(|common| common.members.contains(&id));
-            let is_equivalenced = routine.equivalences.iter().flatten().any(|place| place.symbol == id);
             let is_inlined = id.index() >= analysis.routine(self.id).symbols.len();
-            !is_in_common && !is_equivalenced && (is_inlined || is_table(analysis, self.id, id))
+            !routine.is_in_common(id) && !routine.is_equivalenced(id) && (is_inlined || is_table(analysis, self.id, id))
         };
         self.tables = Tables::of(routine, &is_constant);
     }

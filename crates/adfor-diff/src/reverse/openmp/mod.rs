@@ -17,7 +17,6 @@ use adfor_ir::{
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
 use crate::openmp::{atomic_lock, plain};
-use crate::outline::is_in_common;
 pub use loops::divide_static_loops;
 pub use sharing::{Exposure, Sharing};
 
@@ -120,7 +119,7 @@ impl Reverser<'_> {
                 !self.is_users(id)
                     && routine[id].role == Role::Variable
                     && !routine[id].ty.is_floating()
-                    && !is_in_common(routine, id)
+                    && !routine.is_in_common(id)
             });
             clauses.extend(temporaries.into_iter().map(|id| Clause::Scope(adfor_ir::Sharing::Private, id)));
             let [enter, leave] = ["enter", "leave"].map(|action| vec![library(action, [routine.read(team)])]);
