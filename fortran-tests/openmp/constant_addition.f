@@ -1,6 +1,5 @@
 C     One thread adds a constant to a sum after another has made it active.
 C@ flags: -fopenmp
-C@ skip: sparse
       subroutine top(x, f)
       double precision x(3), f(2), s, big
       common /sums/ s

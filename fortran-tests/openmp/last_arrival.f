@@ -1,6 +1,5 @@
 C     A passive lock alone orders the last thread's work after the others'.
 C@ flags: -fopenmp
-C@ skip: second, sparse, taylor
       subroutine top(x, f)
       double precision x(3), f(2), part(40)
       integer done, next

@@ -1,7 +1,6 @@
 C     Ordered locks stand around and within loops whose way back has
 C     barriers that the original lacks.
 C@ flags: -fopenmp
-C@ skip: second, sparse, taylor
       subroutine top(x, f)
       double precision x(3), f(2), u(40), v(40), w(40), p
       do 10 i = 1, 40

@@ -4,7 +4,6 @@ C@ var: integer n = 9
 C@ var: double x(9) = 0.7 1.3 0.9 1.1 0.6 1.2 0.8 1.4 0.5
 C@ var: double f(9)
 C@ flags: -fopenmp
-C@ skip: second, sparse, taylor
       subroutine top(n, x, f)
       integer n, i, j
       double precision x(n), f(n), w(n), u(n), a, b

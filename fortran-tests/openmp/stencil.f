@@ -4,7 +4,6 @@ C@ var: integer n = 18
 C@ var: double x(3) = 0.7 1.3 2.1
 C@ var: double f(2)
 C@ flags: -fopenmp
-C@ skip: second, sparse, taylor
       subroutine top(n, x, f)
       integer n, i, j
       double precision x(3), f(2), u(5, 20), v(5, 20), t
