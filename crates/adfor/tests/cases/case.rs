@@ -55,6 +55,8 @@ pub struct Case {
     pub reading: Vec<String>,
     /// For every gfortran run.
     pub flags: Vec<String>,
+    /// Names and values, for every program that is built from the case.
+    pub environment: Vec<(String, String)>,
     /// What adfor reads, relative to the case's folder. The case's own file is first.
     pub sources: Vec<String>,
     /// Linked, but not shown to adfor.

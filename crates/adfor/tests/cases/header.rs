@@ -68,6 +68,10 @@ fn apply(case: &mut Case, directive: &str) -> Outcome {
         ("adjoint", _) => case.adjoint_options.extend(words()),
         ("reading", _) => case.reading.extend(words()),
         ("flags", _) => case.flags.extend(words()),
+        ("environment", _) => {
+            let (name, value) = value.split_once('=').ok_or("expected `NAME=value`")?;
+            case.environment.push((name.into(), value.into()));
+        }
         ("source", _) => case.sources.push(value.into()),
         ("hidden", _) => case.hidden.push(value.into()),
         ("bounds", "off") => case.check_bounds = false,

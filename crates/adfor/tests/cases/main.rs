@@ -7,6 +7,7 @@ mod header;
 mod modes;
 mod random;
 mod reference;
+mod shared_objects;
 mod toolchain;
 mod trial;
 
@@ -20,7 +21,7 @@ use libtest_mimic::{Arguments, Completion, Failed};
 use case::Case;
 use modes::{MODES, Mode};
 use reference::Reference;
-use toolchain::Toolchain;
+use shared_objects::SharedObjects;
 use trial::Trial;
 
 /// A failure is the text that the developer reads.
@@ -29,7 +30,7 @@ type Outcome<T = ()> = Result<T, String>;
 fn main() -> io::Result<ExitCode> {
     let arguments = Arguments::from_args();
     let mut work = tempfile::Builder::new().prefix("cases-").tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let toolchain = Arc::new(Toolchain::new(work.path().join("toolchain")));
+    let shared = Arc::new(SharedObjects::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("shared-objects")));
 
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fortran-tests").canonicalize()?;
     let mut files = case_files(&root)?;
@@ -47,7 +48,7 @@ fn main() -> io::Result<ExitCode> {
             }
         };
         let folder = work.path().join(&case.name);
-        let reference = Arc::new(Reference::new(case, folder, toolchain.clone()));
+        let reference = Arc::new(Reference::new(case, folder, shared.clone()));
         let case = &reference.case;
         let modes = MODES.iter().filter(|mode| mode.takes(case) && (is_thorough || mode.has_turn(case)));
         tests.extend(modes.map(|mode| test(&reference, mode)));

@@ -6,7 +6,8 @@ use std::sync::{Arc, OnceLock};
 use crate::Outcome;
 use crate::call::{Call, words};
 use crate::case::Case;
-use crate::toolchain::{Executable, QUADRUPLE, Run, Toolchain, gfortran, make_folder, succeed};
+use crate::shared_objects::SharedObjects;
+use crate::toolchain::{Executable, QUADRUPLE, Run, gfortran, make_folder, succeed};
 
 /// How often each routine is called in one process. Saved state carries from one round to the next.
 pub const ROUNDS: usize = 2;
@@ -14,7 +15,7 @@ pub const ROUNDS: usize = 2;
 pub struct Reference {
     pub case: Case,
     pub folder: PathBuf,
-    pub toolchain: Arc<Toolchain>,
+    shared: Arc<SharedObjects>,
     original: OnceLock<Outcome<Original>>,
     oracle: OnceLock<Outcome<Executable>>,
 }
@@ -30,8 +31,17 @@ pub struct Original {
 pub type Series = Vec<Vec<Vec<f64>>>;
 
 impl Reference {
-    pub fn new(case: Case, folder: PathBuf, toolchain: Arc<Toolchain>) -> Reference {
-        Reference { case, folder, toolchain, original: OnceLock::new(), oracle: OnceLock::new() }
+    pub fn new(case: Case, folder: PathBuf, shared: Arc<SharedObjects>) -> Reference {
+        Reference { case, folder, shared, original: OnceLock::new(), oracle: OnceLock::new() }
+    }
+
+    pub fn probe(&self) -> Outcome<PathBuf> {
+        self.shared.probe(&self.case.flags)
+    }
+
+    /// The run-time library's object; its modules lie beside it.
+    pub fn runtime(&self) -> Outcome<PathBuf> {
+        self.shared.runtime(&self.case.flags)
     }
 
     /// The flags that make a use of an unset or a missing element show.
@@ -46,8 +56,8 @@ impl Reference {
             let folder = make_folder(self.folder.join("reference"))?;
             let mut objects = self.compile(&folder, &self.checking_flags(), &self.case.flags)?;
             let call = Call::original(&self.case);
-            let linked = [&objects[..], &[self.toolchain.probe()?]].concat();
-            let executable = Executable::link(&folder, "original", &[&call], &linked, &self.case.flags)?;
+            let linked = [&objects[..], &[self.probe()?]].concat();
+            let executable = Executable::link(&folder, "original", &[&call], &linked, &self.case)?;
             let run = executable.run(&folder, &vec![call; ROUNDS])?;
             let hidden_objects = objects.split_off(self.case.sources.len());
             Ok(Original { objects, hidden_objects, run })
@@ -103,9 +113,15 @@ impl Reference {
             let mut own = self.case.flags.clone();
             own.retain(|flag| !flag.starts_with("-fdefault-real") && !flag.starts_with("-fdefault-double"));
             let mut objects = self.compile(&folder, &QUADRUPLE, &own)?;
-            objects.push(self.toolchain.oracle()?);
+            objects.push(self.shared.oracle(&own)?);
             let flags = [&own[..], &QUADRUPLE.map(String::from)].concat();
-            Executable::link(&folder, "oracle", &[&Call::original(&self.case)], &objects, &flags)
+            Executable::link(
+                &folder,
+                "oracle",
+                &[&Call::original(&self.case)],
+                &objects,
+                &Case { flags, ..self.case.clone() },
+            )
         };
         self.oracle.get_or_init(build).as_ref().map_err(|error| format!("the oracle fails: {error}"))
     }

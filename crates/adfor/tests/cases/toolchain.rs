@@ -1,64 +1,24 @@
-//! Runs adfor, gfortran and what they build, and holds the objects that all cases share.
+//! Runs adfor, gfortran and what they build.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use crate::Outcome;
 use crate::call::{self, Call};
+use crate::case::Case;
 
 pub const QUADRUPLE: [&str; 2] = ["-freal-8-real-16", "-freal-4-real-16"];
 /// Ends a command that hangs.
 const PATIENCE: Duration = Duration::from_secs(120);
-
-pub struct Toolchain {
-    folder: PathBuf,
-    probe: OnceLock<Outcome<PathBuf>>,
-    oracle: OnceLock<Outcome<PathBuf>>,
-    /// Without OpenMP, and with it.
-    runtime: [OnceLock<Outcome<PathBuf>>; 2],
-}
-
-impl Toolchain {
-    pub fn new(folder: PathBuf) -> Toolchain {
-        Toolchain { folder, probe: OnceLock::new(), oracle: OnceLock::new(), runtime: Default::default() }
-    }
-
-    pub fn probe(&self) -> Outcome<PathBuf> {
-        self.probe.get_or_init(|| self.main_program("probe", include_str!("fortran/probe.f90"), &[])).clone()
-    }
-
-    pub fn oracle(&self) -> Outcome<PathBuf> {
-        self.oracle.get_or_init(|| self.main_program("oracle", include_str!("fortran/oracle.f90"), &QUADRUPLE)).clone()
-    }
-
-    /// The run-time library's object; its modules lie beside it.
-    pub fn runtime(&self, flags: &[String]) -> Outcome<PathBuf> {
-        let threads = flags.iter().find(|flag| *flag == "-fopenmp");
-        let build = || {
-            let folder = make_folder(self.folder.join(if threads.is_some() { "runtime-openmp" } else { "runtime" }))?;
-            succeed(adfor(&folder).arg("runtime"), &folder)?;
-            succeed(gfortran(&folder).args(["-c", "-fcheck=bounds", "adfor_rt.f90"]).args(threads), &folder)?;
-            Ok(folder.join("adfor_rt.o"))
-        };
-        self.runtime[usize::from(threads.is_some())].get_or_init(build).clone()
-    }
-
-    fn main_program(&self, name: &str, text: &str, flags: &[&str]) -> Outcome<PathBuf> {
-        let folder = make_folder(self.folder.join(name))?;
-        write(&folder.join("main.f90"), &[include_str!("fortran/pools.f90"), text].concat())?;
-        succeed(gfortran(&folder).args(flags).args(["-c", "main.f90"]), &folder)?;
-        Ok(folder.join("main.o"))
-    }
-}
 
 /// A main program, linked with the routines that it calls.
 #[derive(Clone)]
 pub struct Executable {
     file: PathBuf,
     bodies: Vec<String>,
+    environment: Vec<(String, String)>,
 }
 
 /// What one process did.
@@ -70,21 +30,15 @@ pub struct Run {
 
 impl Executable {
     /// Links `folder/name`, which can make these calls, with any values.
-    pub fn link(
-        folder: &Path,
-        name: &str,
-        calls: &[&Call],
-        objects: &[PathBuf],
-        flags: &[String],
-    ) -> Outcome<Executable> {
+    pub fn link(folder: &Path, name: &str, calls: &[&Call], objects: &[PathBuf], case: &Case) -> Outcome<Executable> {
         let mut bodies: Vec<String> = calls.iter().map(|call| call.fortran()).collect();
         bodies.dedup();
         let source = format!("{name}_calls.f90");
         write(&folder.join(&source), &call::dispatcher(&bodies))?;
         let mut command = gfortran(folder);
-        command.args(["-fdollar-ok", "-ffree-line-length-none", &source, "-o", name]).args(flags).args(objects);
+        command.args(["-fdollar-ok", "-ffree-line-length-none", &source, "-o", name]).args(&case.flags).args(objects);
         succeed(&mut command, folder)?;
-        Ok(Executable { file: folder.join(name), bodies })
+        Ok(Executable { file: folder.join(name), bodies, environment: case.environment.clone() })
     }
 
     /// Makes the calls one after the other, in one new process.
@@ -114,7 +68,9 @@ impl Executable {
             ("OMP_WAIT_POLICY", "passive"),
             ("OMP_MAX_ACTIVE_LEVELS", "2"),
         ];
-        let output = succeed(Command::new(&self.file).current_dir(folder).envs(threads).stdin(input), folder)?;
+        let mut command = Command::new(&self.file);
+        command.current_dir(folder).stdin(input).envs(threads).env("ADFOR_TAPE_DIR", folder);
+        let output = succeed(command.envs(self.environment.iter().cloned()), folder)?;
         let reply = read(&folder.join("reply"))?;
         let number = |word: &str| word.parse().map_err(|_| format!("`{word}` in the reply is not a number"));
         Ok((reply.split_whitespace().map(number).collect::<Outcome<_>>()?, output.stdout))

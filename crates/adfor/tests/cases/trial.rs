@@ -69,7 +69,7 @@ impl<'a> Trial<'a> {
 
     fn build(&self, variants: &[Variant]) -> Outcome<Executable> {
         let original = self.reference.original()?;
-        let mut objects = vec![self.reference.toolchain.probe()?];
+        let mut objects = vec![self.reference.probe()?];
         let mut written = std::collections::HashSet::new();
         for variant in variants.iter().filter(|variant| written.insert(&variant.options)) {
             objects.push(self.compile(variant).map_err(|error| in_variant(variant, &error))?);
@@ -79,10 +79,10 @@ impl<'a> Trial<'a> {
         }
         objects.extend_from_slice(&original.hidden_objects);
         if variants.iter().any(|variant| variant.needs_runtime) {
-            objects.push(self.reference.toolchain.runtime(&self.case.flags)?);
+            objects.push(self.reference.runtime()?);
         }
         let calls: Vec<Call> = variants.iter().flat_map(|variant| (0..ROUNDS).map(&variant.call)).collect();
-        Executable::link(&self.folder, variants[0].name, &Vec::from_iter(&calls), &objects, &self.case.flags)
+        Executable::link(&self.folder, variants[0].name, &Vec::from_iter(&calls), &objects, self.case)
     }
 
     fn compile(&self, variant: &Variant) -> Outcome<PathBuf> {
@@ -101,7 +101,7 @@ impl<'a> Trial<'a> {
             command.args(self.reference.checking_flags());
         }
         if variant.needs_runtime {
-            command.arg("-I").arg(self.reference.toolchain.runtime(&self.case.flags)?.with_file_name(""));
+            command.arg("-I").arg(self.reference.runtime()?.with_file_name(""));
         }
         succeed(&mut command, &self.folder)?;
         Ok(self.folder.join(source).with_extension("o"))

@@ -11,9 +11,9 @@ pub fn run(trial: &Trial) -> Outcome {
     succeed(&mut trial.adfor("print", "printed.f"), folder)?;
     succeed(gfortran(folder).args(["-c", "printed.f"]).args(reference.checking_flags()).args(&case.flags), folder)?;
 
-    let mut objects = vec![folder.join("printed.o"), reference.toolchain.probe()?];
+    let mut objects = vec![folder.join("printed.o"), reference.probe()?];
     objects.extend_from_slice(&reference.original()?.hidden_objects);
     let call = Call::original(case);
-    let executable = Executable::link(folder, "printed", &[&call], &objects, &case.flags)?;
+    let executable = Executable::link(folder, "printed", &[&call], &objects, case)?;
     trial.check_against_original(&executable.run(folder, &vec![call; ROUNDS])?)
 }

@@ -40,7 +40,7 @@ fn compile(trial: &Trial, file: &Path) -> Outcome<Result<String, String>> {
         .args(["-std=f2008", "-Wall", "-c"])
         .arg(file)
         .args(&trial.case.flags);
-    command.arg("-I").arg(trial.reference.toolchain.runtime(&trial.case.flags)?.with_file_name(""));
+    command.arg("-I").arg(trial.reference.runtime()?.with_file_name(""));
     let output =
         finish(command.arg("-J").arg(&trial.folder).arg("-o").arg(trial.folder.join("unit.o")), &trial.folder)?;
     Ok(if output.status.success() { Ok(output.stderr) } else { Err(output.stderr) })

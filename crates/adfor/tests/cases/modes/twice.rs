@@ -22,7 +22,7 @@ pub fn run(trial: &Trial) -> Outcome {
     succeed(&mut again, folder)?;
 
     let original = trial.reference.original()?;
-    let mut objects = [&[trial.reference.toolchain.probe()?], &original.hidden_objects[..]].concat();
+    let mut objects = [&[trial.reference.probe()?], &original.hidden_objects[..]].concat();
     if !case.is_standalone() {
         objects.extend_from_slice(&original.objects);
     }
@@ -33,7 +33,7 @@ pub fn run(trial: &Trial) -> Outcome {
         objects.push(folder.join(format!("{stem}.o")));
     }
     let calls = Vec::from_iter((0..ROUNDS).map(|round| call(case, &trial.directions(round, 2))));
-    let run = Executable::link(folder, "twice", &[&calls[0]], &objects, &case.flags)?.run(folder, &calls)?;
+    let run = Executable::link(folder, "twice", &[&calls[0]], &objects, case)?.run(folder, &calls)?;
     trial.check_against_original(&run)?;
 
     let mut comparison = Comparison::new(case.tolerance);
