@@ -96,9 +96,9 @@ contains
          reals = [doubles, singles]
          do i = 1, m
             one = reals(dependents(i))
-            if (c_write(ends(2), c_loc(one), bytes) /= bytes) call c_exit(1)
+            if (c_write(ends(2), c_loc(one), bytes) /= bytes) call c_exit(1_c_int)
          end do
-         call c_exit(0)
+         call c_exit(0_c_int)
       end if
       status = c_close(ends(2))
       do i = 1, m
