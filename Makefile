@@ -15,14 +15,24 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
+.PHONY: demo test test-all soak integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
 
+# Runs a share of the cases' tests, and says which.
 test: demo
 	@scripts/require blas lapack mpif90.mpich mpich
 	$(CARGO) test --workspace --locked
+
+test-all:
+	ADFOR_SHARE=all $(MAKE) --no-print-directory test
+
+# MINUTES, FIRST_SEED, SEEDS, MODES=turns and SHRINK are described in docs/testing.md.
+soak: compiler $(if $(ADFOR_BIN),,release)
+	ADFOR_BIN='$(or $(ADFOR_BIN),$(RELEASE_ADFOR))' $(CARGO) test --workspace --locked --test cases -- --soak \
+	  --folder '$(CURDIR)/build/soak' $(MINUTES:%=--minutes %) $(FIRST_SEED:%=--first-seed %) $(SEEDS:%=--seeds %) \
+	  $(MODES:%=--modes %) $(SHRINK:%=--shrink %)
 
 # The tests that need CMake, SciPy, Graphviz or a browser.
 integration: compiler

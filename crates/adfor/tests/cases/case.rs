@@ -1,6 +1,10 @@
 //! One test program, with its options and inputs.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 /// How the harness stores a value. COMPLEX is two reals, and LOGICAL an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,8 @@ pub struct Case {
     pub options: Vec<String>,
     /// For `adfor gen --mode reverse` alone.
     pub adjoint_options: Vec<String>,
+    /// Its adjoints have checkpoints and snapshots at places that are drawn at random.
+    pub has_random_reruns: bool,
     /// For every adfor command that reads the sources.
     pub reading: Vec<String>,
     /// For every gfortran run.
@@ -64,6 +70,8 @@ pub struct Case {
     pub check_bounds: bool,
     pub optimise: bool,
     pub tolerance: f64,
+    /// How long one of its programs may run.
+    pub patience: Duration,
     /// A row for each dependent, in place of differences.
     pub jacobian: Vec<Vec<f64>>,
     /// A full matrix for each dependent, in place of differences.
@@ -133,7 +141,15 @@ impl Case {
 
     /// A number that is fixed for the case, to choose among what runs by turns.
     pub fn turn(&self) -> usize {
-        self.name.bytes().map(usize::from).sum()
+        if self.variant.is_some() { self.draw("turn") } else { self.name.bytes().map(usize::from).sum() }
+    }
+
+    /// A number that is fixed for the case and the purpose, and unrelated to that for any other purpose. A random
+    /// program keeps its numbers under another name.
+    pub fn draw(&self, purpose: &str) -> usize {
+        let identity = self.variant.map_or(self.name.clone(), |number| number.to_string());
+        let mix = |seed: u64, byte: u8| seed.wrapping_mul(257).wrapping_add(byte.into());
+        ChaCha8Rng::seed_from_u64(identity.bytes().chain(purpose.bytes()).fold(0, mix)).random::<u16>().into()
     }
 
     pub fn skips(&self, name: &str) -> bool {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::Outcome;
 use crate::case::{self, Argument, Case, Common, Kind, Variable};
+use crate::toolchain::PATIENCE;
 
 const DOUBLE_TOLERANCE: f64 = 1e-12;
 const SINGLE_TOLERANCE: f64 = 1e-5;
@@ -29,6 +30,7 @@ pub fn read(file: &Path) -> Outcome<Case> {
         check_bounds: true,
         optimise: true,
         tolerance: DOUBLE_TOLERANCE,
+        patience: PATIENCE,
         ..Case::default()
     };
     for (index, line) in String::from_utf8_lossy(&bytes).lines().enumerate() {
@@ -66,6 +68,7 @@ fn apply(case: &mut Case, directive: &str) -> Outcome {
         ("work", _) => case.work = list(value),
         ("options", _) => case.options.extend(words()),
         ("adjoint", _) => case.adjoint_options.extend(words()),
+        ("reruns", "random") => case.has_random_reruns = true,
         ("reading", _) => case.reading.extend(words()),
         ("flags", _) => case.flags.extend(words()),
         ("environment", _) => {

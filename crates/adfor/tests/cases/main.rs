@@ -7,7 +7,9 @@ mod header;
 mod modes;
 mod random;
 mod reference;
+mod share;
 mod shared_objects;
+mod soak;
 mod toolchain;
 mod trial;
 
@@ -18,24 +20,42 @@ use std::{fs, io};
 
 use libtest_mimic::{Arguments, Completion, Failed};
 
-use case::Case;
 use modes::{MODES, Mode};
 use reference::Reference;
+use share::Share;
 use shared_objects::SharedObjects;
-use trial::Trial;
 
 /// A failure is the text that the developer reads.
 type Outcome<T = ()> = Result<T, String>;
 
 fn main() -> io::Result<ExitCode> {
-    let arguments = Arguments::from_args();
     let mut work = tempfile::Builder::new().prefix("cases-").tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let shared = Arc::new(SharedObjects::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("shared-objects")));
+    if std::env::args().nth(1).is_some_and(|word| word == "--soak") {
+        return soak::main(std::env::args().skip(1), work.path(), shared).map_err(io::Error::other);
+    }
 
+    let arguments = Arguments::from_args();
+    let share = match arguments.filter {
+        Some(_) => Share::All,
+        None => Share::from_environment().map_err(io::Error::other)?,
+    };
+    let mut tests = case_tests(work.path(), &shared, share)?;
+    for (name, test) in soak::tests::TESTS {
+        let (name, shared) = (format!("shrinker/{name}"), shared.clone());
+        let folder = work.path().join(&name);
+        tests.push(libtest_mimic::Trial::test(name, move || Ok(test(&folder, shared)?)));
+    }
+    let conclusion = libtest_mimic::run(&arguments, tests);
+    share.announce();
+    work.disable_cleanup(conclusion.has_failed());
+    Ok(conclusion.exit_code())
+}
+
+fn case_tests(work: &Path, shared: &Arc<SharedObjects>, share: Share) -> io::Result<Vec<libtest_mimic::Trial>> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fortran-tests").canonicalize()?;
     let mut files = case_files(&root)?;
-    files.extend(random::write_cases(&work.path().join("sources")).map_err(io::Error::other)?);
-    let is_thorough = arguments.filter.is_some() || std::env::var_os("ADFOR_ALL_JOBS").is_some();
+    files.extend(random::write_cases(&work.join("sources")).map_err(io::Error::other)?);
     let mut tests = Vec::new();
     for file in files {
         let case = match header::read(&file) {
@@ -47,34 +67,26 @@ fn main() -> io::Result<ExitCode> {
                 continue;
             }
         };
-        let folder = work.path().join(&case.name);
+        let folder = work.join(&case.name);
         let reference = Arc::new(Reference::new(case, folder, shared.clone()));
         let case = &reference.case;
-        let modes = MODES.iter().filter(|mode| mode.takes(case) && (is_thorough || mode.has_turn(case)));
+        let modes = MODES.iter().filter(|mode| mode.takes(case) && share.holds(case, mode));
         tests.extend(modes.map(|mode| test(&reference, mode)));
     }
-
-    let conclusion = libtest_mimic::run(&arguments, tests);
-    work.disable_cleanup(conclusion.has_failed());
-    Ok(conclusion.exit_code())
+    Ok(tests)
 }
 
 fn test(reference: &Arc<Reference>, mode: &'static Mode) -> libtest_mimic::Trial {
     let reference = reference.clone();
-    let Case { name, .. } = &reference.case;
-    libtest_mimic::Trial::ignorable_test(format!("{name}::{}", mode.name), move || {
-        let trial = Trial::new(&reference, mode.name)?;
-        if let Some(reason) = mode.reason_to_skip(&trial)? {
-            return Ok(Completion::ignored_with(reason));
-        }
-        match (mode.run)(&trial) {
-            Ok(()) => Ok(fs::remove_dir_all(&trial.folder).map(|()| Completion::Completed)?),
-            Err(message) => Err(Failed::from(format!(
-                "{message}\ncase: {}\nwork folder: {}",
-                reference.case.file.display(),
-                trial.folder.display()
-            ))),
-        }
+    let name = format!("{}::{}", reference.case.name, mode.name);
+    libtest_mimic::Trial::ignorable_test(name, move || match mode.test(&reference) {
+        Ok(None) => Ok(Completion::Completed),
+        Ok(Some(reason)) => Ok(Completion::ignored_with(reason)),
+        Err(message) => Err(Failed::from(format!(
+            "{message}\ncase: {}\nwork folder: {}",
+            reference.case.file.display(),
+            reference.folder.join(mode.name).display()
+        ))),
     })
 }
 

@@ -25,6 +25,8 @@ pub struct Original {
     pub objects: Vec<PathBuf>,
     pub hidden_objects: Vec<PathBuf>,
     pub run: Run,
+    /// The names of the variables that it changes.
+    pub written: Vec<String>,
 }
 
 /// Taylor coefficients, indexed by direction, dependent and degree (from 0).
@@ -60,7 +62,13 @@ impl Reference {
             let executable = Executable::link(&folder, "original", &[&call], &linked, &self.case)?;
             let run = executable.run(&folder, &vec![call; ROUNDS])?;
             let hidden_objects = objects.split_off(self.case.sources.len());
-            Ok(Original { objects, hidden_objects, run })
+            let mut written = changed(&self.case, &run);
+            // A store may happen to leave the value as it was. It does not at a point nearby, if the case runs there.
+            let nearby = nearby(&self.case);
+            if let Ok(run) = executable.run(&folder, &vec![Call::original(&nearby); ROUNDS]) {
+                written.append(&mut changed(&nearby, &run));
+            }
+            Ok(Original { objects, hidden_objects, run, written })
         };
         self.original.get_or_init(build).as_ref().map_err(|error: &String| format!("the original fails: {error}"))
     }
@@ -138,4 +146,20 @@ impl Reference {
         }
         Ok(objects)
     }
+}
+
+/// The case with each independent moved a little, by an amount of its own.
+fn nearby(case: &Case) -> Case {
+    let mut nearby = case.clone();
+    let moved = nearby.variables.iter_mut().filter(|variable| case.independents.contains(&variable.name));
+    for (k, value) in moved.flat_map(|variable| &mut variable.values).enumerate() {
+        *value = f64::from((*value * (1.0 + 1e-5 * (2.0 + (k as f64).sin()))) as f32);
+    }
+    nearby
+}
+
+fn changed(case: &Case, run: &Run) -> Vec<String> {
+    let objects = run.returned.iter().flat_map(Call::original_objects);
+    let changed = objects.filter(|object| object.values != case.variable(&object.name).values);
+    changed.map(|object| object.name.clone()).collect()
 }

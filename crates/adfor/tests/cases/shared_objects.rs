@@ -31,7 +31,7 @@ impl SharedObjects {
 
     /// `flags` are the case's, here and below.
     pub fn probe(&self, flags: &[String]) -> Outcome<PathBuf> {
-        self.object(Source::Probe, &[], flags, &["-fdefault-integer-8"])
+        self.object(Source::Probe, &[], flags, &["-fdefault-integer-8", "-ffpe-trap"])
     }
 
     pub fn oracle(&self, flags: &[String]) -> Outcome<PathBuf> {

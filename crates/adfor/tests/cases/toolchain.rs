@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::Outcome;
@@ -11,7 +12,13 @@ use crate::case::Case;
 
 pub const QUADRUPLE: [&str; 2] = ["-freal-8-real-16", "-freal-4-real-16"];
 /// Ends a command that hangs.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+/// gold, where it is installed, links in half the time. Another compiler keeps its own linker.
+static FASTER_LINKER: LazyLock<Option<&str>> = LazyLock::new(|| {
+    let is_installed = Command::new("ld.gold").arg("--version").output().is_ok_and(|output| output.status.success());
+    (is_installed && std::env::var_os("ADFOR_TEST_FC").is_none()).then_some("-fuse-ld=gold")
+});
 
 /// A main program, linked with the routines that it calls.
 #[derive(Clone)]
@@ -19,6 +26,7 @@ pub struct Executable {
     file: PathBuf,
     bodies: Vec<String>,
     environment: Vec<(String, String)>,
+    patience: Duration,
 }
 
 /// What one process did.
@@ -37,8 +45,14 @@ impl Executable {
         write(&folder.join(&source), &call::dispatcher(&bodies))?;
         let mut command = gfortran(folder);
         command.args(["-fdollar-ok", "-ffree-line-length-none", &source, "-o", name]).args(&case.flags).args(objects);
+        command.args(*FASTER_LINKER);
         succeed(&mut command, folder)?;
-        Ok(Executable { file: folder.join(name), bodies, environment: case.environment.clone() })
+        Ok(Executable {
+            file: folder.join(name),
+            bodies,
+            environment: case.environment.clone(),
+            patience: case.patience,
+        })
     }
 
     /// Makes the calls one after the other, in one new process.
@@ -70,7 +84,7 @@ impl Executable {
         ];
         let mut command = Command::new(&self.file);
         command.current_dir(folder).stdin(input).envs(threads).env("ADFOR_TAPE_DIR", folder);
-        let output = succeed(command.envs(self.environment.iter().cloned()), folder)?;
+        let output = succeed_within(self.patience, command.envs(self.environment.iter().cloned()), folder)?;
         let reply = read(&folder.join("reply"))?;
         let number = |word: &str| word.parse().map_err(|_| format!("`{word}` in the reply is not a number"));
         Ok((reply.split_whitespace().map(number).collect::<Outcome<_>>()?, output.stdout))
@@ -97,11 +111,15 @@ pub struct Output {
 
 /// Runs a command, with its output kept in `folder`.
 pub fn finish(command: &mut Command, folder: &Path) -> Outcome<Output> {
+    finish_within(PATIENCE, command, folder)
+}
+
+fn finish_within(patience: Duration, command: &mut Command, folder: &Path) -> Outcome<Output> {
     let (stdout, stderr) = (folder.join("stdout"), folder.join("stderr"));
     let mut wait = || {
         let mut child = command.stdout(File::create(&stdout)?).stderr(File::create(&stderr)?).spawn()?;
         let start = Instant::now();
-        while start.elapsed() < PATIENCE {
+        while start.elapsed() < patience {
             if let Some(status) = child.try_wait()? {
                 return Ok(status);
             }
@@ -116,7 +134,11 @@ pub fn finish(command: &mut Command, folder: &Path) -> Outcome<Output> {
 }
 
 pub fn succeed(command: &mut Command, folder: &Path) -> Outcome<Output> {
-    let output = finish(command, folder)?;
+    succeed_within(PATIENCE, command, folder)
+}
+
+fn succeed_within(patience: Duration, command: &mut Command, folder: &Path) -> Outcome<Output> {
+    let output = finish_within(patience, command, folder)?;
     if output.status.success() {
         return Ok(output);
     }

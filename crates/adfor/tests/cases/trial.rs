@@ -152,8 +152,7 @@ impl<'a> Trial<'a> {
 
     /// Whether the original changes this variable.
     pub fn is_written(&self, name: &str) -> Outcome<bool> {
-        let on_entry = &self.case.variable(name).values;
-        Ok(self.reference.original()?.run.returned.iter().any(|call| call.values(name) != on_entry))
+        Ok(self.reference.original()?.written.iter().any(|written| written == name))
     }
 
     /// An adfor command that reads the case and writes `output` in the work folder.

@@ -4,6 +4,7 @@ mod forward;
 mod original;
 mod print;
 mod refusal;
+mod reruns;
 mod reverse;
 mod scalar_drivers;
 mod second;
@@ -15,6 +16,7 @@ mod twice;
 
 use crate::Outcome;
 use crate::case::Case;
+use crate::reference::Reference;
 use crate::trial::Trial;
 
 pub const MODES: &[Mode] = &[
@@ -33,7 +35,7 @@ pub const MODES: &[Mode] = &[
 pub struct Mode {
     pub name: &'static str,
     needs: Needs,
-    pub run: fn(&Trial) -> Outcome,
+    run: fn(&Trial) -> Outcome,
 }
 
 enum Needs {
@@ -44,9 +46,24 @@ enum Needs {
     Refusal,
 }
 
+pub fn named(name: &str) -> Outcome<&'static Mode> {
+    MODES.iter().find(|mode| mode.name == name).ok_or(format!("there is no mode `{name}`"))
+}
+
 impl Mode {
+    /// Returns the reason, if the test is skipped. The work folder is kept only after a failure.
+    pub fn test(&self, reference: &Reference) -> Outcome<Option<&'static str>> {
+        let trial = Trial::new(reference, self.name)?;
+        let reason = self.reason_to_skip(&trial)?;
+        if reason.is_none() {
+            (self.run)(&trial)?;
+        }
+        std::fs::remove_dir_all(&trial.folder).map_err(|error| error.to_string())?;
+        Ok(reason)
+    }
+
     /// What only a compiler can tell of a case that the mode [takes](Mode::takes).
-    pub fn reason_to_skip(&self, trial: &Trial) -> Outcome<Option<&'static str>> {
+    fn reason_to_skip(&self, trial: &Trial) -> Outcome<Option<&'static str>> {
         Ok(match self.needs {
             Needs::Standard => standard::input_warnings(trial)?.is_none().then_some("the case is not standard itself"),
             Needs::Order(_) if std::env::var_os("ADFOR_TEST_FC").is_some() => {
@@ -54,19 +71,6 @@ impl Mode {
             }
             _ => None,
         })
-    }
-
-    /// Whether a run of the whole suite has time for the case in this mode. The dearer modes share the cases out.
-    pub fn has_turn(&self, case: &Case) -> bool {
-        // The remainder of the turn picks each mode's variant.
-        let share = case.turn() / 5 % 4;
-        match self.name {
-            "sparse" => share == 1,
-            "taylor-reverse" => share == 3,
-            "taylor" => share.is_multiple_of(2) || case.snapshot,
-            "second" => share < 2 || case.snapshot,
-            _ => true,
-        }
     }
 
     pub fn takes(&self, case: &Case) -> bool {

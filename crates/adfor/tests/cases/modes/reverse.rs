@@ -1,12 +1,12 @@
 //! Adjoints of first and second order, and their drivers.
 
 use super::forward::{column, jacobian};
+use super::reruns;
 use super::scalar_drivers::{Kind, driver, hessian, weights};
 use crate::Outcome;
 use crate::call::Call;
 use crate::case::{Case, Variable};
 use crate::compare::Comparison;
-use crate::toolchain::{finish, read};
 use crate::trial::{Trial, Variant};
 
 const SNAPSHOTTED: [&str; 5] = ["core/calls", "core/loops", "core/overwrite", "legacy/jumps", "reverse/time_loop"];
@@ -15,7 +15,8 @@ const EARLIER: f64 = 0.375;
 
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
-    let options = |rest: &str| format!("--mode reverse {} {rest}", case.adjoint_options.join(" "));
+    let own_options = reruns::adjoint_options(trial)?;
+    let options = |rest: &str| format!("--mode reverse {own_options} {rest}");
     let has_second_order = case.known_order() >= 2 && !case.skips("twice");
     let first = if SNAPSHOTTED.contains(&case.name.as_str()) { "default" } else { "first" };
     let mut variants = vec![adjoint(trial, first, options(""), format!("a${}", case.top), None)];
@@ -36,38 +37,17 @@ pub fn run(trial: &Trial) -> Outcome {
     if case.adjoint_options.is_empty() {
         let turn = case.turn();
         variants.push(extras.swap_remove(turn % extras.len()));
-        if case.variant.is_none_or(|variant| variant % 4 == 3) {
+        let reruns = if case.variant.is_none() { reruns::by_turns(trial)? } else { String::new() };
+        if !reruns.is_empty() {
             let directions = (turn.is_multiple_of(2) && has_second_order).then_some(2);
             let order = if directions.is_some() { "--order 2" } else { "" };
-            let reruns =
-                accepted_reruns(trial, turn)?.map(|reruns| options(&format!("--entry again {order} {reruns}")));
-            variants.extend(reruns.map(|options| adjoint(trial, "again", options, "again".into(), directions)));
+            let options = options(&format!("--entry again {order} {reruns}"));
+            variants.push(adjoint(trial, "again", options, "again".into(), directions));
         }
     } else {
         variants.append(&mut extras);
     }
     trial.run_variants(variants)
-}
-
-/// Checkpoints and snapshots for some of the case's routines, as far as adfor accepts them.
-fn accepted_reruns(trial: &Trial, turn: usize) -> Outcome<Option<String>> {
-    let text = read(&trial.case.file)?.to_lowercase();
-    let words: Vec<&str> = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let routines = words.windows(2).filter(|pair| ["subroutine", "function"].contains(&pair[0])).map(|pair| pair[1]);
-    let mut accepted = Vec::new();
-    for (number, name) in routines.enumerate().take(4) {
-        let wants_snapshots = name == trial.case.top || (number + turn).is_multiple_of(3);
-        let option = if wants_snapshots { format!("--snapshots={name}=2") } else { format!("--checkpoint={name}") };
-        let mut command = trial.generate("probe.f");
-        let output = finish(command.args(["--mode", "reverse", &option]).args(&accepted), &trial.folder)?;
-        let reasons = ["[bad-checkpoint]", "[unknown-routine]", "[unknown-extent]", "[unrepeatable]"];
-        if output.status.success() {
-            accepted.push(option);
-        } else if !reasons.iter().any(|reason| output.stderr.contains(reason)) {
-            return Err(format!("{option}: {}", output.stderr));
-        }
-    }
-    Ok((!accepted.is_empty()).then(|| accepted.join(" ")))
 }
 
 /// An `a$` routine or, with a number of `directions`, a `g$a$` routine.

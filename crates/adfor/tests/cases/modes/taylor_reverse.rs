@@ -1,6 +1,7 @@
 //! Adjoints of Taylor coefficients, by a dot-product test. If the independents move along `s(t)*v`, and F is the
 //! oracle's series along v, then a change of s changes the dependents by `F'(s(t))` times that change.
 
+use super::reruns;
 use super::scalar_drivers::weights;
 use super::taylor::{ORDER, paced, place, seeds};
 use crate::Outcome;
@@ -23,7 +24,7 @@ pub fn run(trial: &Trial) -> Outcome {
         1 => ("scalar", "--width 1 --separator _", format!("a_t_{}", case.top), 1),
         _ => ("optimised", "--entry tuned --pmax 3", "tuned".into(), 2),
     };
-    let reruns = Some(case.adjoint_options.join(" ")).filter(|all| !all.contains("--fixed-point")).unwrap_or_default();
+    let reruns = Some(reruns::adjoint_options(trial)?).filter(|all| !all.contains("--fixed-point")).unwrap_or_default();
     let rows = count + usize::from(count > 1);
     trial.run_variants(vec![Variant {
         name,

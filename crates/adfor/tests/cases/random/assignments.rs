@@ -1,7 +1,7 @@
 //! Assignments to reals, integers and whole arrays.
 
 use super::dice::Feature;
-use super::storage::{Home, Real};
+use super::storage::{Home, Real, Stride};
 use super::term::{STANDARD, Term};
 use super::unit::Unit;
 
@@ -65,7 +65,7 @@ impl Unit<'_> {
         // Where arguments overlap unseen, the result would depend on the order in which a compiler takes the elements.
         let is_safe = |real: &&Real| real.writable && (real.home == Home::Local || !self.dice.has(Feature::Aliasing));
         let target = self.dice.pick(self.arrays().filter(is_safe));
-        let section = |array| Term::standard(self.section(array, false));
+        let section = |array| Term::standard(self.section(array, Stride::Any));
         let any_section = || section(self.dice.pick(self.arrays()));
         let value = match self.dice.between(1, 6) {
             1 => self.leaf(),
@@ -74,6 +74,6 @@ impl Unit<'_> {
             4 => self.intrinsic(&any_section),
             _ => self.combine(section(target), any_section()),
         };
-        self.line(format!("{} = {}", self.section(target, false), value.fit(STANDARD).text));
+        self.line(format!("{} = {}", self.section(target, Stride::Any), value.fit(STANDARD).text));
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::dice::Feature;
-use super::storage::{Home, Real};
+use super::storage::{Home, Real, Stride};
 use super::term::{STANDARD, Term};
 use super::unit::{Label, Unit};
 
@@ -63,7 +63,11 @@ impl Unit<'_> {
         self.note_call(callee);
         let actual = |dummy: &Dummy| match dummy {
             Dummy::Scalar { .. } => operand().fit(STANDARD).text,
-            Dummy::Array { .. } => self.array_argument(self.dice.pick(self.arrays())),
+            Dummy::Array { .. } => {
+                // gfortran copies a strided section back after the whole statement, over what that has stored.
+                let array = self.dice.pick(self.arrays());
+                self.array_argument(array, if array.writable { Stride::One } else { Stride::Any })
+            }
             Dummy::Depth => self.depth_argument(callee),
             _ => self.subscript(),
         };
@@ -88,9 +92,9 @@ impl Unit<'_> {
         let reference = format!("{}({})", callee.name, arguments.join(", "));
         match callee.role {
             Role::Subroutine | Role::InPlace => self.line(format!("call {reference}")),
-            Role::PureFunction => self.update(self.target(), Term::standard(reference)),
-            // The statement reads nothing that the function may write.
-            Role::FunctionWithEffects => {
+            Role::PureFunction if !reference.contains(':') => self.update(self.target(), Term::standard(reference)),
+            // The statement reads nothing that the function may write, and stores to no section that is copied back.
+            Role::PureFunction | Role::FunctionWithEffects => {
                 let value = self.combine(Term::standard(reference), self.constant());
                 self.line(format!("got = {}", value.fit(STANDARD).text));
                 self.update(self.target(), Term::standard("got".into()));
@@ -136,7 +140,11 @@ impl Unit<'_> {
                     match &previous {
                         Some(real) => {
                             free.retain(|other| aliases || other.storage != real.storage);
-                            if is_array { self.array_argument(real) } else { self.element(real, &self.subscript()) }
+                            if is_array {
+                                self.array_argument(real, Stride::Any)
+                            } else {
+                                self.element(real, &self.subscript())
+                            }
                         }
                         None => self.spare_argument(position, is_array),
                     }
@@ -186,10 +194,10 @@ impl Unit<'_> {
         name
     }
 
-    fn array_argument(&self, array: &Real) -> String {
+    fn array_argument(&self, array: &Real, stride: Stride) -> String {
         if self.dice.uses(Feature::ArraySyntax, 40) {
             // A strided section is passed as a copy, which would hide an alias from one compiler and not from another.
-            self.section(array, self.dice.has(Feature::Aliasing))
+            self.section(array, if self.dice.has(Feature::Aliasing) { Stride::One } else { stride })
         } else if self.dice.chance(50) {
             array.name.clone()
         } else {

@@ -1,7 +1,7 @@
 //! Real and integer expressions that have no side effects.
 
 use super::dice::Feature;
-use super::storage::Real;
+use super::storage::{Real, Stride};
 use super::term::{Range, STANDARD, Term};
 use super::unit::Unit;
 
@@ -107,7 +107,7 @@ impl Unit<'_> {
         let &(pattern, range) = self.dice.pick(REDUCTIONS);
         let mut text = pattern.to_string();
         while text.contains('@') {
-            text = text.replacen('@', &self.section(self.dice.pick(self.arrays()), false), 1);
+            text = text.replacen('@', &self.section(self.dice.pick(self.arrays()), Stride::Any), 1);
         }
         Some(Term::new(text, range))
     }

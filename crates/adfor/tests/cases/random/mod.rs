@@ -24,22 +24,35 @@ use std::path::{Path, PathBuf};
 
 use crate::{Outcome, toolchain};
 use dice::Dice;
+pub use unit::cards;
 
 const SEEDS_VARIABLE: &str = "ADFOR_SEEDS";
-/// A kind of program: its group, how it is written, and its last seed by default.
-type Kind = (&'static str, fn(&Dice) -> String, u64);
-const KINDS: [Kind; 2] = [("random", program, 30), ("nests", nests::program, 4)];
+pub const PROGRAMS: Family = Family { group: "random", program, last_default_seed: 30 };
+pub const NESTS: Family = Family { group: "nests", program: nests::program, last_default_seed: 4 };
 
-/// Writes a case of each kind for each chosen seed into `folder`.
+pub struct Family {
+    group: &'static str,
+    program: fn(&Dice) -> String,
+    last_default_seed: u64,
+}
+
+impl Family {
+    /// Writes the case of this seed into the family's group in `folder`.
+    pub fn write(&self, folder: &Path, seed: u64) -> Outcome<PathBuf> {
+        let file = toolchain::make_folder(folder.join(self.group))?.join(format!("{seed:04}.f"));
+        let head = format!("C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\n");
+        let text = (self.program)(&Dice::new(seed));
+        toolchain::write(&file, &format!("{head}C@ precision: random\nC@ warning: any\n{text}"))?;
+        Ok(file)
+    }
+}
+
+/// Writes a case of each family for each chosen seed into `folder`.
 pub fn write_cases(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for (name, program, last) in KINDS {
-        let group = toolchain::make_folder(folder.join(name))?;
-        for seed in seeds(last)? {
-            let (file, text) = (group.join(format!("{seed:04}.f")), program(&Dice::new(seed)));
-            let head = format!("C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\n");
-            toolchain::write(&file, &format!("{head}C@ precision: random\nC@ warning: any\n{text}"))?;
-            files.push(file);
+    for family in [PROGRAMS, NESTS] {
+        for seed in seeds(family.last_default_seed)? {
+            files.push(family.write(folder, seed)?);
         }
     }
     Ok(files)

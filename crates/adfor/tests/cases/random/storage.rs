@@ -25,6 +25,12 @@ pub enum Home {
     Common,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stride {
+    One,
+    Any,
+}
+
 #[derive(Clone)]
 pub struct Real {
     pub name: String,
@@ -91,18 +97,18 @@ impl Unit<'_> {
     }
 
     /// An array section of four elements.
-    pub fn section(&self, real: &Real, contiguous: bool) -> String {
+    pub fn section(&self, real: &Real, stride: Stride) -> String {
         let name = &real.name;
         let first = match real.shape {
             Shape::Matrix => return format!("{name}(:,{})", self.dice.between(1, 2)),
             Shape::Vector | Shape::FromZero if self.dice.chance(50) => return name.clone(),
-            Shape::Long if !contiguous && self.dice.chance(30) => return format!("{name}(2:8:2)"),
+            Shape::Long if stride == Stride::Any && self.dice.chance(30) => return format!("{name}(2:8:2)"),
             Shape::Long => self.dice.between(1, 5),
             Shape::FromZero => 0,
             _ => 1,
         };
         let last = first + 3;
-        if contiguous || self.dice.chance(60) {
+        if stride == Stride::One || self.dice.chance(60) {
             format!("{name}({first}:{last})")
         } else {
             format!("{name}({last}:{first}:-1)")

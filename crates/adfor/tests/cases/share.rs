@@ -1,0 +1,57 @@
+//! Which tests a run has time for.
+
+use std::process::Command;
+
+use crate::Outcome;
+use crate::case::Case;
+use crate::modes::Mode;
+
+const SHARES: usize = 4;
+/// Every share runs every case in these.
+const CHEAP_MODES: [&str; 3] = ["original", "forward", "refusal"];
+
+#[derive(Clone, Copy)]
+pub enum Share {
+    All,
+    /// From 1 to [`SHARES`]. Each test is in one of them at least.
+    Part(usize),
+}
+
+impl Share {
+    /// The part follows from the number of commits, so that it is the same for one commit and another for the next.
+    pub fn from_environment() -> Outcome<Share> {
+        if std::env::var_os("ADFOR_ALL_JOBS").is_some() {
+            return Ok(Share::All);
+        }
+        let Ok(text) = std::env::var("ADFOR_SHARE") else {
+            return Ok(Share::Part(commits().unwrap_or(0) % SHARES + 1));
+        };
+        match text.parse() {
+            Ok(part @ 1..=SHARES) => Ok(Share::Part(part)),
+            _ if text == "all" => Ok(Share::All),
+            _ => Err(format!("ADFOR_SHARE is `{text}`; expected `all`, or a number from 1 to {SHARES}")),
+        }
+    }
+
+    pub fn holds(self, case: &Case, mode: &Mode) -> bool {
+        match self {
+            Share::All => true,
+            Share::Part(part) => CHEAP_MODES.contains(&mode.name) || case.draw(mode.name) % SHARES + 1 == part,
+        }
+    }
+
+    pub fn announce(self) {
+        if let Share::Part(part) = self {
+            eprintln!(
+                "This is share {part} of {SHARES} of the cases' tests, which ADFOR_SHARE={part} repeats. \
+                 `make test-all` runs every case in every mode."
+            );
+        }
+    }
+}
+
+fn commits() -> Option<usize> {
+    let mut git = Command::new("git");
+    let output = git.current_dir(env!("CARGO_MANIFEST_DIR")).args(["rev-list", "--count", "HEAD"]).output().ok()?;
+    String::from_utf8_lossy(&output.stdout).trim().parse().ok()
+}
