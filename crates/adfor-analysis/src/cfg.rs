@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use adfor_ir::{Directive, Label, Routine, Stmt, StmtKind};
+use petgraph::algo::dominators;
 use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::Dfs;
+use petgraph::visit::{Dfs, Reversed};
 
 pub type Point = NodeIndex;
 
@@ -19,6 +20,8 @@ pub struct Cfg<'p> {
     pub(crate) order: Vec<Point>,
     /// The DO loop, or the construct that a thread may skip, that each of these nodes follows.
     pub(crate) loop_exits: HashMap<Point, &'p Stmt>,
+    /// The DO loop whose counter each of these nodes tests and steps.
+    loop_steps: HashMap<Point, &'p Stmt>,
     /// The first and last node of each statement, by its address.
     ends: HashMap<*const Stmt, (Point, Point)>,
 }
@@ -34,7 +37,8 @@ impl<'p> Cfg<'p> {
     pub(crate) fn new(routine: &'p Routine, repeats: &dyn Fn(&Stmt) -> bool) -> Cfg<'p> {
         let mut graph = DiGraph::new();
         let (entry, exit) = (graph.add_node(None), graph.add_node(None));
-        let mut cfg = Cfg { graph, entry, exit, order: vec![entry], loop_exits: HashMap::new(), ends: HashMap::new() };
+        let (loop_exits, loop_steps, ends) = Default::default();
+        let mut cfg = Cfg { graph, entry, exit, order: vec![entry], loop_exits, loop_steps, ends };
         let mut jumps = Jumps { repeats, labels: HashMap::new(), pending: Vec::new() };
         cfg.add_block(&routine.body, entry, exit, &mut jumps);
         for (from, label) in jumps.pending {
@@ -57,6 +61,37 @@ impl<'p> Cfg<'p> {
     /// Where it ends: the join of a compound statement.
     pub fn last(&self, stmt: &Stmt) -> Point {
         self.ends[&std::ptr::from_ref(stmt)].1
+    }
+
+    pub fn stmt_at(&self, point: Point) -> Option<&'p Stmt> {
+        self.graph[point]
+    }
+
+    /// The DO loop whose counter is stepped at this node, if there is one.
+    pub fn loop_stepped_at(&self, point: Point) -> Option<&'p Stmt> {
+        self.loop_steps.get(&point).copied()
+    }
+
+    /// The statements that the entry reaches, in source order.
+    pub(crate) fn statements(&self) -> impl DoubleEndedIterator<Item = (Point, &'p Stmt)> {
+        self.order.iter().filter_map(|&point| Some((point, self.graph[point]?)))
+    }
+
+    /// For each node, the statements that decide directly whether it runs. A path that stops the program decides nothing.
+    pub(crate) fn control_dependences(&self) -> Vec<Vec<Point>> {
+        let post_dominators = dominators::simple_fast(Reversed(&self.graph), self.exit);
+        let mut deciders = vec![Vec::new(); self.graph.node_count()];
+        for &branch in &self.order {
+            let Some(join) = post_dominators.immediate_dominator(branch) else { continue };
+            let decider = self.loop_stepped_at(branch).map_or(branch, |stmt| self.first(stmt));
+            for next in self.graph.neighbors(branch) {
+                let controlled = post_dominators.dominators(next).into_iter().flatten();
+                for point in controlled.take_while(|&point| point != join) {
+                    deciders[point.index()].push(decider);
+                }
+            }
+        }
+        deciders
     }
 
     fn add_block(&mut self, block: &'p [Stmt], from: Point, to: Point, jumps: &mut Jumps) {
@@ -97,6 +132,7 @@ impl<'p> Cfg<'p> {
             StmtKind::Do(do_loop) => {
                 let test = self.graph.add_node(None);
                 self.order.push(test);
+                self.loop_steps.insert(test, stmt);
                 self.graph.add_edge(first, test, ());
                 let done = self.add_loop(&do_loop.body, test, jumps);
                 self.loop_exits.insert(done, stmt);

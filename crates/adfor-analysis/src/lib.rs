@@ -23,6 +23,6 @@ pub use effects::{Effects, input_places, may_stop_early, namelist_members};
 pub use liveness::Liveness;
 pub use regions::{Atom, Poly, Regions, Threads, iterations_are_disjoint, iterations_are_independent};
 pub use set::ClassSet;
-pub use solver::{Direction, Flow, solve};
+pub use solver::{Direction, Flow, solve, solve_at_points};
 pub use storage::{Class, Segment, Storage, View, finer_element, last_bound_is_one};
 pub use teams::Teams;

@@ -43,7 +43,7 @@ pub fn solve<'p>(
 }
 
 /// As [`solve`], with a transfer at the joins too.
-pub(crate) fn solve_at_points(
+pub fn solve_at_points(
     cfg: &Cfg,
     direction: Direction,
     boundary: &ClassSet,

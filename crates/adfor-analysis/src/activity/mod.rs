@@ -6,6 +6,7 @@
 
 mod contexts;
 mod frame;
+mod influence;
 mod needed;
 mod operands;
 mod supplied;
@@ -17,6 +18,7 @@ use adfor_ir::{Call, Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 use self::contexts::{Boundary, Context, Contexts};
 pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
 pub use self::frame::{Frame, ports};
+pub use self::influence::Influence;
 use self::needed::Needed;
 pub use self::operands::{smooth_operands, smooth_reads};
 pub use self::trail::{Link, Passage, Trail};

@@ -24,6 +24,8 @@ pub struct Explanation {
     /// The top comes first.
     pub routines: IndexMap<Name, Summary>,
     pub reasons: Vec<Reason>,
+    /// The tests of active values for equality whose two sides have different derivatives.
+    pub equality_tests: Vec<Span>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +95,9 @@ impl Hooks for Explainer<'_> {
             .map(|list| list.iter().map(|&id| top[id].name.clone()).collect());
         let answers = self.questions.iter().map(|question| reason::answer(question, context));
         let reasons = answers.filter_map(|answer| answer.map_err(|error| self.errors.push(error)).ok()).collect();
-        self.explanation = Some(Explanation { independents, dependents, routines: summaries(context), reasons });
+        let equality_tests = Vec::from_iter(crate::checks::equality_tests(context.prepared, context.activity));
+        let routines = summaries(context);
+        self.explanation = Some(Explanation { independents, dependents, routines, reasons, equality_tests });
     }
 }
 

@@ -1,11 +1,12 @@
 //! Removes from derivative code the parts of a rule that change no value.
 
 use adfor_ir::{
-    BinaryOp, Call, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts,
+    Arm, BinaryOp, Call, Callee, Declared, Expr, ExprKind, Intrinsic, Program, Routine, StmtKind, rewrite_stmts,
 };
 
 use super::Library;
-use crate::pieces::{is_marker, number};
+use crate::effects::is_repeatable;
+use crate::pieces::{holds_call, is_marker, number};
 
 fn is_change(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Intrinsic(call) if call.function == Intrinsic::Change)
@@ -14,7 +15,9 @@ fn is_change(expr: &Expr) -> bool {
 impl Library {
     /// A step that is still called under its own name is passive there, and so does nothing.
     pub fn finish(&self, routine: &mut Routine, program: &Program) {
-        if self.known.is_empty() && self.plain.is_empty() {
+        let mut has_rules = !program.declared.is_empty();
+        routine.walk_code_mut(&mut |expr| has_rules |= is_change(expr));
+        if !has_rules {
             return;
         }
         routine.walk_code_mut(&mut |expr| match &expr.kind {
@@ -36,6 +39,11 @@ impl Library {
                         Some(Declared::Message { moves, .. }) => moves != name,
                         declared => matches!(declared, Some(Declared::ChangesDerivatives { .. })),
                     }
+                }
+                StmtKind::If { arms, otherwise } => {
+                    let is_void =
+                        |arm: &Arm| arm.body.is_empty() && !holds_call(&arm.condition) && is_repeatable(&arm.condition);
+                    otherwise.is_empty() && arms.iter().all(is_void)
                 }
                 _ => false,
             };

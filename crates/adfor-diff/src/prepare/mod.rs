@@ -14,6 +14,7 @@ mod outside;
 mod reach;
 mod repeat;
 mod simplify;
+mod skips;
 mod state;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -30,6 +31,7 @@ pub use open::open_loops;
 pub use reach::Origin;
 use reach::Reach;
 pub use repeat::{RepeatFlag, unrepeatable};
+pub use skips::equality;
 
 use crate::derivative::Target;
 use crate::extent::apply_size;
@@ -58,6 +60,8 @@ pub struct Prepared {
     pub library: Library,
     /// The routine that hands MPI to the run-time library, if the program sends reals.
     pub mpi_setup: Option<Name>,
+    /// The tests for equality whose two sides have been given the same derivatives.
+    pub settled_tests: HashSet<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -105,6 +109,7 @@ pub fn prepare(
         elementary,
         library: Library::default(),
         mpi_setup: None,
+        settled_tests: HashSet::new(),
     };
     prepared.share_state(&states, source, job, names).map_err(|error| vec![error])?;
     prepared.declare_outside(job, names);
@@ -112,6 +117,7 @@ pub fn prepare(
     prepared.simplify(&harmless, names);
     crate::openmp::outline_regions(&mut prepared, names);
     prepared.spare_factors(job, names)?;
+    prepared.differentiate_skipped_code(job, names)?;
     if job.monitor {
         prepared.monitor(source, job.highest_order(), names)?;
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use adfor_analysis::{Activity, ClassSet, ContextId, Direction, Flow, Version, ports, solve};
+use adfor_analysis::{Activity, ClassSet, ContextId, Direction, Flow, Version, ports, solve_at_points};
 use adfor_ir::{Arg, Category, Role, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
 
 /// Whether the way back reads a variable where it lies. It has copies of all others.
@@ -45,12 +45,16 @@ impl Stability {
             versions.iter().rev().map(|version| (version.id, *version)).collect();
         while let Some((id, version)) = pending.pop() {
             let (analysis, routine) = (version.analysis(), version.frame.routine);
-            let flow = solve(analysis.cfg(routine), Direction::Backward, &stability.lost[&id], |_, stmt, lost| {
-                lost.union_with(&with_unseen(version, &analysis.stmt_effects(routine, stmt)));
+            let cfg = analysis.cfg(routine);
+            let flow = solve_at_points(cfg, Direction::Backward, &stability.lost[&id], |point, lost| {
+                // A counter is written again after each iteration.
+                if let Some(stmt) = cfg.stmt_at(point).or(cfg.loop_stepped_at(point)) {
+                    lost.union_with(&with_unseen(version, &analysis.stmt_effects(routine, stmt)));
+                }
             });
             walk_stmts(&version.routine.body, &mut |stmt| {
                 let (Some(callee), StmtKind::Call { call, .. }) = (version.callee(stmt), &stmt.kind) else { return };
-                let later = flow.after(analysis.cfg(routine).last(stmt));
+                let later = flow.after(cfg.last(stmt));
                 let mut lost = later.intersection(analysis.storage.globals());
                 for (arg, port) in call.args.iter().zip(ports(callee.routine)) {
                     lost.union_with(

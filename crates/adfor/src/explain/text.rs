@@ -43,6 +43,16 @@ pub fn tree(explanation: &Explanation, sources: &Sources) -> String {
     format!("{}\n\nCalls\n{}", title(explanation), aligned(rows))
 }
 
+pub fn equality_tests(explanation: &Explanation, sources: &Sources) -> String {
+    if explanation.equality_tests.is_empty() {
+        return String::new();
+    }
+    let mut tests = explanation.equality_tests.clone();
+    tests.sort_by_cached_key(|&span| sources.position(span).map(|at| (at.file, at.line)));
+    let rows = aligned(tests.into_iter().map(|span| [sources.place(span), sources.statement(span)]));
+    format!("\nTests of active values for equality, whose two sides have different derivatives\n{rows}")
+}
+
 pub fn costs(explanation: &Explanation, sources: &Sources) -> String {
     let section = |heading: String, mut items: Vec<(Span, &String, Option<i64>)>| {
         items.sort_by_cached_key(|(span, ..)| sources.position(*span).map(|at| (at.file, at.line)));

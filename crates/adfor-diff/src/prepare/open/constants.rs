@@ -38,6 +38,10 @@ impl Tables {
         Tables(values)
     }
 
+    pub fn scalar(&self, variable: SymbolId) -> Option<&Expr> {
+        self.0.get(&(variable, 0))
+    }
+
     pub fn holds(&self, array: SymbolId) -> bool {
         self.0.contains_key(&(array, 0))
     }

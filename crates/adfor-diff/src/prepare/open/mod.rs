@@ -12,7 +12,9 @@ use std::collections::HashSet;
 use adfor_analysis::{Activity, RoutineId};
 use adfor_ir::{Block, Label, Routine, Stmt, StmtKind, jump_counts, walk_stmts};
 
-use self::constants::{Known, Tables};
+use self::constants::Known;
+pub(super) use self::constants::Tables;
+pub(super) use self::inline::is_table;
 use super::Prepared;
 use crate::job::{Job, Scheme};
 use crate::linear::is_nest;

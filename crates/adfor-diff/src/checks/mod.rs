@@ -1,5 +1,7 @@
 //! What no mode can differentiate, and what the user should know before trusting the result.
 
+mod equalities;
+
 use adfor_analysis::{
     Activity, Analysis, Invocation, Liveness, Version, namelist_members, smooth_operands, smooth_reads,
 };
@@ -8,6 +10,7 @@ use adfor_ir::{
     SymbolId, list_values, print, walk_stmts,
 };
 
+pub use self::equalities::equality_tests;
 use crate::effects::{is_repeatable, named_intrinsic};
 use crate::graph::has_rule;
 use crate::job::Job;
@@ -40,6 +43,10 @@ pub fn check(prepared: &Prepared, activity: &Activity, job: &Job) -> Vec<Diagnos
         walk_stmts(&version.routine.body, &mut |stmt| checker.needed_statement(&version, stmt));
     }
     checker.found.extend(crate::supplied::check(activity));
+    // The monitor reports the tests that a run meets.
+    if !job.monitor {
+        checker.found.extend(equalities::warning(&equality_tests(prepared, activity)));
+    }
     checker.round_trip();
     checker.interface(&activity.top());
     checker.found
