@@ -1,6 +1,8 @@
 //! Where COMMON and EQUIVALENCE put the variables of one routine.
 
-use adfor_ir::{Length, Place, Routine, Subscript, SymbolId};
+use adfor_ir::{DefaultKinds, Length, Place, Routine, Subscript, SymbolId};
+
+use crate::{Analysis, Storage};
 
 /// A stretch of storage that several variables may share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -9,6 +11,13 @@ pub(crate) enum Region {
     Common(usize),
     /// The EQUIVALENCE group of this symbol, or the symbol alone.
     Local(SymbolId),
+}
+
+impl Analysis<'_> {
+    /// How variables would overlap if the program were compiled with other options.
+    pub fn storage_under(&self, kinds: DefaultKinds) -> Storage {
+        kinds.supposing(|| Storage::new(self.program, &self.calls, !self.teams.regions.is_empty()))
+    }
 }
 
 /// The region of each symbol, and its offset there in bytes. Local offsets may be negative.

@@ -10,7 +10,7 @@ use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
 use crate::tidy::large_arrays;
-use crate::{checks, header, link, mpi, openmp, reentrant, supplied};
+use crate::{checks, copy_back, header, link, mpi, openmp, reentrant, sizes, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -66,12 +66,15 @@ pub(crate) fn generate_with(
     diagnostics.extend(reentrant::obstacles(&prepared, &analysis, job));
     diagnostics.extend(openmp::obstacles(&prepared, &activity, job));
     diagnostics.extend(mpi::obstacles(&prepared, &analysis, job));
+    diagnostics.extend(sizes::library_mismatches(&prepared, &activity));
     let context = Context { job, prepared: &prepared, activity: &activity, names: &names };
     hooks.analysed(context);
     stop_at_errors(&mut diagnostics)?;
 
     // The checks speak of the user's routines, so only now are some merged.
     let opened = open_loops(&prepared, &activity, job, &names);
+    let keeps_order = opened.is_none() && !job.has_adjoint() && !job.repeats_code();
+    let guard = sizes::Guard::new(&activity, if keeps_order { sizes::Order::Kept } else { sizes::Order::Changed });
     opened.iter().try_for_each(|opened| verify(&opened.program))?;
     let opened_analysis = opened.as_ref().map(|opened| Analysis::new(&opened.program));
     let opened_activity = opened_analysis.as_ref().map(|analysis| prepared.activity(analysis)).transpose()?;
@@ -101,6 +104,8 @@ pub(crate) fn generate_with(
     let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
     let link::Linked { mut routines, called, needs_runtime } =
         link::link(generated, &interface, prepared, analysis, &names)?;
+    copy_back::store_only_changes(&mut routines, &source);
+    routines.iter_mut().filter(|routine| interface.contains(routine.name())).for_each(|routine| guard.protect(routine));
     reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
     // The threads of the program's own regions must share what lies outside them.
     if !routines.iter().chain(&prepared.program.routines).any(adfor_ir::Routine::uses_openmp) {

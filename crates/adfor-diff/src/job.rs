@@ -61,7 +61,7 @@ impl Job {
         if self.snapshots.iter().any(|(name, _)| self.fixed_points.contains(name)) {
             return Some(("`--fixed-point` and `--snapshots` name the same routine", "choose one of the two"));
         }
-        if self.has_checkpoints() && !self.sweeps().any(Sweep::is_adjoint) {
+        if self.has_checkpoints() && !self.has_adjoint() {
             return Some(("`--checkpoint` and `--snapshots` apply to adjoints alone", "use `--mode reverse`"));
         }
         if !self.fixed_points.is_empty() && self.sweeps().any(|sweep| matches!(sweep, Sweep::TaylorAdjoint(_))) {
@@ -144,6 +144,10 @@ impl Job {
     /// The routines of which the adjoint runs some code again.
     pub(crate) fn reruns(&self) -> impl Iterator<Item = &Name> {
         self.checkpoints.iter().chain(self.snapshots.iter().map(|(name, _)| name)).chain(&self.fixed_points)
+    }
+
+    pub(crate) fn has_adjoint(&self) -> bool {
+        self.sweeps().any(Sweep::is_adjoint)
     }
 
     /// The derivative routines that the job calls for.

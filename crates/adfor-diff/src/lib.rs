@@ -5,6 +5,7 @@
 pub mod adifor;
 mod checks;
 mod compose;
+mod copy_back;
 mod decided;
 mod derivative;
 mod draft;
@@ -32,6 +33,7 @@ pub mod probe;
 mod reentrant;
 mod reverse;
 mod shadows;
+mod sizes;
 mod snippet;
 mod sparse;
 mod split;

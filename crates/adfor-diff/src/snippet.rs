@@ -7,8 +7,15 @@ use adfor_syntax::ReadOptions;
 
 use crate::pieces::narrowed;
 
-/// The one routine in a text, or the first fault.
+/// The one routine in a text, or the first fault. Its reals have the sizes of those in BLAS and LAPACK.
 pub fn routine(text: &str) -> Result<Routine, String> {
+    let mut routine = read(text)?;
+    routine.symbols.iter_mut().for_each(|symbol| symbol.ty = symbol.ty.with_standard_precision());
+    routine.walk_code_mut(&mut |expr| expr.ty = expr.ty.with_standard_precision());
+    Ok(routine)
+}
+
+fn read(text: &str) -> Result<Routine, String> {
     let options = ReadOptions { line_length: None, ..ReadOptions::default() };
     let mut program =
         adfor_ir::lower(adfor_syntax::parse(Span::NONE.file, &Arc::<[u8]>::from(text.as_bytes()), &options));
@@ -28,7 +35,7 @@ pub fn routine(text: &str) -> Result<Routine, String> {
 
 /// A routine of `fortran/` under a new name, with `real` for DOUBLE PRECISION.
 pub fn retyped(text: &str, name: &Name, real: Type) -> Routine {
-    let mut routine = routine(text).expect("the tests compile this source");
+    let mut routine = read(text).expect("the tests compile this source");
     let retype = |ty: &mut Type| *ty = if *ty == Type::DOUBLE { real } else { *ty };
     routine.symbols.iter_mut().for_each(|symbol| retype(&mut symbol.ty));
     routine.walk_code_mut(&mut |expr| match &expr.kind {

@@ -110,7 +110,10 @@ impl<'a> Evaluator<'a> {
         let (ExprKind::ArrayConstructor(items), [Subscript::Index(index)]) = (&list.kind, &place.subscripts[..]) else {
             return None;
         };
-        self.routine.vector_size(list)?;
+        let is_scalar = |item: &ListItem| matches!(item, ListItem::Value(value) if self.routine.rank(value) == 0);
+        if !items.iter().all(is_scalar) {
+            return None;
+        }
         let offset = self.integer(index)?.checked_sub(self.integer(&dims.first()?.lower_bound())?)?;
         let ListItem::Value(value) = items.get(usize::try_from(offset).ok()?)? else { return None };
         // A chain of lists could take exponential time.
@@ -308,8 +311,7 @@ impl Routine {
         if expr.ty.is_integer() { Evaluator::new(self).integer(expr) } else { None }
     }
 
-    /// The value of a scalar integer or real constant expression, under default compiler flags:
-    /// a single-precision one is rounded to single precision.
+    /// The value of a scalar integer or real constant expression. A single-precision one is rounded to single precision.
     pub fn real_value(&self, expr: &Expr) -> Option<f64> {
         Evaluator::new(self).number(expr).map(Number::real)
     }

@@ -5,6 +5,7 @@
 
 mod build;
 mod constant;
+mod default_kinds;
 mod expr;
 mod intrinsic;
 mod intrinsic_call;
@@ -23,6 +24,7 @@ mod verify;
 mod visit;
 
 pub use adfor_syntax::{Diagnostic, FileId, Name, Severity, Span};
+pub use default_kinds::{DefaultKinds, DefaultType};
 pub use expr::*;
 pub use intrinsic::*;
 pub use intrinsic_call::specific_intrinsic;

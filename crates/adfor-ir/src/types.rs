@@ -1,6 +1,8 @@
 //! Scalar types. A type remembers its spelling, so that output built with a flag such as
 //! `-fdefault-real-8` changes precision exactly as the input does.
 
+use crate::{DefaultKinds, DefaultType};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Category {
     Integer,
@@ -12,23 +14,28 @@ pub enum Category {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Kind {
-    /// `REAL`, `INTEGER`, or a kind given as `kind(1.0)`.
+    /// `REAL`, `COMPLEX`, `CHARACTER`, or a kind given as `kind(1.0)`.
     Default,
+    /// `INTEGER`, `LOGICAL`, or a kind given as `kind(1)`.
+    DefaultInteger,
     /// `DOUBLE PRECISION`, `DOUBLE COMPLEX`, or a kind given as `kind(1d0)`.
     Double,
     /// `REAL*8`. Holds the kind number, so `COMPLEX*16` is `Star(8)`.
     Star(u8),
     /// `REAL(KIND=8)`.
     Numbered(u8),
+    /// A number that is worked out from a default kind, as in `selected_real_kind(2*precision(1.0))`.
+    Derived(u8, DefaultType),
 }
 
 impl Kind {
-    /// The kind number under default compiler flags: the bytes in one component.
+    /// The kind number under the [assumed](DefaultKinds::assumed) compiler options: the bytes in one component.
     pub fn number(self) -> u8 {
         match self {
-            Kind::Default => 4,
-            Kind::Double => 8,
-            Kind::Star(number) | Kind::Numbered(number) => number,
+            Kind::Default => DefaultKinds::assumed().number(DefaultType::Real),
+            Kind::DefaultInteger => DefaultKinds::assumed().number(DefaultType::Integer),
+            Kind::Double => DefaultKinds::assumed().number(DefaultType::Double),
+            Kind::Star(number) | Kind::Numbered(number) | Kind::Derived(number, _) => number,
         }
     }
 }
@@ -40,10 +47,10 @@ pub struct Type {
 }
 
 impl Type {
-    pub const INTEGER: Type = Type::new(Category::Integer, Kind::Default);
+    pub const INTEGER: Type = Type::new(Category::Integer, Kind::DefaultInteger);
     pub const REAL: Type = Type::new(Category::Real, Kind::Default);
     pub const DOUBLE: Type = Type::new(Category::Real, Kind::Double);
-    pub const LOGICAL: Type = Type::new(Category::Logical, Kind::Default);
+    pub const LOGICAL: Type = Type::new(Category::Logical, Kind::DefaultInteger);
     pub const CHARACTER: Type = Type::new(Category::Character, Kind::Default);
 
     pub const fn new(category: Category, kind: Kind) -> Type {
@@ -65,7 +72,12 @@ impl Type {
 
     #[must_use]
     pub fn with_category(self, category: Category) -> Type {
-        Type { category, ..self }
+        let kind = match (self.kind, category) {
+            (Kind::Default, Category::Integer | Category::Logical) => Kind::DefaultInteger,
+            (Kind::DefaultInteger, Category::Real | Category::Complex | Category::Character) => Kind::Default,
+            (kind, _) => kind,
+        };
+        Type { category, kind }
     }
 
     /// Whether the two are stored alike, however they are spelt.

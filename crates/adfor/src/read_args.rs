@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use adfor_ir::DefaultKinds;
 use clap::ValueEnum;
 
 #[derive(clap::Args)]
@@ -28,9 +29,18 @@ pub struct ReadArgs {
     #[arg(long, value_enum, value_name = "COLUMN", default_value = "72")]
     pub line_length: LineLength,
 
-    /// Read OpenMP lines as comments
+    /// Read OpenMP lines as comments, and leave _OPENMP undefined
     #[arg(long)]
     pub no_openmp: bool,
+    /// REAL has 8 bytes and DOUBLE PRECISION 16, as under -fdefault-real-8
+    #[arg(long)]
+    default_real_8: bool,
+    /// DOUBLE PRECISION keeps 8 bytes, as under -fdefault-double-8
+    #[arg(long)]
+    default_double_8: bool,
+    /// INTEGER and LOGICAL have 8 bytes, as under -fdefault-integer-8
+    #[arg(long)]
+    default_integer_8: bool,
 
     /// Write Make rules that list every file read
     #[arg(long, value_name = "FILE")]
@@ -57,6 +67,30 @@ impl LineLength {
 }
 
 impl ReadArgs {
+    pub fn default_kinds(&self) -> DefaultKinds {
+        let mut kinds = DefaultKinds::STANDARD;
+        if self.default_real_8 {
+            kinds = kinds.with_real_8();
+        }
+        if self.default_double_8 {
+            kinds = kinds.with_double_8();
+        }
+        if self.default_integer_8 {
+            kinds = kinds.with_integer_8();
+        }
+        kinds
+    }
+
+    /// The flags with which the compiler gives types the sizes that adfor does.
+    pub fn kind_flags(&self) -> impl Iterator<Item = OsString> {
+        let flags = [
+            ("-fdefault-real-8", self.default_real_8),
+            ("-fdefault-double-8", self.default_double_8),
+            ("-fdefault-integer-8", self.default_integer_8),
+        ];
+        flags.into_iter().filter(|&(_, is_given)| is_given).map(|(flag, _)| flag.into())
+    }
+
     /// The flags with which the compiler reads the files as adfor does.
     pub fn compiler_flags(&self) -> Vec<OsString> {
         let line_length = match self.line_length {

@@ -29,6 +29,9 @@ impl Display for Report<'_> {
         if !generated.externals.is_empty() {
             writeln!(f, "note: also link the routines that no input file defines: {}", generated.externals.join(", "))?;
         }
+        if self.inputs.tests_openmp && !self.read.no_openmp {
+            writeln!(f, "note: _OPENMP was defined; if you compile without OpenMP, give --no-openmp")?;
+        }
         writeln!(f, "Compile with:")?;
         if generated.needs_runtime {
             writeln!(f, "  adfor runtime")?;
@@ -52,11 +55,13 @@ impl Report<'_> {
             // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
             ("-std=legacy", !is_flang),
             ("-fdollar-ok", has_dollar && !is_flang),
-            ("-fopenmp", self.text.windows(15).any(|text| text == b"\nc$omp parallel")),
             ("-fno-automatic", self.job.static_locals),
             ("-ffixed-form", Form::of(output) == Form::Free),
         ];
         words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
+        let starts_threads = self.text.windows(15).any(|text| text == b"\nc$omp parallel");
+        words.extend(self.inputs.openmp_flags(self.read, starts_threads).iter().map(OsString::from));
+        words.extend(self.read.kind_flags());
         let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
         if !sources.is_empty() {
             words.extend(self.read.compiler_flags());

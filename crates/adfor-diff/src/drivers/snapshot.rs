@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, for_each_call};
-use adfor_ir::{
-    BinaryOp, Block, Call, Callee, Category, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type,
-};
+use adfor_ir::{Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type};
 
+use crate::copy_back::restore_if_changed;
 use crate::draft::Draft;
 use crate::extent::{has_extent, unknown_extent};
 use crate::pieces::{allocate, inquiry};
@@ -109,16 +108,8 @@ impl Snapshot {
     fn add_argument(&mut self, draft: &mut Draft, variable: SymbolId) {
         let (copy, allocation) = copy_of(draft, "old$", variable);
         self.save.extend(allocation.into_iter().chain([Stmt::assign(copy, draft.routine.read(variable))]));
-        self.restore.push(copy_back(&draft.routine, variable, copy));
+        self.restore.push(restore_if_changed(&draft.routine, variable, copy));
     }
-}
-
-/// The caller may have passed a constant for a scalar that this call does not write.
-pub fn copy_back(routine: &Routine, argument: SymbolId, copy: SymbolId) -> Stmt {
-    let [now, old] = [argument, copy].map(|symbol| routine.read(symbol));
-    let store = Stmt::assign(argument, old.clone());
-    let differs = if now.ty.category == Category::Logical { BinaryOp::Neqv } else { BinaryOp::Ne };
-    if routine[argument].is_array() { store } else { Stmt::when(Expr::binary(differs, now, old), vec![store]) }
 }
 
 /// A routine that saves or restores COMMON members, as `source` declares them.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use adfor_analysis::{Analysis, RoutineId, external_names, for_each_call};
 use adfor_ir::normalize::simplify;
-use adfor_ir::{Call, Callee, Name, Role, SymbolId};
+use adfor_ir::{Call, Callee, Name, Program, Role, SymbolId};
 
 use super::{Prepared, remove_idle_labels};
 use crate::names::Names;
@@ -30,12 +30,39 @@ pub fn without_side_effects(analysis: &Analysis) -> HashSet<Name> {
     harmless
 }
 
+/// The routines and positions of the arguments that are never written. That matters only where a section is passed.
+fn arguments_only_read(program: &Program) -> HashSet<(Name, usize)> {
+    let (mut only_read, mut passes_section) = (HashSet::new(), false);
+    for routine in &program.routines {
+        adfor_ir::walk_stmts(&routine.body, &mut |stmt| passes_section |= routine.passes_section(stmt));
+    }
+    if !passes_section {
+        return only_read;
+    }
+    let analysis = Analysis::new(program);
+    for id in analysis.routine_ids() {
+        let routine = analysis.routine(id);
+        // The statements of a rule do not tell what the routine behind it writes.
+        if program.declared.contains_key(routine.name()) {
+            continue;
+        }
+        for (position, param) in routine.signature.params.iter().enumerate() {
+            if param.is_some_and(|param| !analysis.effects(id).writes.contains(analysis.storage.class(id, param))) {
+                only_read.insert((routine.name().clone(), position));
+            }
+        }
+    }
+    only_read
+}
+
 impl Prepared {
     pub(super) fn simplify(&mut self, harmless: &HashSet<Name>, names: &Names) {
         let must_hoist = |call: &Call| !matches!(&call.callee, Callee::External(name) if harmless.contains(name));
+        let only_read = arguments_only_read(&self.program);
+        let may_write = |call: &Call, position| !matches!(&call.callee, Callee::External(name) if only_read.contains(&(name.clone(), position)));
         for (number, routine) in self.program.routines.iter_mut().enumerate() {
             let mut simple = routine.clone();
-            match simplify(&mut simple, &names.spell("z$"), &must_hoist) {
+            match simplify(&mut simple, &names.spell("z$"), &must_hoist, &may_write) {
                 Ok(()) => *routine = simple,
                 Err(errors) => drop(self.unsimplified.insert(RoutineId(number), errors)),
             }

@@ -1,5 +1,7 @@
 //! Statement functions, which look like assignments to elements of arrays that do not exist.
 
+use std::collections::BTreeSet;
+
 use super::labels::is_executable;
 use super::scope::{Class, conflict};
 use super::*;
@@ -13,6 +15,27 @@ fn function_form(assignment: &ast::Assignment) -> Option<(&ast::Ident, Vec<ast::
         _ => None,
     };
     Some((&apply.name, apply.args.iter().map(param).collect::<Option<_>>()?))
+}
+
+/// The routine's variables that are read by the statement functions that `outer` uses, at any depth.
+fn variables_of_inner_functions(routine: &Routine, outer: &StatementFunction) -> BTreeSet<SymbolId> {
+    let (mut variables, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![outer]);
+    while let Some(function) = pending.pop() {
+        function.value.walk(&mut |part| {
+            if let ExprKind::StatementFunction(index, _) = part.kind
+                && seen.insert(index)
+            {
+                let inner = &routine.statement_functions[index];
+                inner.value.symbols(&mut |id| {
+                    if !inner.params.contains(&id) {
+                        variables.insert(id);
+                    }
+                });
+                pending.push(inner);
+            }
+        });
+    }
+    variables
 }
 
 impl<'a> Lowerer<'a> {
@@ -74,6 +97,26 @@ impl<'a> Lowerer<'a> {
         self.routine.add(Symbol { length, generated: false, span: ident.span, ..Symbol::local(ident.name.clone(), ty) })
     }
 
+    /// While gfortran expands a statement function, each argument also replaces the variable of that name in the
+    /// functions that it uses. By the standard it does not.
+    fn check_captures(&self, index: usize, args: &[Expr], reference: Span) -> Lowered<()> {
+        let function = &self.routine.statement_functions[index];
+        let inner_variables = variables_of_inner_functions(&self.routine, function);
+        for (&param, arg) in function.params.iter().zip(args) {
+            let name = &self.routine[param].name;
+            let Some(&variable) = inner_variables.iter().find(|&&id| self.routine[id].name == *name) else { continue };
+            if *arg != self.routine.read(variable) {
+                let outer = &self.routine[function.symbol].name;
+                let cause = format!(
+                    "`{name}` is an argument of `{outer}`, and a variable in a statement function that `{outer}` uses; compilers differ on which is meant there"
+                );
+                let error = Diagnostic::error("name-conflict", self.routine[param].span, cause, "rename the argument");
+                return Err(Box::new(error.with_related(reference, "used here")));
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn statement_function_call(&mut self, index: usize, apply: &ast::Apply) -> Lowered<Expr> {
         let StatementFunction { symbol, ref params, .. } = self.routine.statement_functions[index];
         let categories: Vec<Category> = params.iter().map(|&id| self.routine[id].ty.category).collect();
@@ -86,7 +129,8 @@ impl<'a> Lowerer<'a> {
             let arg = calls::positional(arg)?;
             self.scalar(arg, &[category])
         });
-        let args = args.collect::<Lowered<_>>()?;
+        let args: Vec<Expr> = args.collect::<Lowered<_>>()?;
+        self.check_captures(index, &args, *span)?;
         Ok(Expr { ty: self.routine[symbol].ty, kind: ExprKind::StatementFunction(index, args) })
     }
 }

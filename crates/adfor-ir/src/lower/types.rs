@@ -56,7 +56,8 @@ impl Lowerer<'_> {
                 None
             }
         };
-        self.routine.has_double_complex |= ty.is_complex() && spec.kind.is_none() && ty.kind.number() == 8;
+        self.routine.has_double_complex |=
+            ty.is_complex() && spec.kind.is_none() && matches!(ty.kind, Kind::Double | Kind::Star(8));
         Ok((ty, length))
     }
 
@@ -71,6 +72,10 @@ impl Lowerer<'_> {
         if category == Category::Character {
             return Some(Kind::Default);
         }
+        let numbered = match self.default_behind(value) {
+            Some(default) => Kind::Derived(number, default),
+            None => Kind::Numbered(number),
+        };
         // This ends, since the value could be worked out.
         loop {
             value = match &value.kind {
@@ -81,14 +86,25 @@ impl Lowerer<'_> {
                 },
                 ExprKind::Intrinsic(call) if call.spelling.as_deref() == Some("kind") => {
                     let model = call.args.first()?.ty;
-                    let follows = matches!(model.kind, Kind::Default | Kind::Double)
+                    let follows = !matches!(model.kind, Kind::Star(_) | Kind::Numbered(_))
                         && model.category != Category::Character
                         && model.is_floating() == model.with_category(category).is_floating();
-                    return Some(if follows { model.kind } else { Kind::Numbered(number) });
+                    return Some(if follows { model.kind } else { numbered });
                 }
-                _ => return Some(Kind::Numbered(number)),
+                _ => return Some(numbered),
             };
         }
+    }
+
+    /// The type whose size an integer constant changes with.
+    fn default_behind(&self, value: &Expr) -> Option<DefaultType> {
+        let (assumed, number) = (DefaultKinds::assumed(), self.routine.integer_value(value));
+        let differences = |other: DefaultKinds| {
+            DefaultType::ALL.into_iter().filter(move |&of| other.number(of) != assumed.number(of))
+        };
+        let changing =
+            assumed.alternatives().filter(|other| other.supposing(|| self.routine.integer_value(value)) != number);
+        differences(changing.min_by_key(|&other| differences(other).count())?).next()
     }
 }
 

@@ -5,8 +5,9 @@
 
 use std::mem::replace;
 
-use super::elements::{is_reduction, reshape_parts};
+use super::elements::{is_opaque, is_reduction};
 use super::indices::{Axis, Position};
+use super::reshape::is_reshape;
 use super::rewriter::{Outcome, Rewriter, holds_call, is_constant, names_any, try_each};
 use super::temporaries::Form;
 use crate::*;
@@ -17,6 +18,9 @@ type SymbolTest<'t> = &'t dyn Fn(&Rewriter, SymbolId) -> bool;
 impl Rewriter<'_> {
     /// Emits nothing, and returns false, if the assignment cannot become loops.
     pub fn try_assign_array(&mut self, target: &Place, value: &Expr) -> bool {
+        if value.any(&mut |node| is_opaque(self.routine, node)) {
+            return false;
+        }
         let mark = self.allocated.len();
         let outcome = self.capture(|this| this.assign_array(target.clone(), value.clone()));
         self.allocated.truncate(mark);
@@ -80,12 +84,12 @@ impl Rewriter<'_> {
 
     fn prepare_operands(&mut self, expr: &mut Expr, flows: bool) -> Outcome {
         let flows = flows && expr.ty.is_floating();
+        if !flows && expr.ty.category != Category::Character && is_opaque(self.routine, expr) {
+            return self.leave_to_compiler(expr);
+        }
         match &mut expr.kind {
             ExprKind::ArrayConstructor(_) => self.construct(expr),
-            ExprKind::Intrinsic(call) if reshape_parts(call).is_some() => {
-                self.prepare(&mut call.args[0], flows)?;
-                try_each(|f| call.args[1].children_mut(f), |extent| self.prepare(extent, false))
-            }
+            ExprKind::Intrinsic(call) if is_reshape(call) => self.prepare_reshape(expr, flows),
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Matmul => {
                 for factor in &mut call.args {
                     self.prepare(factor, flows)?;
@@ -99,6 +103,18 @@ impl Rewriter<'_> {
             }
             _ => try_each(|f| expr.children_mut(f), |operand| self.prepare(operand, flows)),
         }
+    }
+
+    /// Replaces an array that carries no derivative, such as that of MAXLOC, by a temporary that is assigned as a whole.
+    fn leave_to_compiler(&mut self, expr: &mut Expr) -> Outcome {
+        self.expr(expr, false)?;
+        let shape = self.shape(expr)?;
+        let copy = self.temporary_array(expr.ty, &shape);
+        let value = replace(expr, copy);
+        if let Some(place) = expr.as_place() {
+            self.emit(Stmt::assign(place.clone(), value));
+        }
+        Ok(())
     }
 
     /// Stores the scalar parts of a prepared expression that name a symbol that `may_change`.

@@ -6,6 +6,13 @@ use super::rewriter::{Outcome, Rewriter, is_constant, names_any, try_each};
 use super::temporaries::Form;
 use crate::*;
 
+/// What a callee may do to an argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Access {
+    Reads,
+    Writes,
+}
+
 impl Rewriter<'_> {
     pub fn check_movable(&self, what: &str) -> Outcome {
         let Some(construct) = self.pinned else { return Ok(()) };
@@ -49,9 +56,11 @@ impl Rewriter<'_> {
         // An intrinsic subroutine sees the shape of its argument.
         let by_address = !matches!(call.callee, Callee::Intrinsic(_));
         let mut copies = Vec::new();
-        for arg in &mut call.args {
+        let written = Vec::from_iter((0..call.args.len()).map(|position| (self.may_write)(&call, position)));
+        for (arg, is_written) in call.args.iter_mut().zip(written) {
             if let Arg::Value(value) = arg {
-                copies.extend(self.argument(value, by_address)?);
+                let access = if is_written { Access::Writes } else { Access::Reads };
+                copies.extend(self.argument(value, by_address, access)?);
             }
         }
         self.emit_with_cleanup(StmtKind::Call { call, result }.into(), copies, mark)
@@ -78,8 +87,12 @@ impl Rewriter<'_> {
     }
 
     /// Returns the section and its copy, if one must be copied back after the call.
-    fn argument(&mut self, value: &mut Expr, by_address: bool) -> Outcome<Option<(Expr, Expr)>> {
-        if !value.ty.is_floating() || is_constant(self.routine, value) {
+    fn argument(&mut self, value: &mut Expr, by_address: bool, access: Access) -> Outcome<Option<(Expr, Expr)>> {
+        if !value.ty.is_floating() && access == Access::Reads {
+            self.pass_copy(value);
+        }
+        let must_pack = by_address && value.ty.category != Category::Character && self.is_scattered_argument(value);
+        if !(value.ty.is_floating() || must_pack) || is_constant(self.routine, value) {
             return self.expr(value, false).map(|()| None);
         }
         if self.routine.rank(value) == 0 {
@@ -101,7 +114,7 @@ impl Rewriter<'_> {
                 *place = first;
                 return try_each(|f| place.exprs_mut(f), |subscript| self.expr(subscript, false)).map(|()| None);
             }
-            is_writable = !self.has_vector_subscript(place);
+            is_writable = access == Access::Writes && !self.has_vector_subscript(place);
         }
         self.prepare(value, true)?;
         if is_writable {
@@ -114,6 +127,24 @@ impl Rewriter<'_> {
             *value = self.routine.read(place.symbol);
         }
         Ok(is_writable.then_some((section, copy)))
+    }
+
+    /// Whether the value is a section of the caller's storage that a compiler would pack, and copy back.
+    fn is_scattered_argument(&self, value: &Expr) -> bool {
+        value.as_place().is_some_and(|place| {
+            self.routine[place.symbol].role == Role::Argument
+                && !place.subscripts.is_empty()
+                && self.routine.place_rank(place) > 0
+                && !self.has_vector_subscript(place)
+                && self.first_if_contiguous(place).is_none()
+        })
+    }
+
+    /// Keeps the compiler from copying back a section that is only read. The output has no INTENT to tell it so.
+    pub fn pass_copy(&self, value: &mut Expr) {
+        if self.is_scattered_argument(value) {
+            *value = Expr { ty: value.ty, kind: ExprKind::Paren(Box::new(value.clone())) };
+        }
     }
 
     fn first_if_contiguous(&self, place: &Place) -> Option<Place> {

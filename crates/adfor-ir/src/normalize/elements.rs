@@ -2,6 +2,7 @@
 
 use super::constructors::storage_offset;
 use super::indices::{Axis, Position};
+use super::reshape::is_reshape;
 use super::rewriter::{Outcome, Rewriter, try_each};
 use crate::*;
 
@@ -24,20 +25,13 @@ pub(super) fn is_elemental(call: &IntrinsicCall) -> bool {
     }
 }
 
-/// The source and the new shape of a RESHAPE whose extents are listed one by one.
-pub(super) fn reshape_parts(call: &IntrinsicCall) -> Option<(&Expr, Vec<Axis>)> {
-    let [source, Expr { kind: ExprKind::ArrayConstructor(items), .. }] = &call.args[..] else { return None };
-    if call.spelling.as_deref() != Some("reshape") || !call.named.is_empty() {
-        return None;
-    }
-    let axis = |item: &ListItem| match item {
-        ListItem::Value(extent) => Some(Axis::up_to(extent.clone())),
-        ListItem::ImpliedDo(..) => None,
-    };
-    Some((source, items.iter().map(axis).collect::<Option<_>>()?))
+/// Whether the call gives an array whose elements have no rule here, so that only the compiler can work it out.
+pub(super) fn is_opaque(routine: &Routine, expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Intrinsic(call) if matches!(call.function, Intrinsic::Inquiry | Intrinsic::Other)
+&& !is_elemental(call) && !is_reshape(call) && routine.rank(expr) > 0)
 }
 
-fn literal(value: &str, ty: Type) -> Expr {
+pub(super) fn literal(value: &str, ty: Type) -> Expr {
     if ty.is_floating() {
         Expr::real(&format!("{value}.0"), ty)
     } else {
@@ -106,7 +100,7 @@ impl Rewriter<'_> {
                 Ok(shape)
             }
             ExprKind::ArrayConstructor(_) => self.refuse_array("an operation on a constructor inside a constructor"),
-            ExprKind::Intrinsic(call) if !is_elemental(call) => self.transformed_shape(call),
+            ExprKind::Intrinsic(call) if !is_elemental(call) => self.transformed_shape(expr, call),
             _ => {
                 let mut shape = Ok(Vec::new());
                 expr.children(&mut |operand| {
@@ -119,7 +113,7 @@ impl Rewriter<'_> {
         }
     }
 
-    fn transformed_shape(&self, call: &IntrinsicCall) -> Outcome<Vec<Axis>> {
+    fn transformed_shape(&self, expr: &Expr, call: &IntrinsicCall) -> Outcome<Vec<Axis>> {
         match (call.function, &call.args[..]) {
             (Intrinsic::Transpose, [matrix]) => Ok(self.shape(matrix)?.into_iter().rev().collect()),
             (Intrinsic::Matmul, [left, right]) => {
@@ -133,8 +127,21 @@ impl Rewriter<'_> {
                 shape.drain(self.reduced_dims(call, shape.len())?);
                 Ok(shape)
             }
-            _ => reshape_parts(call).map_or_else(|| self.refuse_intrinsic(call), |(_, shape)| Ok(shape)),
+            (_, [_, shape]) if is_reshape(call) => match self.listed(shape) {
+                Some(extents) => Ok(extents.into_iter().cloned().map(Axis::up_to).collect()),
+                None => Ok(self.shape_by_inquiry(expr)),
+            },
+            _ => match self.routine.vector_size(expr) {
+                Some(count) => Ok(vec![Axis::up_to(Expr::int(count as i64))]),
+                None => Ok(self.shape_by_inquiry(expr)),
+            },
         }
+    }
+
+    fn shape_by_inquiry(&self, array: &Expr) -> Vec<Axis> {
+        (0..self.routine.rank(array))
+            .map(|dim| Axis::up_to(inquiry("size", Type::INTEGER, array.clone(), Some(dim))))
+            .collect()
     }
 
     fn reduced_dims(&self, call: &IntrinsicCall, rank: usize) -> Outcome<std::ops::Range<usize>> {
@@ -198,12 +205,11 @@ impl Rewriter<'_> {
             (function, [array, ..]) if is_numeric && is_reduction(function) => {
                 self.reduction(expr.ty, call, array, positions)
             }
-            _ => match reshape_parts(call) {
-                Some((source, shape)) if self.routine.rank(source) == 1 => {
-                    self.element(source, &[Position::at(storage_offset(&shape, positions))])
-                }
-                _ => self.refuse_intrinsic(call),
-            },
+            (_, [source, _]) if is_reshape(call) => {
+                let offset = storage_offset(&self.shape(expr)?, positions);
+                self.element(source, &[Position::at(offset)])
+            }
+            _ => self.refuse_intrinsic(call),
         }
     }
 
@@ -237,6 +243,9 @@ impl Rewriter<'_> {
         let shape = self.shape(array)?;
         let dims = self.reduced_dims(call, shape.len())?;
         let Some((before, after)) = at.split_at_checked(dims.start) else { return self.refuse_array("a mix of ranks") };
+        if call.function == Intrinsic::Norm2 {
+            return self.norm(ty, &shape[dims], &|this, along| this.element(array, &[before, along, after].concat()));
+        }
         let huge = inquiry("huge", ty, literal("1", ty), None);
         let initial = match call.function {
             Intrinsic::Product => literal("1", ty),
@@ -257,7 +266,7 @@ impl Rewriter<'_> {
                     Intrinsic::Product => so_far * next,
                     Intrinsic::Maxval => Expr::intrinsic(Intrinsic::Max, ty, vec![so_far, next]),
                     Intrinsic::Minval => Expr::intrinsic(Intrinsic::Min, ty, vec![so_far, next]),
-                    Intrinsic::Norm2 => so_far + Expr::binary(BinaryOp::Pow, next, Expr::int(2)),
+
                     _ => so_far + next,
                 };
                 this.emit(Stmt::assign(total, value));
@@ -269,6 +278,6 @@ impl Rewriter<'_> {
             }
             Ok(())
         })?;
-        Ok(if call.function == Intrinsic::Norm2 { Expr::intrinsic(Intrinsic::Sqrt, ty, vec![so_far]) } else { so_far })
+        Ok(so_far)
     }
 }

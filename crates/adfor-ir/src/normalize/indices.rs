@@ -116,7 +116,7 @@ pub(super) fn times(left: Expr, right: Expr) -> Expr {
     }
 }
 
-fn over(left: Expr, right: Expr) -> Expr {
+pub(super) fn over(left: Expr, right: Expr) -> Expr {
     match (split(left.clone()), split(right.clone())) {
         ((None, a), (None, b)) if b != 0 => join(None, a / b),
         _ => left / right,

@@ -18,11 +18,13 @@ const MAX_NESTED_ARMS: usize = 200;
 /// only variables and constants as the floating-point arguments of those calls; and with loops in
 /// place of the floating-point array operations that flow into a variable.
 ///
-/// A call that `must_hoist` does not name is taken to have no side effect.
+/// A call that `must_hoist` does not name is taken to have no side effect. A section is copied back after a call only
+/// if that `may_write` the argument at its position.
 pub fn simplify(
     routine: &mut Routine,
     prefix: &str,
     must_hoist: &dyn Fn(&Call) -> bool,
+    may_write: &dyn Fn(&Call, usize) -> bool,
 ) -> Result<(), Vec<Diagnostic>> {
     let mut rewriter = Rewriter {
         labels: Labels::of(routine),
@@ -32,6 +34,7 @@ pub fn simplify(
         span: routine.span,
         routine,
         must_hoist,
+        may_write,
         out: Vec::new(),
         allocated: Vec::new(),
         pinned: None,
@@ -56,6 +59,7 @@ pub(super) type Outcome<T = ()> = Result<T, Diagnostic>;
 pub(super) struct Rewriter<'a> {
     pub routine: &'a mut Routine,
     pub must_hoist: &'a dyn Fn(&Call) -> bool,
+    pub may_write: &'a dyn Fn(&Call, usize) -> bool,
     pub labels: Labels,
     pub storage: Storage,
     pub functions: Functions,
@@ -218,6 +222,9 @@ impl Rewriter<'_> {
             ExprKind::ArrayConstructor(_) => return self.constructor_in_place(expr, flows),
             _ => flows,
         };
+        if let ExprKind::Call(call) = &mut expr.kind {
+            call.exprs_mut(&mut |value| self.pass_copy(value));
+        }
         try_each(|f| expr.children_mut(f), |operand| self.expr(operand, operands_flow))
     }
 

@@ -1,13 +1,12 @@
-//! A pass may need an intrinsic whose name the user has given to an external procedure, or listed in a
-//! NAMELIST. Those cannot be renamed, so the intrinsic takes another of its names.
+//! A pass may need an intrinsic whose name the user has given to an external procedure or a COMMON block, or
+//! listed in a NAMELIST. Those cannot be renamed, so the intrinsic takes another of its names.
 
 use super::spelling;
 use super::uses::Uses;
 use crate::intrinsic_table::names_of;
 use crate::*;
 
-/// `None` if there is no clash. Where no other name serves, the routine declares the name INTRINSIC
-/// too, so that it fails to compile rather than mean the wrong thing.
+/// `None` if there is no clash. Where no other name serves, the clash is left for [`super::aliases`].
 pub(super) fn respelt(routine: &Routine, uses: &Uses) -> Option<Routine> {
     uses.clashes().next()?;
     let mut routine = routine.clone();

@@ -92,6 +92,10 @@ impl<'a> Declarations<'a> {
         self.page.statement(None, 0, &writer.text);
     }
 
+    fn type_name(&self, ty: Type) -> String {
+        type_name(self.routine, ty, self.scope.intrinsic("kind"))
+    }
+
     /// As many statements as the list needs; none if it is empty.
     fn list<T>(&mut self, head: &str, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Writer<'a>, T)) {
         let mut items = items.into_iter();
@@ -111,6 +115,9 @@ impl<'a> Declarations<'a> {
 
     fn imports(&mut self, symbols: &[SymbolId]) {
         let (routine, scope) = (self.routine, self.scope);
+        self.list(&format!("use {}, only:", scope.aliases.module), &scope.aliases.renamed, |w, (intrinsic, alias)| {
+            w.push(&format!("{alias} => {intrinsic}"))
+        });
         let mut modules: BTreeMap<&Name, Vec<SymbolId>> = BTreeMap::new();
         for &id in symbols {
             if let Role::Imported(module) = &routine[id].role {
@@ -133,7 +140,8 @@ impl<'a> Declarations<'a> {
         let is_passed = |name: &Name| uses.externals.get(name) == Some(&None) || routine.find(name).is_some();
         let passed = routine.implicit_types.iter().filter(|(name, _)| is_passed(name));
         for (letter, ty) in passed.filter_map(|(name, ty)| Some((name.get(..1)?, *ty))).collect::<BTreeMap<_, _>>() {
-            self.line(|w| w.push(&format!("implicit {} ({letter})", type_name(routine, ty))));
+            let rule = format!("implicit {} ({letter})", self.type_name(ty));
+            self.line(|w| w.push(&rule));
         }
     }
 
@@ -149,7 +157,7 @@ impl<'a> Declarations<'a> {
             }
         }
         for ((_, ty), group) in groups {
-            self.list(&type_name(self.routine, ty), group.iter().copied(), Writer::entity);
+            self.list(&self.type_name(ty), group.iter().copied(), Writer::entity);
             for id in group {
                 let Role::Constant(value) = &routine[id].role else { continue };
                 self.line(|w| {
@@ -178,7 +186,7 @@ impl<'a> Declarations<'a> {
             }
         }
         for (ty, group) in functions {
-            self.list(&type_name(self.routine, ty), group, |w, (name, length)| {
+            self.list(&self.type_name(ty), group, |w, (name, length)| {
                 w.push(name);
                 w.length(length.as_ref());
             });
@@ -188,13 +196,15 @@ impl<'a> Declarations<'a> {
         let names = dummies.map(|&id| scope.names.of(id)).chain(externals().map(|(name, _)| name));
         self.list("external", names, |w, name| w.push(name));
         for (pointer, target) in pointers {
-            let result = uses.externals[pointer].as_ref().map(|(ty, _)| type_name(routine, *ty)).unwrap_or_default();
+            let result = uses.externals[pointer].as_ref().map(|(ty, _)| self.type_name(*ty)).unwrap_or_default();
             self.list(&format!("procedure({result}), pointer ::"), [pointer], |w, pointer| {
                 w.keyword(&format!("{pointer} =>"));
                 w.push(target);
             });
         }
-        self.list("intrinsic", uses.passed_intrinsics.iter().chain(uses.clashes()), |w, name| w.push(name));
+        self.list("intrinsic", uses.passed_intrinsics.iter().filter(|name| !uses.is_fixed(name)), |w, name| {
+            w.push(name)
+        });
     }
 
     fn storage(&mut self, symbols: &[SymbolId]) {

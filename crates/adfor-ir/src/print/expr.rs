@@ -156,7 +156,7 @@ impl Writer<'_> {
 
     fn intrinsic(&mut self, call: &IntrinsicCall, ty: Type) {
         let spelling = spelling::intrinsic(call, ty);
-        self.push(spelling.name);
+        self.push(self.intrinsic_name(spelling.name));
         self.parenthesized(|w| {
             w.list(&call.args, Self::expr);
             if !call.args.is_empty() && !call.named.is_empty() {
@@ -171,7 +171,7 @@ impl Writer<'_> {
                 if !call.named.is_empty() || (ty.is_complex() && call.args.len() == 1) {
                     w.push("kind=");
                 }
-                w.push(&spelling::kind_argument(ty));
+                w.push(&spelling::kind_argument(ty, w.intrinsic_name("kind")));
             }
         });
     }
@@ -198,7 +198,8 @@ impl Writer<'_> {
 
     fn callee(&mut self, callee: &Callee) {
         match callee {
-            Callee::External(name) | Callee::Intrinsic(name) => self.push(name),
+            Callee::External(name) => self.push(name),
+            Callee::Intrinsic(name) => self.push(self.intrinsic_name(name)),
             Callee::Dummy(symbol) => self.symbol(*symbol),
         }
     }

@@ -1,5 +1,6 @@
 //! The only maker of Fortran text: lower-case fixed form that means the same at any line length.
 
+mod aliases;
 mod body;
 mod clashes;
 mod data;
@@ -15,7 +16,10 @@ mod stmt;
 mod uses;
 mod writer;
 
-use crate::{Expr, Program, Routine, RoutineKind, Stmt, StmtKind};
+use std::borrow::Cow;
+
+use crate::{Expr, Name, Program, Routine, RoutineKind, Stmt, StmtKind};
+use aliases::Aliases;
 use layout::Page;
 use uses::Uses;
 use writer::{Scope, Writer};
@@ -24,11 +28,14 @@ use writer::{Scope, Writer};
 pub fn program(program: &Program) -> Vec<u8> {
     let mut page = Page::default();
     page.comments(&program.comments);
-    for (index, unit) in program.routines.iter().enumerate() {
+    let units = Vec::from_iter(program.routines.iter().map(printable));
+    let module = aliases::module_name(program);
+    aliases::print_module(&mut page, &module, units.iter().map(|(_, uses)| uses));
+    for (index, (unit, uses)) in units.iter().enumerate() {
         if index > 0 {
             page.blank_line();
         }
-        routine(&mut page, &data::with_plain_values(unit));
+        routine(&mut page, unit, uses, &module);
     }
     page.into_bytes()
 }
@@ -65,11 +72,19 @@ fn conditional_imports(body: &[Stmt]) -> usize {
     body.iter().enumerate().take_while(is_import).count()
 }
 
-fn routine(page: &mut Page, routine: &Routine) {
-    let uses = Uses::of(routine);
-    let respelt = clashes::respelt(routine, &uses);
-    let (routine, uses) = respelt.as_ref().map_or((routine, uses), |routine| (routine, Uses::of(routine)));
-    let scope = Scope { names: names::Names::choose(routine, &uses), labels: labels::Labels::of(routine) };
+/// The routine with the initial values and the intrinsics that can be written, and what it then uses.
+fn printable(routine: &Routine) -> (Cow<'_, Routine>, Uses) {
+    let routine = data::with_plain_values(routine);
+    let uses = Uses::of(&routine);
+    let Some(respelt) = clashes::respelt(&routine, &uses) else { return (routine, uses) };
+    let uses = Uses::of(&respelt);
+    (Cow::Owned(respelt), uses)
+}
+
+fn routine(page: &mut Page, routine: &Routine, uses: &Uses, module: &Name) {
+    let names = names::Names::choose(routine, uses);
+    let aliases = Aliases::choose(module, uses, &names);
+    let scope = Scope { names, aliases, labels: labels::Labels::of(routine) };
     let new_writer = || Writer::new(routine, Some(&scope));
 
     let has_heading = routine.kind != RoutineKind::Main || !routine.name().is_empty();
@@ -84,7 +99,7 @@ fn routine(page: &mut Page, routine: &Routine) {
     page.comments(below);
     let (imports, body) = routine.body.split_at(conditional_imports(&routine.body));
     body::print(page, routine, &scope, imports);
-    declarations::print(page, routine, &scope, &uses);
+    declarations::print(page, routine, &scope, uses);
     body::print(page, routine, &scope, body);
     page.statement(None, 0, &"end".into());
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::uses::Uses;
 use crate::*;
 
-const LONGEST_NAME: usize = 63;
+pub(super) const LONGEST_NAME: usize = 63;
 
 pub(super) struct Names {
     names: Vec<Name>,
@@ -18,12 +18,17 @@ impl Names {
         &self.names[id.index()]
     }
 
+    pub fn contains(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own == name)
+    }
+
     pub fn needs_declaration(&self, id: SymbolId) -> bool {
         !self.borrowed.contains(&id)
     }
 
     pub fn choose(routine: &Routine, uses: &Uses) -> Names {
-        let reserved = (uses.externals.keys().chain(uses.intrinsics.difference(&uses.listed)))
+        let reserved = (uses.externals.keys().chain(uses.intrinsics.iter().filter(|name| !uses.is_fixed(name))))
+            .chain(routine.procedure_pointers.values())
             .chain(uses.signatures.iter().map(|signature| &signature.name))
             .chain(routine.namelists.iter().map(|(name, _)| name));
         let mut chooser = Chooser {

@@ -3,7 +3,8 @@
 
 use crate::{Category, Expr, Intrinsic, IntrinsicCall, Kind, Routine, Type};
 
-pub(super) fn type_name(routine: &Routine, ty: Type) -> String {
+/// `kind` is the routine's name for the intrinsic KIND.
+pub(super) fn type_name(routine: &Routine, ty: Type, kind: &str) -> String {
     let base = match ty.category {
         Category::Integer => "integer",
         Category::Real => "real",
@@ -12,20 +13,25 @@ pub(super) fn type_name(routine: &Routine, ty: Type) -> String {
         Category::Character => return "character".into(),
     };
     match (ty.kind, ty.category) {
-        (Kind::Default, _) => base.into(),
+        (Kind::Default | Kind::DefaultInteger, _) => base.into(),
         (Kind::Double, Category::Real) => "double precision".into(),
-        (Kind::Double, Category::Complex) if routine.has_double_complex => "double complex".into(),
-        (Kind::Double, Category::Complex) => format!("{base}(kind={})", kind_argument(ty)),
+        _ if is_named_by_kind(routine, ty) => format!("{base}(kind={})", kind_argument(ty, kind)),
+        (Kind::Double, Category::Complex) => "double complex".into(),
         (Kind::Double, _) => format!("{base}(kind=8)"),
         (Kind::Star(number), Category::Complex) => format!("{base}*{}", 2 * u32::from(number)),
         (Kind::Star(number), _) => format!("{base}*{number}"),
-        (Kind::Numbered(number), _) => format!("{base}(kind={number})"),
+        (Kind::Numbered(number) | Kind::Derived(number, _), _) => format!("{base}(kind={number})"),
     }
+}
+
+/// Whether [`type_name`] needs the intrinsic KIND.
+pub(super) fn is_named_by_kind(routine: &Routine, ty: Type) -> bool {
+    ty.is_complex() && ty.kind == Kind::Double && !routine.has_double_complex
 }
 
 /// What follows a literal of this kind, unless an exponent letter says it.
 pub(super) fn kind_suffix(kind: Kind) -> String {
-    if kind == Kind::Default { String::new() } else { format!("_{}", kind.number()) }
+    if matches!(kind, Kind::Default | Kind::DefaultInteger) { String::new() } else { format!("_{}", kind.number()) }
 }
 
 pub(super) fn real_literal(digits: &str, kind: Kind) -> String {
@@ -38,8 +44,8 @@ pub(super) fn real_literal(digits: &str, kind: Kind) -> String {
 }
 
 /// The value of a KIND argument. A bare number would not follow `-freal-8-real-16`.
-pub(super) fn kind_argument(ty: Type) -> String {
-    if ty.is_floating() { format!("kind({})", real_literal("1", ty.kind)) } else { ty.kind.number().to_string() }
+pub(super) fn kind_argument(ty: Type, kind: &str) -> String {
+    if ty.is_floating() { format!("{kind}({})", real_literal("1", ty.kind)) } else { ty.kind.number().to_string() }
 }
 
 pub(super) struct Spelling<'a> {

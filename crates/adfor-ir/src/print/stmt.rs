@@ -134,7 +134,7 @@ impl Writer<'_> {
             self.push("recursive ");
         }
         if let Some(result) = result_typed_by_heading(routine) {
-            self.keyword(&spelling::type_name(routine, routine[result].ty));
+            self.keyword(&spelling::type_name(routine, routine[result].ty, self.intrinsic_name("kind")));
         }
         let keyword = match routine.kind {
             RoutineKind::Main => "program",

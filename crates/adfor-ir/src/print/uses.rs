@@ -11,8 +11,8 @@ pub(super) struct Uses {
     pub signatures: Vec<Signature>,
     /// With the type and length of those that are functions.
     pub externals: BTreeMap<Name, Option<(Type, Option<Length>)>>,
-    /// NAMELIST groups and their members, whose names are part of a file format.
-    pub listed: BTreeSet<Name>,
+    /// The names that others rely on: NAMELIST groups and their members, COMMON blocks and the targets of pointers.
+    public: BTreeSet<Name>,
     pub intrinsics: BTreeSet<Name>,
     pub passed_intrinsics: BTreeSet<Name>,
 }
@@ -21,8 +21,11 @@ impl Uses {
     pub fn of(routine: &Routine) -> Uses {
         let mut uses = Uses { signatures: vec![routine.signature.clone()], ..Uses::default() };
         for (group, members) in &routine.namelists {
-            uses.listed.extend(members.iter().map(|&id| &routine[id].name).chain([group]).cloned());
+            uses.public.extend(members.iter().map(|&id| &routine[id].name).chain([group]).cloned());
         }
+        uses.public.extend(
+            routine.commons.iter().map(|common| &common.name).chain(routine.procedure_pointers.values()).cloned(),
+        );
         walk_stmts(&routine.body, &mut |stmt| {
             stmt.exprs(&mut |expr| uses.expr(expr));
             match &stmt.kind {
@@ -36,12 +39,22 @@ impl Uses {
         routine.statement_functions.iter().for_each(|function| visit(&function.value));
         routine.equivalences.iter().flatten().for_each(|place| place.exprs(visit));
         routine.data.iter().flat_map(|data| &data.targets).for_each(|target| target.exprs(visit));
+        let results = uses.externals.values().flatten().map(|(ty, _)| *ty);
+        let mut types = routine
+            .symbols
+            .iter()
+            .map(|symbol| symbol.ty)
+            .chain(results)
+            .chain(routine.implicit_types.iter().map(|(_, ty)| *ty));
+        if types.any(|ty| spelling::is_named_by_kind(routine, ty)) {
+            uses.intrinsics.insert("kind".into());
+        }
         uses
     }
 
     /// Whether the name is that of something that cannot be renamed.
     pub fn is_fixed(&self, name: &str) -> bool {
-        self.listed.contains(name)
+        self.public.contains(name)
             || self.externals.contains_key(name)
             || self.signatures.iter().any(|signature| signature.name == name)
     }

@@ -1,14 +1,23 @@
 //! Builds the text of one statement.
 
+use super::aliases::Aliases;
 use super::labels::Labels;
 use super::layout::Text;
 use super::names::Names;
-use crate::{Label, Routine, SymbolId};
+use crate::{Label, Name, Routine, SymbolId};
 
 /// What is decided once for a whole routine.
 pub(super) struct Scope {
     pub names: Names,
+    pub aliases: Aliases,
     pub labels: Labels,
+}
+
+impl Scope {
+    /// The name by which the routine calls an intrinsic.
+    pub fn intrinsic<'n>(&'n self, name: &'n str) -> &'n str {
+        self.aliases.renamed.get(name).map_or(name, Name::as_str)
+    }
 }
 
 pub(super) struct Writer<'a> {
@@ -31,6 +40,13 @@ impl<'a> Writer<'a> {
 
     pub fn symbol(&mut self, id: SymbolId) {
         self.text.push(self.scope.map_or(&self.routine[id].name, |scope| scope.names.of(id)));
+    }
+
+    pub fn intrinsic_name<'n>(&self, name: &'n str) -> &'n str
+    where
+        'a: 'n,
+    {
+        self.scope.map_or(name, |scope| scope.intrinsic(name))
     }
 
     pub fn label(&mut self, label: Label) {

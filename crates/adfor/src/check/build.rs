@@ -92,14 +92,11 @@ impl<'a> Builder<'a> {
         link: &[OsString],
     ) -> Result<Self, Diagnostic> {
         let is_gnu = compiler(None, ["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
-        let wanted = [
-            ("-std=legacy", is_gnu),
-            ("-fdollar-ok", is_gnu),
-            ("-w", true),
-            ("-fno-automatic", job.static_locals),
-            ("-fopenmp", program.routines.iter().any(Routine::uses_openmp)),
-        ];
-        let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag.into());
+        let wanted =
+            [("-std=legacy", is_gnu), ("-fdollar-ok", is_gnu), ("-w", true), ("-fno-automatic", job.static_locals)];
+        let openmp = inputs.openmp_flags(read, program.routines.iter().any(Routine::uses_openmp));
+        let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag);
+        let flags = flags.chain(openmp.iter().copied()).map(OsString::from).chain(read.kind_flags());
         let is_source = |word: &&OsString| {
             let suffix = Path::new(word).extension().unwrap_or_default().to_ascii_lowercase();
             Form::of(Path::new(word)) != Form::Fixed || ["f", "for", "ftn"].iter().any(|&known| suffix == known)

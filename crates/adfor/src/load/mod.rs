@@ -23,6 +23,20 @@ pub struct Inputs {
     pub sources: Vec<PathBuf>,
     pub included: BTreeSet<PathBuf>,
     pub parts: Vec<Part>,
+    /// A preprocessed file, or one that it includes, names the macro `_OPENMP`.
+    pub tests_openmp: bool,
+}
+
+impl Inputs {
+    /// The flags with which the compiler takes the side of `#ifdef _OPENMP` that adfor has read.
+    pub fn openmp_flags(&self, args: &ReadArgs, has_directives: bool) -> &'static [&'static str] {
+        match (self.tests_openmp, args.no_openmp) {
+            (true, false) => &["-fopenmp"],
+            (true, true) if has_directives => &["-fopenmp", "-U_OPENMP"],
+            _ if has_directives => &["-fopenmp"],
+            _ => &[],
+        }
+    }
 }
 
 /// What one source file adds to the program.
@@ -34,6 +48,7 @@ pub struct Part {
 
 /// Reports the faults of whole files. Those of a unit stay in the program, as it may never be reached.
 pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (Program, Inputs) {
+    args.default_kinds().assume();
     let mut seen = HashSet::new();
     let mut sources = Vec::new();
     for path in &args.files {
@@ -53,7 +68,7 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
     let parts = sources.par_iter().map(|&(file, path)| {
         let (mut parsed, included) = reader::parse(file, path, args, files);
         let errors = std::mem::take(&mut parsed.errors);
-        (path, adfor_ir::lower(parsed), errors, included)
+        (path, args.default_kinds().supposing(|| adfor_ir::lower(parsed)), errors, included)
     });
     let mut program = Program::default();
     for (path, part, errors, included) in parts.collect::<Vec<_>>() {
@@ -61,6 +76,10 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
         inputs.parts.push(Part { path: path.clone(), routines, has_faults: !part.faulty.is_empty() });
         program.append(part);
         diagnostics.extend(errors);
+        if Form::of(path).is_preprocessed(args) {
+            let mut texts = included.iter().chain([path]).filter_map(|path| files.open(path).ok());
+            inputs.tests_openmp |= texts.any(|file| preprocess::names_openmp(&files.bytes(file)));
+        }
         inputs.included.extend(included);
     }
     inputs.sources.iter().for_each(|source| _ = inputs.included.remove(source));

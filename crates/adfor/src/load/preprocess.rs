@@ -16,6 +16,10 @@ pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
     let compiler = read_args::compiler();
     let mut command = Command::new(&compiler[0]);
     command.args(&compiler[1..]).args(["-E", "-cpp"]).args(args.compiler_flags());
+    // The compiler defines `_OPENMP` wherever it reads directives.
+    if !args.no_openmp {
+        command.arg("-fopenmp");
+    }
     // gfortran takes a file with any other suffix for the linker's, and prints nothing.
     let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
     if !["f", "for", "ftn", "fpp"].iter().any(|&known| suffix == known) {
@@ -38,6 +42,10 @@ pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
             "install gfortran, or set FC to a compiler that takes `-E -cpp`",
         )),
     }
+}
+
+pub(super) fn names_openmp(text: &[u8]) -> bool {
+    text.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_').any(|word| word == b"_OPENMP")
 }
 
 /// The command's output, or its complaint if it fails.

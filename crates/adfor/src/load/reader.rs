@@ -28,6 +28,10 @@ impl Form {
             _ => Form::Fixed,
         }
     }
+
+    pub(super) fn is_preprocessed(self, args: &ReadArgs) -> bool {
+        self == Form::Preprocessed || (self == Form::Fixed && args.cpp)
+    }
 }
 
 /// Returns the file's units, and the paths of the files that it includes.
@@ -40,9 +44,7 @@ pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -
         openmp: !args.no_openmp,
         free_form: form == Form::Free,
     };
-    let parsed = match (form == Form::Preprocessed || (form == Form::Fixed && args.cpp))
-        .then(|| preprocess::run(path, args))
-    {
+    let parsed = match form.is_preprocessed(args).then(|| preprocess::run(path, args)) {
         None => adfor_syntax::parse(file, &reader, &options),
         Some(Ok(text)) => {
             reader.marked = preprocess::marked_files(&text);

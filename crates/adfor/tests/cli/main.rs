@@ -2,6 +2,7 @@
 
 mod adifor;
 mod check;
+mod compiler_options;
 mod examples;
 mod explain;
 mod generate;

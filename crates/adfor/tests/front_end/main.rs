@@ -1,6 +1,7 @@
 //! Reading, normalising and printing keep a program's meaning, with gfortran as the judge.
 
 mod cards;
+mod derivatives;
 mod limits;
 mod meaning;
 mod mutation;

@@ -44,7 +44,7 @@ pub fn normalised(program: &Program, must_hoist: &dyn Fn(&Call) -> bool) -> Resu
             share_saved_variables(&mut parts);
         }
         for mut part in parts {
-            simplify(&mut part, "z_", must_hoist)?;
+            simplify(&mut part, "z_", must_hoist, &|_, _| true)?;
             verify_routine(&part).unwrap();
             remove_unreachable(&mut part);
             verify_routine(&part).unwrap();

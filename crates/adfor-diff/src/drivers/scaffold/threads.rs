@@ -9,7 +9,8 @@ use adfor_ir::{
 
 use super::Scaffold;
 use super::sweeps::{Schedule, Sweeps};
-use crate::drivers::snapshot::{copy_back, copy_of};
+use crate::copy_back::restore_if_changed;
+use crate::drivers::snapshot::copy_of;
 use crate::extent::{has_extent, unknown_extent};
 
 impl Scaffold<'_> {
@@ -23,7 +24,7 @@ impl Scaffold<'_> {
             schedule.after.push(if self.target.dependents.contains(&argument) {
                 Stmt::assign(argument, self.draft.routine.read(copy))
             } else {
-                copy_back(&self.draft.routine, argument, copy)
+                restore_if_changed(&self.draft.routine, argument, copy)
             });
             copies.insert(argument, copy);
         }
