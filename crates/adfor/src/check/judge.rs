@@ -1,8 +1,9 @@
 //! Compares each claim with differences, and tells a wrong derivative from a kink and from noise.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 
+use super::bands::{Band, band};
 use super::claims::{Claim, Experiment, Form, Subject, Vector};
 use super::differences::{SAFETY, Sample, Slope, USUAL_RUNG, slope, steps};
 use super::programs::{Built, Programs};
@@ -33,6 +34,8 @@ pub struct Finding {
     pub found: Slope,
     pub error: f64,
     pub verdict: Verdict,
+    /// Set if the agreement holds only close to the point.
+    pub band: Option<Band>,
 }
 
 fn value(form: &Form, reply: &Reply) -> f64 {
@@ -53,22 +56,31 @@ struct Trial<'a> {
     experiment: &'a Experiment,
     observer: &'a Built,
     rest: Reply,
-    rungs: Vec<(f64, OnceCell<[Reply; 2]>)>,
+    rungs: Vec<f64>,
+    /// By the bits of the step.
+    replies: RefCell<HashMap<u64, Reply>>,
     promoted_claims: OnceCell<Option<Reply>>,
 }
 
 impl Trial<'_> {
+    /// NaN where the program fails.
+    fn change(&self, quantity: &Form, step: f64) -> f64 {
+        let Experiment { request, motion, .. } = self.experiment;
+        let mut replies = self.replies.borrow_mut();
+        let reply =
+            replies.entry(step.to_bits()).or_insert_with(|| self.observer.executable.reply(request, motion, step));
+        let (Ok(moved), Ok(rest)) = (reply, &self.rest) else { return f64::NAN };
+        quantity.iter().map(|&(position, weight)| weight * moved[position].minus(rest[position])).sum()
+    }
+
     fn sample(&self, quantity: &Form, rung: usize) -> Sample {
-        let (Experiment { request, motion, .. }, (step, replies)) = (self.experiment, &self.rungs[rung]);
-        let replies =
-            replies.get_or_init(|| [*step, -step].map(|step| self.observer.executable.reply(request, motion, step)));
-        let [ahead, behind] = replies.each_ref().map(|reply| match (reply, &self.rest) {
-            (Ok(moved), Ok(rest)) => {
-                quantity.iter().map(|&(position, weight)| weight * moved[position].minus(rest[position])).sum()
-            }
-            _ => f64::NAN,
-        });
-        Sample { step: *step, ahead, behind }
+        let step = self.rungs[rung];
+        Sample { step, ahead: self.change(quantity, step), behind: self.change(quantity, -step) }
+    }
+
+    /// The sum of the sizes of a quantity's terms at the point.
+    fn magnitude(&self, quantity: &Form) -> f64 {
+        quantity.iter().map(|&term| value(&vec![term], &self.rest).abs()).sum()
     }
 }
 
@@ -91,29 +103,43 @@ impl Judge<'_> {
         let mut findings = Vec::new();
         for ((direction, experiment), reply) in experiments.iter().zip(&replies) {
             let observer = programs.best(experiment.observes_original);
-            let rungs = steps(observer.epsilon()).into_iter().map(|step| (step, OnceCell::new())).collect();
+
             let trial = Trial {
                 experiment,
                 observer,
                 rest: at_rest(observer, experiment),
-                rungs,
+                rungs: steps(observer.epsilon()),
+                replies: RefCell::default(),
                 promoted_claims: OnceCell::new(),
             };
             findings.extend(experiment.claims.iter().map(|claim| {
                 let claimed = value(&claim.slope, reply);
-                let (found, error, verdict) = self.judge(&trial, claim, claimed, sizes[&claim.subject], largest);
-                Finding { subject: claim.subject.clone(), direction: *direction, claimed, found, error, verdict }
+                let floor = self.floor(&trial, claim, sizes[&claim.subject], largest);
+                let (found, error, verdict) = self.judge(&trial, claim, claimed, floor);
+                let band = match found {
+                    Slope::Smooth { value, .. } if verdict <= Verdict::Rounding => band(
+                        &|step| trial.change(&claim.quantity, step),
+                        value,
+                        trial.rungs[trial.rungs.len() - 1],
+                        floor,
+                    ),
+                    _ => None,
+                };
+                Finding { subject: claim.subject.clone(), direction: *direction, claimed, found, error, verdict, band }
             }));
         }
         findings
     }
 
-    /// `size` is the largest claim with this subject, and `largest` that of all.
-    fn judge(&self, trial: &Trial, claim: &Claim, claimed: f64, size: f64, largest: f64) -> (Slope, f64, Verdict) {
+    /// The least size against which an error is measured. `size` is the largest claim with this subject, and `largest` that of all.
+    fn floor(&self, trial: &Trial, claim: &Claim, size: f64, largest: f64) -> f64 {
         let (own_epsilon, epsilon) = (self.programs.derivative.epsilon(), trial.observer.epsilon());
-        let terms = claim.quantity.iter().map(|&term| value(&vec![term], &trial.rest).abs());
-        let magnitude: f64 = terms.sum();
-        let floor = (FLOOR * size).max(ROUNDINGS * (own_epsilon * magnitude + epsilon * largest) / self.tolerance);
+        let rounding = own_epsilon * trial.magnitude(&claim.quantity) + epsilon * largest;
+        (FLOOR * size).max(ROUNDINGS * rounding / self.tolerance)
+    }
+
+    fn judge(&self, trial: &Trial, claim: &Claim, claimed: f64, floor: f64) -> (Slope, f64, Verdict) {
+        let (own_epsilon, epsilon) = (self.programs.derivative.epsilon(), trial.observer.epsilon());
         let scale = |found: f64| claimed.abs().max(found.abs()).max(floor).max(f64::MIN_POSITIVE);
         let error = |claimed: f64, found: f64| (claimed - found).abs() / scale(found);
 
@@ -128,7 +154,7 @@ impl Judge<'_> {
             let lost = samples.iter_mut().filter(|sample| sample.ahead == 0.0 && sample.behind == 0.0);
             lost.for_each(|sample| (sample.ahead, sample.behind) = (f64::NAN, f64::NAN));
         }
-        let found = slope(&samples, epsilon * magnitude, allowed);
+        let found = slope(&samples, epsilon * trial.magnitude(&claim.quantity), allowed);
         let Slope::Smooth { value: measured, doubt } = found else {
             return (found, f64::NAN, if found == Slope::Unknown { Verdict::Noise } else { Verdict::Kink });
         };

@@ -1,5 +1,6 @@
 //! Compares a derivative with differences of the user's own code.
 
+mod bands;
 mod build;
 mod claims;
 mod differences;
@@ -17,7 +18,7 @@ use adfor_diff::probe::{Probe, Setting};
 use adfor_ir::{Diagnostic, Program, Span};
 
 pub use build::{Builder, Originals};
-use claims::{Layout, element_name};
+use claims::{Layout, Vector, element_name};
 use differences::SAFETY;
 use judge::{Finding, Judge, Verdict};
 pub use namelist::read_values;
@@ -38,14 +39,21 @@ pub struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    /// Returns what to print, and why the check fails if it does.
-    pub fn check(&self, probe: &Probe, progress: &Progress) -> (String, Option<Diagnostic>) {
-        let mut text = table::point(&probe.point);
-        let fault = self.compare(probe, progress, &mut text).err();
-        (text, fault)
+    /// Returns what to print, and the warnings, followed by why the check fails if it does.
+    pub fn check(&self, probe: &Probe, progress: &Progress) -> (String, Vec<Diagnostic>) {
+        let (mut text, mut messages) = (table::point(&probe.point), Vec::new());
+        let fault = self.compare(probe, progress, &mut text, &mut messages).err();
+        messages.extend(fault);
+        (text, messages)
     }
 
-    fn compare(&self, probe: &Probe, progress: &Progress, text: &mut String) -> Result<(), Diagnostic> {
+    fn compare(
+        &self,
+        probe: &Probe,
+        progress: &Progress,
+        text: &mut String,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
         progress.stage("compiling");
         let programs = Programs::new(self, Layout::new(probe), false)?;
         let (layout, reply) = (&programs.layout, &programs.plain(true).reply);
@@ -63,6 +71,7 @@ impl Bench<'_> {
             (layout.directions(reply, self.setting.seed), layout.weights(reply, self.setting.seed));
         let findings = Judge { programs: &programs, tolerance }.findings(&directions, &weights);
         *text += &(table::findings(&findings, &directions) + &table::summary(&findings));
+        warnings.extend(narrow_band(&findings, &directions, probe.generated.top));
         if !self.job.drivers.is_empty() {
             *text += &format!(
                 "This checks {}. The drivers were compiled, but not run.\n",
@@ -81,6 +90,26 @@ impl Bench<'_> {
         *text += "The check passes.\n";
         Ok(())
     }
+}
+
+/// One warning for all the derivatives that a coarse step contradicts.
+fn narrow_band(findings: &[Finding], directions: &[Vector], top: Span) -> Option<Diagnostic> {
+    let mut banded = findings.iter().filter_map(|finding| Some((finding, finding.band?)));
+    let (Finding { subject, direction, claimed, .. }, band) = banded.next()?;
+    let Vector { name, unit, .. } = &directions[*direction];
+    let [inside, outside] = [*claimed, band.slope_outside].map(|slope| slope / unit.powi(subject.order) + 0.0);
+    let others = match banded.count() {
+        0 => String::new(),
+        count => format!(" (and likewise for {count} more)"),
+    };
+    let cause = format!(
+        "the derivative of {} by {name} is {inside:.3e} only within {:.0e} of this point; a coarser step gives {outside:.3e}{others}",
+        subject.name,
+        band.reach * unit
+    );
+    let remedy =
+        "a guard or a kink lies that close: if a branch replaces a formula there, make it keep the formula's slope too";
+    Some(Diagnostic::warning("narrow-band", top, cause, remedy))
 }
 
 /// The derivative routine must return the dependents that the original does.

@@ -101,9 +101,10 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
         tolerance: args.tolerance,
         timeout: Duration::from_secs(args.timeout.into()),
     };
-    let (table, fault) = bench.check(&probe, &context.progress);
+    let (table, messages) = bench.check(&probe, &context.progress);
     output::write_all(&[(&Destination::StandardOutput, table.as_bytes())], context)?;
-    fault.map_or(Ok(()), |fault| Err(context.diagnostics.refuse([fault])))?;
+    context.diagnostics.extend(messages);
+    context.diagnostics.check()?;
     if let Some(path) = &args.output {
         let generated = adfor_diff::generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
         let text = print::program(&generated.program);

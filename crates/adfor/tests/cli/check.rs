@@ -239,3 +239,16 @@ fn the_jobs_of_a_project_can_be_checked() {
     );
     assert_has(&sandbox.output("adfor check && adfor explain && test ! -e a.f && adfor gen"), &["n = 4\n", "Calls"]);
 }
+
+#[test]
+fn a_coarse_step_finds_a_guard_but_not_a_sharp_bend() {
+    let guarded = pair(
+        "      f = x(2)**2
+      if (x(1)**2 .ge. 1d-16) f(1) = f(1) + sin(atan2(abs(x(1)), x(2)))/abs(x(1))*x(1)\n",
+    );
+    let text = checked(&guarded, "--line-length none --at x=0,2.1 top.f", 0);
+    assert_has(&text, &["warning[narrow-band]", "f(1) by x(1) is 0.000e0 only within 1e-8", "gives 4.762e-1"]);
+    let smooth = pair("      f(1) = x(1) + tanh(1d6*x(1))/1d6\n      f(2) = sin(1d4*x(2))*exp(1d3*x(1))\n");
+    let text = checked(&smooth, "--order 2 --at x=0,2.1 top.f", 0);
+    assert!(!text.contains("warning"), "{text}");
+}
