@@ -1,8 +1,11 @@
 //! The facts about a program that do not depend on what is differentiated.
 
-use adfor_ir::{Call, Callee, Declared, Expr, Program, Routine, Stmt, SymbolId, walk_stmts};
+use std::cell::OnceCell;
+
+use adfor_ir::{Call, Callee, Declared, Expr, Program, Routine, Stmt, SymbolId, Type, walk_stmts};
 
 use crate::effects::{Collector, summarise};
+use crate::overlays::{self, Overlays};
 use crate::{CallGraph, Cfg, Class, Effects, RoutineId, Storage, Teams};
 
 /// The COMMON block of [`Analysis::wire`].
@@ -18,6 +21,7 @@ pub struct Analysis<'p> {
     pub wire: Option<Class>,
     effects: Vec<Effects>,
     cfgs: Vec<Cfg<'p>>,
+    overlays: OnceCell<Overlays>,
 }
 
 impl<'p> Analysis<'p> {
@@ -29,7 +33,8 @@ impl<'p> Analysis<'p> {
         let cfgs =
             program.routines.iter().map(|routine| Cfg::new(routine, &|stmt| teams.repeats(&calls, stmt))).collect();
         let wire = storage.globals().iter().find(|&class| storage.segment(class).is_some_and(|own| own.block == WIRE));
-        let mut analysis = Analysis { program, calls, storage, teams, wire, effects: Vec::new(), cfgs };
+        let mut analysis =
+            Analysis { program, calls, storage, teams, wire, effects: Vec::new(), cfgs, overlays: OnceCell::new() };
         analysis.effects = summarise(&analysis);
         analysis
     }
@@ -63,6 +68,21 @@ impl<'p> Analysis<'p> {
         let variable = &self.routine(id)[symbol];
         variable.is_storage()
             && (variable.ty.is_floating() || self.effects(id).floating.contains(self.storage.class(id, symbol)))
+    }
+
+    /// Whether a variable's storage holds, under another name, reals that are not of the variable's own precision.
+    pub fn is_reinterpreted(&self, id: RoutineId, symbol: SymbolId) -> bool {
+        let variable = self.routine(id).symbols.get(symbol.index());
+        variable.is_some_and(|variable| self.overlays().holds_other_than(overlays::key(self, id, symbol), variable.ty))
+    }
+
+    /// Whether a piece of COMMON holds reals that are not of this type's precision.
+    pub fn is_reinterpreted_as(&self, segment: Class, ty: Type) -> bool {
+        self.overlays().holds_other_than((None, segment), ty)
+    }
+
+    fn overlays(&self) -> &Overlays {
+        self.overlays.get_or_init(|| Overlays::new(self))
     }
 
     /// The effects of statements and of those nested in them.

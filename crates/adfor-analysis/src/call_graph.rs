@@ -28,7 +28,7 @@ struct Group {
 }
 
 impl CallGraph {
-    pub(crate) fn new(program: &Program) -> CallGraph {
+    pub fn new(program: &Program) -> CallGraph {
         let routines = program.routines.iter().enumerate();
         let by_name: HashMap<_, _> = routines.map(|(id, routine)| (routine.name().clone(), RoutineId(id))).collect();
         let mut graph = DiGraph::<(), ()>::new();

@@ -9,6 +9,8 @@ mod cfg;
 mod effects;
 mod layout;
 mod liveness;
+mod overlays;
+mod overruns;
 mod regions;
 mod set;
 mod solver;

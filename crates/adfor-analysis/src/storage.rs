@@ -3,11 +3,12 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, SymbolId, Type};
+use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId, Type};
 use indexmap::IndexMap;
 
-use crate::layout::{Region, layout, offset_within, size_in_bytes};
-use crate::{CallGraph, ClassSet, RoutineId, for_each_call};
+use crate::layout::{Region, layout, size_in_bytes};
+use crate::overruns::Overruns;
+use crate::{CallGraph, ClassSet, RoutineId};
 
 /// The classes of COMMON come first and mean the same in every routine; the rest are local.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,8 +77,9 @@ impl Storage {
     pub(crate) fn new(program: &Program, calls: &CallGraph, has_threads: bool) -> Storage {
         let mut blocks: IndexMap<Name, Vec<Member>> = IndexMap::new();
         let layouts: Vec<_> = program.routines.iter().map(layout).collect();
+        let mut overruns = Overruns::new(program, calls, layouts.iter().map(Vec::as_slice).collect());
         for (index, routine) in program.routines.iter().enumerate() {
-            let overruns = overruns(program, calls, routine);
+            let overruns = overruns.of(index);
             for (symbol, &(region, start)) in routine.symbol_ids().zip(&layouts[index]) {
                 if let Region::Common(block) = region {
                     let declared = size_in_bytes(routine, symbol).unwrap_or(0).max(1);
@@ -126,38 +128,9 @@ pub fn last_bound_is_one(routine: &Routine, symbol: SymbolId) -> bool {
     matches!(upper, Some(Expr { kind: ExprKind::Integer(1), .. }))
 }
 
-/// How far past the start of a variable its callees may reach. Old code passes the first of
-/// several COMMON members where an array is expected.
-fn overruns(program: &Program, calls: &CallGraph, routine: &Routine) -> HashMap<SymbolId, i64> {
-    let mut reach = HashMap::new();
-    for_each_call(routine, &mut |call, _| {
-        let Some(callee) = calls.resolve(&call.callee).map(|id| &program.routines[id.index()]) else { return };
-        for (arg, &param) in call.args.iter().zip(&callee.signature.params) {
-            let (Some(place), Some(param)) = (arg.as_place(), param) else { continue };
-            let bytes = match size_in_bytes(callee, param).filter(|_| !last_bound_is_one(callee, param)) {
-                Some(bytes) => bytes.saturating_add(offset_within(routine, place)),
-                None if callee[param].is_array() && !routine[place.symbol].is_array() => i64::MAX,
-                None if callee[param].is_array() && counts_past_the_end(routine, call, place) => i64::MAX,
-                None => 0,
-            };
-            let known = reach.entry(place.symbol).or_insert(0);
-            *known = bytes.max(*known);
-        }
-    });
-    reach
-}
-
 /// Of two types that share storage, the smaller floating-point one.
 pub fn finer_element(a: Type, b: Type) -> Type {
     if (!b.is_floating(), b.bytes()) < (!a.is_floating(), a.bytes()) { b } else { a }
-}
-
-/// Whether a call passes a constant that is more than the elements from a place to its array's end,
-/// as `call clear(first, 300)` does to clear a whole block.
-fn counts_past_the_end(routine: &Routine, call: &Call, place: &Place) -> bool {
-    let bytes = size_in_bytes(routine, place.symbol).unwrap_or(i64::MAX).saturating_sub(offset_within(routine, place));
-    let left = bytes / routine[place.symbol].ty.bytes().max(1);
-    call.args.iter().any(|arg| matches!(arg, Arg::Value(count) if routine.integer_value(count) > Some(left)))
 }
 
 /// Cuts a block wherever no member of any routine spans the cut.

@@ -6,6 +6,7 @@ use adfor_ir::{Declared, Program, SymbolId};
 use crate::derivative::{Derivative, Parameter, Target};
 use crate::extent::has_extent;
 use crate::names::Names;
+use crate::shadows::HeapBlock;
 
 /// A derivative as the input of a second mode.
 pub struct Composition {
@@ -15,6 +16,7 @@ pub struct Composition {
     /// The arguments of the derivative's top, and what each means.
     arguments: Vec<(Option<SymbolId>, Parameter)>,
     first: usize,
+    heap: Vec<HeapBlock>,
 }
 
 /// How the objects of the first derivative take part in the second.
@@ -67,7 +69,7 @@ impl Composition {
                 program.declared.insert(own.clone(), Declared::Supplied(own));
             }
         }
-        Composition { program, target, arguments, first }
+        Composition { program, target, arguments, first, heap: derivative.heap }
     }
 
     /// The second derivative, with its arguments in terms of the original top, and with the
@@ -89,6 +91,7 @@ impl Composition {
             };
         }
         second.routines.extend(self.program.routines.drain(self.first..));
+        second.heap.append(&mut self.heap);
         second
     }
 }

@@ -5,6 +5,7 @@ use adfor_ir::{Name, Routine, SymbolId};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::names::Names;
+use crate::shadows::HeapBlock;
 
 /// The top routine and the variables that the command line names.
 #[derive(Clone)]
@@ -13,7 +14,7 @@ pub struct Target {
     pub independents: Vec<SymbolId>,
     pub dependents: Vec<SymbolId>,
     pub work: Vec<SymbolId>,
-    /// The arguments whose extent `--size` gave.
+    /// The arguments whose extent `--size` gave, or whose last bound of 1 is seen to be meant.
     pub sized: Vec<SymbolId>,
     /// Dependents of which no element is read before it is written, though the code may not show it.
     pub written_first: Vec<SymbolId>,
@@ -47,6 +48,8 @@ pub struct Derivative {
     /// The top comes first.
     pub routines: Vec<Routine>,
     pub parameters: Vec<Parameter>,
+    /// The routines' COMMON blocks that are too large to stay static.
+    pub heap: Vec<HeapBlock>,
 }
 
 /// Names the versions after their routines. The top is `stem` itself.

@@ -1,9 +1,10 @@
 //! The sizes of the top's arrays: which are known, and those that `--size` gives.
 
-use adfor_analysis::last_bound_is_one;
+use adfor_analysis::{Analysis, last_bound_is_one};
 use adfor_ir::{Diagnostic, Expr, ExprKind, Role, Routine, Span, Symbol, SymbolId};
 
 use crate::snippet;
+use crate::sweep::Context;
 
 /// Whether the declaration tells the size of a variable. `sized` are those that `--size` gave.
 pub fn has_extent(routine: &Routine, variable: SymbolId, sized: &[SymbolId]) -> bool {
@@ -23,10 +24,43 @@ pub fn unknown_extent(routine: &Routine, variable: SymbolId, purpose: &str) -> D
             text(&dim.lower).map_or(upper.clone(), |lower| format!("{lower}:{upper}"))
         })
         .collect();
-    let cause = format!("the extent of `{name}` is not declared, and is needed {purpose}");
+    let cause = format!("{}, and is needed {purpose}", missing(name));
     let remedy =
         format!("give it as `--size '{name}({})'`, with an expression in the arguments for N", bounds.join(","));
     Diagnostic::error("unknown-extent", *span, cause, remedy)
+}
+
+/// Adds the extents that the job would ask for next, once those in `errors` are given. `refusal` tries the job again.
+pub fn with_all_that_are_missing(
+    mut errors: Vec<Diagnostic>,
+    context: Context,
+    refusal: &dyn Fn(Context) -> Option<Vec<Diagnostic>>,
+) -> Vec<Diagnostic> {
+    let mut prepared = context.prepared.clone();
+    loop {
+        let (top, sized) = (&mut prepared.program.routines[prepared.target.top.index()], &mut prepared.target.sized);
+        let is_asked_for = |&id: &SymbolId| {
+            let start = missing(&top[id].name);
+            !has_extent(top, id, sized)
+                && errors.iter().any(|error| error.span == top[id].span && error.cause.starts_with(&start))
+        };
+        let asked = Vec::from_iter(top.symbol_ids().filter(is_asked_for));
+        if asked.is_empty() {
+            return errors;
+        }
+        for &id in &asked {
+            top[id].dims.last_mut().into_iter().for_each(|dim| dim.upper = Some(dim.lower_bound()));
+        }
+        sized.extend(asked);
+        let analysis = Analysis::new(&prepared.program);
+        let Ok(activity) = prepared.activity(&analysis) else { return errors };
+        let further = refusal(Context { prepared: &prepared, activity: &activity, ..context }).unwrap_or_default();
+        errors.extend(further.into_iter().filter(|error| error.code == "unknown-extent"));
+    }
+}
+
+fn missing(name: &str) -> String {
+    format!("the extent of `{name}` is not declared")
 }
 
 /// Declares the last bound of an argument as a `--size` gives it, and returns the argument.

@@ -1,16 +1,17 @@
 //! Runs a job: prepares the program, differentiates it, adds the drivers and links the result.
 
 use adfor_analysis::Analysis;
-use adfor_ir::{Diagnostic, Name, Program, Span};
+use adfor_ir::{Diagnostic, Name, Program, Routine, Span};
 use indexmap::IndexMap;
 
 use crate::derivative::Derivative;
+use crate::drivers::Recipe;
 use crate::job::{Generated, Job, Parallel};
 use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
 use crate::tidy::large_arrays;
-use crate::{checks, copy_back, header, link, mpi, openmp, reentrant, sizes, supplied};
+use crate::{checks, copy_back, extent, header, link, mpi, openmp, reentrant, sizes, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -81,21 +82,11 @@ pub(crate) fn generate_with(
     let (prepared, activity) = (opened.as_ref().unwrap_or(&prepared), opened_activity.as_ref().unwrap_or(&activity));
     let (analysis, context) = (activity.analysis, Context { prepared, activity, ..context });
 
-    let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&entry, context, &mut diagnostics)?)]);
-    let mut drivers = Vec::new();
-    for (recipe, name) in recipes.iter().zip(&interface[1..]) {
-        if !derivatives.contains_key(&recipe.sweep) {
-            let name = names.private(&[&recipe.sweep.prefix().replace('$', "")]);
-            derivatives.insert(recipe.sweep, recipe.sweep.differentiate(&name, context, &mut diagnostics)?);
-        }
-        let derivative = &derivatives[&recipe.sweep];
-        stop_at_errors(&mut diagnostics)?;
-        match recipe.build(name, derivative, context) {
-            Ok(routines) => drivers.extend(routines),
-            Err(errors) => diagnostics.extend(errors),
-        }
-    }
-    stop_at_errors(&mut diagnostics)?;
+    let write =
+        |context: Context, diagnostics: &mut _| write_routines(sweep, &recipes, &interface, context, diagnostics);
+    let (mut derivatives, drivers) = write(context, &mut diagnostics).map_err(|errors| {
+        extent::with_all_that_are_missing(errors, context, &|context| write(context, &mut Vec::new()).err())
+    })?;
     derivatives.values_mut().for_each(|derivative| mpi::open_and_close(&mut derivative.routines[0], prepared));
     hooks.differentiated(context, &mut derivatives[0])?;
 
@@ -108,7 +99,7 @@ pub(crate) fn generate_with(
     routines.iter_mut().filter(|routine| interface.contains(routine.name())).for_each(|routine| guard.protect(routine));
     reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
     // The threads of the program's own regions must share what lies outside them.
-    if !routines.iter().chain(&prepared.program.routines).any(adfor_ir::Routine::uses_openmp) {
+    if !routines.iter().chain(&prepared.program.routines).any(Routine::uses_openmp) {
         routines.iter_mut().for_each(large_arrays::save);
     }
     let has_double_complex = source.routines.iter().any(|routine| routine.has_double_complex);
@@ -139,6 +130,31 @@ pub(crate) fn generate_with(
         needs_runtime,
         externals,
     })
+}
+
+/// The derivatives that the job calls for, and its drivers. `interface` names the first derivative, then the drivers.
+fn write_routines(
+    sweep: Sweep,
+    recipes: &[Recipe],
+    interface: &[Name],
+    context: Context,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(IndexMap<Sweep, Derivative>, Vec<Routine>), Vec<Diagnostic>> {
+    let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&interface[0], context, diagnostics)?)]);
+    let mut drivers = Vec::new();
+    for (recipe, name) in recipes.iter().zip(&interface[1..]) {
+        if !derivatives.contains_key(&recipe.sweep) {
+            let name = context.names.private(&[&recipe.sweep.prefix().replace('$', "")]);
+            derivatives.insert(recipe.sweep, recipe.sweep.differentiate(&name, context, diagnostics)?);
+        }
+        stop_at_errors(diagnostics)?;
+        match recipe.build(name, &derivatives[&recipe.sweep], context) {
+            Ok(routines) => drivers.extend(routines),
+            Err(errors) => diagnostics.extend(errors),
+        }
+    }
+    stop_at_errors(diagnostics)?;
+    Ok((derivatives, drivers))
 }
 
 fn claim_interface(interface: &[Name], names: &Names) -> Result<(), Vec<Diagnostic>> {
@@ -173,7 +189,7 @@ fn verify(program: &Program) -> Result<(), Vec<Diagnostic>> {
 }
 
 /// The user's units, each once, for `--standalone`.
-fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> Vec<adfor_ir::Routine> {
+fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> Vec<Routine> {
     let remedy = "if you need it, compile it yourself; `adfor print` shows the fault";
     let unread = |unit: &adfor_ir::FaultyUnit| {
         Diagnostic::warning("unread-unit", unit.span, "this unit could not be read, and is left out", remedy)

@@ -171,6 +171,11 @@ pub fn branch(condition: Expr, then: Block, otherwise: Block) -> Option<Stmt> {
     }
 }
 
+/// The value as a constant, without its derivatives.
+pub fn given(value: Expr) -> Expr {
+    Expr::intrinsic(Intrinsic::Given, value.ty, vec![value])
+}
+
 /// Whether an assignment only tells the modes that its target has become a constant.
 pub fn is_marker(target: &Place, value: &Expr) -> bool {
     matches!(&value.kind, ExprKind::Intrinsic(call)

@@ -9,7 +9,7 @@ use crate::job::{Driver, Job, Mode, Scheme};
 use crate::names::Names;
 use crate::prepare::{self, Prepared};
 use crate::reverse::{self, Reversal, Shape};
-use crate::shadows::Width;
+use crate::shadows::{Width, move_to_heap};
 use crate::sparse::Handles;
 use crate::{forward, tape, taylor};
 
@@ -109,7 +109,7 @@ impl Sweep {
         let Context { job, prepared, activity, names } = context;
         let forward_options = |order| forward::Options { order, width: job.directions(), scheme: job.scheme };
         let (program, target) = (&prepared.program, &prepared.target);
-        Ok(match self {
+        let mut derivative = match self {
             Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
             Sweep::Forward(order) => {
                 forward::differentiate(activity, target, forward_options(order), name, names, diagnostics)
@@ -147,7 +147,9 @@ impl Sweep {
                 tape::set_rows(top, &rows);
                 composition.finish(second)
             }
-        })
+        };
+        move_to_heap(&mut derivative, names);
+        Ok(derivative)
     }
 
     /// `program` holds the prepared routines, and perhaps a derivative of them. `origins` then pairs

@@ -1,6 +1,7 @@
 //! What no mode can differentiate, and what the user should know before trusting the result.
 
 mod equalities;
+mod reinterpreted;
 
 use adfor_analysis::{
     Activity, Analysis, Invocation, Liveness, Version, namelist_members, smooth_operands, smooth_reads,
@@ -47,6 +48,7 @@ pub fn check(prepared: &Prepared, activity: &Activity, job: &Job) -> Vec<Diagnos
     if !job.monitor {
         checker.found.extend(equalities::warning(&equality_tests(prepared, activity)));
     }
+    checker.found.extend(reinterpreted::warnings(activity));
     checker.round_trip();
     checker.interface(&activity.top());
     checker.found
@@ -59,19 +61,27 @@ impl Checker<'_> {
 
     fn varied_statement(&mut self, invocation: &Invocation, stmt: &Stmt) {
         let is_varied = |expr: &Expr| expr.as_place().is_some_and(|place| invocation.is_varied(stmt, place.symbol));
+        let transfers = |part: &Expr| {
+            matches!(&part.kind, ExprKind::Intrinsic(call) if named_intrinsic(part) == Some("transfer")
+                && call.args[0].ty.is_floating()
+                && call.args[0].any(&mut { is_varied }))
+        };
+        // A test or a printed list may look at the bits.
+        let stores = match &stmt.kind {
+            StmtKind::Io(io) => {
+                io.specifiers.iter().any(|(keyword, value)| keyword == "unit" && matches!(value, IoValue::Out(_)))
+            }
+            kind => matches!(kind, StmtKind::Assign { .. } | StmtKind::Call { .. }),
+        };
+        stmt.exprs(&mut |expr| {
+            if stores && expr.any(&mut { transfers }) {
+                self.found.push(no_rule("transfer", stmt.span));
+            }
+        });
         match &stmt.kind {
             StmtKind::Call { call, .. } if self.analysis.calls.resolve(&call.callee).is_none() => {
                 self.call_without_source(invocation, stmt, call);
             }
-            StmtKind::Assign { value, .. } => value.walk(&mut |part| {
-                if let ExprKind::Intrinsic(call) = &part.kind
-                    && named_intrinsic(part) == Some("transfer")
-                    && call.args[0].ty.is_floating()
-                    && call.args[0].any(&mut { is_varied })
-                {
-                    self.found.push(no_rule("transfer", stmt.span));
-                }
-            }),
             StmtKind::Io(io) if stmt.span != Span::NONE => {
                 let is_terminal = io.specifiers.iter().any(|(keyword, value)| {
                     let is_standard = |unit: &Expr| matches!(invocation.routine.integer_value(unit), Some(0 | 5 | 6));
@@ -83,12 +93,18 @@ impl Checker<'_> {
                     .map(|id| invocation.routine.read(id))
                     .collect();
                 list_values(&io.items, &mut |value| values.push(value.clone()));
+                let holds_reals = |place: &Place| {
+                    invocation.routine[place.symbol].ty.is_floating()
+                        || self.analysis.is_reinterpreted(invocation.frame.routine, place.symbol)
+                };
                 match io.operation {
                     _ if is_terminal => {}
-                    IoOperation::Write if values.iter().any(|value| invocation.is_varied_value(stmt, value)) => {
+                    IoOperation::Write
+                        if values.iter().any(|value| is_varied(value) || invocation.is_varied_value(stmt, value)) =>
+                    {
                         self.active_write.get_or_insert(stmt.span);
                     }
-                    IoOperation::Read if values.iter().any(|value| value.ty.is_floating()) => {
+                    IoOperation::Read if values.iter().filter_map(Expr::as_place).any(holds_reals) => {
                         self.real_read.get_or_insert(stmt.span);
                     }
                     _ => {}
@@ -166,9 +182,6 @@ impl Checker<'_> {
                     ));
                 }
             }
-            StmtKind::Assign { target, value } if !version.routine[target.symbol].ty.is_floating() => {
-                self.store_through_other_type(version, stmt, target.symbol, value);
-            }
             StmtKind::Call { call, result } => {
                 version
                     .callee(stmt)
@@ -189,21 +202,6 @@ impl Checker<'_> {
         };
         if version.is_varied_value(stmt, expr) {
             self.found.push(no_rule(name, stmt.span));
-        }
-    }
-
-    /// Integers in a real array are scratch, but old code also clears or copies reals through them.
-    fn store_through_other_type(&mut self, version: &Version, stmt: &Stmt, target: SymbolId, value: &Expr) {
-        let copies_active =
-            value.as_place().is_some_and(|from| !value.ty.is_floating() && version.is_varied(stmt, from.symbol));
-        let clears_active = value.kind == ExprKind::Integer(0) && version.is_varied(stmt, target);
-        if (copies_active || clears_active) && version.needed_classes_after(stmt).contains(version.class(target)) {
-            let name = &version.routine[target].name;
-            let cause = format!(
-                "`{name}` shares storage with active reals, whose derivatives this statement leaves as they are"
-            );
-            let remedy = "that is right for scratch; if it clears or copies the reals, assign to those instead";
-            self.found.push(Diagnostic::warning("mixed-storage", stmt.span, cause, remedy));
         }
     }
 

@@ -16,7 +16,7 @@ use indexmap::IndexMap;
 use crate::derivative::{Derivative, Target, version_names};
 use crate::draft::Draft;
 use crate::job::Scheme;
-use crate::linear::{Grouping, Piece, pieces};
+use crate::linear::{Grouping, Piece, has_two_precisions, pieces};
 use crate::names::Names;
 use crate::shadows::{Layout, Shadows, Width};
 use crate::split::Surroundings;
@@ -89,11 +89,12 @@ pub fn differentiate(
 pub fn walk(
     activity: &Activity,
     target: &Target,
-    layout: Layout,
+    mut layout: Layout,
     carrier: &dyn Carrier,
     names: &Names,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Derivative {
+    layout.has_fixed_commons = carrier.is_reversed();
     let routine_names = version_names(activity, names, &layout.stem);
     let plan =
         Plan { carrier, routine_names, atomics_only_add: crate::openmp::atomics_only_add(activity), layout, names };
@@ -101,7 +102,7 @@ pub fn walk(
     let inner = activity.versions().into_iter().skip(1).map(|version| Writer::new(&plan, version, &[]).inner());
     let routines = [top].into_iter().chain(inner).collect();
     diagnostics.append(&mut plan.layout.diagnostics.borrow_mut());
-    Derivative { routines, parameters }
+    Derivative { routines, parameters, heap: plan.layout.heap.take() }
 }
 
 impl<'a> Writer<'a> {
@@ -141,6 +142,15 @@ impl<'a> Writer<'a> {
         let mut out = Block::new();
         for piece in pieces(self.version, stmts, carrier.grouping()) {
             match piece {
+                // Storage may be cleared in one precision and read in another.
+                Piece::Run([stmt @ Stmt { kind: StmtKind::Assign { target, value }, .. }])
+                    if has_two_precisions(self.version, stmt)
+                        && !self.version.is_varied_value(stmt, value)
+                        && self.plan.layout.has_entries() =>
+                {
+                    out.extend(self.shadows.zero(&mut self.draft, target));
+                    out.push(stmt.clone());
+                }
                 Piece::Run(run) => out.extend(carrier.run(self, run)),
                 Piece::Other(stmt) => out.extend(match &stmt.kind {
                     StmtKind::Call { .. } => self.call(stmt),

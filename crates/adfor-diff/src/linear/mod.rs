@@ -14,7 +14,7 @@ use indexmap::IndexMap;
 
 pub use eliminate::Prices;
 pub use guards::{Unswitched, fork, remove_unread, unswitch};
-pub use runs::{Grouping, MOST_PATHS, Piece, is_nest, pieces};
+pub use runs::{Grouping, MOST_PATHS, Piece, has_two_precisions, is_nest, pieces};
 
 use crate::draft::Draft;
 

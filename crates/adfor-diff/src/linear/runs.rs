@@ -44,6 +44,7 @@ pub fn pieces<'s>(version: Version, mut stmts: &'s [Stmt], grouping: Grouping) -
     while let Some(first) = stmts.first() {
         let (mut aliases, mut paths) = (Aliases::default(), Paths { count: 1, statements: 0 });
         let mut joins = |stmt: &&Stmt| match grouping {
+            _ if has_two_precisions(version, stmt) => false,
             Grouping::Statements => false,
             Grouping::Runs => is_light(version, stmt),
             Grouping::UnaliasedRuns => is_light(version, stmt) && aliases.stay_single(version, stmt),
@@ -60,6 +61,19 @@ pub fn pieces<'s>(version: Version, mut stmts: &'s [Stmt], grouping: Grouping) -
         stmts = &stmts[length.max(1)..];
     }
     pieces
+}
+
+/// Whether a statement names storage that holds reals of another precision too. The directions of the two do not line
+/// up in its shadow, so the statement cannot share a loop over them.
+pub fn has_two_precisions(version: Version, stmt: &Stmt) -> bool {
+    let is_mixed = |id: SymbolId| {
+        version.analysis().is_reinterpreted(version.frame.routine, id) && version.routine[id].ty.is_floating()
+    };
+    let mut found = false;
+    if is_nest(stmt) {
+        walk_stmts(std::slice::from_ref(stmt), &mut |inner| inner.symbols(&mut |id| found |= is_mixed(id)));
+    }
+    found
 }
 
 fn is_straight(stmt: &Stmt) -> bool {

@@ -5,13 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use adfor_analysis::{Activity, RoutineId, Version, namelist_members};
 use adfor_ir::{
-    Arg, BinaryOp, Block, Callee, Diagnostic, Expr, Intrinsic, Io, IoOperation, IoValue, ListItem, Place, Role,
-    Routine, Stmt, StmtKind, Symbol, SymbolId, list_values,
+    Arg, BinaryOp, Block, Callee, Diagnostic, Expr, Io, IoOperation, IoValue, ListItem, Place, Role, Routine, Stmt,
+    StmtKind, Symbol, SymbolId, list_values,
 };
 
 use crate::draft::Draft;
 use crate::extent::has_extent;
 use crate::names::Names;
+use crate::pieces::given;
 
 /// The routines that had to change.
 pub fn mark_inputs(
@@ -167,7 +168,7 @@ impl Marker<'_> {
 
 fn mark(routine: &Routine, element: Place) -> Stmt {
     let value = routine.read(element.clone());
-    Stmt::assign(element, Expr::intrinsic(Intrinsic::Given, value.ty, vec![value]))
+    Stmt::assign(element, given(value))
 }
 
 /// Whether the list of a READ names the same places afterwards as it did on the way.

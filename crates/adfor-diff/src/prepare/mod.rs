@@ -1,6 +1,7 @@
 //! From the user's units to the program that the modes see: only what the top reaches, with no
 //! ENTRY, no procedure argument to follow, no saved local state, and simple statements.
 
+mod association;
 mod data;
 mod elementary;
 mod index;
@@ -9,6 +10,8 @@ mod journal;
 mod labels;
 mod layouts;
 mod monitor;
+mod null_values;
+mod one_element;
 mod open;
 mod outside;
 mod reach;
@@ -115,9 +118,12 @@ pub fn prepare(
     prepared.declare_outside(job, names);
     crate::mpi::add_rules(&mut prepared, job, names)?;
     prepared.simplify(&harmless, names);
+    prepared.spell_out_association(names);
+    prepared.target.sized.extend(one_element::really_of_one(&prepared.program, prepared.target.top));
     crate::openmp::outline_regions(&mut prepared, names);
     prepared.spare_factors(job, names)?;
     prepared.differentiate_skipped_code(job, names)?;
+    prepared.keep_unread_values(names)?;
     if job.monitor {
         prepared.monitor(source, job.highest_order(), names)?;
     }

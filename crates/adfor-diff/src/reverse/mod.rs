@@ -198,7 +198,7 @@ pub fn differentiate(
         Reverser::new(&plan, top, &target.sized).top(target, tape_is_used || plan.liveness.is_some());
     routines.extend(inner.into_iter().chain(outlined).chain(plan.helpers.take().into_routines()));
     routines.iter_mut().skip(1).for_each(adfor_ir::normalize::remove_unused_declarations);
-    Ok((Derivative { routines, parameters }, plan.layout.diagnostics.take()))
+    Ok((Derivative { routines, parameters, heap: plan.layout.heap.take() }, plan.layout.diagnostics.take()))
 }
 
 impl<'a> Reverser<'a> {

@@ -14,7 +14,11 @@ use super::fragment::Fragment;
 use crate::draft::Draft;
 use crate::drivers::common_views;
 use crate::pieces::{element_count, times};
+use crate::shadows::HeapBlock;
 use crate::tape::{Tape, slots};
+
+/// Each call that runs again has its own copies of COMMON, so only small ones are static.
+const LARGEST_STATIC_COPY_BYTES: i64 = 4 << 20;
 
 #[derive(Default)]
 pub struct Helpers {
@@ -161,6 +165,17 @@ impl Reverser<'_> {
                 .iter()
                 .map(|&member| self.plan.names.global(&[&self.plan.layout.stem, "aside", &source[member].name]))
                 .collect();
+            for (&member, block) in members.iter().zip(&blocks) {
+                let (Symbol { ty, length, threadprivate, .. }, count) = (&source[member], source.element_count(member));
+                if let Some(count) = count.filter(|count| count.saturating_mul(ty.bytes()) > LARGEST_STATIC_COPY_BYTES)
+                    && length.is_none()
+                    && !threadprivate
+                {
+                    let block =
+                        HeapBlock { name: block.clone(), element: *ty, has_directions: false, extents: vec![count] };
+                    self.plan.layout.heap.borrow_mut().push(block);
+                }
+            }
             let copy_all = |routine: &mut Routine, back: bool| {
                 let mut body = Block::new();
                 for (&member, block) in members.iter().zip(&blocks) {

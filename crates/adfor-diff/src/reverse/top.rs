@@ -62,6 +62,7 @@ impl Reverser<'_> {
         let is_shared = |this: &Self, id| this.is_visible(id) && this.is_in(id, &this.written);
         let finish = taken.map(|taken| Stmt::from(StmtKind::Return(Some(self.draft.routine.read(taken)))));
         if plan.options.shape == Shape::Halves {
+            let has_changing_bounds = self.has_changing_bounds();
             let mut last = self.seal(self.record(needs.into_iter().chain(bounds)));
             let Fragment { forward, mut backward, .. } = self.seal(body);
             self.privatise_together(&mut last.backward, &mut backward, &is_shared);
@@ -75,7 +76,8 @@ impl Reverser<'_> {
             record.signature.params = ports(source).collect();
             let backward = [last.backward, allocations, zeroing, seeds, backward, results].concat();
             let mut reverse = half(&declarations, reverse_name, Vec::new(), backward);
-            for &argument in params.iter().flatten() {
+            // The other bounds stay, since SIZE in the bounds of a local array needs them.
+            for &argument in params.iter().flatten().filter(|_| has_changing_bounds) {
                 reverse[argument].dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
             }
             reverse.signature.params = params.into_iter().filter(Option::is_some).collect();

@@ -6,6 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use adfor_analysis::Class;
 use adfor_ir::{Block, Diagnostic, Expr, Name, Role, Span, Stmt, StmtKind, Symbol, SymbolId, Type};
 
+use super::HeapBlock;
 use crate::draft::Draft;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,13 +40,41 @@ pub struct Layout {
     pub(super) complex_blocks: RefCell<HashMap<Class, bool>>,
     /// Of the critical sections that stand for atomic updates.
     pub lock: OnceCell<Name>,
+    /// The size of the largest shadow that is static.
+    pub(super) largest_static: OnceCell<i64>,
+    /// Another mode will be applied to the routines, so COMMON must have constant bounds.
+    pub has_fixed_commons: bool,
+    pub heap: RefCell<Vec<HeapBlock>>,
     pub diagnostics: RefCell<Vec<Diagnostic>>,
 }
 
 impl Layout {
     pub fn new(stem: Name, prefixes: Vec<&'static str>, width: Width) -> Layout {
-        let (blocks, complex_blocks, lock, diagnostics) = Default::default();
-        Layout { stem, prefixes, width, degree: None, blocks, complex_blocks, lock, diagnostics }
+        let (blocks, complex_blocks, lock, largest_static, heap, diagnostics) = Default::default();
+        let (degree, has_fixed_commons) = (None, false);
+        Layout {
+            stem,
+            prefixes,
+            width,
+            degree,
+            blocks,
+            complex_blocks,
+            lock,
+            largest_static,
+            has_fixed_commons,
+            heap,
+            diagnostics,
+        }
+    }
+
+    /// Whether shadows have dimensions that their variables lack.
+    pub fn has_entries(&self) -> bool {
+        self.width != Width::One || self.degree.is_some()
+    }
+
+    /// How many numbers a static shadow has room for, for each of its variable's.
+    pub(super) fn entries(&self) -> i64 {
+        i64::from(self.width.most()) * i64::from(self.degree.unwrap_or(1))
     }
 
     /// The pieces of COMMON that the routines finished so far have shadows of.
@@ -59,11 +88,7 @@ impl Layout {
 
     /// With a leading dimension, the real and imaginary parts of a shadow do not alternate.
     pub fn check_same_category(&self, a: Type, b: Type, name: &str, span: Span) {
-        if (self.width != Width::One || self.degree.is_some())
-            && a.is_floating()
-            && b.is_floating()
-            && a.is_complex() != b.is_complex()
-        {
+        if self.has_entries() && a.is_floating() && b.is_floating() && a.is_complex() != b.is_complex() {
             let cause = format!("the storage of `{name}` is active, and is used both as COMPLEX and as REAL");
             let remedy = match self.degree {
                 None => "use `--width 1`, where a derivative is laid out as its variable is, or use one type",

@@ -1,6 +1,8 @@
 //! The storage of derivatives. A shadow has its variable's type and shape, after any leading
 //! dimensions, so the shadows of overlapping variables overlap in the same way.
 
+mod budget;
+mod heap;
 mod layout;
 mod overlap;
 
@@ -8,15 +10,14 @@ use adfor_analysis::{Class, Version};
 use adfor_ir::{Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts};
 use indexmap::IndexMap;
 
+pub use heap::{HeapBlock, move_to_heap};
 pub use layout::{Layout, Width};
 
 use crate::draft::Draft;
 use crate::extent::{has_extent, unknown_extent};
 use crate::pieces::{allocate, number};
 
-/// A larger shadow is allocated, as static data is limited to 2 GB.
-const LARGEST_STATIC_BYTES: i64 = 64 << 20;
-/// The same in a recursive routine or under OpenMP, where arrays are on the stack.
+/// A larger shadow is allocated in a recursive routine or under OpenMP, where arrays are on the stack.
 pub const LARGEST_STACK_BYTES: i64 = 64 << 10;
 
 #[derive(Clone)]
@@ -44,6 +45,14 @@ impl Shadow {
         let subscripts = entry.into_iter().map(Subscript::Index).chain(place.subscripts.iter().cloned());
         Place { symbol: self.objects[component], subscripts: subscripts.collect(), substring: None }
     }
+}
+
+/// Of the directions and degrees that a shadow has room for.
+#[derive(Clone, Copy)]
+enum Entries {
+    InUse,
+    /// A view of another size has its entries in use where this one has those that are not.
+    All,
 }
 
 /// The shadows of one routine, declared as they are asked for.
@@ -121,14 +130,26 @@ impl<'a> Shadows<'a> {
         is_known
     }
 
+    fn is_on_stack(&self, draft: &Draft) -> bool {
+        draft.routine.recursive || !self.version.analysis().teams.regions.is_empty()
+    }
+
+    fn largest_static(&self) -> i64 {
+        let (entries, objects) = (self.layout.entries(), self.layout.prefixes.len());
+        *self.layout.largest_static.get_or_init(|| budget::largest_static(self.version.activity, entries, objects))
+    }
+
     fn declare_own(&mut self, draft: &mut Draft, variable: SymbolId) -> Shadow {
         let symbol = draft.routine[variable].clone();
-        let entries = i64::from(self.layout.width.most()) * i64::from(self.layout.degree.unwrap_or(1));
+        if self.overlaps(variable) {
+            let class = self.version.analysis().storage.view(self.version.frame.routine, variable);
+            let leading = self.shared_leading(draft, class.class, class.class_bytes);
+            return self.declare(draft, variable, leading, Role::Variable);
+        }
         let count = draft.routine.element_count(variable);
-        let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(entries));
-        let is_on_stack = draft.routine.recursive || !self.version.analysis().teams.regions.is_empty();
-        let limit = if is_on_stack { LARGEST_STACK_BYTES } else { LARGEST_STATIC_BYTES };
-        let is_static = !symbol.is_array() || self.overlaps(variable) || bytes.is_some_and(|bytes| bytes <= limit);
+        let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(self.layout.entries()));
+        let limit = if self.is_on_stack(draft) { LARGEST_STACK_BYTES } else { self.largest_static() };
+        let is_static = !symbol.is_array() || bytes.is_some_and(|bytes| bytes <= limit);
         let has_extent = self.require_extent(draft, variable, "to hold its derivative");
         if (is_static && symbol.role != Role::Allocatable) || !has_extent {
             let leading = self.fixed_leading(draft);
@@ -184,15 +205,28 @@ impl<'a> Shadows<'a> {
     /// Zeroes the derivatives of a variable, or of an element.
     pub fn zero(&mut self, draft: &mut Draft, place: &Place) -> Block {
         let shadow = self.of(draft, place.symbol);
-        self.zero_with(draft, &shadow, place)
+        self.zero_with(draft, &shadow, place, self.entries_to_zero(place.symbol))
     }
 
-    fn zero_with(&self, draft: &mut Draft, shadow: &Shadow, place: &Place) -> Block {
+    fn entries_to_zero(&self, variable: SymbolId) -> Entries {
+        let is_reinterpreted = self.version.analysis().is_reinterpreted(self.version.frame.routine, variable);
+        if is_reinterpreted { Entries::All } else { Entries::InUse }
+    }
+
+    fn zero_with(&self, draft: &mut Draft, shadow: &Shadow, place: &Place, entries: Entries) -> Block {
         draft.for_each_element(place, |draft, element| {
             let (entry, zero) = (self.layout.entry(draft), number(0.0, draft.routine[place.symbol].ty));
             let stores = (0..shadow.objects.len())
-                .map(|component| Stmt::assign(shadow.element(component, entry.clone(), &element), zero.clone()));
-            self.layout.for_each_entry(draft, stores.collect())
+                .map(|component| Stmt::assign(shadow.element(component, entry.clone(), &element), zero.clone()))
+                .collect();
+            match entries {
+                Entries::InUse => self.layout.for_each_entry(draft, stores),
+                Entries::All => {
+                    let counters = entry.iter().filter_map(Expr::as_place).map(|counter| counter.symbol);
+                    let loops = counters.zip(shadow.extents());
+                    loops.fold(stores, |body, (counter, last)| vec![Stmt::count(counter, Expr::int(1), last, body)])
+                }
+            }
         })
     }
 

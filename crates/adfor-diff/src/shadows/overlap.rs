@@ -1,10 +1,10 @@
 //! The shadows of COMMON and EQUIVALENCE. Each piece of a block has a shadow block of its own.
 
-use adfor_analysis::{Class, finer_element, last_bound_is_one};
-use adfor_ir::{Block, Common, Diagnostic, Dim, Directive, Expr, Place, Role, Span, Symbol, SymbolId, Type};
+use adfor_analysis::{Class, Segment, finer_element, last_bound_is_one};
+use adfor_ir::{Block, Common, Diagnostic, Dim, Directive, Expr, Name, Place, Role, Span, Symbol, SymbolId, Type};
 use indexmap::IndexMap;
 
-use super::{Shadow, Shadows};
+use super::{Entries, HeapBlock, Shadow, Shadows, Width};
 use crate::draft::Draft;
 
 impl Shadows<'_> {
@@ -31,7 +31,9 @@ impl Shadows<'_> {
             return self.zero(draft, &variable.into());
         }
         let (pattern, shadow) = self.whole(draft, class);
-        self.zero_with(draft, &shadow, &pattern.into())
+        let element = draft.routine[pattern].ty;
+        let is_uniform = !self.version.analysis().is_reinterpreted_as(class, element);
+        self.zero_with(draft, &shadow, &pattern.into(), if is_uniform { Entries::InUse } else { Entries::All })
     }
 
     /// A variable shaped like the whole class, which is not used itself, and its shadow.
@@ -49,30 +51,77 @@ impl Shadows<'_> {
                 (routine[members[0]].name.clone(), element.expect("a class has members"), view(members[0]).class_bytes)
             }
         };
-        let dims = vec![Dim::up_to(Expr::int((bytes + element.bytes() - 1) / element.bytes()))];
+        let dims = vec![Dim::up_to(Expr::int(elements(element, bytes)))];
         let pattern = draft.routine.add(Symbol::local(draft.names.join(&[&name, "all"]), element).with_dims(dims));
-        let leading = self.fixed_leading(draft);
+        let leading = self.shared_leading(draft, class, bytes);
         let shadow = self.declare(draft, pattern, leading, Role::Variable);
-        self.put_in_common(draft, class, &shadow);
+        self.put_in_common(draft, class, &shadow, (element, bytes));
         self.wholes.insert(class, (pattern, shadow.clone()));
         (pattern, shadow)
     }
 
-    fn put_in_common(&self, draft: &mut Draft, class: Class, shadow: &Shadow) {
-        let Some(segment) = self.version.analysis().storage.segment(class) else { return };
-        for (component, &object) in shadow.objects.iter().enumerate() {
-            let mut blocks = self.layout.blocks.borrow_mut();
-            let name = blocks.entry((class, component)).or_insert_with(|| {
-                let letter = self.layout.prefixes[component].trim_end_matches('$');
-                // The blocks of saved variables carry the job's name already.
-                let block = segment.block.strip_prefix(draft.names.join(&[draft.names.job(), ""]).as_str());
-                let parts = [&self.layout.stem, block.unwrap_or(&segment.block), &segment.member, letter];
-                draft.names.global(&parts[..if component == 0 { 3 } else { 4 }])
-            });
-            let block = Common { name: name.clone(), members: vec![object], saved: false, span: Span::NONE };
-            draft.routine.commons.push(block);
-            draft.routine[object].threadprivate = segment.threadprivate;
+    /// Whether the shadow of a class of this size is too large to be static.
+    fn is_on_heap(&self, draft: &Draft, class: Class, bytes: i64) -> bool {
+        let can_move = match self.version.analysis().storage.segment(class) {
+            Some(segment) => !segment.threadprivate && segment.block != crate::tape::BLOCK,
+            // The top allocates one for all calls.
+            None => !self.is_on_stack(draft),
+        };
+        can_move && bytes.saturating_mul(self.layout.entries()) > self.largest_static()
+    }
+
+    fn has_directions_in_use(&self) -> bool {
+        matches!(self.layout.width, Width::UpTo(_)) && !self.layout.has_fixed_commons
+    }
+
+    /// The leading dimension of all shadows in a class.
+    pub(super) fn shared_leading(&self, draft: &mut Draft, class: Class, bytes: i64) -> Option<Expr> {
+        if self.has_directions_in_use() && self.is_on_heap(draft, class, bytes) {
+            Some(self.layout.directions(draft))
+        } else {
+            self.fixed_leading(draft)
         }
+    }
+
+    /// `shadow` covers a class of so many bytes, which are counted in this type.
+    fn put_in_common(&self, draft: &mut Draft, class: Class, shadow: &Shadow, (element, bytes): (Type, i64)) {
+        let segment = self.version.analysis().storage.segment(class);
+        let is_on_heap = self.is_on_heap(draft, class, bytes);
+        if segment.is_none() && !is_on_heap {
+            return;
+        }
+        for (component, &object) in shadow.objects.iter().enumerate() {
+            let new_block = || {
+                let name = self.block_name(draft, segment, component);
+                if is_on_heap {
+                    self.layout.heap.borrow_mut().push(self.heap_block(name.clone(), element, bytes));
+                }
+                name
+            };
+            let name = match segment {
+                Some(_) => self.layout.blocks.borrow_mut().entry((class, component)).or_insert_with(new_block).clone(),
+                None => new_block(),
+            };
+            draft.routine.commons.push(Common { name, members: vec![object], saved: false, span: Span::NONE });
+            draft.routine[object].threadprivate = segment.is_some_and(|segment| segment.threadprivate);
+        }
+    }
+
+    fn block_name(&self, draft: &Draft, segment: Option<&Segment>, component: usize) -> Name {
+        let Some(segment) = segment else { return draft.names.global(&[draft.routine.name(), "overlay"]) };
+        let letter = self.layout.prefixes[component].trim_end_matches('$');
+        // The blocks of saved variables carry the job's name already.
+        let block = segment.block.strip_prefix(draft.names.join(&[draft.names.job(), ""]).as_str());
+        let parts = [&self.layout.stem, block.unwrap_or(&segment.block), &segment.member, letter];
+        draft.names.global(&parts[..if component == 0 { 3 } else { 4 }])
+    }
+
+    fn heap_block(&self, name: Name, element: Type, bytes: i64) -> HeapBlock {
+        let has_directions = self.has_directions_in_use();
+        let fixed = (!has_directions && self.layout.width != Width::One).then(|| self.layout.width.most());
+        let mut extents = Vec::from_iter(fixed.into_iter().chain(self.layout.degree).map(i64::from));
+        extents.push(elements(element, bytes));
+        HeapBlock { name, element, has_directions, extents }
     }
 
     /// Lays the shadow of a variable in COMMON or EQUIVALENCE where it belongs.
@@ -97,7 +146,8 @@ impl Shadows<'_> {
             }
         }
         if companions.len() == 1 && view.bytes == view.class_bytes && !self.wholes.contains_key(&view.class) {
-            return self.put_in_common(draft, view.class, &shadow);
+            let element = storage.segment(view.class).map_or(ty, |segment| segment.element);
+            return self.put_in_common(draft, view.class, &shadow, (element, view.class_bytes));
         }
         if storage.segment(view.class).is_some_and(|segment| segment.threadprivate) {
             let cause = format!("`{name}` is active, in a THREADPRIVATE block that routines lay out differently");
@@ -129,4 +179,8 @@ impl Shadows<'_> {
             members.iter().for_each(|&variable| self.place(draft, variable, members));
         }
     }
+}
+
+fn elements(element: Type, bytes: i64) -> i64 {
+    (bytes + element.bytes() - 1) / element.bytes()
 }

@@ -7,7 +7,7 @@ use super::interior::Interior;
 use super::staging::Staging;
 use super::{Chunks, Split, Surroundings, gain, obstacles, unguard};
 use crate::draft::Draft;
-use crate::linear::{Linearized, is_nest};
+use crate::linear::{Linearized, has_two_precisions, is_nest};
 use crate::pieces::{plus, targets};
 
 #[derive(Clone)]
@@ -43,7 +43,7 @@ impl<'a> VectorLoop<'a> {
     pub fn of(version: Version<'a>, around: &Surroundings, stmt: &'a Stmt, is_reversed: bool) -> Option<Self> {
         let StmtKind::Do(do_loop) = &stmt.kind else { return None };
         let (control, body) = (do_loop.control.clone(), around.bare_body(&do_loop.body));
-        if !body.iter().all(is_nest) || !version.is_active(stmt) {
+        if !body.iter().all(|stmt| is_nest(stmt) && !has_two_precisions(version, stmt)) || !version.is_active(stmt) {
             return None;
         }
         let interior = Interior::of(version, stmt, around.loops_around(stmt));

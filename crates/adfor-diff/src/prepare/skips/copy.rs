@@ -9,7 +9,7 @@ use adfor_ir::{BinaryOp, Block, Expr, Intrinsic, Label, Place, Routine, Stmt, St
 use super::bounds::Bounds;
 use super::idle::Callee;
 use super::{Finder, labels_in};
-use crate::pieces::{is_plain, number};
+use crate::pieces::{given, is_plain, number};
 
 /// Whether a statement other than a call may stand in a copy.
 pub fn can_copy(stmt: &Stmt) -> bool {
@@ -108,8 +108,4 @@ impl<'c, 'f> Copier<'c, 'f> {
         let change = Expr::intrinsic(Intrinsic::Change, value.ty, vec![value]);
         vec![Stmt::when(stays, vec![Stmt::assign(target.clone(), given(old) + change).at(stmt.span)])]
     }
-}
-
-fn given(value: Expr) -> Expr {
-    Expr::intrinsic(Intrinsic::Given, value.ty, vec![value])
 }

@@ -93,6 +93,15 @@ impl Reverser<'_> {
         (self.draft.routine.read(original), copy, Some(times(Expr::int(characters), count)))
     }
 
+    /// Whether the routine may change a variable in the bounds of an argument.
+    pub(in crate::reverse) fn has_changing_bounds(&self) -> bool {
+        let (routine, mut changes) = (self.version.routine, false);
+        for argument in ports(routine).flatten() {
+            routine[argument].exprs(&mut |bound| changes |= self.version.reads_any(bound, &self.written));
+        }
+        changes
+    }
+
     /// The bounds that an array has, whatever has since become of the variables in them.
     pub(in crate::reverse) fn dims_on_entry(&mut self, array: SymbolId) -> Vec<Dim> {
         let mut dims = self.version.routine[array].dims.clone();
@@ -104,7 +113,11 @@ impl Reverser<'_> {
                 continue;
             }
             for bound in dim.lower.iter_mut().chain(&mut dim.upper) {
-                if self.version.reads_any(bound, &self.written) {
+                let inquires =
+                    |part: &Expr| part.as_place().is_some_and(|place| self.version.routine.place_rank(place) > 0);
+                if self.version.reads_any(bound, &self.written)
+                    || (bound.any(&mut { inquires }) && self.has_changing_bounds())
+                {
                     let copy = self.on_entry(bound);
                     *bound = self.draft.routine.read(copy);
                 }
