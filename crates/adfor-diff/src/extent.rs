@@ -6,6 +6,9 @@ use adfor_ir::{Diagnostic, Expr, ExprKind, Role, Routine, Span, Symbol, SymbolId
 use crate::snippet;
 use crate::sweep::Context;
 
+/// Stands in for an extent that is missing. It is so large that a driver needs several sweeps.
+const TRIAL_EXTENT: i64 = 1 << 20;
+
 /// Whether the declaration tells the size of a variable. `sized` are those that `--size` gave.
 pub fn has_extent(routine: &Routine, variable: SymbolId, sized: &[SymbolId]) -> bool {
     let symbol = &routine[variable];
@@ -49,7 +52,11 @@ pub fn with_all_that_are_missing(
             return errors;
         }
         for &id in &asked {
-            top[id].dims.last_mut().into_iter().for_each(|dim| dim.upper = Some(dim.lower_bound()));
+            top[id]
+                .dims
+                .last_mut()
+                .into_iter()
+                .for_each(|dim| dim.upper = Some(dim.lower_bound() + Expr::int(TRIAL_EXTENT)));
         }
         sized.extend(asked);
         let analysis = Analysis::new(&prepared.program);
