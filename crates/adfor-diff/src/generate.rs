@@ -132,6 +132,8 @@ pub(crate) fn generate_with(
     })
 }
 
+type Derivatives = IndexMap<Sweep, Derivative>;
+
 /// The derivatives that the job calls for, and its drivers. `interface` names the first derivative, then the drivers.
 fn write_routines(
     sweep: Sweep,
@@ -139,7 +141,7 @@ fn write_routines(
     interface: &[Name],
     context: Context,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<(IndexMap<Sweep, Derivative>, Vec<Routine>), Vec<Diagnostic>> {
+) -> Result<(Derivatives, Vec<Routine>), Vec<Diagnostic>> {
     let mut derivatives = IndexMap::from([(sweep, sweep.differentiate(&interface[0], context, diagnostics)?)]);
     let mut drivers = Vec::new();
     for (recipe, name) in recipes.iter().zip(&interface[1..]) {
