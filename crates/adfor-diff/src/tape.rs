@@ -4,7 +4,7 @@
 
 use adfor_ir::normalize::Renaming;
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Kind, Place, Role, Routine, Span, Stmt,
+    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Place, Role, Routine, Span, Stmt,
     StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts_mut,
 };
 
@@ -12,7 +12,8 @@ use crate::pieces::{narrowed, number, plus, times};
 
 pub const BLOCK: &str = "adfor_tape_module";
 pub const VALUES: &str = "adfor_tape";
-const LONG: Type = Type::new(Category::Integer, Kind::Numbered(8));
+/// Comes before each parallel region of the way forward, whose team is recorded.
+pub const FORK: &str = "adfor_team_fork";
 
 #[derive(Clone, Copy)]
 pub struct Tape {
@@ -126,8 +127,8 @@ impl Tape {
         let symbols = [
             array(VALUES),
             array("adfor_constants"),
-            Symbol::local("adfor_top", LONG),
-            Symbol::local("adfor_room", LONG),
+            Symbol::local("adfor_top", Type::LONG),
+            Symbol::local("adfor_room", Type::LONG),
         ];
         let members @ [values, constants, top, room] = symbols.map(|symbol| routine.add(symbol));
         routine.commons.push(Common { name: BLOCK.into(), members: members.into(), saved: false, span: Span::NONE });
@@ -227,7 +228,12 @@ impl Tape {
 
     pub fn is_used_in(self, body: &[Stmt]) -> bool {
         let mut used = false;
-        adfor_ir::walk_stmts(body, &mut |stmt| stmt.symbols(&mut |id| used |= id == self.top));
+        adfor_ir::walk_stmts(body, &mut |stmt| {
+            stmt.symbols(&mut |id| used |= id == self.top);
+            if let StmtKind::Call { call, .. } = &stmt.kind {
+                used |= call.callee == adfor_ir::Callee::External(FORK.into());
+            }
+        });
         used
     }
 }
@@ -245,7 +251,7 @@ pub fn import(routine: &mut Routine) {
     let Some(position) = routine.commons.iter().position(is_shadow) else { return };
     let shadow = routine.commons.remove(position).members[0];
     routine[shadow] = Symbol { name: "adfor_tape_g".into(), ..routine[values].clone() };
-    let rows = routine.add(Symbol::local("adfor_tape_rows", LONG).with_role(Role::Imported(BLOCK.into())));
+    let rows = routine.add(Symbol::local("adfor_tape_rows", Type::LONG).with_role(Role::Imported(BLOCK.into())));
     let rows = routine.read(rows);
     let flatten = |place: &mut Place| {
         if let (true, [Subscript::Index(row), Subscript::Index(entry)]) =

@@ -92,7 +92,53 @@ impl Place {
     }
 }
 
+impl Type {
+    /// INTEGER*8.
+    pub const LONG: Type = Type::new(Category::Integer, Kind::Numbered(8));
+}
+
+impl LoopControl {
+    pub fn step_or_one(&self) -> Expr {
+        self.step.clone().unwrap_or(Expr::int(1))
+    }
+
+    /// The step, if it is constant.
+    pub fn stride(&self, routine: &Routine) -> Option<i64> {
+        routine.integer_value(&self.step_or_one())
+    }
+
+    /// Whether 64 bits hold the distance between any two values of the counter.
+    pub fn is_narrow(&self, routine: &Routine) -> bool {
+        routine[self.variable].ty.kind.number() <= 4
+    }
+
+    /// The number of iterations, in 64 bits; zero or less if there are none.
+    pub fn trip_count(&self, routine: &Routine) -> Expr {
+        let (end, step) = (self.end.clone().widened(), self.step_or_one());
+        match (self.stride(routine), routine.integer_value(&self.start)) {
+            (Some(1), Some(1)) => end,
+            (Some(1), _) => end - self.start.clone() + step,
+            _ => (end - self.start.clone() + step.clone()) / step,
+        }
+    }
+}
+
 impl Expr {
+    /// A literal of the default kind, unless it needs 64 bits.
+    pub fn whole_number(value: i64) -> Expr {
+        if value.unsigned_abs() <= i32::MAX as u64 { Expr::int(value) } else { Expr::int(value).widened() }
+    }
+
+    /// An integer in 64 bits, unless it has more.
+    #[must_use]
+    pub fn widened(self) -> Expr {
+        match self.kind {
+            _ if self.ty.kind.number() > 8 => self,
+            ExprKind::Integer(_) => Expr { ty: Type::LONG, ..self },
+            _ => self.converted(Type::LONG),
+        }
+    }
+
     pub fn int(value: i64) -> Expr {
         Expr { ty: Type::INTEGER, kind: ExprKind::Integer(value) }
     }

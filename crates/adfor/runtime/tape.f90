@@ -40,6 +40,8 @@ module adfor_tape_chunks
   ! One call of an adjoint. Another may start within it, from code that adfor has not seen.
   type :: session
     integer :: first = 0, outer = 0, turn_chunk = 0
+    ! How far the outer one had got in its chunk, and the room that it counts on there.
+    integer(int64) :: outer_top = 0, outer_room = 0
     ! It will be read more than once, and is being read.
     logical :: rewinds = .false., frozen = .false.
     ! Set once it has had a parallel region, whose threads have tapes too.
@@ -95,16 +97,19 @@ contains
     adfor_room = 0
   end subroutine
 
-  ! Makes chunk K current, and reads it back if it has gone to the file.
-  subroutine enter(k)
-    integer, intent(in) :: k
+  ! Makes chunk K current. If it has lost its memory, it gets ROOM or more, and is read back from the file.
+  subroutine enter(k, room)
+    integer, value :: k
+    integer(int64), value :: room
     integer :: status
     character(200) :: message
     current = k
     associate (c => chunks(k))
-      if (.not. allocated(c%values) .and. c%used > 0) then
-        call provide(k, c%used)
-        read (file_unit, pos=c%offset + 1, iostat=status, iomsg=message) c%values(:c%used), c%derivatives(:c%used*c%rows)
+      if (.not. allocated(c%values) .and. max(c%used, room) > 0) then
+        call provide(k, max(c%used, room))
+        status = 0
+        if (c%used > 0) read (file_unit, pos=c%offset + 1, iostat=status, iomsg=message) &
+          c%values(:c%used), c%derivatives(:c%used*c%rows)
         if (status /= 0) call fail('cannot read the tape back: '//message, 'check the disk that holds ADFOR_TAPE_DIR')
       end if
       adfor_top = c%used
@@ -118,8 +123,9 @@ contains
 
   ! Starts chunk K, empty, after chunk K - 1.
   subroutine start(k, rows)
-    integer, intent(in) :: k
-    integer(int64), intent(in) :: rows
+    ! By value, since the list that they may come from is about to move.
+    integer, value :: k
+    integer(int64), value :: rows
     if (k > size(chunks)) call lengthen_list()
     if (chunks(k)%rows /= rows) call release(k)
     chunks(k)%used = 0
@@ -244,6 +250,8 @@ subroutine adfor_tape_begin(rows, rewinds)
   integer, intent(in) :: rows
   logical, intent(in) :: rewinds
   integer :: first
+  type(session) :: new
+  new = session(outer=current, outer_top=adfor_top, outer_room=adfor_room, rewinds=rewinds)
   if (.not. allocated(chunks)) allocate (chunks(16), sessions(4))
   if (depth == 0) then
     call read_limit()
@@ -252,13 +260,15 @@ subroutine adfor_tape_begin(rows, rewinds)
     first = 1
   else
     call leave()
-    first = current + 1
+    ! A recording that will be read again keeps all its chunks.
+    first = merge(sessions(depth)%turn_chunk, current, sessions(depth)%frozen) + 1
   end if
   depth = depth + 1
   if (depth > size(sessions)) sessions = [sessions, sessions]
-  sessions(depth) = session(first=first, outer=current, rewinds=rewinds)
+  new%first = first
+  sessions(depth) = new
   call start(first, int(max(rows, 0), int64))
-  call enter(first)
+  call enter(first, room=0_int64)
 end subroutine adfor_tape_begin
 
 ! Makes room for ENTRIES more.
@@ -270,14 +280,15 @@ subroutine adfor_tape_grow(entries)
   integer :: k
   k = current
   if (adfor_top > 0) k = k + 1
-  wanted = min(largest_chunk_bytes, limit/4)/bytes_of(1_int64, adfor_tape_rows)
+  ! However low the limit, chunks grow with their number, or their list would outgrow them and take long to search.
+  wanted = min(largest_chunk_bytes, max(limit/4, k*entry_bytes))/bytes_of(1_int64, adfor_tape_rows)
   wanted = max(int(entries, int64), min(wanted, max(smallest_chunk, 4*adfor_room)))
   call leave()
   call start(k, chunks(current)%rows)
   had = 0
   if (allocated(chunks(k)%values)) had = size(chunks(k)%values, kind=int64)
   if (had < entries .or. resident > limit) call provide(k, wanted)
-  call enter(k)
+  call enter(k, room=0_int64)
 end subroutine adfor_tape_grow
 
 ! Steps back from an empty chunk.
@@ -286,7 +297,7 @@ subroutine adfor_tape_back()
   implicit none
   if (current == sessions(depth)%first) return
   call leave()
-  call enter(current - 1)
+  call enter(current - 1, room=0_int64)
 end subroutine adfor_tape_back
 
 ! Marks the end of a recording.
@@ -306,7 +317,7 @@ recursive subroutine adfor_tape_rewind()
   implicit none
   if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_rewind)
   call leave()
-  call enter(sessions(depth)%turn_chunk)
+  call enter(sessions(depth)%turn_chunk, room=0_int64)
 end subroutine adfor_tape_rewind
 
 recursive subroutine adfor_tape_end()
@@ -317,7 +328,8 @@ recursive subroutine adfor_tape_end()
   current = sessions(depth)%outer
   depth = depth - 1
   if (depth > 0) then
-    call enter(current)
+    call enter(current, sessions(depth + 1)%outer_room)
+    adfor_top = sessions(depth + 1)%outer_top
   else
     call finish()
   end if

@@ -1,18 +1,12 @@
 //! Reverses IF blocks and loops as the structures that they are.
 
 use adfor_analysis::ClassSet;
-use adfor_ir::{Arm, BinaryOp, Block, DoLoop, Expr, Intrinsic, LoopControl, Span, Stmt, StmtKind, SymbolId, Type};
+use adfor_ir::{Arm, BinaryOp, Block, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
+pub use super::counted::counted_loop;
 use super::fragment::{Fragment, Memo, Scalars};
-use crate::draft::Draft;
-use crate::pieces::{at_least, holds_call, plus, times};
-use crate::tape::Tape;
-
-/// A loop reserves room for so many iterations at a time, which keeps the tape's chunks small.
-const STRIP: i64 = 4096;
-/// A loop that pushes no more than this joins the group around it.
-const MOST_UNCHECKED: usize = 256;
+use crate::pieces::holds_call;
 
 impl Reverser<'_> {
     /// Reverses a block that may run again, or not at all, in a statement that writes `written`.
@@ -81,8 +75,8 @@ impl Reverser<'_> {
     /// A loop whose trips are counted as it runs.
     pub(super) fn counted_trips(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
         let mut memo = Memo::default();
-        let trips = self.copied(&Expr::int(0), &mut memo);
-        let counter = self.draft.temporary("k", Type::INTEGER);
+        let trips = self.copied(&Expr::int(0).widened(), &mut memo);
+        let counter = self.draft.temporary("k", Type::LONG);
         let body = self.nested(stmt.blocks()[0], written, None);
         let mut body = self.seal(body);
         body.forward.push(Stmt::assign(memo.recorded[0], trips.clone() + Expr::int(1)));
@@ -102,7 +96,7 @@ impl Reverser<'_> {
                 self.remembered(&value, stmt, written, &mut memo)
             };
         });
-        let strip = self.draft.temporary("k", self.draft.routine[control.variable].ty);
+        let strip = self.draft.temporary("k", Type::LONG);
         if let Some(split) = self.split_do_loop(stmt, &control, strip, written) {
             return self.with_memo(split, memo);
         }
@@ -118,60 +112,4 @@ impl Reverser<'_> {
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
         self.with_memo(self.join([whole, histories]), memo)
     }
-}
-
-/// A DO loop around a fragment, whose bounds must have the same values on the way back. `strip`
-/// is a free integer.
-pub fn counted_loop(draft: &mut Draft, tape: Tape, control: LoopControl, strip: SymbolId, body: Fragment) -> Fragment {
-    let routine = &draft.routine;
-    let LoopControl { variable, start, end, step } = control.clone();
-    let stride = step.as_ref().map_or(Some(1), |step| routine.integer_value(step));
-    let step = step.unwrap_or(Expr::int(1));
-    let against = stride.map_or(-step.clone(), |stride| Expr::int(-stride));
-    let backwards = |start: Expr, end: Expr, body| {
-        Stmt::do_loop(LoopControl { variable, start, end, step: (stride != Some(-1)).then(|| against.clone()) }, body)
-    };
-    let trips = match stride {
-        Some(1) => plus(
-            end.clone(),
-            if let Some(start) = routine.integer_value(&start) {
-                Expr::int(1 - start)
-            } else {
-                Expr::int(1) - start.clone()
-            },
-        ),
-        _ => (end.clone() - start.clone() + step.clone()) / step.clone(),
-    };
-    let is_unit = matches!(stride, Some(1 | -1));
-    let last = if is_unit { end.clone() } else { start.clone() + (trips.clone() - Expr::int(1)) * step };
-    let Fragment { forward, backward, needs, entries, reserves } = body;
-    let total = routine.integer_value(&trips).map(|trips| (trips.max(0) as usize).saturating_mul(entries));
-    let mut whole = Fragment { needs, reserves, ..Fragment::default() };
-    if let Some(total) = total.filter(|&total| total <= MOST_UNCHECKED).or((entries == 0).then_some(0)) {
-        whole.entries = total;
-        whole.forward.push(Stmt::do_loop(control, forward));
-        whole.backward.push(backwards(last, start, backward));
-        return whole;
-    }
-    whole.reserves = true;
-    let room = |trips: Expr| tape.reserve(routine, times(Expr::int(entries as i64), trips));
-    let Some(sign) = stride.filter(|_| is_unit && routine[variable].ty.kind.number() >= 4) else {
-        whole.forward = vec![room(at_least(0, trips)), Stmt::do_loop(control, forward)];
-        whole.backward = vec![tape.step_back(routine), backwards(last, start, backward)];
-        return whole;
-    };
-    let (first, ty) = (routine.read(strip), routine[strip].ty);
-    let limit = vec![plus(first.clone(), Expr::int(sign * (STRIP - 1))), end.clone().converted(ty)];
-    let strip_end = Expr::intrinsic(if sign > 0 { Intrinsic::Min } else { Intrinsic::Max }, ty, limit);
-    let length = if sign > 0 { strip_end.clone() - first.clone() } else { first.clone() - strip_end.clone() };
-    let inner = Stmt::do_loop(LoopControl { start: first.clone(), end: strip_end.clone(), ..control }, forward);
-    let strips =
-        LoopControl { variable: strip, start: start.clone(), end: end.clone(), step: Some(Expr::int(sign * STRIP)) };
-    // An empty loop sets its counter too.
-    whole.forward =
-        vec![Stmt::assign(variable, start.clone()), Stmt::do_loop(strips, vec![room(length + Expr::int(1)), inner])];
-    let last_strip = start.clone() + (end - start.clone()) / Expr::int(STRIP) * Expr::int(STRIP);
-    let strips = LoopControl { variable: strip, start: last_strip, end: start, step: Some(Expr::int(-sign * STRIP)) };
-    whole.backward = vec![Stmt::do_loop(strips, vec![tape.step_back(routine), backwards(strip_end, first, backward)])];
-    whole
 }

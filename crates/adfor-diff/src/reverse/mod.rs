@@ -7,6 +7,7 @@ mod calls;
 mod checkpoint;
 mod commute;
 mod control;
+mod counted;
 mod decisions;
 mod fixed_point;
 mod fragment;

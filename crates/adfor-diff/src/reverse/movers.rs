@@ -9,7 +9,7 @@ use adfor_ir::{
 };
 
 use super::Reverser;
-use super::control::counted_loop;
+use super::counted::counted_loop;
 use super::fragment::Fragment;
 use crate::draft::Draft;
 use crate::drivers::common_views;
@@ -79,7 +79,8 @@ impl Reverser<'_> {
             let symbol = Symbol::local(name, ty).with_dims(vec![Dim::ASSUMED]).with_role(Role::Argument);
             draft.routine.add(Symbol { length: length.clone(), ..symbol })
         });
-        let [counter, strip] = ["i", "first"].map(|name| draft.integer(name));
+        let counter = draft.integer("i");
+        let strip = draft.named("first", |name| Symbol::local(name, Type::LONG));
         let [element, original] = [array, source].map(|id| Place::element(id, [draft.routine.read(counter)]));
         let control =
             LoopControl { variable: counter, start: Expr::int(1), end: draft.routine.read(count), step: None };

@@ -5,16 +5,17 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use adfor_ir::normalize::Labels;
 use adfor_ir::{
-    BinaryOp, Block, Callee, Diagnostic, Expr, Label, Name, Program, Role, Routine, Span, Stmt, StmtKind, SymbolId,
-    Type, jump_counts, walk_stmts,
+    BinaryOp, Block, Callee, Diagnostic, Expr, Label, LoopControl, Name, Program, Role, Routine, Span, Stmt, StmtKind,
+    SymbolId, Type, jump_counts, walk_stmts,
 };
 
 use super::Reversal;
+use super::counted::count_by_running;
 use crate::derivative::Target;
 use crate::draft::Draft;
 use crate::names::Names;
 use crate::outline::{Outline, formats, named_variables};
-use crate::pieces::holds_call;
+use crate::pieces::{at_least, holds_call};
 
 /// How to reverse the loop around each new routine, and those routines.
 type Outlined = (HashMap<Name, Reversal>, Vec<Routine>);
@@ -155,29 +156,42 @@ impl Outliner<'_> {
     fn counted(&mut self, do_loop: adfor_ir::DoLoop, span: Span, out: &mut Block) {
         let (control, mut body) = (do_loop.control, do_loop.body);
         let ty = self.draft.routine[control.variable].ty;
-        let [start, step] = ["start", "step"].map(|hint| self.draft.unshared(hint, ty));
-        let trips = self.draft.unshared("trips", Type::INTEGER);
-        let [counter, first, stride, left] =
-            [control.variable, start, step, trips].map(|id| self.draft.routine.read(id));
+        let [start, end, step] = ["start", "end", "step"].map(|hint| self.draft.unshared(hint, ty));
+        let trips = self.draft.unshared("trips", Type::LONG);
+        let routine = &self.draft.routine;
+        let [counter, first, limit, stride, left] =
+            [control.variable, start, end, step, trips].map(|id| routine.read(id));
         out.extend([
-            Stmt::assign(start, control.start),
-            Stmt::assign(step, control.step.unwrap_or(Expr::int(1))),
-            Stmt::assign(
-                trips,
-                ((control.end.converted(ty) - first.clone() + stride.clone()) / stride.clone())
-                    .converted(Type::INTEGER),
-            ),
-            Stmt::assign(control.variable, first),
+            Stmt::assign(start, control.start.clone()),
+            Stmt::assign(end, control.end.clone()),
+            Stmt::assign(step, control.step_or_one()),
         ]);
-        body.push(Stmt::assign(control.variable, counter + stride));
+        let kept = LoopControl { start: first.clone(), end: limit.clone(), step: Some(stride.clone()), ..control };
         let inner = labels_in(&body);
-        if jump_counts(&body).keys().all(|target| inner.contains(target)) {
-            return self.replace(body, Some(left), span, out);
+        let runs_to_its_end = jump_counts(&body).keys().all(|target| inner.contains(target));
+        let is_narrow = kept.is_narrow(routine);
+        if is_narrow {
+            out.push(Stmt::assign(trips, at_least(0, kept.trip_count(routine))));
+        } else if runs_to_its_end {
+            out.extend(count_by_running(routine, kept, trips, Block::new()));
+        }
+        out.push(Stmt::assign(control.variable, first));
+        body.push(Stmt::assign(control.variable, counter.clone() + stride.clone()));
+        if runs_to_its_end {
+            return self.replace(body, Some(left.converted(Type::INTEGER)), span, out);
         }
         let done = self.labels.fresh();
-        let test =
-            Stmt::when(Expr::binary(BinaryOp::Le, left.clone(), Expr::int(0)), vec![StmtKind::Goto(done).into()]);
-        body.splice(0..0, [test, Stmt::assign(trips, left - Expr::int(1))]);
+        let is_done = if is_narrow {
+            body.insert(0, Stmt::assign(trips, left.clone() - Expr::int(1)));
+            Expr::binary(BinaryOp::Le, left, Expr::int(0))
+        } else {
+            let is_past = |op| {
+                let heads_there = Expr::binary(op, stride.clone(), Expr::int(0));
+                Expr::binary(BinaryOp::And, heads_there, Expr::binary(op, counter.clone(), limit.clone()))
+            };
+            Expr::binary(BinaryOp::Or, is_past(BinaryOp::Gt), is_past(BinaryOp::Lt))
+        };
+        body.insert(0, Stmt::when(is_done, vec![StmtKind::Goto(done).into()]));
         self.replace(body, None, span, out);
         out.push(StmtKind::Label(done).into());
     }

@@ -18,12 +18,15 @@ pub fn fold(routine: &mut Routine) {
     routine.body = body;
 }
 
-/// An inquiry such as `digits(x)` depends on the compiler's flags.
+/// An inquiry such as `digits(x)` depends on the compiler's flags. It may name the constant that it defines, so it is
+/// ruled out before any name is followed.
 fn is_fixed(routine: &Routine, constant: &Expr) -> bool {
-    !constant.any(&mut |part| match &part.kind {
-        ExprKind::Ref(place) => {
-            !matches!(&routine[place.symbol].role, Role::Constant(value) if is_fixed(routine, value))
-        }
-        _ => !part.ty.is_integer() || matches!(&part.kind, ExprKind::Intrinsic(call) if call.spelling.is_some()),
-    })
+    let may_vary = |part: &Expr| {
+        !part.ty.is_integer() || matches!(&part.kind, ExprKind::Intrinsic(call) if call.spelling.is_some())
+    };
+    let names_unfixed = |part: &Expr| match part.as_place().map(|place| &routine[place.symbol].role) {
+        Some(Role::Constant(value)) => !is_fixed(routine, value),
+        role => role.is_some(),
+    };
+    !constant.any(&mut { may_vary }) && !constant.any(&mut { names_unfixed })
 }

@@ -10,8 +10,7 @@ use std::collections::BTreeSet;
 
 use adfor_analysis::ClassSet;
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Clause, Construct, Diagnostic, Directive, Expr, Kind, Role, Stmt, SymbolId, Type,
-    walk_stmts,
+    BinaryOp, Block, Call, Clause, Construct, Diagnostic, Directive, Expr, Role, Stmt, SymbolId, Type, walk_stmts,
 };
 
 use super::Reverser;
@@ -107,7 +106,7 @@ impl Reverser<'_> {
     }
 
     fn region(&mut self, stmt: &Stmt, construct: &Construct) -> Fragment {
-        let team = self.draft.temporary("team", Type::new(Category::Integer, Kind::Numbered(8)));
+        let team = self.draft.temporary("team", Type::LONG);
         let size = self.draft.temporary("k", Type::INTEGER);
         let body = self.sequence(&construct.body);
         let Fragment { forward, backward, needs, .. } = self.seal(body);
@@ -130,7 +129,7 @@ impl Reverser<'_> {
         clauses_back.push(Clause::NumThreads(routine.read(size)));
         let forward = vec![
             plain(Directive::Conditional, vec![library("check", [])]),
-            library("fork", [routine.read(team)]),
+            Stmt::call(Call::external(crate::tape::FORK, [routine.read(team)])),
             on_own_tape(forward, construct.clauses.clone()),
             library("join", [routine.read(team)]),
         ];
