@@ -2,6 +2,7 @@
 //! local variables are the private ones, so derivatives and temporaries get the right scope by themselves. Every other
 //! clause about a variable becomes plain statements.
 
+mod collapse;
 mod obstacles;
 mod regions;
 mod scopes;

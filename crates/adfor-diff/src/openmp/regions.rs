@@ -9,7 +9,8 @@ use adfor_ir::{
     Reduction, Role, Routine, Sharing, Span, Stmt, StmtKind, SymbolId, Type, implied_do_variables, walk_stmts,
 };
 
-use super::scopes::{Scoped, copy, local_like, placed_at, privatise, with_plain_amount, without_scopes};
+use super::collapse::{self, Nest};
+use super::scopes::{Iterations, Scoped, copy, local_like, placed_at, privatise, with_plain_amount, without_scopes};
 use crate::draft::Draft;
 use crate::extent::has_extent;
 use crate::names::Names;
@@ -92,7 +93,8 @@ impl<'a> Outliner<'a> {
                 }
                 StmtKind::OpenMp(mut construct) => {
                     construct.body = self.block(construct.body);
-                    out.extend(without_scopes(&mut self.draft, *construct, stmt.span));
+                    let sharing = self.iterations_to_share(&construct, stmt.span);
+                    out.extend(without_scopes(&mut self.draft, *construct, stmt.span, sharing));
                 }
                 _ => {
                     stmt.blocks_mut().into_iter().for_each(|inner| *inner = self.block(std::mem::take(inner)));
@@ -101,6 +103,21 @@ impl<'a> Outliner<'a> {
             }
         }
         out
+    }
+
+    fn iterations_to_share(&mut self, construct: &Construct, span: Span) -> Iterations {
+        let (source, routine) = (self.analysis.routine(self.id), &self.draft.routine);
+        let has_nowait = collapse::has_nowait(&source.body, self.analysis.teams.regions.contains(&self.id));
+        let depth = collapse::depth(routine, construct);
+        if depth < 2 || !collapse::assignment_matters(construct, has_nowait) {
+            return Iterations::OfTheOuterLoop;
+        }
+        if !construct.body.iter().any(|stmt| Nest::of(routine, stmt, depth).is_some()) {
+            let cause = "a thread's iterations matter here, and these collapsed loops are no perfect rectangular nest";
+            let remedy = "drop COLLAPSE or, if any thread may take any iteration, write SCHEDULE(GUIDED)";
+            self.errors.push(Diagnostic::error("openmp", span, cause, remedy));
+        }
+        Iterations::OfTheNest
     }
 
     fn refuse(&mut self, variable: SymbolId, span: Span, problem: &str, remedy: &str) {
@@ -186,6 +203,7 @@ impl<'a> Outliner<'a> {
     fn region(&mut self, construct: Construct, span: Span) -> Block {
         let scopes = self.scopes(&construct);
         let Construct { mut clauses, mut body, .. } = construct;
+        collapse::drop_from_lone_loop(&mut body);
         let mut before = formats(&body);
         let Scoped { copies, mut first, last } = privatise(&mut self.draft, &scopes, &mut body);
         for &(_, variable) in scopes.iter().filter(|own| own.0 == Sharing::CopyIn) {

@@ -9,11 +9,19 @@ use adfor_ir::{
     Stmt, StmtKind, Symbol, SymbolId, Type, UnaryOp, amount_added, walk_stmts_mut,
 };
 
+use super::collapse::{self, Nest};
 use super::plain;
 use crate::draft::Draft;
 use crate::pieces::{inquiry, is_plain, number};
 
 const REDUCTION_LOCK: &str = "adfor_reduction";
+
+/// What the threads of a loop with COLLAPSE share out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Iterations {
+    OfTheOuterLoop,
+    OfTheNest,
+}
 
 #[derive(Default)]
 pub struct Scoped {
@@ -85,14 +93,11 @@ fn combine(draft: &mut Draft, reduction: Reduction, total: SymbolId, own: Symbol
 }
 
 /// The statements that stand for a shared loop or a SINGLE, which keeps no clause but its schedule.
-pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span) -> Block {
+pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span, sharing: Iterations) -> Block {
     let mut scopes: Vec<(Sharing, SymbolId)> = construct.scopes().collect();
-    let collapse = construct.clauses.iter().find_map(|clause| match clause {
-        Clause::Collapse(depth) => draft.routine.integer_value(depth),
-        _ => None,
-    });
+    let depth = collapse::depth(&draft.routine, &construct);
     let mut nest = &construct.body;
-    for _ in 0..collapse.unwrap_or((construct.directive == Directive::Loop).into()) {
+    for _ in 0..depth {
         let Some(StmtKind::Do(do_loop)) =
             nest.iter().map(|stmt| &stmt.kind).find(|kind| matches!(kind, StmtKind::Do(_)))
         else {
@@ -106,22 +111,32 @@ pub fn without_scopes(draft: &mut Draft, mut construct: Construct, span: Span) -
     }
     let Scoped { copies, mut first, last } = privatise(draft, &scopes, &mut construct.body);
     let lasts: Vec<SymbolId> = scopes.iter().filter(|own| own.0 == Sharing::LastPrivate).map(|own| own.1).collect();
+    let position = construct.body.iter().position(|stmt| matches!(stmt.kind, StmtKind::Do(_)));
+    let mut steps = Vec::new();
+    if let Some(position) = position.filter(|_| construct.directive == Directive::Loop) {
+        first.extend(construct.body.drain(..position));
+        if sharing == Iterations::OfTheNest
+            && let Some(nest) = Nest::of(&draft.routine, &construct.body[0], depth)
+        {
+            (construct.body[0], steps) = nest.flattened(draft, &mut first);
+        }
+    }
     if let Some(Stmt { kind: StmtKind::Do(do_loop), .. }) = construct.body.first_mut().filter(|_| !lasts.is_empty()) {
         let control = &mut do_loop.control;
         let ty = draft.routine[control.variable].ty;
         for bound in [&mut control.end].into_iter().chain(&mut control.step) {
-            if draft.routine.integer_value(bound).is_none() {
-                let kept = draft.unshared("limit", ty);
-                first.push(Stmt::assign(kept, std::mem::replace(bound, draft.routine.read(kept))));
-            }
+            collapse::keep_unless_constant(draft, bound, ty, &mut first);
         }
-        let (counter, step) = (draft.routine.read(control.variable), control.step.clone().unwrap_or(Expr::int(1)));
-        let is_last = Expr::binary(BinaryOp::Eq, (control.end.clone() - counter.clone()) / step.clone(), Expr::int(0));
-        let hand_over = lasts.iter().flat_map(|&variable| match copies[&variable] {
-            own if own == control.variable => vec![Stmt::assign(variable, counter.clone() + step.clone())],
-            own => copy(draft, variable, own),
+        steps.push((control.variable, control.step_or_one()));
+        let left = (control.end.clone().widened() - draft.routine.read(control.variable)) / control.step_or_one();
+        let hand_over = lasts.iter().flat_map(|&variable| {
+            let own = copies[&variable];
+            match steps.iter().find(|(counter, _)| *counter == own) {
+                Some((_, step)) => vec![Stmt::assign(variable, draft.routine.read(own) + step.clone())],
+                None => copy(draft, variable, own),
+            }
         });
-        do_loop.body.push(Stmt::when(is_last, hand_over.collect()));
+        do_loop.body.push(Stmt::when(Expr::binary(BinaryOp::Eq, left, Expr::int(0)), hand_over.collect()));
         // No thread may hand over a last value before all have their first.
         first.extend(lasts.iter().any(|&id| scopes.contains(&(Sharing::FirstPrivate, id))).then(Stmt::barrier));
     }
