@@ -6,6 +6,9 @@ module adfor_mpi
 
   procedure(), pointer :: isend, recv, test, waitall, bcast, reduce, allreduce, gather, scatter, get_count, &
     type_size, comm_rank, comm_size
+  procedure(), pointer :: comm_free => null(), test_inter => null()
+  ! The datatypes whose elements are one real, and those that are the two parts of a complex number.
+  integer :: named_types(5, 2), no_comm
   integer :: no_rank, any_rank, op_sum, highest_tag, status_size, source_field, tag_field, error
   integer(c_intptr_t) :: ignored(2)
   ! More than any implementation needs for a status.
@@ -26,6 +29,9 @@ module adfor_mpi
   end type
   ! Both are in the order of posting.
   type(receive), allocatable :: posted(:), completed(:)
+
+  ! The communicators that the program has freed and derivatives still need. MPICH has room for 2,048 in all.
+  integer :: retired(2000), retired_count = 0
 
 contains
 
@@ -58,6 +64,16 @@ contains
     if (tag < 0 .or. tag >= highest_tag/2) call fail('a message of reals needs a tag from 0 to below MPI_TAG_UB/2')
     derivative_tag = highest_tag - tag
   end function
+
+  subroutine refuse_intercommunicator(comm)
+    integer, intent(in) :: comm
+    logical :: is_inter
+
+    if (.not. associated(test_inter)) return
+    call test_inter(comm, is_inter, error)
+    if (is_inter) call fail('this collective call of reals has no derivative over an intercommunicator; '// &
+      'merge the groups with mpi_intercomm_merge')
+  end subroutine
 
   ! Frees the messages that have left.
   subroutine tidy_outbox
@@ -129,14 +145,59 @@ subroutine adfor_mpi_open(p_isend, p_recv, p_test, p_waitall, p_bcast, p_reduce,
   if (.not. allocated(posted)) allocate (posted(0), completed(0))
 end subroutine
 
+subroutine adfor_mpi_open_communicators(p_comm_free, p_test_inter, comm_null)
+  use adfor_mpi
+  implicit none
+  external :: p_comm_free, p_test_inter
+  integer, intent(in) :: comm_null
+
+  comm_free => p_comm_free
+  test_inter => p_test_inter
+  no_comm = comm_null
+end subroutine
+
+! The datatypes whose elements have so many real PARTS.
+subroutine adfor_mpi_name_types(parts, single, double, short, long, longest)
+  use adfor_mpi
+  implicit none
+  integer, intent(in) :: parts, single, double, short, long, longest
+
+  named_types(:, parts) = [single, double, short, long, longest]
+end subroutine
+
+! Stands for mpi_comm_free. A communicator lasts until the top returns if there is a way back, or an open receive on it.
+subroutine adfor_mpi_comm_free(comm, ierror, goes_back)
+  use adfor_mpi
+  implicit none
+  integer, intent(inout) :: comm
+  integer, intent(out) :: ierror
+  logical, intent(in) :: goes_back
+
+  if (.not. goes_back .and. all(posted%comm /= comm)) then
+    call comm_free(comm, ierror)
+    return
+  end if
+  if (retired_count == size(retired)) &
+    call fail('the top frees too many communicators that derivatives still need; make them once, outside its loops')
+  retired_count = retired_count + 1
+  retired(retired_count) = comm
+  comm = no_comm
+  ierror = 0
+end subroutine
+
 subroutine adfor_mpi_close
   use adfor_mpi
   implicit none
+  integer :: k
 
   if (size(posted) > 0) call fail('an mpi_irecv of reals is still open when the top routine returns')
   do while (associated(outbox))
     call tidy_outbox
   end do
+  do k = 1, retired_count
+    call comm_free(retired(k), error)
+  end do
+  retired_count = 0
 end subroutine
 
 ! Stops unless an element of TYPE has so many BITS.
@@ -148,6 +209,17 @@ subroutine adfor_mpi_check(type, bits)
   if (8*bytes_in(1, type) /= bits) call fail('a message of reals has a datatype that is not that of its buffer')
 end subroutine
 
+! The same, and it must be a named datatype with so many real PARTS. A derived one of that size may have gaps.
+subroutine adfor_mpi_check_type(type, bits, parts)
+  use adfor_mpi
+  implicit none
+  integer, intent(in) :: type, bits, parts
+
+  if (all(named_types(:, parts) /= type)) call fail('a message of reals has a derived datatype, or one for other '// &
+    'data; copy them to an array, and send that with its own datatype')
+  call adfor_mpi_check(type, bits)
+end subroutine
+
 ! SERVED is the number of RANKS on the root, and 0 elsewhere.
 subroutine adfor_mpi_place(comm, root, served, ranks)
   use adfor_mpi
@@ -156,6 +228,7 @@ subroutine adfor_mpi_place(comm, root, served, ranks)
   integer, intent(out) :: served, ranks
   integer :: rank
 
+  call refuse_intercommunicator(comm)
   call comm_rank(comm, rank, error)
   call comm_size(comm, ranks, error)
   served = merge(ranks, 0, rank == root)
@@ -168,5 +241,6 @@ subroutine adfor_mpi_reduce(own, joint, n, type, op, comm)
   integer(int8) :: own(*), joint(*)
   integer, intent(in) :: n, type, op, comm
 
+  call refuse_intercommunicator(comm)
   call allreduce(own, joint, n, type, merge(op_sum, op, op == -1), comm, error)
 end subroutine

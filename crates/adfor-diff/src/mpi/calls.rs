@@ -15,6 +15,7 @@ use crate::draft::Draft;
 use crate::job::Job;
 use crate::names::Names;
 use crate::prepare::Prepared;
+use crate::sweep::Sweep;
 
 /// More than any implementation needs.
 const STATUS_SIZE: i64 = 32;
@@ -32,6 +33,8 @@ struct Rewriter<'a> {
     aliases: BTreeMap<Name, (Name, Vec<usize>)>,
     /// Whether the program receives any reals without blocking.
     posts: bool,
+    /// Whether the job has a way back, which needs the communicators of the way forward.
+    goes_back: bool,
     errors: Vec<Diagnostic>,
 }
 
@@ -52,7 +55,10 @@ pub fn rewrite(prepared: &mut Prepared, job: &Job, names: &Names) -> Result<bool
         return Ok(false);
     }
     let (rules, aliases, errors) = Default::default();
-    let mut rewriter = Rewriter { names, open: &open, rules, aliases, posts: moving.contains("mpi_irecv"), errors };
+    let mut recipes = job.drivers.iter().flat_map(|driver| driver.recipes(job));
+    let goes_back = Sweep::of(job).is_adjoint() || recipes.any(|recipe| recipe.sweep.is_adjoint());
+    let posts = moving.contains("mpi_irecv");
+    let mut rewriter = Rewriter { names, open: &open, rules, aliases, posts, goes_back, errors };
     for (number, routine) in prepared.program.routines.iter_mut().enumerate() {
         let new = rewriter.routine(routine, number as i64);
         if new.body != routine.body {
@@ -96,6 +102,10 @@ impl Rewriter<'_> {
                 let target = call.args[0].as_place().map(|place| place.symbol);
                 targets.extend(target.filter(|target| !targets.contains(target)));
             }
+            if self.goes_back && name == "mpi_comm_disconnect" {
+                let cause = "`mpi_comm_disconnect` ends a communicator that the way back may need";
+                self.errors.push(refusal(span, cause.into(), "use `mpi_comm_free`, or disconnect outside the top"));
+            }
             self.errors
                 .extend(fault(source, &name, call, self.posts).map(|(cause, remedy)| refusal(span, cause, &remedy)));
         });
@@ -115,6 +125,10 @@ impl Rewriter<'_> {
                 Some(name) if self.posts && name == "mpi_waitall" => self.wait(&mut host, values(&call.args)),
                 Some(name) if self.posts && name == "mpi_wait" => {
                     self.wait(&mut host, [vec![Expr::int(1)], values(&call.args)].concat())
+                }
+                Some(name) if (self.posts || self.goes_back) && name == "mpi_comm_free" => {
+                    let args = values(&call.args).into_iter().chain([Expr::logical(self.goes_back)]);
+                    vec![Stmt::call(Call::external(runtime("comm_free"), args))]
                 }
                 _ => return out.push(stmt),
             };
@@ -145,12 +159,12 @@ impl Rewriter<'_> {
                 let site = Expr::int(host.targets.iter().take_while(|&&own| own != target).count() as i64 + 1);
                 let whole = host.draft.routine.read(target);
                 let args = [&host.number, &site, &whole, &a[0], &a[2], &a[3], &a[4], &a[5], &a[6]];
-                (Block::new(), vec![call_of(runtime("posted"), &args)])
+                (rule("check", &[2]), vec![call_of(runtime("posted"), &args)])
             }
             "bcast" => (rule("bcast", &[0, 1, 2, 3, 4]), Block::new()),
-            "gather" => (rule("gather", &[0, 3, 1, 2, 6, 7]), Block::new()),
-            "scatter" => (rule("scatter", &[0, 3, 4, 5, 6, 7]), Block::new()),
-            "allgather" => (rule("allgather", &[0, 3, 1, 2, 6]), Block::new()),
+            "gather" => (rule("gather", &[0, 3, 1, 2, 5, 6, 7]), Block::new()),
+            "scatter" => (rule("scatter", &[0, 3, 4, 5, 2, 6, 7]), Block::new()),
+            "allgather" => (rule("allgather", &[0, 3, 1, 2, 5, 6]), Block::new()),
             reduction => {
                 let is_sum = constant(&host.draft.routine, &a[4]) == Some("sum");
                 let source = usize::from(!a[0].ty.is_floating());

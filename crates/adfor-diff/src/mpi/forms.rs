@@ -1,6 +1,6 @@
 //! Which calls of MPI have a rule, and why the others are refused.
 
-use adfor_ir::{Call, Callee, Expr, Name, Routine};
+use adfor_ir::{Call, Callee, Expr, Name, Routine, SymbolId};
 
 use super::values;
 use crate::pieces::holds_call;
@@ -39,6 +39,29 @@ pub fn moves_reals(routine: &Routine, call: &Call) -> bool {
     let has_buffer = |name: &Name| FORMS.iter().any(|(form, _)| form == name);
     let has_buffer = matches!(&call.callee, Callee::External(name) if has_buffer(name));
     values(&call.args).iter().any(|value| value.ty.is_floating() || (has_buffer && is_real_type(value)))
+        || buffer_beside_reals(routine, call).is_some()
+}
+
+/// A buffer that is not real, from which bytes or a derived datatype could reach reals: MPI_BOTTOM, or a member of a
+/// COMMON block that has some.
+fn buffer_beside_reals<'a>(routine: &'a Routine, call: &Call) -> Option<&'a Name> {
+    let Callee::External(name) = &call.callee else { return None };
+    let (form, args) = (FORMS.iter().find(|(own, _)| own == name)?.1, values(&call.args));
+    let of = |kinds: &'static str| args.iter().zip(form.chars()).filter(move |(_, kind)| kinds.contains(*kind));
+    let is_opaque = |(datatype, _): (&Expr, char)| match constant(routine, datatype) {
+        Some(name) => name == "byte",
+        None => routine.integer_value(datatype).is_none(),
+    };
+    if name.ends_with("reduce") || !of("t").any(is_opaque) {
+        return None;
+    }
+    let is_beside_reals = |&id: &SymbolId| {
+        let mut blocks = routine.commons.iter().filter(|block| block.members.contains(&id));
+        routine[id].name == "mpi_bottom"
+            || blocks.any(|block| block.members.iter().any(|&member| routine[member].ty.is_floating()))
+    };
+    let others = of("<>").filter(|(buffer, _)| !buffer.ty.is_floating());
+    others.filter_map(|(buffer, _)| Some(buffer.as_place()?.symbol)).find(is_beside_reals).map(|id| &routine[id].name)
 }
 
 /// Why a call cannot be followed, with the remedy. `posts` says that the program has an `mpi_irecv` of reals.
@@ -52,14 +75,17 @@ pub fn fault(routine: &Routine, name: &Name, call: &Call, posts: bool) -> Option
         return refuse("is not supported where reals are sent", "use `mpi_recv`, `mpi_wait` or `mpi_waitall`");
     }
     let form = FORMS.iter().find(|(own, _)| own == name).map(|(_, form)| *form);
-    let count = form
-        .map(str::len)
-        .or([("mpi_wait", 3), ("mpi_waitall", 4)].into_iter().find_map(|(own, count)| (own == name).then_some(count)));
+    let others = [("mpi_wait", 3), ("mpi_waitall", 4), ("mpi_comm_free", 2)];
+    let count = form.map(str::len).or(others.into_iter().find_map(|(own, count)| (own == name).then_some(count)));
     if count.is_some_and(|count| count != args.len() || count != call.args.len()) {
         return refuse("has the wrong arguments", "give it those of the MPI standard");
     }
     if !moves_reals(routine, call) {
         return None;
+    }
+    if let Some(buffer) = buffer_beside_reals(routine, call) {
+        let remedy = "send the reals apart, and write a datatype such as MPI_INTEGER in this call";
+        return refuse(&format!("has a datatype that may reach from `{buffer}` to reals"), remedy);
     }
     let Some(form) = form else {
         let remedy = format!(

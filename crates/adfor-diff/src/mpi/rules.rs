@@ -13,8 +13,9 @@ const TEXT: &str = include_str!("../fortran/mpi/rules.f");
 const MESSAGES: [(&str, &str); 4] = [("put", "get"), ("spread", "sum"), ("collect", "deal"), ("allsum", "allsum")];
 
 /// The other routines, with the positions of the arguments that they write.
-const HELPERS: [(&str, &[usize]); 8] = [
-    ("check", &[]),
+const HELPERS: [(&str, &[usize]); 9] = [
+    ("check_type", &[]),
+    ("comm_free", &[0, 1]),
     ("place", &[2, 3]),
     ("received", &[3, 4, 5]),
     ("posted", &[]),
@@ -52,6 +53,7 @@ impl Rules {
             return name.clone();
         }
         let rules = TEXT.replace("KIND", rule.strip_prefix("by_").unwrap_or_default());
+        let rules = rules.replace("PARTS", if ty.is_complex() { "2" } else { "1" });
         let text = rules.split("\n\n").find(|text| text.contains(&format!("subroutine {rule}("))).expect("it is there");
         let name = names.private(&[rule]);
         let mut routine = snippet::retyped(text, &name, ty);

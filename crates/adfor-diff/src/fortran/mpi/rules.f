@@ -1,6 +1,13 @@
 C     Rules for MPI. Each changes derivatives alone, and uses its buffer
 C     for one message. See docs/architecture.md for change and given.
 
+C     Stops unless the datatype is that of the buffers.
+      subroutine check(type)
+      integer type
+      double precision element
+      call adfor_mpi_check_type(type, storage_size(element), PARTS)
+      end
+
 C     Sends the derivatives of a message.
       subroutine send(s, n, type, peer, tag, comm)
       implicit integer (a-z)
@@ -8,7 +15,7 @@ C     Sends the derivatives of a message.
       double precision change, given
       double precision, allocatable :: work(:)
       allocate (work(max(n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
+      call check(type)
       do i = 1, n
          work(i) = change(s(i))
       end do
@@ -23,7 +30,7 @@ C     Receives the derivatives of a message.
       double precision change, given
       double precision, allocatable :: work(:)
       allocate (work(max(n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
+      call check(type)
       call adfor_mpi_get_change(work, n, type, peer, tag, comm)
       do i = 1, n
          r(i) = given(r(i)) + change(work(i))
@@ -56,7 +63,7 @@ C     Broadcasts derivatives.
       double precision, allocatable :: work(:)
       call adfor_mpi_place(comm, root, served, ranks)
       allocate (work(max(n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
+      call check(type)
       do i = 1, min(served, 1)*n
          work(i) = change(r(i))
       end do
@@ -77,7 +84,7 @@ C     out. A call of by_sum makes it with sum for KIND, and so on.
       double precision change, given
       double precision, allocatable :: work(:)
       allocate (work(max(ns, nr, 1)))
-      call adfor_mpi_check(type, storage_size(work))
+      call check(type)
       do i = 1, ns
          work(i) = change(s(i))
       end do
@@ -103,7 +110,7 @@ C     Sums derivatives on all ranks.
       double precision change, given
       double precision, allocatable :: work(:)
       allocate (work(max(n, 1)))
-      call adfor_mpi_check(type, storage_size(work))
+      call check(type)
       do i = 1, n
          work(i) = change(s(i))
       end do
@@ -120,6 +127,7 @@ C     The ranks that hold the greatest or least value share it equally.
       double precision s(*), part(*)
       double precision change
       double precision, allocatable :: best(:), hit(:), ties(:)
+      call check(type)
       allocate (best(max(n, 1)), hit(max(n, 1)), ties(max(n, 1)))
       call adfor_mpi_reduce(s, best, n, type, op, comm)
       do i = 1, n
@@ -157,26 +165,29 @@ C     A maximum or minimum on all ranks.
       end
 
 C     Gathers derivatives.
-      subroutine gather(s, r, n, type, root, comm)
+      subroutine gather(s, r, n, type, rtype, root, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
       call adfor_mpi_place(comm, root, served, ranks)
+      if (served .gt. 0) call check(rtype)
       call by_collect(s, n, r, served*n, n, type, root, comm)
       end
 
 C     Scatters derivatives.
-      subroutine scatter(s, r, n, type, root, comm)
+      subroutine scatter(s, r, n, type, stype, root, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
       call adfor_mpi_place(comm, root, served, ranks)
+      if (served .gt. 0) call check(stype)
       call by_deal(s, served*n, r, n, n, type, root, comm)
       end
 
 C     Gathers derivatives on all ranks.
-      subroutine allgather(s, r, n, type, comm)
+      subroutine allgather(s, r, n, type, rtype, comm)
       implicit integer (a-z)
       double precision s(*), r(*)
       call adfor_mpi_place(comm, 0, served, ranks)
-      call gather(s, r, n, type, 0, comm)
+      call check(rtype)
+      call gather(s, r, n, type, type, 0, comm)
       call bcast(r, ranks*n, type, 0, comm)
       end
