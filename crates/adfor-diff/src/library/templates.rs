@@ -2,6 +2,7 @@
 
 use adfor_ir::{Arg, BinaryOp, Call, Callee, Expr, ExprKind, Intrinsic, Place, Routine, StmtKind, Type, rewrite_stmts};
 
+use crate::pieces::{inquiry, number};
 use crate::snippet;
 
 const FILES: [&str; 7] = [
@@ -14,7 +15,8 @@ const FILES: [&str; 7] = [
     include_str!("../fortran/library/tuned.f"),
 ];
 
-const IMPLICIT: &str = "      implicit double precision (a-h, o-z)\n      integer at, first, last\n";
+const IMPLICIT: &str =
+    "      implicit double precision (a-h, o-z)\n      integer at, first, last\n      logical finite\n";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -114,6 +116,11 @@ pub fn expand(expr: &mut Expr, order: u32) {
     *expr = match name.as_str() {
         "given" => Expr::intrinsic(Intrinsic::Given, expr.ty, values),
         "change" => Expr::intrinsic(Intrinsic::Change, expr.ty, values),
+        "finite" => {
+            let ty = values[0].ty;
+            let largest = Expr { ty, ..inquiry("huge", vec![number(1.0, ty)]) };
+            Expr::binary(BinaryOp::Le, Expr::intrinsic(Intrinsic::Abs, ty, values), largest)
+        }
         "maxord" => Expr::int(order.into()),
         "at" => view(1) + offset(1) * view(2) + offset(2) * view(3),
         "first" => extreme(Intrinsic::Max, Expr::int(1), values[1].clone() - view(7)),

@@ -14,6 +14,7 @@ C     X has the values of the solution and the derivatives of the right-hand sid
 C     A has the derivatives of the matrix and the values of its factors.
       subroutine bandsolved(n, nrhs, a, ka, ipiv, x, ldx)
       dimension a(*), ka(7), ipiv(*), x(ldx, *), b(n, nrhs), r(n, nrhs), ku(7), kx(7), kr(7)
+      if (min(n, nrhs) .le. 0) return
       call filled(ku, ka)
       call matrix(kx, n, nrhs, ldx)
       call matrix(kr, n, nrhs, n)

@@ -7,14 +7,16 @@ C@ rule: a ipiv b info
       dimension a(*), ipiv(*), b(*)
       call original
       call lusolved('n', n, nrhs, a, lda, ipiv, b, ldb, info)
-      if (info .ge. 0) call lufactored(n, n, a, lda, ipiv)
+      if (info .eq. 0) call lufactored(n, n, a, lda, ipiv)
+      if (info .gt. 0) call eliminated(n, n, a, lda, ipiv)
       end
 
 C@ rule: a ipiv info
       subroutine dgetrf(m, n, a, lda, ipiv, info)
       dimension a(*), ipiv(*)
       call original
-      if (info .ge. 0) call lufactored(m, n, a, lda, ipiv)
+      if (info .eq. 0) call lufactored(m, n, a, lda, ipiv)
+      if (info .gt. 0) call eliminated(m, n, a, lda, ipiv)
       end
 
 C@ rule: a b info
@@ -40,9 +42,13 @@ C     A has the derivatives of the matrix, and the values of its factors.
       subroutine lusolved(trans, n, nrhs, a, lda, ipiv, x, ldx, info)
       character trans
       dimension a(*), ipiv(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), kl(7), ku(7), kx(7), kr(7)
-      if (info .ne. 0) return
+      if (info .ne. 0 .or. min(n, nrhs) .le. 0) return
       call operand(ka, trans, n, n, lda)
       call factors(kl, ku, trans, n, lda)
+      nbad = 0
+      call singular(a, kl, nbad)
+      call singular(a, ku, nbad)
+      if (nbad .ne. 0) return
       call matrix(kx, n, nrhs, ldx)
       call matrix(kr, n, nrhs, n)
       call assign(x, kx, b, kr)
@@ -62,12 +68,15 @@ C     The same for a symmetric matrix and its Cholesky factor.
       subroutine llsolved(uplo, n, nrhs, a, lda, x, ldx, info)
       character uplo
       dimension a(*), x(*), b(n*nrhs), r(n*nrhs), ka(7), km(7), kl(7), ku(7), kx(7), kr(7)
-      if (info .ne. 0) return
+      if (info .ne. 0 .or. min(n, nrhs) .le. 0) return
       call lower(ka, uplo, n, lda)
       call lower(km, uplo, n, lda)
       call mirror(km)
       call lower(kl, uplo, n, lda)
       call flipped(ku, kl)
+      nbad = 0
+      call singular(a, kl, nbad)
+      if (nbad .ne. 0) return
       call matrix(kx, n, nrhs, ldx)
       call matrix(kr, n, nrhs, n)
       call assign(x, kx, b, kr)
@@ -99,10 +108,30 @@ C     The leading square, then the rows or columns beyond it, which solve triang
       end
 
 C@ step: a
+C     The factors of a singular matrix: the elimination again, on derivatives alone. Like the library, it does not
+C     divide by a pivot that is 0.
+      subroutine eliminated(m, n, a, lda, ipiv)
+      dimension a(*), ipiv(*), ka(7)
+      call matrix(ka, m, n, lda)
+      call permute(min(m, n), ipiv, 1, a, ka)
+      do l = 1, min(m, n)
+         iu = at(ka, l, l)
+         do i = l + 1, m
+            il = at(ka, i, l)
+            if (given(a(iu)) .ne. 0d0) a(il) = given(a(il)) + change((given(a(il)*a(iu)) + change(a(il)))/a(iu))
+            do j = l + 1, n
+               a(at(ka, i, j)) = a(at(ka, i, j)) - change(a(il)*a(at(ka, l, j)))
+            end do
+         end do
+      end do
+      end
+
+C@ step: a
 C     With R = inv(L) (change(A) - change(L) change(U)) inv(U), L changes by L times the part of R
 C     below the diagonal, and U by the rest of R times U.
       subroutine lusquare(n, a, kl, ku)
       dimension a(*), kl(7), ku(7), e(n*n), r(n*n), ka(7), kt(7), kr(7), lr(7), ll(7), lu(7)
+      if (n .le. 0) return
       call matrix(ka, n, n, ku(3))
       call flipped(kt, ku)
       call matrix(kr, n, n, n)
@@ -127,6 +156,7 @@ C     triangle of R, whose diagonal is halved.
       subroutine llfactored(uplo, n, a, lda)
       character uplo
       dimension a(*), e(n*n), r(n*n), kl(7), ku(7), kr(7), lr(7), ll(7)
+      if (n .le. 0) return
       call lower(kl, uplo, n, lda)
       call flipped(ku, kl)
       call matrix(kr, n, n, n)

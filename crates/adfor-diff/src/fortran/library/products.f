@@ -53,34 +53,85 @@ C@ rule: c
       end
 
 C@ step:
-C     Y = beta Y. Where beta is 0, Y need not be set.
+C     Y = beta Y.
       subroutine rescale(beta, y, ky)
       dimension y(*), ky(7)
+      if (given(beta) .eq. 0d0) then
+         call wipe(beta, y, ky)
+      else
+         do j = 1, ky(5)
+            do i = 1, ky(4)
+               iy = at(ky, i, j)
+               y(iy) = given(y(iy)) + change(beta*y(iy))
+            end do
+         end do
+      end if
+      end
+
+C@ step:
+C     The same where beta is 0. Y need not be set then, and is read only if beta has derivatives.
+      subroutine wipe(beta, y, ky)
+      dimension y(*), ky(7), t(ky(4)*ky(5)), kt(7)
+      if (min(ky(4), ky(5)) .le. 0) return
+      call matrix(kt, ky(4), ky(5), ky(4))
+      do i = 1, ky(4)*ky(5)
+         t(i) = 0d0
+      end do
+      call remnant(beta, y, ky, t, kt)
+      call assign(t, kt, y, ky)
+      end
+
+C@ step: beta
+C     T = change(beta) Y, where Y is finite.
+      subroutine remnant(beta, y, ky, t, kt)
+      dimension y(*), t(*), ky(7), kt(7)
       do j = 1, ky(5)
          do i = 1, ky(4)
             iy = at(ky, i, j)
-            if (beta .eq. 0d0) then
-               y(iy) = given(y(iy)) + change(change(beta)*y(iy))
-            else
-               y(iy) = given(y(iy)) + change(beta*y(iy))
-            end if
+            if (finite(y(iy))) t(at(kt, i, j)) = change(change(beta)*y(iy))
          end do
       end do
       end
 
 C@ step:
-C     Y = Y + alpha A X.
+C     Y = Y + alpha A X. Where alpha is 0, A and X need not be set.
       subroutine affine(alpha, a, ka, x, kx, y, ky)
       dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
-      call left(alpha, a, ka, x, kx, y, ky)
-      call right(alpha, a, ka, x, kx, y, ky)
-      call factor(alpha, a, ka, x, kx, y, ky)
+      nbad = 0
+      if (given(alpha) .eq. 0d0) then
+         call unset(a, ka, nbad)
+         call unset(x, kx, nbad)
+      end if
+      if (nbad .eq. 0) then
+         call left(alpha, a, ka, x, kx, y, ky)
+         call right(alpha, a, ka, x, kx, y, ky)
+         call factor(alpha, a, ka, x, kx, y, ky)
+      else
+         call finiteterms(alpha, a, ka, x, kx, y, ky)
+      end if
+      end
+
+C@ step: alpha
+C     Y = Y + change(alpha) A X, without the terms that are not finite.
+      subroutine finiteterms(alpha, a, ka, x, kx, y, ky)
+      dimension a(*), x(*), y(*), ka(7), kx(7), ky(7)
+      do j = 1, kx(5)
+         do l = first(kx, j), last(kx, j)
+            do i = first(ka, l), last(ka, l)
+               ia = at(ka, i, l)
+               ix = at(kx, l, j)
+               iy = at(ky, i, j)
+               if (finite(a(ia)) .and. finite(x(ix))) y(iy) = y(iy) + change(change(alpha)*a(ia)*x(ix))
+            end do
+         end do
+      end do
       end
 
 C@ step: alpha
 C     Y = Y + change(alpha) A X.
       subroutine factor(alpha, a, ka, x, kx, y, ky)
       dimension a(*), x(*), y(*), ka(7), kx(7), ky(7), t(ky(4)*ky(5)), kt(7)
+      if (min(ky(4), ky(5)) .le. 0) return
       call matrix(kt, ky(4), ky(5), ky(4))
       do i = 1, ky(4)*ky(5)
          t(i) = 0d0

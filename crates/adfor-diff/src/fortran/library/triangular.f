@@ -24,15 +24,25 @@ C@ rule: b
       call triangle(ka, uplo, kb(4), lda)
       if (index('nN', trans) .eq. 0 .neqv. index('lL', side) .eq. 0) call flip(ka)
       if (index('nN', diag) .eq. 0) call strict(ka)
+C     Where alpha is 0, A need not be set.
+      nbad = 0
+      if (given(alpha) .eq. 0d0) then
+         call unset(a, ka, nbad)
+         if (nbad .eq. 0) call singular(a, ka, nbad)
+      end if
       call rescale(alpha, b, kb)
       call original
-      call solved(a, ka, b, kb)
+      if (nbad .eq. 0) then
+         call solved(a, ka, b, kb)
+      else
+         call clear(b, kb)
+      end if
       end
 
 C@ rule: b info
       subroutine dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb, info)
       character trans
-      dimension a(*), ipiv(*), b(*), w(n*nrhs), kl(7), ku(7), kb(7), kw(7)
+      dimension a(*), ipiv(*), b(*), w(max(1, n*nrhs)), kl(7), ku(7), kb(7), kw(7)
       call factors(kl, ku, trans, n, lda)
       call matrix(kb, n, nrhs, ldb)
       call matrix(kw, n, nrhs, n)
@@ -51,7 +61,7 @@ C@ rule: b info
 C@ rule: b info
       subroutine dpotrs(uplo, n, nrhs, a, lda, b, ldb, info)
       character uplo
-      dimension a(*), b(*), w(n*nrhs), kl(7), ku(7), kb(7), kw(7)
+      dimension a(*), b(*), w(max(1, n*nrhs)), kl(7), ku(7), kb(7), kw(7)
       call lower(kl, uplo, n, lda)
       call flipped(ku, kl)
       call matrix(kb, n, nrhs, ldb)
@@ -67,6 +77,11 @@ C@ step:
 C     Solves with two triangles of A in turn, on a copy that only derivatives need.
       subroutine twice(a, kl, ku, w, kw)
       dimension a(*), w(*), kl(7), ku(7), kw(7)
+C     After a failed factorisation the result is of no use, and must not spoil what is.
+      nbad = 0
+      call singular(a, kl, nbad)
+      call singular(a, ku, nbad)
+      if (nbad .ne. 0) return
       call substitute(1, a, kl, w, 1, kw)
       call solved(a, kl, w, kw)
       call substitute(1, a, ku, w, 1, kw)
@@ -77,6 +92,7 @@ C@ step:
 C     X has the values of inv(A) B and the derivatives of B, and gets its own.
       subroutine solved(a, ka, x, kx)
       dimension a(*), x(*), ka(7), kx(7), b(kx(4)*kx(5)), r(kx(4)*kx(5)), kr(7)
+      if (min(kx(4), kx(5)) .le. 0) return
       call matrix(kr, kx(4), kx(5), kx(4))
       call assign(x, kx, b, kr)
       do ipass = 1, maxord()

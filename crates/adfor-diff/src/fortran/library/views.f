@@ -135,3 +135,24 @@ C@ plain: k
       end do
       call flip(k)
       end
+
+C@ plain: nbad
+C     Sets NBAD to 1 if an element is infinite or NaN.
+      subroutine unset(a, k, nbad)
+      dimension a(*), k(7)
+      do j = 1, k(5)
+         do i = first(k, j), last(k, j)
+            if (.not. finite(a(at(k, i, j)))) nbad = 1
+         end do
+      end do
+      end
+
+C@ plain: nbad
+C     Sets NBAD to 1 if a triangle has 0 on its diagonal. A strict one has a unit diagonal.
+      subroutine singular(a, k, nbad)
+      dimension a(*), k(7)
+      if (min(k(6), k(7)) .lt. 0) return
+      do i = 1, k(4)
+         if (a(at(k, i, i)) .eq. 0d0) nbad = 1
+      end do
+      end
