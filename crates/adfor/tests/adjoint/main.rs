@@ -1,35 +1,42 @@
 //! The tape, its limits and binomial checkpointing, on the programs of `bench/memory`, which check their own gradients.
 
+mod loops;
+mod nested;
+#[path = "../sandbox/runtime.rs"]
+mod runtime;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 
 use std::sync::LazyLock;
 
+use runtime::THREADED;
 use sandbox::Sandbox;
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
-/// The library's own files, compiled with OpenMP on, and the programs `product`, `recorded`, `snapshots1`, `snapshots4`
-/// and `threads`.
+/// The programs `product`, `recorded`, `snapshots1`, `snapshots4` and `threads`. `unchecked` is `recorded` without the
+/// sanitizer, which cannot start under a limit on memory.
 static PROGRAMS: LazyLock<Sandbox> = LazyLock::new(|| {
     let sandbox = Sandbox::with(&[("threads.f90", include_str!("threads.f90"))]);
-    let (fortran, march) = (
+    let (fortran, march, library) = (
         "gfortran -fopenmp -fdollar-ok -fcheck=bounds -fno-backtrace",
         "adfor gen -q --top march --indep u --dep f --passive count march.f",
+        &*THREADED,
     );
-    sandbox.output(&format!("cp '{ROOT}'/bench/memory/*.f* . && adfor runtime && {march} --width 1"));
-    sandbox.output(&format!("{fortran} -c adfor_rt.f90 g_march.f march.f march_main.f90"));
+    sandbox.output(&format!("cp '{ROOT}'/bench/memory/*.f* . && {march} --width 1"));
+    sandbox.output(&format!("{fortran} -c g_march.f march.f march_main.f90"));
     for (name, options) in
-        [("recorded", ""), ("snapshots1", "--snapshots march=1"), ("snapshots4", "--snapshots march=4")]
+        [("snapshots1", "--snapshots march=1"), ("snapshots4", "--snapshots march=4"), ("recorded", "")]
     {
         sandbox.output(&format!(
-            "{march} --driver gradient {options} && {fortran} a_march.f *march*.o adfor_rt.o -o {name}"
+            "{march} --driver gradient {options} && {fortran} a_march.f *march*.o {library} -o {name}"
         ));
     }
+    sandbox.output(&format!("adfor runtime && {fortran} adfor_rt.f90 a_march.f *march*.o -o unchecked && rm *.mod"));
     sandbox.output("adfor gen -q --indep x --dep f --mode reverse --driver gradient,jacobian,hessvec product.f");
-    sandbox
-        .output(&format!("{fortran} -c a_product.f && {fortran} a_product.o product_main.f90 adfor_rt.o -o product"));
-    sandbox.output(&format!("{fortran} a_product.o threads.f90 adfor_rt.o -o threads"));
+    sandbox.output(&format!("{fortran} -c a_product.f {library}"));
+    sandbox.output(&format!("{fortran} a_product.o product_main.f90 {library} -o product"));
+    sandbox.output(&format!("{fortran} a_product.o threads.f90 {library} -o threads"));
     sandbox
 });
 
@@ -95,7 +102,7 @@ fn a_lack_of_room_stops_with_its_cause() {
         ("export ADFOR_TAPE_MB=plenty", "ADFOR_TAPE_MB is \"plenty\""),
         ("ulimit -v 100000", "out of memory with a tape of"),
     ] {
-        let outcome = PROGRAMS.run(&format!("{setting}; ./recorded 10000 1500"));
+        let outcome = PROGRAMS.run(&format!("{setting}; ./unchecked 10000 1500"));
         assert_eq!(outcome.status, Some(1), "{setting}: {}", outcome.stderr);
         assert!(outcome.stderr.contains(message), "{setting}: {}", outcome.stderr);
     }

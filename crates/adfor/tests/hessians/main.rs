@@ -1,9 +1,12 @@
 //! Second order as a user meets it: the manual's example, the run-time routines, badly scaled
 //! Hessians and fixed argument lists. The programs here check their own results.
 
+#[path = "../sandbox/runtime.rs"]
+mod runtime;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 
+use runtime::SERIAL;
 use sandbox::Sandbox;
 
 const MANUAL: &str = include_str!("../../../../docs/hessians.md");
@@ -56,10 +59,9 @@ fn small_entries_survive_beside_large_ones() {
 #[test]
 fn the_run_time_routines_give_dense_and_sparse_hessians() {
     let sandbox = Sandbox::with(&[]);
-    sandbox.output(&format!("adfor runtime && {FORTRAN} -c adfor_rt.f90"));
     for (real, suffix) in [("real*8", ""), ("real*4", "_single")] {
         sandbox.write("main.f90", include_str!("series.f90").replace("_SUFFIX", suffix));
-        let printed = sandbox.output(&format!("{FORTRAN} -DREAL='{real}' main.f90 adfor_rt.o && ./a.out"));
+        let printed = sandbox.output(&format!("{FORTRAN} -DREAL='{real}' main.f90 {} && ./a.out", *SERIAL));
         // A heading, and rows that take one line for each four entries; then two headings and two series.
         assert_eq!(printed.lines().count(), 1 + 6 + 2 + 2, "{printed}");
         assert!(printed.contains(if suffix.is_empty() { " 5.50000000000000E+001" } else { " 5.50000E+001" }));

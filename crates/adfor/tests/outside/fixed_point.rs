@@ -1,7 +1,8 @@
 //! `--fixed-point`.
 
+use crate::FC;
+use crate::runtime::SERIAL;
 use crate::sandbox::Sandbox;
-use crate::{FC, RUNTIME};
 
 /// Prints the gradient's error, the bytes of tape, and the iterations of the first form.
 const MAIN: &str = "
@@ -20,8 +21,7 @@ const ALL: &str = "--mode reverse --fixed-point bottom,ahead,middle,fixed,shared
 fn build(options: &str, call: &str) -> Sandbox {
     let main = MAIN.replace("DRIVER", call);
     let sandbox = Sandbox::with(&[("top.f", include_str!("programs/iterations.f")), ("main.f90", &main)]);
-    sandbox
-        .output(&format!("{JOB} {options} && {RUNTIME} && {FC} main.f90 d.f top.f adfor_rt.o -lgomp -llapack -lblas"));
+    sandbox.output(&format!("{JOB} {options} && {FC} main.f90 d.f top.f {} -llapack -lblas", *SERIAL));
     sandbox
 }
 

@@ -1,9 +1,11 @@
 //! The rules for BLAS and LAPACK, linked with the system's libraries.
 
+use crate::FC;
+use crate::runtime::SERIAL;
 use crate::sandbox::Sandbox;
-use crate::{FC, RUNTIME};
 
 const TOP: &str = include_str!("programs/library.f");
+const EDGES: &str = include_str!("programs/library_edges.f");
 
 /// The independents, and where they lie in the point.
 const ALL: (&str, u32, u32) = ("a0,b0,c0,s0", 1, 73);
@@ -19,11 +21,17 @@ fn in_single_precision(text: &str) -> String {
 }
 
 #[track_caller]
-fn check(kind: u32, (independents, low, high): (&str, u32, u32), options: &str, test: &str) {
-    let top = if kind == 8 { TOP.into() } else { in_single_precision(TOP) };
-    let rename = |text: String, name| text.replace(&format!(" {name}("), &format!(" {name}8("));
-    let oracle =
-        ["rounds", "symmetric", "stale"].into_iter().fold(TOP.replace("subroutine top", "subroutine oracle"), rename);
+fn check(kind: u32, independents: (&str, u32, u32), options: &str, test: &str) {
+    check_calls(TOP, kind, independents, options, test);
+}
+
+#[track_caller]
+fn check_calls(source: &str, kind: u32, (independents, low, high): (&str, u32, u32), options: &str, test: &str) {
+    let top = if kind == 8 { source.into() } else { in_single_precision(source) };
+    let rename = |text: String, name: &str| text.replace(&format!("{name}("), &format!("{name}8("));
+    let inner = ["rounds", "symmetric", "stale", "shifted"];
+    let oracle = inner.into_iter().fold(source.replace("subroutine top", "subroutine oracle"), rename);
+    let cases = source.matches("      case (").count();
     let sandbox = Sandbox::with(&[
         ("top.f", &top),
         ("oracle.f", &oracle),
@@ -32,9 +40,9 @@ fn check(kind: u32, (independents, low, high): (&str, u32, u32), options: &str, 
     let generate =
         format!("adfor gen -q --top top --indep {independents} --dep f --entry d --separator _ {options} -o d.f top.f");
     assert_eq!(sandbox.output(&format!("{generate} 2>&1")), "");
-    let macros = format!("-DWP={kind} -DLOW={low} -DHIGH={high} -D{test}");
-    let build = format!("{FC} {macros} check.F90 d.f top.f oracle.f adfor_rt.o -lgomp -llapack -lblas");
-    assert_eq!(sandbox.output(&format!("{RUNTIME} && {build} && ./a.out")), "right\n");
+    let macros = format!("-DWP={kind} -DLOW={low} -DHIGH={high} -DCASES={cases} -D{test}");
+    let build = format!("{FC} {macros} check.F90 d.f top.f oracle.f {} -llapack -lblas", *SERIAL);
+    assert_eq!(sandbox.output(&format!("{build} && ./a.out")), "right\n");
 }
 
 #[test]
@@ -90,6 +98,47 @@ fn adjoint_of_taylor_coefficients() {
 #[test]
 fn patterns() {
     check(8, ALL, "--driver sparse-jacobian", "PATTERN");
+}
+
+#[test]
+fn edges_forward() {
+    check_calls(EDGES, 4, ALL, "--driver jacobian", "JACOBIAN");
+    check_calls(EDGES, 8, ALL, "--mode taylor --order 3", "TAYLOR");
+}
+
+#[test]
+fn edges_at_second_order() {
+    check_calls(EDGES, 8, ALL, "--driver hessvec", "HESSVEC");
+    check_calls(EDGES, 8, ALL, "--mode reverse --driver hessvec", "HESSVEC");
+}
+
+#[test]
+fn edges_in_the_adjoint_of_taylor_coefficients() {
+    check_calls(EDGES, 8, ALL, "--mode taylor-reverse --order 1", "TAYLOR_ADJOINT");
+}
+
+#[test]
+fn edges_in_patterns() {
+    check_calls(EDGES, 8, ALL, "--driver sparse-jacobian", "PATTERN");
+}
+
+#[test]
+fn norms_keep_their_derivatives_at_both_ends_of_the_range() {
+    for (kind, name) in [(8, "dnrm2"), (4, "snrm2")] {
+        let top = format!(
+            "      subroutine top(x, f)\n      real*{kind} x(2), f, {name}\n      f = {name}(2, x, 1)\n      end\n"
+        );
+        let sandbox = Sandbox::with(&[("top.f", &top), ("main.F90", include_str!("programs/norms.F90"))]);
+        for (entry, options) in [
+            ("forth", "--driver hessvec"),
+            ("back", "--driver hessvec --mode reverse"),
+            ("series", "--mode taylor --order 4"),
+        ] {
+            let job = format!("--indep x --dep f --separator _ --entry {entry} {options} -o {entry}.f top.f");
+            sandbox.output(&format!("adfor gen -q {job}"));
+        }
+        assert_eq!(sandbox.output(&format!("{FC} -DWP={kind} main.F90 *.f {} -lblas && ./a.out", *SERIAL)), "right\n");
+    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! `--monitor`.
 
+use crate::FC;
+use crate::runtime::THREADED;
 use crate::sandbox::Sandbox;
-use crate::{FC, RUNTIME};
 
 const EVENTS: &str = include_str!("programs/events.f");
 
@@ -42,7 +43,7 @@ fn build(sandbox: &Sandbox, options: &str, main: &str) {
     sandbox.write("model/events.f", EVENTS);
     let job = "--top top --indep x,y --dep f --driver jacobian --separator _ --monitor";
     sandbox.output(&format!("adfor gen {job} {options} -o d.f \"$PWD/model/events.f\""));
-    sandbox.output(&format!("{RUNTIME} && {FC} -fopenmp {main} d.f model/events.f adfor_rt.o"));
+    sandbox.output(&format!("{FC} {main} d.f model/events.f {}", *THREADED));
 }
 
 fn reports_each_event(options: &str) {

@@ -1,8 +1,9 @@
 //! `--passive`, `--supplied`, `--elementary` and `--bind`: skeletons, reports and refusals. Their
 //! derivatives are tested by the cases in `fortran-tests/outside`.
 
+use crate::FC;
+use crate::runtime::SERIAL;
 use crate::sandbox::Sandbox;
-use crate::{FC, RUNTIME};
 
 const TOP: &str = "      subroutine top(n, x, f, user)
       double precision x(n), f, w(3), table, user, p
@@ -34,7 +35,6 @@ const JOB: &str = "adfor gen --top top --indep x --dep f -o d.f top.f";
 fn writes_skeletons_that_fit_the_calls() {
     let job = format!("{JOB} --supplied fill,square --elementary table --bind user=square");
     let sandbox = sandbox();
-    sandbox.output(RUNTIME);
     for (options, signatures) in [
         ("", ["g$fill(g$p$, n, x, g$x, ldg$x, arg3, arg4, g$arg4, ldg$arg4, w, g$w, ldg$w)", "g$square(g$p$, x, g$x,"]),
         ("--mode reverse", ["a$fill(n, x, a$x, arg3, arg4, a$arg4, w, a$w)", "a$square(x, a$x, square, a$result)"]),
@@ -53,7 +53,8 @@ fn writes_skeletons_that_fit_the_calls() {
             assert!(report.contains(part), "{part}\n{report}");
         }
         // Within one file, the compiler compares each call with the definition.
-        let messages = sandbox.output(&format!("cat mine.f d.f > all.f && {} -c all.f 2>&1", FC.replace("-w ", "")));
+        let messages =
+            sandbox.output(&format!("cat mine.f d.f > all.f && {} -c all.f {} 2>&1", FC.replace("-w ", ""), *SERIAL));
         assert!(!messages.contains("Type mismatch") && !messages.contains("actual argument"), "{messages}");
 
         let again = sandbox.run(&format!("{job} {options} --skeleton mine.f"));

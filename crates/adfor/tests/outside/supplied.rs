@@ -1,7 +1,8 @@
 //! `--supplied`, with derivative routines that are written by hand.
 
+use crate::FC;
+use crate::runtime::SERIAL;
 use crate::sandbox::Sandbox;
-use crate::{FC, RUNTIME};
 
 /// f = x2**3 + (x1*x2/4)**3 + 16.
 const TOP: &str = "      subroutine top(x, f)
@@ -33,11 +34,11 @@ fn check(options: &str, call: &str, expected: &str) {
     let main = format!("double precision :: x(2) = [2, 3], f, g(2), h(2, 2)\n{call}\nend\n");
     let mine = include_str!("programs/supplied.f90");
     let sandbox = Sandbox::with(&[("top.f", TOP), ("originals.f", ORIGINALS), ("mine.f90", mine), ("main.f90", &main)]);
-    sandbox.output(&format!("{RUNTIME} && {FC} -c main.f90 mine.f90 originals.f"));
+    sandbox.output(&format!("{FC} -c main.f90 mine.f90 originals.f"));
     for source in ["", "originals.f"] {
         let job = "--top top --indep x --dep f --supplied times,cube --separator _";
         sandbox.output(&format!("adfor gen {job} {options} -o d.f top.f {source}"));
-        assert_eq!(sandbox.output(&format!("{FC} d.f *.o -lgomp && ./a.out")), expected, "{source}");
+        assert_eq!(sandbox.output(&format!("{FC} d.f *.o {} && ./a.out", *SERIAL)), expected, "{source}");
     }
 }
 

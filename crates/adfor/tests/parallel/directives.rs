@@ -1,5 +1,6 @@
 //! Programs that use OpenMP. `fortran-tests/openmp` has each directive in each mode.
 
+use crate::runtime::{SERIAL, THREADED};
 use crate::sandbox::Sandbox;
 
 const FOUR_THREADS: &str = "OMP_NUM_THREADS=4 OMP_WAIT_POLICY=passive";
@@ -10,21 +11,21 @@ fn all_iterations_may_read_one_element() {
         ("top.f", include_str!("programs/one_element.f")),
         ("main.f90", include_str!("programs/one_element_main.f90")),
     ]);
-    let report = sandbox.run("adfor runtime && adfor gen --mode reverse --separator _ --indep x,c --dep f top.f");
+    let report = sandbox.run("adfor gen --mode reverse --separator _ --indep x,c --dep f top.f");
     assert!(format!("{}{}", report.stdout, report.stderr).contains(" -fopenmp "));
-    sandbox.output("gfortran -O2 -fopenmp adfor_rt.f90 a_top.f main.f90 -o threads");
+    sandbox.output(&format!("gfortran -O2 a_top.f main.f90 {} -o threads", *THREADED));
     assert_eq!(sandbox.output(&format!("{FOUR_THREADS} ./threads")), "right on 4\n");
 
-    sandbox.output("gfortran -c adfor_rt.f90 && gfortran adfor_rt.o a_top.f main.f90 -o serial");
+    sandbox.output(&format!("gfortran a_top.f main.f90 {} -o serial", *SERIAL));
     assert_eq!(sandbox.output("./serial"), "right on 1\n");
-    let mixed = sandbox.run("gfortran -fopenmp adfor_rt.o a_top.f main.f90 -o mixed && ./mixed");
+    let mixed = sandbox.run(&format!("gfortran -fopenmp a_top.f main.f90 {} -o mixed && ./mixed", *SERIAL));
     assert!(mixed.status == Some(1) && mixed.stderr.contains("compile it with OpenMP"), "{}", mixed.stderr);
 }
 
 #[test]
 fn the_rounds_of_a_stencil_never_meet() {
     let sandbox = Sandbox::with(&[("main.f90", include_str!("programs/rounds.f90"))]);
-    sandbox.output("adfor runtime && gfortran -fopenmp -fcheck=bounds adfor_rt.f90 main.f90");
+    sandbox.output(&format!("gfortran -fcheck=bounds main.f90 {}", *THREADED));
     assert_eq!(sandbox.output(&format!("{FOUR_THREADS} ./a.out")), "apart\n");
 }
 

@@ -1,5 +1,6 @@
 //! `--parallel`, and output that several threads call at once.
 
+use crate::runtime::THREADED;
 use crate::sandbox::Sandbox;
 use crate::{FLAGS, MPIEXEC, MPIFC};
 
@@ -16,12 +17,12 @@ fn threads_and_ranks_give_the_serial_bits() {
         ("model.f", include_str!("programs/model.f")),
         ("main.F90", include_str!("programs/drivers.F90")),
     ]);
-    sandbox.output(&format!("adfor runtime && gfortran {FLAGS} -c adfor_rt.f90 model.f"));
+    sandbox.output(&format!("gfortran {FLAGS} -c model.f"));
     let build = |name: &str, option: &str, compiler: &str| {
         for (entry, drivers) in JOBS {
             sandbox.output(&format!("{JOB} --entry {entry} {drivers} {option} -o {entry}.f"));
         }
-        sandbox.output(&format!("{compiler} {FLAGS} -D{name} main.F90 f.f r.f t.f model.o adfor_rt.o -o {name}"));
+        sandbox.output(&format!("{compiler} {FLAGS} -D{name} main.F90 f.f r.f t.f model.o {} -o {name}", *THREADED));
     };
     build("SERIAL", "", "gfortran");
     let serial = sandbox.output("OMP_NUM_THREADS=4 ./SERIAL");

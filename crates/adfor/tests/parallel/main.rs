@@ -3,6 +3,8 @@
 mod directives;
 mod drivers;
 mod messages;
+#[path = "../sandbox/runtime.rs"]
+mod runtime;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 

@@ -1,5 +1,6 @@
 //! Programs that use MPI.
 
+use crate::runtime::THREADED;
 use crate::sandbox::Sandbox;
 use crate::{FLAGS, MPIEXEC, MPIFC};
 
@@ -22,8 +23,35 @@ fn derivatives_follow_each_call() {
         let outcome = sandbox.run(&format!("adfor gen --quiet {job}"));
         assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(0), ""));
     }
-    sandbox.output(&format!("adfor runtime && {MPIFC} {FLAGS} adfor_rt.f90 main.f90 *.f"));
+    sandbox.output(&format!("{MPIFC} {FLAGS} main.f90 *.f {}", *THREADED));
     assert_eq!(sandbox.output(&format!("{MPIEXEC} 3 ./a.out")), "all agree\n");
+}
+
+#[test]
+fn derived_datatypes_and_collectives_between_groups_stop() {
+    let sandbox = Sandbox::with(&[
+        ("top.f", include_str!("programs/unfollowed.f")),
+        ("main.f90", include_str!("programs/unfollowed_main.f90")),
+    ]);
+    sandbox.output(&format!("adfor gen --quiet --separator _ --indep x --dep f --driver gradient {INCLUDE} top.f"));
+    sandbox.output(&format!("{MPIFC} {FLAGS} main.f90 a_top.f {}", *THREADED));
+    sandbox.output(&format!("{MPIEXEC} 2 ./a.out 2 plain"));
+    for (calls, given, message) in [
+        (1..=11, "resized", "adfor: a message of reals has a derived datatype"),
+        (1..=2, "shifted", "adfor: a message of reals has a derived datatype"),
+        (10..=10, "vector", "adfor: a message of reals has a derived datatype"),
+        (1..=1, "complex", "or one for other data"),
+        (1..=6, "inter", "adfor: this collective call of reals has no derivative over an intercommunicator"),
+    ] {
+        for call in calls {
+            let outcome = sandbox.run(&format!("{MPIEXEC} 2 ./a.out {call} {given}"));
+            assert!(
+                outcome.status != Some(0) && outcome.stderr.contains(message),
+                "{call} {given}\n{}",
+                outcome.stderr
+            );
+        }
+    }
 }
 
 #[test]
@@ -42,6 +70,9 @@ fn other_calls_are_refused_by_name() {
         ("mpi_irecv(f, 1, mpi_real, 0, 0, k, ir, ie)", "", "has no `mpi_wait`"),
         ("mpi_send(x, 4, mpi_byte, 0, 0, k, ie)", "", "`mpi_send` has buffers and datatypes"),
         ("mpi_send(i, 1, mpi_real, 0, 0, k, ie)", "", "`mpi_send` has buffers and datatypes"),
+        ("mpi_bcast(n, 8, mpi_byte, 0, k, ie)", "", "may reach from `n` to reals"),
+        ("mpi_bcast(mpi_bottom, 1, it, 0, k, ie)", "", "may reach from `mpi_bottom` to reals"),
+        ("mpi_comm_disconnect(k, ie)", "--mode reverse", "that the way back may need"),
         ("mpi_irecv()", "", "wrong arguments"),
         ("mpi_probe(0, 0, k, is, ie)", "", "`mpi_probe` is not supported"),
         ("mpi_barrier(k, ie)", "--driver jacobian", "number each rank's variables"),
@@ -49,7 +80,8 @@ fn other_calls_are_refused_by_name() {
     ] {
         let source = format!(
             "      subroutine top(x, f)\n      call inner(x, f)\n      end\n      subroutine inner(x, f)\n      \
-             include 'mpif.h'\n      f = x\n      call mpi_bcast(f, 1, mpi_real, 0, k, ie)\n      call {statement}\n      end\n"
+             include 'mpif.h'\n      common /b/ n, c\n      \
+             f = x\n      call mpi_bcast(f, 1, mpi_real, 0, k, ie)\n      call {statement}\n      end\n"
         );
         let outcome =
             Sandbox::with(&[("a.f", &source)]).run(&format!("adfor gen --indep x --dep f {INCLUDE} a.f {options}"));

@@ -1,11 +1,14 @@
 //! The sparse routines of the run-time library, and the sparse drivers at size. The programs beside this file stop
 //! with a message if a check fails.
 
+#[path = "../sandbox/runtime.rs"]
+mod runtime;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 
 use std::sync::LazyLock;
 
+use runtime::SERIAL;
 use sandbox::Sandbox;
 
 const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/sparse");
@@ -16,12 +19,13 @@ static OBJECTS: LazyLock<String> = LazyLock::new(|| {
     let folder = concat!(env!("CARGO_TARGET_TMPDIR"), "/sparse");
     let generate = format!("adfor gen --quiet --indep x --dep f '{HERE}/models.f' --driver");
     Sandbox::with(&[]).output(&format!(
-        "rm -rf '{folder}' && mkdir '{folder}' && cd '{folder}' && adfor runtime &&
+        "rm -rf '{folder}' && mkdir '{folder}' && cd '{folder}' &&
          {generate} sparse-jacobian,packed-jacobian --top grid -o grid.f &&
          {generate} sparse-hessian --top arrow --mode reverse -o arrow.f &&
          {generate} sparse-jacobian,packed-jacobian --top scatter -o scatter.f &&
          {generate} sparse-jacobian,sparse-hessian --top chain --mode reverse -o chain.f &&
-         {FORTRAN} -c adfor_rt.f90 *.f '{HERE}/models.f' '{HERE}/checks.f90'"
+         {FORTRAN} -c *.f '{HERE}/models.f' '{HERE}/checks.f90' {}",
+        *SERIAL
     ));
     folder.into()
 });
@@ -29,7 +33,7 @@ static OBJECTS: LazyLock<String> = LazyLock::new(|| {
 /// A sandbox in which `./a.out` is this program.
 fn built(program: &str, files: &[(&str, &str)]) -> Sandbox {
     let (sandbox, objects) = (Sandbox::with(files), &*OBJECTS);
-    sandbox.output(&format!("{FORTRAN} -I '{objects}' '{HERE}/{program}.f90' '{objects}'/*.o"));
+    sandbox.output(&format!("{FORTRAN} -I '{objects}' '{HERE}/{program}.f90' '{objects}'/*.o {}", *SERIAL));
     sandbox
 }
 

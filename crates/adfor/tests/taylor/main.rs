@@ -1,8 +1,11 @@
 //! Taylor coefficients of high degree, tensors and solutions of differential equations, against closed forms.
 
+#[path = "../sandbox/runtime.rs"]
+mod runtime;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
 
+use runtime::SERIAL;
 use sandbox::Sandbox;
 
 const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/taylor");
@@ -14,9 +17,7 @@ fn build(source: &str, jobs: &[&str], program: &str) -> Sandbox {
         sandbox.output(&format!("adfor gen --indep x --dep f {options} '{HERE}/{source}' -o job{number}.f"));
     }
     let flags = "-w -fdollar-ok -fcheck=bounds -finit-real=snan -fallow-argument-mismatch";
-    sandbox.output(&format!(
-        "adfor runtime && gfortran {flags} adfor_rt.f90 job*.f '{HERE}/{source}' '{HERE}/{program}' -o main"
-    ));
+    sandbox.output(&format!("gfortran {flags} job*.f '{HERE}/{source}' '{HERE}/{program}' {} -o main", *SERIAL));
     sandbox
 }
 

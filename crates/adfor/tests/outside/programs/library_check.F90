@@ -2,15 +2,20 @@
 ! library, in double precision. The independents are the elements LOW to HIGH of the point.
 program check
   implicit none
-  integer, parameter :: m = 73, n = HIGH - LOW + 1, cases = 29
+  integer, parameter :: m = 73, n = HIGH - LOW + 1, cases = CASES
   double precision, parameter :: h = 2d0**(-10), tolerance = merge(1d-8, 1d-3, WP == 8)
   double precision :: point(m), along(m), expected(m, n), series(m, 0:3), w(m)
   real(WP) :: x(m), f(m)
   integer :: k, iopt, i, j, failures = 0
+  ! Two elements of the point, so that `top` can make numbers that pass through 0 there, and a NaN.
+  real :: origin(2), unset
+  common /given/ origin, unset
 
   point = [(real(sin(1.7d0*i*i) + sign(0.2d0, sin(1.7d0*i*i)), 4), i = 1, m)]
   w = [(real(cos(2d0*i), 4), i = 1, m)]
   x = real(point, WP)
+  origin = real(point(69:70))
+  unset = transfer(-1, unset)
   do k = 1, cases
     do iopt = 0, 15
       do j = 1, n

@@ -38,5 +38,24 @@ program main
       end do
     end do
   end do
+  call near_huge(huge(1) - 1, huge(1) - 1, 5, 1)
+  call near_huge(-huge(1), huge(1) - 2, huge(1), 2)
+  call near_huge(huge(1), -huge(1), 1, 0)
+  call near_huge(huge(1), huge(1) - 2, -1, 3)
   print '(a)', 'apart'
+
+contains
+
+  ! Some threads get no iteration, and their bounds must not wrap round.
+  subroutine near_huge(from, to, step, trips)
+    integer, intent(in) :: from, to, step, trips
+    integer(8) :: found
+    integer :: first, last
+    found = 0
+    !$omp parallel num_threads(4) private(first, last) reduction(+:found)
+    call adfor_team_range(from, to, step, first, last)
+    found = max(0_8, (int(last, 8) - first + step)/step)
+    !$omp end parallel
+    if (found /= trips) error stop 'other iterations near HUGE'
+  end subroutine
 end program

@@ -79,6 +79,28 @@ C        This relies on buffering.
          call mpi_scatter(r, 2, dp, s(2), 2, dp, 2, w, ie)
       else if (which .eq. 11) then
          call mpi_allgather(s, 3, dp, r, 3, dp, w, ie)
+      else if (which .eq. 12) then
+C        Communicators that are freed, one of them under an open receive.
+         do k = 1, 2
+            call mpi_comm_split(w, me/k, 0, ic, ie)
+            call mpi_allreduce(s, r(3*k - 2), 3, dp, mpi_sum, ic, ie)
+            call mpi_comm_free(ic, ie)
+            if (ic .ne. mpi_comm_null) stop 1
+         end do
+         call mpi_comm_dup(w, ic, ie)
+         call mpi_irecv(r(7), 3, dp, last, 1, ic, req(1), ie)
+         call mpi_send(s, 3, dp, next, 1, ic, ie)
+         call mpi_comm_free(ic, ie)
+         call mpi_wait(req(1), st, ie)
+      else if (which .eq. 13) then
+C        An intercommunicator, between rank 0 and the others.
+         call mpi_comm_split(w, min(me, 1), 0, ic, ie)
+         call mpi_intercomm_create(ic, 0, w, 1 - min(me, 1), 9, jc, ie)
+         call mpi_allreduce(s, r, 3, dp, mpi_sum, jc, ie)
+         if (me .ne. 1) call mpi_sendrecv(s, 2, dp, 1 - me/2, 4, r(5),
+     &      2, dp, mpi_any_source, 4, jc, st, ie)
+         call mpi_comm_free(jc, ie)
+         call mpi_comm_free(ic, ie)
       else
          z = dcmplx(s(1), s(2))
          call mpi_allreduce(mpi_in_place, z, 1, mpi_double_complex,

@@ -14,7 +14,7 @@ program main
   w = [(cos(1d0*i + rank), i = 1, 3)]
   v = reshape([(sin(1.7d0*i - rank), i = 1, 3*ld)], shape(v))
   zero = 0
-  do which = 1, 12
+  do which = 1, 14
     call talk(which, x, at)
     do k = 1, p
       call talk(which, x + step*v(k, :), plus)

@@ -1,0 +1,38 @@
+C     Makes call number K, on two ranks. One of its datatypes is IT, and its communicator is IC.
+      subroutine top(k, it, ic, iroot, x, f)
+      implicit double precision (a-h, o-z)
+      include 'mpif.h'
+      integer dp, st(mpi_status_size)
+      parameter (dp = mpi_double_precision)
+      dimension x(4), f(4)
+      call mpi_comm_rank(mpi_comm_world, me, ie)
+      j = 1 - me
+      f = x*x
+      select case (k)
+      case (1)
+         call mpi_bcast(f, 1, it, iroot, ic, ie)
+      case (2)
+         call mpi_gather(x, 1, dp, f, 1, it, iroot, ic, ie)
+      case (3)
+         call mpi_scatter(x, 1, it, f, 1, dp, iroot, ic, ie)
+      case (4)
+         call mpi_allgather(x, 1, dp, f, 1, it, ic, ie)
+      case (5)
+         call mpi_reduce(x, f, 1, it, mpi_sum, iroot, ic, ie)
+      case (6)
+         call mpi_allreduce(x, f, 1, it, mpi_max, ic, ie)
+      case (7)
+         call mpi_gather(x, 1, it, f, 1, dp, iroot, ic, ie)
+      case (8)
+         call mpi_scatter(x, 1, dp, f, 1, it, iroot, ic, ie)
+      case (9)
+         call mpi_sendrecv(x, 1, it, j, 0, f, 1, dp, j, 0, ic, st, ie)
+      case (10)
+         call mpi_sendrecv(x, 1, dp, j, 0, f, 1, it, j, 0, ic, st, ie)
+      case (11)
+         call mpi_irecv(f, 1, it, j, 0, ic, ir, ie)
+         call mpi_type_free(it, ie)
+         call mpi_send(x, 1, dp, j, 0, ic, ie)
+         call mpi_wait(ir, st, ie)
+      end select
+      end
