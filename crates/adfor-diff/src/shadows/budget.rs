@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use adfor_analysis::{Activity, Class, RoutineId};
+use adfor_analysis::{Activity, Class, RoutineId, Storage};
 use adfor_ir::Role;
 
 /// No larger array is static.
@@ -23,7 +23,11 @@ pub fn largest_static(activity: &Activity, entries: i64, objects: usize) -> i64 
         for variable in version.routine.symbol_ids() {
             let view = storage.view(version.frame.routine, variable);
             let is_held = version.routine[variable].role == Role::Variable || number == 0;
-            if is_held && version.routine[variable].is_array() && version.needed_on_entry().contains(view.class) {
+            if is_held
+                && version.routine[variable].is_array()
+                && !is_tape(storage, view.class)
+                && version.needed_on_entry().contains(view.class)
+            {
                 shadowed
                     .insert((storage.segment(view.class).is_none().then_some(number), view.class), view.class_bytes);
             }
@@ -52,5 +56,11 @@ fn users_bytes(activity: &Activity) -> i64 {
                 .insert((analysis.storage.segment(view.class).is_none().then_some(id), view.class), view.class_bytes);
         }
     }
+    classes.retain(|&(_, class), _| !is_tape(&analysis.storage, class));
     classes.into_values().fold(0, i64::saturating_add).min(STATIC_LIMIT_BYTES)
+}
+
+/// The tape is COMMON only until the output is linked.
+fn is_tape(storage: &Storage, class: Class) -> bool {
+    storage.segment(class).is_some_and(|segment| segment.block == crate::tape::BLOCK)
 }
