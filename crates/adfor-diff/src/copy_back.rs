@@ -11,46 +11,61 @@ use adfor_ir::{
 
 use crate::pieces::{number, reals_of, without_parentheses};
 
-pub fn store_only_changes(routines: &mut [Routine], source: &Program) {
-    let mut calls = HashSet::new();
-    for routine in &source.routines {
-        walk_stmts(&routine.body, &mut |stmt| {
-            if routine.passes_section(stmt) && stmt.span != Span::NONE {
-                calls.insert(stmt.span);
+/// The positions of the user's statements that pass a section.
+pub struct PackedCalls(HashSet<Span>);
+
+impl PackedCalls {
+    pub fn of(source: &Program) -> PackedCalls {
+        let mut calls = HashSet::new();
+        for routine in &source.routines {
+            walk_stmts(&routine.body, &mut |stmt| {
+                if routine.passes_section(stmt) && stmt.span != Span::NONE {
+                    calls.insert(stmt.span);
+                }
+            });
+        }
+        PackedCalls(calls)
+    }
+
+    /// Whether the block copies a section back. Such a copy must not be merged with the callee's statements.
+    pub fn copy_back_in(&self, routine: &Routine, block: &[Stmt]) -> bool {
+        let mut found = false;
+        walk_stmts(block, &mut |stmt| found |= self.0.contains(&stmt.span) && unpacked(routine, stmt).is_some());
+        found
+    }
+
+    pub fn store_only_changes(&self, routine: &mut Routine) {
+        if !self.0.is_empty() {
+            let mut body = std::mem::take(&mut routine.body);
+            self.guard_stores(routine, &mut body, Span::NONE);
+            routine.body = body;
+        }
+    }
+
+    /// A statement with no position of its own belongs to the user's statement `before` it.
+    fn guard_stores(&self, routine: &Routine, block: &mut [Stmt], mut before: Span) {
+        for stmt in block {
+            if stmt.span != Span::NONE {
+                before = stmt.span;
             }
-        });
-    }
-    if calls.is_empty() {
-        return;
-    }
-    for routine in routines {
-        let mut body = std::mem::take(&mut routine.body);
-        guard_stores(routine, &mut body, Span::NONE, &calls);
-        routine.body = body;
+            stmt.blocks_mut().into_iter().for_each(|inner| self.guard_stores(routine, inner, before));
+            if self.0.contains(&before)
+                && let Some((old, new)) = unpacked(routine, stmt)
+            {
+                *stmt = Stmt::when(differ(old, new), vec![stmt.clone()]).at(stmt.span);
+            }
+        }
     }
 }
 
-/// A statement with no position of its own belongs to the user's statement `before` it.
-fn guard_stores(routine: &Routine, block: &mut [Stmt], mut before: Span, calls: &HashSet<Span>) {
-    for stmt in block {
-        if stmt.span != Span::NONE {
-            before = stmt.span;
-        }
-        stmt.blocks_mut().into_iter().for_each(|inner| guard_stores(routine, inner, before, calls));
-        if let StmtKind::Assign { target, value } = &stmt.kind
-            && calls.contains(&before)
-            && routine[target.symbol].role == Role::Argument
-            && let Some(copy) = without_parentheses(value.clone()).as_place().map(|place| &routine[place.symbol])
-            && copy.generated
-            && copy.is_array()
-            && matches!(copy.role, Role::Variable | Role::Allocatable)
-            && copy.ty == routine[target.symbol].ty
-            && routine.place_rank(target) == 0
-        {
-            let has_changed = differ(routine.read(target.clone()), without_parentheses(value.clone()));
-            *stmt = Stmt::when(has_changed, vec![stmt.clone()]).at(stmt.span);
-        }
-    }
+/// The two sides of an assignment from an element of a temporary array to an element of an argument.
+fn unpacked(routine: &Routine, stmt: &Stmt) -> Option<(Expr, Expr)> {
+    let StmtKind::Assign { target, value } = &stmt.kind else { return None };
+    let value = without_parentheses(value.clone());
+    let (argument, copy) = (&routine[target.symbol], &routine[value.as_place()?.symbol]);
+    let is_temporary = copy.generated && copy.is_array() && matches!(copy.role, Role::Variable | Role::Allocatable);
+    let is_element = argument.role == Role::Argument && argument.ty == copy.ty && routine.place_rank(target) == 0;
+    (is_temporary && is_element).then(|| (routine.read(target.clone()), value))
 }
 
 /// Gives an argument the value of its copy, in code that is not differentiated again.

@@ -4,6 +4,7 @@ use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Name, Program, Routine, Span};
 use indexmap::IndexMap;
 
+use crate::copy_back::PackedCalls;
 use crate::derivative::Derivative;
 use crate::drivers::Recipe;
 use crate::job::{Generated, Job, Parallel};
@@ -11,7 +12,7 @@ use crate::names::{LONGEST_NAME, Names, spell};
 use crate::prepare::{Index, Prepared, open_loops, prepare};
 use crate::sweep::{Context, Sweep};
 use crate::tidy::large_arrays;
-use crate::{checks, copy_back, extent, header, link, mpi, openmp, reentrant, sizes, supplied};
+use crate::{checks, extent, header, link, mpi, openmp, reentrant, sizes, supplied};
 
 /// What the other commands do on the way through a job.
 pub(crate) trait Hooks {
@@ -73,9 +74,10 @@ pub(crate) fn generate_with(
     stop_at_errors(&mut diagnostics)?;
 
     // The checks speak of the user's routines, so only now are some merged.
-    let opened = open_loops(&prepared, &activity, job, &names);
+    let packed_calls = PackedCalls::of(&source);
+    let opened = open_loops(&prepared, &activity, &packed_calls, job, &names);
     let keeps_order = opened.is_none() && !job.has_adjoint() && !job.repeats_code();
-    let guard = sizes::Guard::new(&activity, if keeps_order { sizes::Order::Kept } else { sizes::Order::Changed });
+    let mut guard = sizes::Guard::new(&activity, if keeps_order { sizes::Order::Kept } else { sizes::Order::Changed });
     opened.iter().try_for_each(|opened| verify(&opened.program))?;
     let opened_analysis = opened.as_ref().map(|opened| Analysis::new(&opened.program));
     let opened_activity = opened_analysis.as_ref().map(|analysis| prepared.activity(analysis)).transpose()?;
@@ -95,7 +97,8 @@ pub(crate) fn generate_with(
     let generated = derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect();
     let link::Linked { mut routines, called, needs_runtime } =
         link::link(generated, &interface, prepared, analysis, &names)?;
-    copy_back::store_only_changes(&mut routines, &source);
+    routines.iter_mut().for_each(|routine| packed_calls.store_only_changes(routine));
+    guard.cover_derived_kinds(&routines);
     routines.iter_mut().filter(|routine| interface.contains(routine.name())).for_each(|routine| guard.protect(routine));
     reentrant::privatise(&mut routines, prepared, analysis, job, &names)?;
     // The threads of the program's own regions must share what lies outside them.

@@ -10,8 +10,9 @@ use crate::pieces::narrowed;
 /// The one routine in a text, or the first fault. Its reals have the sizes of those in BLAS and LAPACK.
 pub fn routine(text: &str) -> Result<Routine, String> {
     let mut routine = read(text)?;
-    routine.symbols.iter_mut().for_each(|symbol| symbol.ty = symbol.ty.with_standard_precision());
-    routine.walk_code_mut(&mut |expr| expr.ty = expr.ty.with_standard_precision());
+    let fixed = |ty: Type| if ty.is_floating() { ty.with_standard_size() } else { ty };
+    routine.symbols.iter_mut().for_each(|symbol| symbol.ty = fixed(symbol.ty));
+    routine.walk_code_mut(&mut |expr| expr.ty = fixed(expr.ty));
     Ok(routine)
 }
 

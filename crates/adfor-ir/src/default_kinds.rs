@@ -94,13 +94,11 @@ impl DefaultKinds {
 impl Type {
     /// The type with the size that it has under no option, as in a library that is compiled already.
     #[must_use]
-    pub fn with_standard_precision(self) -> Type {
+    pub fn with_standard_size(self) -> Type {
         let standard = DefaultKinds::STANDARD.supposing(|| self.kind.number());
-        match self.category {
-            Category::Real | Category::Complex if standard != self.kind.number() => {
-                Type::new(self.category, Kind::Numbered(standard))
-            }
-            _ => self,
+        if standard == self.kind.number() || self.category == Category::Character {
+            return self;
         }
+        Type::new(self.category, Kind::Numbered(standard))
     }
 }

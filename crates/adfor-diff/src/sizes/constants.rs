@@ -15,9 +15,16 @@ pub fn differ(activity: &Activity, other: DefaultKinds) -> bool {
     active.any(|id| differ_in(analysis.routine(id), other))
 }
 
-fn differ_in(routine: &Routine, other: DefaultKinds) -> bool {
+/// Whether the routine is printed with the number of a kind that the user's source would give another.
+pub fn has_stale_kind(routine: &Routine, other: DefaultKinds) -> bool {
     let is_stale =
         |ty: Type| matches!(ty.kind, Kind::Derived(_, of) if other.number(of) != DefaultKinds::assumed().number(of));
+    let mut found = routine.symbols.iter().any(|symbol| is_stale(symbol.ty));
+    walk_stmts(&routine.body, &mut |stmt| stmt.exprs(&mut |expr| found |= expr.any(&mut |part| is_stale(part.ty))));
+    found
+}
+
+fn differ_in(routine: &Routine, other: DefaultKinds) -> bool {
     let changes = |expr: &Expr| {
         expr.any(&mut |part| {
             let value = || routine.integer_value(part);
@@ -27,7 +34,6 @@ fn differ_in(routine: &Routine, other: DefaultKinds) -> bool {
     // Bounds, subscripts, conditions and exponents are folded. Any other constant is left to the compiler.
     let mut found = false;
     for symbol in &routine.symbols {
-        found |= is_stale(symbol.ty);
         found |= symbol.dims.iter().flat_map(|dim| dim.lower.iter().chain(&dim.upper)).any(changes);
     }
     walk_stmts(&routine.body, &mut |stmt| {
@@ -37,15 +43,12 @@ fn differ_in(routine: &Routine, other: DefaultKinds) -> bool {
             _ => {}
         }
         stmt.exprs(&mut |expr| {
-            expr.walk(&mut |part| {
-                found |= is_stale(part.ty);
-                match &part.kind {
-                    ExprKind::Ref(place) => place.exprs(&mut |subscript| found |= changes(subscript)),
-                    ExprKind::Binary(BinaryOp::Pow, base, exponent) if routine.real_value(base).is_none() => {
-                        found |= changes(exponent);
-                    }
-                    _ => {}
+            expr.walk(&mut |part| match &part.kind {
+                ExprKind::Ref(place) => place.exprs(&mut |subscript| found |= changes(subscript)),
+                ExprKind::Binary(BinaryOp::Pow, base, exponent) if routine.real_value(base).is_none() => {
+                    found |= changes(exponent);
                 }
+                _ => {}
             });
         });
     });

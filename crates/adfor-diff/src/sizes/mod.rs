@@ -26,6 +26,15 @@ impl Guard {
         Guard(DefaultKinds::assumed().alternatives().filter(differs).collect())
     }
 
+    /// Adds the choices under which the output would declare other kinds than its source does.
+    pub fn cover_derived_kinds(&mut self, output: &[Routine]) {
+        for other in DefaultKinds::assumed().alternatives() {
+            if !self.0.contains(&other) && output.iter().any(|routine| constants::has_stale_kind(routine, other)) {
+                self.0.push(other);
+            }
+        }
+    }
+
     /// Makes the routine stop at its start under any of those choices.
     pub fn protect(&self, routine: &mut Routine) {
         let Some(condition) = self.condition() else { return };

@@ -118,6 +118,16 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// The functions of a module are compiled already, so no option changes their types. A USE statement comes
+    /// before all others that could make a type known.
+    fn keep_sizes_of_library(&mut self) {
+        for facts in self.names.values_mut() {
+            if let Some(DeclaredType::Known(ty, _)) = &mut facts.ty {
+                *ty = ty.with_standard_size();
+            }
+        }
+    }
+
     pub fn is_array(&self, name: &Name) -> bool {
         !self.bound.contains_key(name) && self.names.get(name).is_some_and(|facts| !facts.dims.is_empty())
     }
@@ -150,7 +160,10 @@ impl<'a> Lowerer<'a> {
                     self.scope.implicit.extend(letters.map(|letter| (letter, &rule.ty)));
                 }
             }
-            UseOpenMp => self.use_openmp_library(stmt.span),
+            UseOpenMp => {
+                self.use_openmp_library(stmt.span);
+                self.scope.keep_sizes_of_library();
+            }
             ImplicitNone => self.scope.implicit_none = true,
             Parameter(constants) => self.each(constants, |this, (name, value)| this.collect_constant(name, value)),
             Common(groups) => groups.iter().for_each(|group| self.collect_common(group)),

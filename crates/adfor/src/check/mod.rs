@@ -28,6 +28,9 @@ use crate::progress::Progress;
 
 const OTHER_POINT: &str = "choose another point, with --at, --namelist, --setup or --seed";
 
+/// Results are compared in double precision, even those of a program that has more.
+const FINEST_TOLERANCE: f64 = 1e-12;
+
 /// What a check works with.
 pub struct Bench<'a> {
     pub builder: &'a Builder<'a>,
@@ -57,7 +60,7 @@ impl Bench<'_> {
         progress.stage("compiling");
         let programs = Programs::new(self, Layout::new(probe), false)?;
         let (layout, reply) = (&programs.layout, &programs.plain(true).reply);
-        let tolerance = self.tolerance.unwrap_or(programs.derivative.epsilon().sqrt());
+        let tolerance = self.tolerance.unwrap_or(programs.derivative.epsilon().sqrt().max(FINEST_TOLERANCE));
         compare_values(&programs, tolerance)?;
         *text += &match programs.promoted(true) {
             Ok(_) => format!("Against differences in quadruple precision, with a tolerance of {tolerance:.1e}\n"),

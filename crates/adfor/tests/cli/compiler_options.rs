@@ -119,6 +119,21 @@ fn every_mode_checks_under_the_options() {
 }
 
 #[test]
+fn double_precision_of_16_bytes_is_taped_and_checked() {
+    let source = "      subroutine top(x, f)
+      double precision x(3), f
+      f = 1
+      do i = 1, 30
+        f = dsin(f*x(1+mod(i,3))) + 1
+      end do
+      end
+";
+    let sandbox = Sandbox::with(&[("top.f", source)]);
+    let text = sandbox.output("adfor check --indep x --dep f --mode reverse --default-real-8 top.f");
+    assert_has(&text, &["tolerance of 1.0e-12", "3 of 3 agree"]);
+}
+
+#[test]
 fn each_job_has_its_own_options_in_its_compile_line() {
     let sandbox = sandbox(POWER_OF_KIND);
     let job = |name: &str| format!("[job.{name}]\nfiles = ['top.f']\nindep = 'x'\ndep = 'f'\noutput = '{name}.f'\n");
@@ -137,6 +152,14 @@ fn a_library_keeps_its_own_sizes() {
     assert_eq!(sandbox.output(&script), "   9.0   6.0\n");
     let outcome = sandbox.run(&format!("sed -i.old s/ddot/sdot/ top.f && {script}"));
     assert_has(&outcome.stderr, &["error[type-mismatch]", "top.f:4", "`sdot` takes 4 bytes"]);
+}
+
+#[test]
+fn the_openmp_library_keeps_its_own_sizes() {
+    let sandbox = sandbox("");
+    sandbox.write("top.f", "      use omp_lib\n      print *, omp_get_thread_num(), omp_get_wtime()\n      end\n");
+    let printed = sandbox.output("adfor print --default-real-8 --default-integer-8 top.f");
+    assert_has(&printed, &["integer(kind=4) omp_get_thread_num", "real(kind=8) omp_get_wtime"]);
 }
 
 #[test]

@@ -10,12 +10,16 @@ fn output(top: &str, options: &str, main: &str) -> String {
     sandbox.output("gfortran -w -fdollar-ok $(ls *_rt.f90 2>/dev/null) out.f top.f main.f90 && ./a.out")
 }
 
-/// f = x(1)*x(3) + k(3)*x(3). No call writes its section, though `clip` could.
+/// f = x(1)*x(3) + k(3)*x(3). No call writes its section, though `clip` could. The loop invites inlining.
 const SECTIONS: &str = "      subroutine top(n, k, x, f)
       integer k(n)
-      double precision x(n), f, g
+      double precision x(n), f, g, s
       intent(in) n, k
       call clip(x(1:n:2), k(n:1:-2), f)
+      do i = 1, 100
+        call clip(x(1:3:2), k(3:1:-2), s)
+        f = (f + s)/2
+      end do
       if (last(k(1:n:2)) .gt. 0) f = f + last(k(1:n:2))*g(x(n:1:-2))
       end
       subroutine clip(y, m, s)

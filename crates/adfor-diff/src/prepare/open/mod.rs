@@ -16,6 +16,7 @@ use self::constants::Known;
 pub(super) use self::constants::Tables;
 pub(super) use self::inline::is_table;
 use super::Prepared;
+use crate::copy_back::PackedCalls;
 use crate::job::{Job, Scheme};
 use crate::linear::is_nest;
 use crate::names::Names;
@@ -24,7 +25,13 @@ use crate::names::Names;
 const MOST_STATEMENTS: usize = 250;
 
 /// The program with the loops opened that have derivatives, if there are any.
-pub fn open_loops(prepared: &Prepared, activity: &Activity, job: &Job, names: &Names) -> Option<Prepared> {
+pub fn open_loops(
+    prepared: &Prepared,
+    activity: &Activity,
+    packed_calls: &PackedCalls,
+    job: &Job,
+    names: &Names,
+) -> Option<Prepared> {
     if job.scheme != Scheme::Auto {
         return None;
     }
@@ -47,6 +54,7 @@ pub fn open_loops(prepared: &Prepared, activity: &Activity, job: &Job, names: &N
         let mut opener = Opener {
             prepared,
             activity,
+            packed_calls,
             job,
             names,
             routine: Routine { body: Block::new(), ..source.clone() },
@@ -72,6 +80,7 @@ type Jumps = std::collections::HashMap<Label, usize>;
 struct Opener<'a> {
     prepared: &'a Prepared,
     activity: &'a Activity<'a>,
+    packed_calls: &'a PackedCalls,
     job: &'a Job,
     names: &'a Names,
     /// The declarations of the routine, to which those of its callees are added.
@@ -121,6 +130,7 @@ impl Opener<'_> {
         self.growth = Growth::default();
         self.read_tables();
         let flat = self.flat(&structured, &mut Known::new());
+        let flat = flat.filter(|flat| !self.packed_calls.copy_back_in(&self.routine, flat));
         let Some(mut flat) = flat.filter(|_| self.growth.reads_table || !self.growth.needs_table) else {
             self.routine.symbols.truncate(declared.0);
             self.routine.commons.truncate(declared.1);
