@@ -96,7 +96,7 @@ impl Reverser<'_> {
             let outer = std::mem::replace(&mut self.changing, changing[position + 1].clone());
             let mut fragment = self.part(part, &writes[position]);
             self.draft.release(mark);
-            self.update(&mut definitions, part.stmts());
+            self.update(&mut definitions, part);
             self.recompute(&mut fragment, &definitions);
             self.changing = outer;
             for scalar in std::mem::take(&mut fragment.needs) {
@@ -130,11 +130,15 @@ impl Reverser<'_> {
         }
     }
 
-    fn update(&self, definitions: &mut Definitions, stmts: &[Stmt]) {
-        for stmt in stmts {
+    fn update(&self, definitions: &mut Definitions, part: &Part) {
+        for stmt in part.stmts() {
             let written = self.writes(std::slice::from_ref(stmt));
             definitions
                 .retain(|&scalar, value| !self.is_in(scalar, &written) && !self.version.reads_any(value, &written));
+            if let Part::Tangle(_) = part {
+                // An assignment among jumps may be passed over, or followed by one above it.
+                continue;
+            }
             let StmtKind::Assign { target, value } = &stmt.kind else { continue };
             let (ty, lost) = (self.version.routine[target.symbol].ty, self.lost_from(stmt));
             let repeats = if ty.is_floating() { self.can_repeat(value, lost) } else { self.is_exact(value, lost) };
