@@ -7,8 +7,8 @@ use crate::trial::Trial;
 const MOST_ROUTINES: usize = 4;
 const REFUSALS: [&str; 4] = ["[bad-checkpoint]", "[unknown-routine]", "[unknown-extent]", "[unrepeatable]"];
 
-/// The options that the case asks for in its adjoints.
-pub fn adjoint_options(trial: &Trial) -> Outcome<String> {
+/// The options that the case asks for in its adjoints. `mode` holds the options that choose the kind of adjoint.
+pub fn adjoint_options(trial: &Trial, mode: &str) -> Outcome<String> {
     let case = trial.case;
     if !case.has_random_reruns {
         return Ok(case.adjoint_options.join(" "));
@@ -18,7 +18,7 @@ pub fn adjoint_options(trial: &Trial) -> Outcome<String> {
         choice if choice < 4 || *name == case.top => Some(format!("--snapshots={name}={}", 1 + choice % 3)),
         _ => Some(format!("--checkpoint={name}")),
     };
-    accepted(trial, routines(trial)?.iter().filter_map(choose))
+    accepted(trial, mode, routines(trial)?.iter().filter_map(choose))
 }
 
 /// Options for the first few routines.
@@ -27,7 +27,7 @@ pub fn by_turns(trial: &Trial) -> Outcome<String> {
         let wants_snapshots = *name == trial.case.top || (number + trial.case.turn()).is_multiple_of(3);
         if wants_snapshots { format!("--snapshots={name}=2") } else { format!("--checkpoint={name}") }
     };
-    accepted(trial, routines(trial)?.iter().enumerate().take(MOST_ROUTINES).map(choose))
+    accepted(trial, "--mode reverse", routines(trial)?.iter().enumerate().take(MOST_ROUTINES).map(choose))
 }
 
 fn routines(trial: &Trial) -> Outcome<Vec<String>> {
@@ -42,11 +42,11 @@ fn routines(trial: &Trial) -> Outcome<Vec<String>> {
     Ok(names)
 }
 
-fn accepted(trial: &Trial, options: impl Iterator<Item = String>) -> Outcome<String> {
+fn accepted(trial: &Trial, mode: &str, options: impl Iterator<Item = String>) -> Outcome<String> {
     let mut accepted = Vec::new();
     for option in options {
         let mut command = trial.generate("probe.f");
-        let output = finish(command.args(["--mode", "reverse", &option]).args(&accepted), &trial.folder)?;
+        let output = finish(command.args(mode.split(' ')).arg(&option).args(&accepted), &trial.folder)?;
         if output.status.success() {
             accepted.push(option);
         } else if !REFUSALS.iter().any(|code| output.stderr.contains(code)) {

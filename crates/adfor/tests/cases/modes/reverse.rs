@@ -15,7 +15,7 @@ const EARLIER: f64 = 0.375;
 
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
-    let own_options = reruns::adjoint_options(trial)?;
+    let own_options = reruns::adjoint_options(trial, "--mode reverse")?;
     let options = |rest: &str| format!("--mode reverse {own_options} {rest}");
     let has_second_order = case.known_order() >= 2 && !case.skips("twice");
     let first = if SNAPSHOTTED.contains(&case.name.as_str()) { "default" } else { "first" };

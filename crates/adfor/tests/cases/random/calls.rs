@@ -184,9 +184,8 @@ impl Unit<'_> {
     /// A variable for this call alone, when all others are taken.
     fn spare_argument(&mut self, position: usize, is_array: bool) -> String {
         let name = format!("{}{position}", if is_array { "spares" } else { "spare" });
-        let declaration = format!("dimension {name}(4)");
-        if is_array && !self.declarations.contains(&declaration) {
-            self.declarations.push(declaration);
+        if is_array {
+            self.declare_once(format!("dimension {name}(4)"));
         }
         for subscript in if is_array { &["(1)", "(2)", "(3)", "(4)"][..] } else { &[""] } {
             self.line(format!("{name}{subscript} = {}", self.leaf().text));
@@ -222,10 +221,7 @@ impl Unit<'_> {
             }
             None => ("intrinsic", "dsqrt".into()),
         };
-        let declaration = format!("{attribute} {name}");
-        if !self.declarations.contains(&declaration) {
-            self.declarations.push(declaration);
-        }
+        self.declare_once(format!("{attribute} {name}"));
         name
     }
 }

@@ -5,6 +5,8 @@ use std::cell::RefCell;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::Outcome;
+
 /// Each program has only some of these, so that one feature's fault does not hide all others.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Feature {
@@ -44,16 +46,78 @@ const FEATURES: [(Feature, i32); 14] = [
     (StatementFunctions, 30),
 ];
 
+/// Awkward code, or an awkward way to build and run it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trap {
+    ConstantSections,
+    DefaultKinds,
+    ExtremeLoops,
+    Infinities,
+    IntrinsicNames,
+    Maxloc,
+    NullInput,
+    OneElement,
+    RangeEnds,
+    Reruns,
+    Reshape,
+    Saturation,
+    SharedCounters,
+    SizedArrays,
+    SkippedZeros,
+    SmallTape,
+    Threads,
+    TwoPrecisions,
+}
+
+/// With its name, and the percentage of programs that have it.
+const TRAPS: [(Trap, &str, i32); 18] = [
+    (Trap::ConstantSections, "constant-sections", 0),
+    (Trap::DefaultKinds, "default-kinds", 8),
+    (Trap::ExtremeLoops, "extreme-loops", 0),
+    (Trap::Infinities, "infinities", 0),
+    (Trap::IntrinsicNames, "intrinsic-names", 12),
+    (Trap::Maxloc, "maxloc", 8),
+    (Trap::NullInput, "null-input", 0),
+    (Trap::OneElement, "one-element", 0),
+    (Trap::RangeEnds, "range-ends", 0),
+    (Trap::Reruns, "reruns", 35),
+    (Trap::Reshape, "reshape", 8),
+    (Trap::Saturation, "saturation", 0),
+    (Trap::SharedCounters, "shared-counters", 0),
+    (Trap::SizedArrays, "sized-arrays", 15),
+    (Trap::SkippedZeros, "skipped-zeros", 20),
+    (Trap::SmallTape, "small-tape", 0),
+    (Trap::Threads, "threads", 0),
+    (Trap::TwoPrecisions, "two-precisions", 0),
+];
+
+/// Names the traps of every program, in place of those that it would draw.
+const TRAPS_VARIABLE: &str = "ADFOR_TRAPS";
+
 pub struct Dice {
     random: RefCell<ChaCha8Rng>,
     features: Vec<Feature>,
+    traps: Vec<Trap>,
 }
 
 impl Dice {
-    pub fn new(seed: u64) -> Dice {
-        let mut dice = Dice { random: RefCell::new(ChaCha8Rng::seed_from_u64(seed)), features: Vec::new() };
+    pub fn new(seed: u64) -> Outcome<Dice> {
+        let random = RefCell::new(ChaCha8Rng::seed_from_u64(seed));
+        let mut dice = Dice { random, features: Vec::new(), traps: Vec::new() };
         dice.features = FEATURES.iter().filter(|row| dice.chance(row.1)).map(|row| row.0).collect();
-        dice
+        dice.traps = TRAPS.iter().filter(|row| dice.chance(row.2)).map(|row| row.0).collect();
+        if let Ok(names) = std::env::var(TRAPS_VARIABLE) {
+            dice.traps = names.split_terminator(',').map(trap_named).collect::<Outcome<_>>()?;
+        }
+        Ok(dice)
+    }
+
+    pub fn sets(&self, trap: Trap) -> bool {
+        self.traps.contains(&trap)
+    }
+
+    pub fn trap_names(&self) -> String {
+        Vec::from_iter(TRAPS.iter().filter(|row| self.sets(row.0)).map(|row| row.1)).join(",")
     }
 
     pub fn has(&self, feature: Feature) -> bool {
@@ -94,4 +158,10 @@ impl Dice {
     pub fn values(&self, count: i32, suffix: &str) -> String {
         Vec::from_iter((0..count).map(|_| format!("{}{suffix}", self.value()))).join(", ")
     }
+}
+
+fn trap_named(name: &str) -> Outcome<Trap> {
+    let known = || TRAPS.map(|row| row.1).join(", ");
+    let row = TRAPS.iter().find(|row| row.1 == name);
+    row.map(|row| row.0).ok_or_else(|| format!("{TRAPS_VARIABLE} holds `{name}`; expected some of {}", known()))
 }

@@ -7,7 +7,7 @@ use super::unit::Unit;
 
 impl Unit<'_> {
     /// Keeps the counter from 1 to 4 inside the loop. The body may change the variables that stand in it.
-    fn loop_control(&self) -> String {
+    pub fn loop_control(&self) -> String {
         let [m, n] = [(); 2].map(|()| self.integer_variable());
         match self.dice.between(1, 10) {
             1 | 2 => format!("1, {n}"),
@@ -21,12 +21,12 @@ impl Unit<'_> {
         }
     }
 
-    fn allow_counter(&mut self, name: &str) {
+    pub fn allow_counter(&mut self, name: &str) {
         self.integers.push(Integer { name: name.into(), home: Home::Local, writable: false });
     }
 
     /// `set_up` brings the loop's own variables into scope.
-    fn do_loop(&mut self, control: &str, set_up: impl FnOnce(&mut Self)) {
+    pub fn do_loop(&mut self, control: &str, set_up: impl FnOnce(&mut Self)) {
         let last = self.dice.chance(60).then(|| self.new_label());
         let after = self.dice.uses(Feature::Jumps, 50).then(|| self.new_label());
         self.latest = None;

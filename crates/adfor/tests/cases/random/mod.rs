@@ -17,6 +17,7 @@ mod routines;
 mod storage;
 mod term;
 mod top;
+mod traps;
 mod unit;
 
 use std::ops::RangeInclusive;
@@ -41,7 +42,7 @@ impl Family {
     pub fn write(&self, folder: &Path, seed: u64) -> Outcome<PathBuf> {
         let file = toolchain::make_folder(folder.join(self.group))?.join(format!("{seed:04}.f"));
         let head = format!("C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\n");
-        let text = (self.program)(&Dice::new(seed));
+        let text = (self.program)(&Dice::new(seed)?);
         toolchain::write(&file, &format!("{head}C@ precision: random\nC@ warning: any\n{text}"))?;
         Ok(file)
     }
@@ -75,5 +76,13 @@ fn program(dice: &Dice) -> String {
         routines += &text;
         callees.extend(entries);
     }
-    top::top_routine(dice, &callees) + &routines
+    let mut text = top::top_routine(dice, &callees) + &routines;
+    // A routine of the library comes before those that it calls.
+    for routine in traps::LIBRARY.split_inclusive("      end\n") {
+        let name = routine.split([' ', '(']).filter(|word| !word.is_empty()).nth(1);
+        if name.is_some_and(|name| text.contains(&format!("{name}("))) {
+            text += routine;
+        }
+    }
+    text
 }

@@ -3,10 +3,19 @@
 use std::cell::Cell;
 
 use super::calls::{Callee, Dummy, READ_SCALAR, Role};
-use super::dice::{Dice, Feature};
+use super::dice::{Dice, Feature, Trap};
 use super::storage::{Home, Integer, Real, Shape};
 use super::term::{STANDARD, Term};
 use super::unit::Unit;
+
+/// For each routine, some intrinsics that derivative code may want and that no random statement uses. Their implicit
+/// type is real.
+const INTRINSIC_NAMES: [[&str; 3]; 4] = [
+    ["size", "size", "ubound"],
+    ["real", "huge", "any"],
+    ["allocated", "tiny", "all"],
+    ["epsilon", "spread", "transfer"],
+];
 
 /// The text of a routine, and its entries.
 pub fn random_routine(dice: &Dice, callees: &[Callee], number: i32) -> (String, Vec<Callee>) {
@@ -15,7 +24,7 @@ pub fn random_routine(dice: &Dice, callees: &[Callee], number: i32) -> (String, 
     let role = if is_for_passing { Role::PureFunction } else { dice.weighted(&roles) };
     let is_function = matches!(role, Role::PureFunction | Role::FunctionWithEffects);
     let mut callee = Callee {
-        name: format!("{}{number}", if is_function { "fun" } else { "sub" }),
+        name: routine_name(dice, role, number),
         role,
         dummies: if is_for_passing { vec![READ_SCALAR] } else { dummies(dice, role) },
         work: 0,
@@ -49,6 +58,14 @@ pub fn random_routine(dice: &Dice, callees: &[Callee], number: i32) -> (String, 
     (unit.finish(&heading), entries)
 }
 
+fn routine_name(dice: &Dice, role: Role, number: i32) -> String {
+    match role {
+        _ if dice.sets(Trap::IntrinsicNames) => dice.pick(INTRINSIC_NAMES[number as usize - 1]).into(),
+        Role::PureFunction | Role::FunctionWithEffects => format!("fun{number}"),
+        Role::Subroutine | Role::InPlace => format!("sub{number}"),
+    }
+}
+
 fn dummies(dice: &Dice, role: Role) -> Vec<Dummy> {
     let [scalars, arrays] = [|written| Dummy::Scalar { written }, |written| Dummy::Array { written }];
     if role == Role::InPlace {
@@ -77,6 +94,16 @@ fn dummies(dice: &Dice, role: Role) -> Vec<Dummy> {
 }
 
 impl Unit<'_> {
+    /// A function needs it, and a subroutine may do without.
+    pub fn declare_intrinsic_names_external(&mut self) {
+        for callee in self.callees {
+            let is_function = matches!(callee.role, Role::PureFunction | Role::FunctionWithEffects);
+            if self.dice.sets(Trap::IntrinsicNames) && (is_function || self.dice.chance(30)) {
+                self.declare_once(format!("external {}", callee.name));
+            }
+        }
+    }
+
     fn declare_dummy(&mut self, position: usize, dummy: Dummy) -> String {
         let name = format!("p{position}");
         match dummy {
@@ -109,6 +136,13 @@ impl Unit<'_> {
         if self.dice.uses(Feature::Common, 65) {
             self.declare_common();
         }
+        self.declare_intrinsic_names_external();
+        if self.dice.sets(Trap::SkippedZeros) && self.dice.chance(60) {
+            self.share_zero();
+        }
+        if self.dice.sets(Trap::SharedCounters) && self.dice.chance(70) {
+            self.share_clock();
+        }
         self.set_locals();
         if let Some(result) = result {
             self.line(format!("{result} = {}", self.value(1)));
@@ -139,7 +173,8 @@ impl Unit<'_> {
 
     /// It takes the same arguments in another order. The statements above it may run on into it.
     fn entry(&mut self, callee: &Callee, names: &[String], first_values: &str) -> Callee {
-        let mut entry = Callee { name: callee.name.replace("sub", "ent"), is_open: false, ..callee.clone() };
+        let mut entry =
+            Callee { name: format!("ent{}", callee.name.trim_start_matches("sub")), is_open: false, ..callee.clone() };
         let mut names = names.to_vec();
         entry.dummies.rotate_left(1);
         names.rotate_left(1);

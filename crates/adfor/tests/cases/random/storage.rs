@@ -1,6 +1,6 @@
 //! Variables: their shapes, their declarations and their first values.
 
-use super::dice::Feature;
+use super::dice::{Feature, Trap};
 use super::term::{STANDARD, Term};
 use super::unit::Unit;
 
@@ -10,6 +10,8 @@ const COMMON_REALS: i32 = 9;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Scalar,
+    /// An array of one element, which is used as a scalar is.
+    One,
     Vector,
     FromZero,
     AssumedSize,
@@ -54,12 +56,12 @@ impl Real {
     }
 
     pub fn is_array(&self) -> bool {
-        self.shape != Shape::Scalar
+        self.length() > 1
     }
 
     pub fn length(&self) -> i32 {
         match self.shape {
-            Shape::Scalar => 1,
+            Shape::Scalar | Shape::One => 1,
             Shape::Vector | Shape::FromZero | Shape::AssumedSize => 4,
             Shape::Long | Shape::Matrix => 8,
         }
@@ -68,6 +70,7 @@ impl Real {
     pub fn declarator(&self) -> String {
         let bounds = match self.shape {
             Shape::Scalar => "",
+            Shape::One => "(1)",
             Shape::Vector => "(4)",
             Shape::FromZero => "(0:3)",
             Shape::AssumedSize => "(*)",
@@ -89,6 +92,7 @@ impl Unit<'_> {
         };
         match real.shape {
             Shape::Scalar => name.clone(),
+            Shape::One => real.declarator(),
             Shape::Vector | Shape::AssumedSize => shifted(0),
             Shape::FromZero => shifted(-1),
             Shape::Long => shifted(self.dice.between(0, 4)),
@@ -115,8 +119,12 @@ impl Unit<'_> {
         }
     }
 
+    pub fn scalar_shape(&self) -> Shape {
+        if self.dice.sets(Trap::OneElement) && self.dice.chance(60) { Shape::One } else { Shape::Scalar }
+    }
+
     pub fn declare(&mut self, real: Real) {
-        if real.is_array() {
+        if real.shape != Shape::Scalar {
             self.declarations.push(format!("dimension {}", real.declarator()));
         }
         self.reals.push(real);
@@ -127,7 +135,8 @@ impl Unit<'_> {
         let mut members = Vec::new();
         let mut used = 0;
         while used < COMMON_REALS {
-            let shapes = [Shape::Scalar, Shape::Scalar, Shape::Vector, Shape::FromZero, Shape::Long, Shape::Matrix];
+            let shapes =
+                [Shape::Scalar, self.scalar_shape(), Shape::Vector, Shape::FromZero, Shape::Long, Shape::Matrix];
             let member = Real::new(&format!("c{}", used + 1), self.dice.pick(shapes), Home::Common, !self.is_pure);
             if used + member.length() <= COMMON_REALS {
                 used += member.length();
@@ -155,6 +164,9 @@ impl Unit<'_> {
         if self.dice.has(Feature::Equivalence) {
             self.declare_equivalence("e", Shape::Vector);
             self.declare_equivalence("es", Shape::Scalar);
+        }
+        if (self.dice.sets(Trap::SizedArrays) || self.dice.sets(Trap::IntrinsicNames)) && self.dice.chance(70) {
+            self.set_sized_array();
         }
         if self.dice.chance(60) {
             self.open_gates();

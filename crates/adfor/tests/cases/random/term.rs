@@ -52,6 +52,10 @@ impl Term {
         self.product('/', (1.0 / divisor.range.1, 1.0 / divisor.range.0), &divisor)
     }
 
+    pub fn over_power_of_two(self, exponent: i32) -> Term {
+        self.times(Term::constant(0.5f64.powi(exponent)))
+    }
+
     fn product(self, operator: char, (c, d): Range, other: &Term) -> Term {
         let (a, b) = self.range;
         let corners = [a * c, a * d, b * c, b * d];

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::calls::Callee;
-use super::dice::{Dice, Feature};
+use super::dice::{Dice, Feature, Trap};
 use super::storage::{Home, Integer, Real, Shape};
 
 const DEEPEST: usize = 3;
@@ -25,6 +25,9 @@ pub struct Unit<'a> {
     pub local_functions: Vec<&'static str>,
     pub has_gates: bool,
     pub has_complex: bool,
+    /// May read `dz`.
+    pub has_zero: bool,
+    pub is_top: bool,
     /// Writes only its own unsaved variables, so it may stand anywhere in an expression.
     pub is_pure: bool,
     /// The statements that leave the routine early.
@@ -47,10 +50,12 @@ pub struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     pub fn new(dice: &'a Dice, callees: &'a [Callee]) -> Unit<'a> {
+        let promotes_reals = dice.sets(Trap::DefaultKinds) && dice.chance(50);
+        let real = if promotes_reals { "real" } else { "double precision" };
         Unit {
             dice,
             callees,
-            declarations: vec!["implicit double precision (a-h, o-y), complex(kind=8) (z)".into()],
+            declarations: vec![format!("implicit {real} (a-h, o-y), complex(kind=8) (z)")],
             definitions: Vec::new(),
             body: String::new(),
             reals: Vec::new(),
@@ -58,6 +63,8 @@ impl<'a> Unit<'a> {
             local_functions: Vec::new(),
             has_gates: false,
             has_complex: false,
+            has_zero: false,
+            is_top: false,
             is_pure: false,
             returns: Vec::new(),
             exits: Vec::new(),
@@ -81,7 +88,8 @@ impl<'a> Unit<'a> {
         let with = |feature, weight| if self.dice.has(feature) { weight } else { 0 };
         let nest = if self.depth < DEEPEST && self.affords(8) { DEEPEST - self.depth } else { 0 };
         let write = self.dice.weighted::<fn(&mut Self)>(&[
-            (12, Self::assignment),
+            (10, Self::assignment),
+            (3, Self::trap),
             (2, Self::passive_store),
             (2, Self::guarded_copy),
             (1, Self::swap),
@@ -127,6 +135,13 @@ impl<'a> Unit<'a> {
     /// The name of a variable that belongs to the construct which starts here.
     pub fn own(&self, stem: &str) -> String {
         format!("{stem}{}", self.depth + 1)
+    }
+
+    pub fn declare_once(&mut self, declaration: impl Into<String>) {
+        let declaration = declaration.into();
+        if !self.declarations.contains(&declaration) {
+            self.declarations.push(declaration);
+        }
     }
 
     pub fn allow_reading(&mut self, name: &str) {

@@ -22,6 +22,8 @@ use crate::toolchain::{make_folder, read, write};
 use crate::{Outcome, header, random};
 
 const MODES_OF_EVERY_SEED: [&str; 3] = ["original", "forward", "reverse"];
+/// Cutting a failure down ends after this time, with the smallest program so far.
+const TIME_TO_SHRINK: Duration = Duration::from_secs(300);
 /// One seed in so many runs its loop nest too.
 const SEEDS_PER_NEST: u64 = 25;
 
@@ -132,8 +134,10 @@ impl Soak<'_> {
         failures.iter().take(self.options.shrink).par_bridge().try_for_each(|failure| {
             let Failure { name, file, mode, message } = failure;
             let judge = verdict::Judge::new(mode, message, self.work.join(name), self.shared.clone());
-            let small = shrink::shrink(&read(file)?, |text| judge.failure_of(text).is_some());
-            let small_file = file.with_extension("small.f");
+            let (start, small_file) = (Instant::now(), file.with_extension("small.f"));
+            let small = shrink::shrink(&read(file)?, |text| {
+                start.elapsed() < TIME_TO_SHRINK && judge.failure_of(text).is_some()
+            });
             write(&small_file, &small)?;
             let message = judge.failure_of(&small).unwrap_or(format!("It does not fail each time.\n{message}"));
             println!("\n{name}::{}, cut down to {}:\n{small}{message}", mode.name, small_file.display());

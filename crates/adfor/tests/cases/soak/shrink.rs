@@ -1,11 +1,12 @@
 //! Cuts a random program down, by trying cuts of several kinds until none is left that keeps its failure.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use super::statements::{self, Line, blocks, names, outside_parentheses, routines};
 
-/// In the standard range, as a real and when cut to an integer.
-const CONSTANT: &str = "1.25d0";
+/// In the standard range, as a real and as an integer.
+const CONSTANT: &str = "1";
 const OPTIONAL_DIRECTIVES: [&str; 2] = ["C@ environment:", "C@ reruns:"];
 const OPENMP: &str = "c$omp";
 
@@ -13,14 +14,13 @@ const OPENMP: &str = "c$omp";
 type Cuts = fn(&[Line]) -> Vec<Vec<Line>>;
 
 /// The boldest first.
-const CUTS: [Cuts; 9] = [
+const CUTS: [Cuts; 8] = [
     without_remarks,
+    without_routine,
     without_run::<16>,
     without_block,
     without_run::<4>,
-    without_routine,
     without_run::<1>,
-    without_routine,
     unwrapped,
     with_simpler_statement,
 ];
@@ -61,8 +61,15 @@ fn without_remarks(lines: &[Line]) -> Vec<Vec<Line>> {
     present.map(|start| without(lines, |_, line| line.is_remark(start))).collect()
 }
 
+/// The statements that use the routine go with it.
 fn without_routine(lines: &[Line]) -> Vec<Vec<Line>> {
-    routines(lines).iter().skip(1).map(|routine| without(lines, |position, _| routine.contains(&position))).collect()
+    let cut = |routine: &RangeInclusive<usize>| {
+        let name = lines[*routine.start()].text().split('(').next().and_then(|start| names(start).last());
+        without(lines, |position, line| {
+            routine.contains(&position) || names(line.text()).any(|used| Some(used) == name)
+        })
+    };
+    routines(lines).iter().skip(1).map(cut).collect()
 }
 
 fn without_block(lines: &[Line]) -> Vec<Vec<Line>> {
@@ -71,21 +78,26 @@ fn without_block(lines: &[Line]) -> Vec<Vec<Line>> {
 
 /// Without so many statements in a row. The first and last statements of blocks stay.
 fn without_run<const LENGTH: usize>(lines: &[Line]) -> Vec<Vec<Line>> {
-    let blocks = blocks(lines);
-    let is_loose = |&position: &usize| {
-        let text = lines[position].text();
-        !text.is_empty()
-            && !text.starts_with("implicit")
-            && blocks.iter().all(|block| position != *block.start() && position != *block.end())
-    };
+    let ends = Vec::from_iter(blocks(lines).into_iter().flat_map(|block| [*block.start(), *block.end()]));
     let mut candidates = Vec::new();
     for routine in routines(lines) {
+        let heading = &lines[*routine.start()];
+        let is_loose = |position: &usize| !ends.contains(position) && may_go(&lines[*position], heading);
         let loose = Vec::from_iter((routine.start() + 1..*routine.end()).filter(is_loose));
         for run in loose.rchunks(LENGTH).rev() {
             candidates.push(without(lines, |position, _| run.contains(&position)));
         }
     }
     candidates
+}
+
+/// Types and the shapes of arguments stay, since no compiler sees whether the harness's call agrees with them.
+fn may_go(line: &Line, heading: &Line) -> bool {
+    match names(line.text()).take(2).collect::<Vec<_>>()[..] {
+        [] | ["implicit", ..] => false,
+        ["dimension", array] => names(heading.text()).all(|argument| argument != array),
+        _ => true,
+    }
 }
 
 /// With the inside of a block in its place.

@@ -71,7 +71,7 @@ fn keeps_first_values_in_an_equivalence(_: &Path, _: Arc<SharedObjects>) -> Outc
     let whole = program(&["equivalence (e, w)", "w = x(1)", "w = w*x(2)", "b = 1", "f(1) = e"]);
     let small = shrink(&whole, |text| text.contains("equivalence") && text.contains("f(1) = e"));
     let top = Vec::from_iter(small.lines().skip_while(|line| !line.contains("equivalence")).map(str::trim));
-    expect_same(&top.join("; "), "equivalence (e, w); w = 1.25d0; f(1) = e; end")
+    expect_same(&top.join("; "), "equivalence (e, w); w = 1; f(1) = e; end")
 }
 
 /// Printing changes no more than the layout.
