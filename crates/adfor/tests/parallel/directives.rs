@@ -29,6 +29,22 @@ fn the_rounds_of_a_stencil_never_meet() {
     assert_eq!(sandbox.output(&format!("{FOUR_THREADS} ./a.out")), "apart\n");
 }
 
+#[test]
+fn the_tapes_of_a_team_may_go_to_files_and_be_read_again() {
+    let sandbox = Sandbox::with(&[
+        ("top.f", include_str!("programs/teams.f")),
+        ("main.f90", include_str!("programs/teams_main.f90")),
+    ]);
+    let job = "adfor gen -q --top top --separator _ --indep x --dep f --driver jacobian,hessvec top.f";
+    sandbox
+        .output(&format!("{job} --no-openmp --entry forth -o forth.f && {job} --mode reverse --entry back -o back.f"));
+    sandbox.output(&format!("gfortran -w -fcheck=bounds main.f90 *.f {}", *THREADED));
+    for limit in ["", "0", "0.01"] {
+        let settings = format!("{FOUR_THREADS} OMP_MAX_ACTIVE_LEVELS=2 ADFOR_TAPE_MB={limit}");
+        assert_eq!(sandbox.output(&format!("{settings} timeout 100 ./a.out")), "right\n");
+    }
+}
+
 fn source(statements: &str) -> String {
     let lines =
         statements.split("; ").map(|line| format!("{}{line}\n", if line.starts_with("c$") { "" } else { "      " }));
@@ -123,4 +139,32 @@ fn check_runs_the_threads() {
     sandbox.output(&check);
     let wrong = sandbox.run(&format!("{check} --passive add"));
     assert!(wrong.status == Some(1) && wrong.stderr.contains("wrong-derivative"), "{}", wrong.stderr);
+}
+
+#[test]
+fn collapsed_loops_become_one_only_where_a_thread_s_iterations_matter() {
+    let generate = |before: &str, first: &str, after: &str| {
+        let text =
+            source(&format!("{before}; do j = 1, n; do i = {first}, n; f(i, j) = x(i, j)**2; end do; end do; {after}"));
+        Sandbox::with(&[("a.f", &text)]).run("adfor gen -q --mode reverse --top top --indep x --dep f a.f -o -")
+    };
+    let barrier = "c$omp single; w(1) = 0; c$omp end single; c$omp end parallel";
+    let nowait = format!("c$omp end do nowait; {barrier}");
+    for (before, after, is_one) in [
+        ("c$omp parallel do collapse(2) schedule(static)", "continue", false),
+        ("c$omp parallel do collapse(2) schedule(static, 2)", "continue", true),
+        ("c$omp parallel; c$omp do collapse(2)", barrier, false),
+        ("c$omp parallel; c$omp do collapse(2)", &nowait, true),
+        ("c$omp parallel; c$omp do collapse(2) schedule(static)", barrier, true),
+        ("c$omp parallel; c$omp do collapse(2) schedule(dynamic)", &nowait, false),
+    ] {
+        let outcome = generate(before, "1", after);
+        assert_eq!((outcome.status, outcome.stdout.contains("trip$")), (Some(0), is_one), "{before}; {after}");
+    }
+    let triangle = generate("c$omp parallel; c$omp do collapse(2)", "j", &nowait);
+    assert!(
+        triangle.status == Some(1) && triangle.stderr.contains("no perfect rectangular nest"),
+        "{}",
+        triangle.stderr
+    );
 }
