@@ -5,7 +5,9 @@ use adfor_ir::{Diagnostic, Expr, Name, Program};
 
 use crate::compose::{Composition, Flow};
 use crate::derivative::{Derivative, Target};
+use crate::graph::Care;
 use crate::job::{Driver, Job, Mode, Scheme};
+use crate::linear::needs_care;
 use crate::names::Names;
 use crate::prepare::{self, Prepared};
 use crate::reverse::{self, Reversal, Shape};
@@ -107,13 +109,19 @@ impl Sweep {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Derivative, Vec<Diagnostic>> {
         let Context { job, prepared, activity, names } = context;
-        let forward_options = |order| forward::Options { order, width: job.directions(), scheme: job.scheme };
+        let forward_options =
+            |order, care| forward::Options { order, width: job.directions(), scheme: job.scheme, care };
         let (program, target) = (&prepared.program, &prepared.target);
         let mut derivative = match self {
             Sweep::Sparse(handles) => handles.differentiate(name, context, diagnostics),
-            Sweep::Forward(order) => {
-                forward::differentiate(activity, target, forward_options(order), name, names, diagnostics)
-            }
+            Sweep::Forward(order) => forward::differentiate(
+                activity,
+                target,
+                forward_options(order, Care::Order(order)),
+                name,
+                names,
+                diagnostics,
+            ),
             Sweep::Taylor(degree) => taylor::differentiate(degree, false, name, context, diagnostics),
             Sweep::TaylorAdjoint(degree) => {
                 let series = taylor::differentiate(degree, true, &names.global(&[name, "t"]), context, diagnostics);
@@ -129,12 +137,14 @@ impl Sweep {
             Sweep::SecondAdjoint => {
                 let adjoint = self.adjoint(program, target, &[], &names.global(&[name, "a"]), context, diagnostics)?;
                 let composition = Composition::new(program, target, adjoint, Flow::Reverse, names);
+                // All that is recorded meets on the tape, so the program itself tells better what is at risk.
+                let care = if needs_care(activity) { Care::Order(2) } else { Care::None };
                 let analysis = Analysis::new(&composition.program);
                 let activity = prepare::activity(&analysis, &composition.target, &prepared.passive)?;
                 let mut second = forward::differentiate(
                     &activity,
                     &composition.target,
-                    forward_options(1),
+                    forward_options(1, care),
                     name,
                     names,
                     diagnostics,

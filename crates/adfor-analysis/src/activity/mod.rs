@@ -9,9 +9,12 @@ mod frame;
 mod influence;
 mod needed;
 mod operands;
+mod range;
 mod supplied;
 mod trail;
 mod varied;
+
+use std::cell::OnceCell;
 
 use adfor_ir::{Call, Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 
@@ -21,6 +24,8 @@ pub use self::frame::{Frame, ports};
 pub use self::influence::Influence;
 use self::needed::Needed;
 pub use self::operands::{smooth_operands, smooth_reads};
+use self::range::{Discards, Hazards};
+pub use self::range::{Hazard, Saturation};
 pub use self::trail::{Link, Passage, Trail};
 use self::varied::{Caller, Varied};
 use crate::{Analysis, Cfg, Class, ClassSet, RoutineId, input_places, may_stop_early};
@@ -29,6 +34,9 @@ pub struct Activity<'a> {
     pub analysis: &'a Analysis<'a>,
     varied: Contexts<Caller>,
     needed: Contexts<ContextId>,
+    /// These are worked out when a mode first asks.
+    hazards: OnceCell<Hazards>,
+    discards: OnceCell<Discards>,
 }
 
 /// The calls of a program mix active and constant arguments in too many ways.
@@ -62,7 +70,10 @@ impl<'a> Activity<'a> {
         }
         let problem = Needed { analysis, varied: &varied };
         let needed = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, boundary(dependents));
-        if needed.exhausted { Err(TooManyPatterns) } else { Ok(Activity { analysis, varied, needed }) }
+        if needed.exhausted {
+            return Err(TooManyPatterns);
+        }
+        Ok(Activity { analysis, varied, needed, hazards: OnceCell::new(), discards: OnceCell::new() })
     }
 
     /// The routines that need derivative code, once for each pattern of activity; the top first.

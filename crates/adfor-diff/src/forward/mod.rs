@@ -15,6 +15,7 @@ use indexmap::IndexMap;
 
 use crate::derivative::{Derivative, Target, version_names};
 use crate::draft::Draft;
+use crate::graph::Care;
 use crate::job::Scheme;
 use crate::linear::{Grouping, Piece, has_two_precisions, pieces};
 use crate::names::Names;
@@ -27,6 +28,7 @@ pub struct Options {
     pub order: u32,
     pub width: Width,
     pub scheme: Scheme,
+    pub care: Care,
 }
 
 /// What a forward mode does with assignments. The walk does the rest: calls, control flow and shadows.

@@ -30,7 +30,10 @@ impl Carrier for Options {
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
         let mark = writer.draft.mark();
         let (Linearized { mut values, steps }, transients) = self.linearize(writer, run);
-        values.extend(self.paths(writer, steps, &transients, MOST_PATHS));
+        values.extend(match self.width {
+            Width::One => self.direction_loop(writer, steps, &transients),
+            _ => self.paths(writer, steps, &transients, MOST_PATHS),
+        });
         writer.draft.release(mark);
         values
     }
@@ -75,7 +78,13 @@ impl Options {
             (_, Scheme::Statement) => Order::Second,
             (_, Scheme::Auto) => Order::CheapestSecond,
         };
-        Linearizer { draft: &mut writer.draft, version: writer.version, order, hoist: self.width != Width::One }
+        Linearizer {
+            draft: &mut writer.draft,
+            version: writer.version,
+            order,
+            care: self.care,
+            hoist: self.width != Width::One,
+        }
     }
 
     /// Returns the run's transients too.

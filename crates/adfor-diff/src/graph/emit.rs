@@ -1,6 +1,6 @@
 //! Turns nodes back into expressions, with a temporary for each value that is used more than once.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use adfor_ir::{BinaryOp, Block, Call, Expr, ExprKind, Intrinsic, IntrinsicCall, Stmt, Type};
 
@@ -23,12 +23,13 @@ impl<'g> Emitter<'g> {
     /// `roots` lists each node as often as it will be asked for.
     pub fn new(graph: &'g Graph, roots: &[Node]) -> Self {
         let mut uses: HashMap<Node, usize> = HashMap::new();
-        let mut count = |node: Node, times: usize| *uses.entry(graph.without_parentheses(node)).or_default() += times;
+        let mut count = |node: Node, times: usize| *uses.entry(computed(graph, node)).or_default() += times;
         roots.iter().for_each(|&root| count(root, 1));
-        for node in graph.below(roots, &|_| false) {
+        let mut pending: BTreeSet<Node> = roots.iter().map(|&root| computed(graph, root)).collect();
+        while let Some(node) = pending.pop_last() {
+            pending.extend(graph.operands(node).iter().map(|&operand| computed(graph, operand)));
             for (position, &operand) in graph.operands(node).iter().enumerate() {
                 match (graph.op(node), position) {
-                    (Op::Paren, _) => {}
                     (Op::SafeDiv, 1) | (Op::SafeLog | Op::PowerBelow(_), 0) => count(operand, 2),
                     _ => count(operand, 1),
                 }
@@ -38,15 +39,16 @@ impl<'g> Emitter<'g> {
     }
 
     pub fn is_shared(&self, node: Node) -> bool {
-        self.uses.get(&self.graph.without_parentheses(node)).is_some_and(|&uses| uses > 1)
+        self.uses.get(&computed(self.graph, node)).is_some_and(|&uses| uses > 1)
     }
 
     /// From now on, `holder` stands for the node.
     pub fn bind(&mut self, node: Node, holder: Expr) {
-        self.known.insert(self.graph.without_parentheses(node), holder);
+        self.known.insert(computed(self.graph, node), holder);
     }
 
     pub fn expr(&mut self, draft: &mut Draft, node: Node) -> Expr {
+        let node = self.graph.shown(node);
         if let Some(known) = self.known.get(&node) {
             return known.clone();
         }
@@ -54,7 +56,8 @@ impl<'g> Emitter<'g> {
         if *self.graph.op(node) == Op::Paren || !self.is_shared(node) {
             return value;
         }
-        let holder = if is_plain(&value) { value } else { self.hold(draft, value) };
+        let is_limit = matches!(self.graph.op(node), Op::Passive(..)) && value.any(&mut is_model_number);
+        let holder = if is_plain(&value) || is_limit { value } else { self.hold(draft, value) };
         self.bind(node, holder.clone());
         holder
     }
@@ -68,18 +71,31 @@ impl<'g> Emitter<'g> {
 
     /// The node's own operation, even if it is shared.
     pub fn definition(&mut self, draft: &mut Draft, node: Node) -> Expr {
+        let node = self.graph.shown(node);
         let (graph, ty) = (self.graph, self.graph.ty(node));
         let operands: Vec<Expr> = graph.operands(node).iter().map(|&operand| self.expr(draft, operand)).collect();
         let operand = |position: usize| operands[position].clone();
         let zero = || number(0.0, ty);
         let is_nonzero = |value: Expr| Expr::binary(BinaryOp::Ne, value, Expr::int(0));
+        // A divisor that has been scaled to 1 leaves factors of 1 behind.
+        let is_unit = |position: usize| {
+            let node = graph.operands(node)[position];
+            operands[position] == number(1.0, ty) && !matches!(graph.op(node), Op::Passive(..) | Op::Number(_))
+        };
         match graph.op(node) {
+            Op::Frozen | Op::Modelled | Op::Stage | Op::Gate | Op::Rescaled(_) => unreachable!("others hold the value"),
+            Op::Binary(BinaryOp::Mul | BinaryOp::Div) if is_unit(1) && operands[0].ty == ty => operand(0),
+            Op::Binary(BinaryOp::Pow) if is_unit(0) => operand(0),
+            Op::Binary(BinaryOp::Mul) if is_unit(0) && operands[1].ty == ty => operand(1),
             Op::Input(_) | Op::Passive(..) => graph.leaf(node).expect("these are leaves"),
             Op::Number(value) => number(value.value(), ty),
             Op::Scale(factor) if factor.value() == -1.0 => -operand(0),
             Op::Scale(factor) if factor.value() < 0.0 => -scaled(-factor.value(), operand(0)),
             Op::Scale(factor) => scaled(factor.value(), operand(0)),
-            Op::Paren if self.known.contains_key(&graph.operands(node)[0]) && operands[0].as_place().is_some() => {
+            Op::Paren
+                if self.known.contains_key(&graph.shown(graph.operands(node)[0]))
+                    && operands[0].as_place().is_some() =>
+            {
                 operand(0)
             }
             Op::Paren => Expr { ty, kind: ExprKind::Paren(Box::new(operand(0))) },
@@ -145,6 +161,21 @@ impl<'g> Emitter<'g> {
         self.code.push(Stmt::assign(temporary, default));
         self.code.push(adfor_ir::StmtKind::If { arms: arms.collect(), otherwise: Block::new() }.into());
         draft.routine.read(temporary)
+    }
+}
+
+fn is_model_number(value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Intrinsic(call) if call.function == Intrinsic::Inquiry && value.ty.is_floating())
+}
+
+/// The node that does the work for this one.
+fn computed(graph: &Graph, mut node: Node) -> Node {
+    loop {
+        let inner = graph.shown(graph.without_parentheses(node));
+        if inner == node {
+            return node;
+        }
+        node = inner;
     }
 }
 

@@ -139,6 +139,13 @@ impl Graph {
         }
     }
 
+    /// The stages and gates that the derivatives of `output` pass through, operands first.
+    pub fn stages(&self, output: Node) -> Vec<Node> {
+        let mut nodes = self.below(&[output], &|node| !self.is_active(node));
+        nodes.retain(|&node| self.is_stage(node));
+        nodes
+    }
+
     /// The active operands of the nonlinear operations below `output`, other than inputs. Cut
     /// there, each piece of the graph is a sum of single operations.
     pub fn nonlinear_operands(&mut self, output: Node) -> Vec<Node> {

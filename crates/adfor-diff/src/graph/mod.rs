@@ -5,11 +5,12 @@ mod algebra;
 mod emit;
 mod linearize;
 mod powers;
+mod range;
 mod rules;
 mod series;
 mod sign;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::smooth_reads;
 use adfor_ir::{Arg, BinaryOp, Expr, ExprKind, Intrinsic, Name, Place, Type, UnaryOp};
@@ -17,6 +18,7 @@ use indexmap::IndexSet;
 
 pub use emit::Emitter;
 pub use linearize::{Operand, SecondTerm, Term};
+pub use range::{Care, Site, largest};
 pub use rules::has_rule;
 
 use crate::effects::is_repeatable;
@@ -65,6 +67,16 @@ pub enum Op {
     Sech2,
     /// This derivative of the digamma function.
     Polygamma(u32),
+    /// The value of its operand, as a constant.
+    Frozen,
+    /// The value of the first operand, with the derivatives of the second.
+    Modelled,
+    /// Its operand, whose derivatives get a step of their own.
+    Stage,
+    /// A stage whose derivatives are zero where the second operand is, even if the first one's are NaN.
+    Gate,
+    /// The function of the first operand over the second, which is passive. It only serves as a model.
+    Rescaled(Intrinsic),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -80,6 +92,10 @@ pub struct Graph {
     entries: IndexSet<Entry>,
     /// The user's names for intrinsics.
     spellings: HashMap<Node, Name>,
+    /// The nodes of the operands of active operations, by their place in the expression.
+    parts: HashMap<*const Expr, Node>,
+    /// Each `max` or `min`, with the position of an operand that may be NaN.
+    undefined: HashSet<(Node, usize)>,
 }
 
 impl Graph {
@@ -101,8 +117,9 @@ impl Graph {
     }
 
     /// Adds an expression as it stands, so that it prints and rounds as the user's does.
-    pub fn add_expr(&mut self, expr: &Expr, is_varied: &dyn Fn(&Place) -> bool) -> Node {
-        let operands: Vec<&Expr> = match &expr.kind {
+    pub fn add_expr(&mut self, expr: &Expr, site: Site) -> Node {
+        let is_varied = &|place: &Place| site.version.is_varied(site.stmt, place.symbol);
+        let parts: Vec<&Expr> = match &expr.kind {
             _ if !expr.ty.is_floating() => Vec::new(),
             ExprKind::Ref(place) if is_varied(place) => return self.add(Op::Input(place.clone()), expr.ty, &[]),
             ExprKind::Unary(_, operand) | ExprKind::Paren(operand) => vec![operand],
@@ -113,7 +130,7 @@ impl Graph {
                 else {
                     unreachable!("only polygamma is called from an active expression")
                 };
-                let argument = self.add_expr(argument, is_varied);
+                let argument = self.add_expr(argument, site);
                 return self.add(Op::Polygamma(*order as u32), expr.ty, &[argument]);
             }
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Change && !depends(expr, is_varied) => {
@@ -125,11 +142,12 @@ impl Graph {
             _ => Vec::new(),
         };
         let mark = self.entries.len();
-        let operands: Vec<Node> = operands.into_iter().map(|operand| self.add_expr(operand, is_varied)).collect();
+        let operands: Vec<Node> = parts.iter().map(|part| self.add_expr(part, site)).collect();
         if !operands.iter().any(|&operand| self.is_active(operand)) {
             self.entries.truncate(mark);
             return self.passive(expr.clone());
         }
+        self.parts.extend(parts.iter().map(|&part| std::ptr::from_ref(part)).zip(operands.iter().copied()));
         let op = match &expr.kind {
             ExprKind::Unary(UnaryOp::Neg, _) => Op::Scale(algebra::MINUS_ONE),
             ExprKind::Binary(op, ..) => Op::Binary(*op),
@@ -140,7 +158,7 @@ impl Graph {
         if let ExprKind::Intrinsic(call) = &expr.kind {
             self.spellings.extend(call.spelling.clone().map(|name| (node, name)));
         }
-        node
+        self.in_range(node, expr, site)
     }
 
     pub fn passive(&mut self, expr: Expr) -> Node {
@@ -151,8 +169,8 @@ impl Graph {
     /// A node as given, with nothing folded.
     pub fn add(&mut self, op: Op, ty: Type, operands: &[Node]) -> Node {
         let carriers = match op {
-            Op::Function(Intrinsic::Aint | Intrinsic::Anint) => &[],
-            Op::Function(Intrinsic::Sign) => &operands[..1],
+            Op::Function(Intrinsic::Aint | Intrinsic::Anint) | Op::Frozen => &[],
+            Op::Function(Intrinsic::Sign) | Op::Gate => &operands[..1],
             _ => operands,
         };
         let active = matches!(op, Op::Input(_)) || (ty.is_floating() && carriers.iter().any(|&n| self.is_active(n)));
@@ -164,6 +182,19 @@ impl Graph {
             node = self.operands(node)[0];
         }
         node
+    }
+
+    /// The node that computes the value of this one.
+    fn shown(&self, mut node: Node) -> Node {
+        while matches!(self.op(node), Op::Frozen | Op::Modelled | Op::Stage | Op::Gate) {
+            node = self.operands(node)[0];
+        }
+        node
+    }
+
+    /// Whether the derivatives of the node must have a step of their own.
+    pub fn is_stage(&self, node: Node) -> bool {
+        matches!(self.op(node), Op::Stage | Op::Gate) && self.is_active(node)
     }
 
     /// The nodes that the roots are made of, operands first. The search ends at each `stop`.

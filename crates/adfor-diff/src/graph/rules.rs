@@ -24,6 +24,9 @@ impl Graph {
         let operand = |g: &mut Graph, position: usize| g.coerce(raw[position], ty);
         match (op, position) {
             (Op::Paren | Op::Binary(BinaryOp::Add), _) | (Op::Binary(BinaryOp::Sub), 0) => self.number(1.0, ty),
+            (Op::Stage | Op::Gate, 0) | (Op::Modelled, 1) => self.number(1.0, ty),
+            (Op::Gate, _) => self.number(0.0, ty),
+            (Op::Rescaled(function), _) => self.inverse_partial(function, raw[0], raw[1]),
             (Op::Binary(BinaryOp::Sub), _) => self.number(-1.0, ty),
             (Op::Scale(factor), _) => self.number(factor.value(), ty),
             (Op::Binary(BinaryOp::Mul), _) => operand(self, 1 - position),
@@ -123,7 +126,8 @@ impl Graph {
                 self.apply(Anint, quotient)
             }
             Dim => {
-                let share = self.share(BinaryOp::Gt, operands[0], operands[1]);
+                let wins = self.compare(BinaryOp::Gt, operands[0], operands[1]);
+                let share = self.share(wins, operands[0], operands[1]);
                 if position == 0 { share } else { self.neg(share) }
             }
             Max | Min => self.share_of_extreme(function, v, &operands, position),
@@ -143,7 +147,10 @@ impl Graph {
                 let sine = self.apply(Sin, u);
                 self.neg(sine)
             }
-            Tan => self.one_plus_square(v),
+            Tan => {
+                let square = self.square(v);
+                self.shifted(1.0, square)
+            }
             Sinh => self.apply(Cosh, u),
             Cosh => self.apply(Sinh, u),
             Tanh => self.add(Op::Sech2, ty, &[u]),
@@ -152,25 +159,15 @@ impl Graph {
                 let slope = self.reciprocal_root(radicand);
                 if function == Asin { slope } else { self.neg(slope) }
             }
-            Atan => {
-                let divisor = self.one_plus_square(u);
-                self.reciprocal(divisor)
+            Atan | Asinh | Acosh => {
+                let one = self.number(1.0, ty);
+                self.inverse_partial(function, u, one)
             }
             Atan2 => {
                 let [y, x] = [0, 1].map(|position| self.square(operands[position]));
                 let radius_squared = self.sum(x, y);
                 let slope = self.safe_div(operands[1 - position], radius_squared);
                 if position == 0 { slope } else { self.neg(slope) }
-            }
-            Asinh => {
-                let radicand = self.one_plus_square(u);
-                self.reciprocal_root(radicand)
-            }
-            Acosh => {
-                // One root of the product would have the wrong sign in the left half plane.
-                let [below, above] = [-1.0, 1.0].map(|shift| self.shifted(shift, u));
-                let (below, above) = (self.reciprocal_root(below), self.reciprocal_root(above));
-                self.mul(below, above)
             }
             Atanh => {
                 let divisor = self.one_minus_square(u);
@@ -204,9 +201,20 @@ impl Graph {
         }
     }
 
-    fn one_plus_square(&mut self, u: Node) -> Node {
-        let square = self.square(u);
-        self.shifted(1.0, square)
+    /// The slope of `atan`, `asinh` or `acosh` of `u/scale`, by `u`.
+    fn inverse_partial(&mut self, function: Intrinsic, u: Node, scale: Node) -> Node {
+        if function == Intrinsic::Acosh {
+            // One root of the product would have the wrong sign in the left half plane.
+            let [below, above] = [self.difference(u, scale), self.sum(u, scale)].map(|it| self.reciprocal_root(it));
+            return self.mul(below, above);
+        }
+        let [a, b] = [u, scale].map(|node| self.square(node));
+        let squares = self.sum(a, b);
+        if function == Intrinsic::Asinh {
+            return self.reciprocal_root(squares);
+        }
+        let reciprocal = self.reciprocal(squares);
+        self.mul(scale, reciprocal)
     }
 
     /// As a product, which keeps its digits near 1.
@@ -228,17 +236,22 @@ impl Graph {
         self.select_numbers(negative, -1.0, 1.0, ty)
     }
 
-    /// 1 where `a` wins the comparison, a half in a tie, else 0.
-    fn share(&mut self, wins: BinaryOp, a: Node, b: Node) -> Node {
-        let ty = self.ty(a);
-        let (tie, win) = (self.compare(BinaryOp::Eq, a, b), self.compare(wins, a, b));
+    /// 1 where `win` holds, a half where `a` and `b` tie, else 0.
+    fn share(&mut self, win: Node, a: Node, b: Node) -> Node {
+        let (ty, tie) = (self.ty(a), self.compare(BinaryOp::Eq, a, b));
         let (one, unless_won) = (self.number(1.0, ty), self.select_numbers(tie, 0.5, 0.0, ty));
         self.select(win, one, unless_won)
     }
 
     fn share_of_extreme(&mut self, function: Intrinsic, v: Node, operands: &[Node], position: usize) -> Node {
         if let &[a, b] = operands {
-            let first = self.share(if function == Intrinsic::Max { BinaryOp::Gt } else { BinaryOp::Lt }, a, b);
+            let wins = self.compare(if function == Intrinsic::Max { BinaryOp::Gt } else { BinaryOp::Lt }, a, b);
+            let mut first = self.share(wins, a, b);
+            // A NaN loses, in either place. Where a compiler lets it win, there is no derivative to get right.
+            if self.undefined.contains(&(v, 1)) {
+                let (is_nan, one) = (self.compare(BinaryOp::Ne, b, b), self.number(1.0, self.ty(v)));
+                first = self.select(is_nan, one, first);
+            }
             let negated = self.neg(first);
             return if position == 0 { first } else { self.shifted(1.0, negated) };
         }

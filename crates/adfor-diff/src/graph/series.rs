@@ -42,6 +42,7 @@ impl Graph {
     pub fn recurrences(&mut self, output: Node, degree: u32, routine: &Routine) -> Vec<Recurrence> {
         let mut rules = self.close(output, degree, routine);
         let mut cuts: BTreeSet<Node> = rules.keys().copied().collect();
+        cuts.extend(self.stages(output));
         for rule in rules.values() {
             match rule {
                 Rule::Lower(terms) => cuts.extend(terms.iter().flat_map(|term| term.operands.map(|side| side.node))),
@@ -167,6 +168,7 @@ impl Graph {
         let mut weight = self.number(1.0, self.ty(node));
         while let [(operand, partial)] = self.partials(node)[..]
             && !self.is_active(partial)
+            && !self.is_stage(node)
             && self.ty(operand).same_storage(self.ty(node))
             && *self.op(node) != Op::Function(Intrinsic::Conjg)
         {

@@ -30,7 +30,7 @@ impl Graph {
             _ if self.ty(node).category == Category::Complex => None,
             Op::Number(value) => constant(value.value()),
             Op::Passive(expr, _) => constant(routine.real_value(expr).or(self.constant(node))?),
-            Op::Paren | Op::Function(Intrinsic::Sqrt) => of(0),
+            Op::Paren | Op::Frozen | Op::Modelled | Op::Stage | Op::Gate | Op::Function(Intrinsic::Sqrt) => of(0),
             Op::Function(Intrinsic::Abs | Intrinsic::Exp) => Some(Floor::Zero),
             Op::Function(Intrinsic::Max) => (0..operands.len()).map(of).max()?,
             Op::Binary(BinaryOp::Add) => Some(of(0)?.max(of(1)?)),

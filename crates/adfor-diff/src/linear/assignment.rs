@@ -3,70 +3,13 @@
 use std::collections::HashMap;
 
 use adfor_analysis::ClassSet;
-use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Routine, Stmt, print};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Stmt, print};
 use indexmap::IndexMap;
 
+use super::parts::{Part, Sizes, enclosing_gates, parts};
 use super::{Factor, Linearized, Linearizer, Order, Source, Step, Update};
-use crate::graph::{Emitter, Graph, Node, Op, Operand, SecondTerm, Term};
-use crate::pieces::{is_plain, without_parentheses};
-
-/// The derivatives of one node of the graph, in terms of inputs and earlier parts.
-struct Part {
-    output: Node,
-    linear: Vec<Term>,
-    quadratic: Vec<SecondTerm>,
-}
-
-impl Part {
-    fn new(graph: &mut Graph, output: Node, cuts: &[Node], order: Order) -> Part {
-        let linear = graph.linearize(output, &|node| cuts.binary_search(&node).is_ok());
-        let mut quadratic = if order == Order::First { Vec::new() } else { graph.second_terms(&linear) };
-        if order == Order::CheapestSecond || has_short_range(graph, output) {
-            quadratic.iter_mut().for_each(|term| *term = graph.factored(*term, &linear));
-        }
-        Part { output, linear, quadratic }
-    }
-
-    fn weights(&self) -> impl Iterator<Item = Node> + '_ {
-        let second = self.quadratic.iter().flat_map(|term| [term.weight].into_iter().chain(term.relative));
-        self.linear.iter().map(|term| term.weight).chain(second)
-    }
-}
-
-/// In single precision the square of an everyday number, such as 1e20, is out of range.
-fn has_short_range(graph: &Graph, node: Node) -> bool {
-    graph.ty(node).kind.number() == 4
-}
-
-/// Past this many inputs a local Hessian is not worth working out just to compare its cost.
-const MOST_INPUTS_TO_COMPARE: usize = 12;
-
-fn parts(graph: &mut Graph, output: Node, order: Order, routine: &Routine) -> Vec<Part> {
-    if let Order::Series(degree) = order {
-        let recurrences = graph.recurrences(output, degree, routine).into_iter();
-        return recurrences.map(|one| Part { output: one.output, linear: one.linear, quadratic: one.lower }).collect();
-    }
-    if order != Order::CheapestSecond {
-        return vec![Part::new(graph, output, &[], order)];
-    }
-    let cuts = graph.nonlinear_operands(output);
-    let series: Vec<Part> = cuts.iter().chain([&output]).map(|&node| Part::new(graph, node, &cuts, order)).collect();
-    if cuts.is_empty()
-        || has_short_range(graph, output)
-        || graph.linearize(output, &|_| false).len() > MOST_INPUTS_TO_COMPARE
-    {
-        return series;
-    }
-    let whole = vec![Part::new(graph, output, &[], order)];
-    if cost(graph, &whole) <= cost(graph, &series) { whole } else { series }
-}
-
-/// Operations for each direction, and those that work out the weights.
-fn cost(graph: &Graph, parts: &[Part]) -> usize {
-    let weights: Vec<Node> = parts.iter().flat_map(Part::weights).collect();
-    let propagation: usize = parts.iter().map(|part| 2 * part.linear.len() + 2 * part.quadratic.len()).sum();
-    2 * propagation + graph.below(&weights, &|_| false).len()
-}
+use crate::graph::{Emitter, Graph, Node, Op, Operand, SecondTerm, Site};
+use crate::pieces::{is_plain, number, without_parentheses};
 
 impl Linearizer<'_, '_> {
     /// `later` is what the rest of the run may write.
@@ -86,9 +29,10 @@ impl Linearizer<'_, '_> {
 
         let mut graph = Graph::default();
         let value = without_parentheses(value.clone());
-        let root = graph.add_expr(&value, &|place| version.is_varied(stmt, place.symbol));
+        let site = Site { version, stmt, care: self.care };
+        let root = graph.add_expr(&value, site);
         let output = if target_ty.is_complex() { root } else { graph.real_part(root) };
-        let parts = parts(&mut graph, output, self.order, version.routine);
+        let parts = parts(&mut graph, output, self.order, Sizes::of(site, &value), version.routine);
 
         // Each weight is a sign and a magnitude, and equal magnitudes are computed once.
         let mut signed: HashMap<Node, (bool, Node)> = HashMap::new();
@@ -100,6 +44,10 @@ impl Linearizer<'_, '_> {
             if graph.constant(magnitude) != Some(1.0) {
                 *magnitudes.entry(magnitude).or_default() += if self.order == Order::First { 1 } else { 2 };
             }
+        }
+
+        for opening in parts.iter().filter_map(|part| part.opening(&graph)) {
+            *magnitudes.entry(opening).or_default() += 2;
         }
 
         let mut places: HashMap<Node, Place> = HashMap::new();
@@ -152,7 +100,9 @@ impl Linearizer<'_, '_> {
             let may_stay = is_cheap(&expr) || (!self.hoist && uses == 1);
             let is_stable = !version.reads_any(&expr, unstable);
             let coefficient = if may_stay && is_stable { expr } else { emitter.hold(self.draft, expr) };
-            coefficients.insert(node, coefficient);
+            if coefficient != number(1.0, coefficient.ty) {
+                coefficients.insert(node, coefficient);
+            }
         }
         out.values.append(&mut emitter.code);
         out.values.extend(store);
@@ -169,14 +119,27 @@ impl Linearizer<'_, '_> {
             (Factor { negative: negative != flips, magnitude }, term.operands.map(source))
         };
         let last = parts[parts.len() - 1].output;
+        let update = |part: &Part| Update {
+            target: if part.output == last { lasting_target.clone() } else { places[&part.output].clone() },
+            linear: part.linear.iter().map(|term| (factor(term.weight), source(term.operand))).collect(),
+            quadratic: part.quadratic.iter().map(second).collect(),
+            real: !graph.ty(part.output).is_complex(),
+            is_stage: graph.is_stage(part.output),
+        };
+        let gates = if self.order == Order::First { enclosing_gates(&graph, &parts) } else { HashMap::new() };
+        let mut steps: HashMap<Option<Node>, Vec<Step>> = HashMap::new();
         for part in &parts {
-            out.steps.push(Step::Update(Update {
-                target: if part.output == last { lasting_target.clone() } else { places[&part.output].clone() },
-                linear: part.linear.iter().map(|term| (factor(term.weight), source(term.operand))).collect(),
-                quadratic: part.quadratic.iter().map(second).collect(),
-                real: !graph.ty(part.output).is_complex(),
-            }));
+            let mut step = Step::Update(update(part));
+            if let Some(opening) = part.opening(&graph) {
+                let condition = Expr::binary(BinaryOp::Ne, coefficients[&opening].clone(), Expr::int(0));
+                let mut then = steps.remove(&Some(part.output)).unwrap_or_default();
+                then.push(step);
+                let cleared = Update::copy(update(part).target, None, graph.ty(part.output));
+                step = Step::Branch { condition, then, otherwise: vec![Step::Update(cleared)] };
+            }
+            steps.entry(gates.get(&part.output).copied().flatten()).or_default().push(step);
         }
+        out.steps.extend(steps.remove(&None).unwrap_or_default());
     }
 }
 

@@ -165,6 +165,7 @@ impl Linearizer<'_, '_> {
         };
         (ty.category == Category::Real
             && ty.bytes() >= 8
+            && !update.is_stage
             && update.quadratic.is_empty()
             && update.linear.iter().all(is_alike))
         .then_some(ty)

@@ -5,18 +5,21 @@
 mod assignment;
 mod eliminate;
 mod guards;
+mod parts;
 mod runs;
 mod share;
 
 use adfor_analysis::Version;
-use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place};
+use adfor_ir::{BinaryOp, Block, Expr, ExprKind, Place, Type};
 use indexmap::IndexMap;
 
 pub use eliminate::Prices;
 pub use guards::{Unswitched, fork, remove_unread, unswitch};
+pub use parts::needs_care;
 pub use runs::{Grouping, MOST_PATHS, Piece, has_two_precisions, is_nest, pieces};
 
 use crate::draft::Draft;
+use crate::graph::Care;
 
 /// A coefficient. Its variables keep their values to the end of the run of statements.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,9 +49,17 @@ pub struct Update {
     pub quadratic: Vec<(Factor, [Source; 2])>,
     /// Only the real part of each sum counts.
     pub real: bool,
+    /// Its coefficients times those of its uses may be out of range, so it stays a step of its own.
+    pub is_stage: bool,
 }
 
 impl Update {
+    /// The update that only copies, or with no source clears.
+    pub fn copy(target: Place, source: Option<Source>, ty: Type) -> Update {
+        let linear = source.into_iter().map(|source| (Factor::ONE, source)).collect();
+        Update { target, linear, quadratic: Vec::new(), real: !ty.is_complex(), is_stage: false }
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = &Source> {
         self.linear.iter().map(|(_, source)| source).chain(self.quadratic.iter().flat_map(|(_, pair)| pair))
     }
@@ -58,6 +69,13 @@ impl Update {
 pub enum Step {
     Update(Update),
     Branch { condition: Expr, then: Vec<Step>, otherwise: Vec<Step> },
+}
+
+impl Step {
+    /// Whether the step drops the derivatives of a part of an assignment, unless its condition holds.
+    pub fn is_gate(&self) -> bool {
+        matches!(self, Step::Branch { then, .. } if matches!(then.last(), Some(Step::Update(last)) if last.is_stage))
+    }
 }
 
 #[derive(Default)]
@@ -82,6 +100,7 @@ pub struct Linearizer<'a, 'n> {
     pub draft: &'a mut Draft<'n>,
     pub version: Version<'a>,
     pub order: Order,
+    pub care: Care,
     /// The steps will run in a loop, so their coefficients are worth computing beforehand.
     pub hoist: bool,
 }
@@ -94,6 +113,14 @@ pub fn for_each_update<'s>(steps: &'s [Step], f: &mut dyn FnMut(&'s Update)) {
             Step::Branch { then, otherwise, .. } => [then, otherwise].iter().for_each(|arm| for_each_update(arm, f)),
         }
     }
+}
+
+/// Whether a step may drop the derivatives of an earlier one in the same assignment.
+pub fn has_gate(steps: &[Step]) -> bool {
+    steps.iter().any(|step| match step {
+        Step::Update(_) => false,
+        Step::Branch { then, otherwise, .. } => step.is_gate() || has_gate(then) || has_gate(otherwise),
+    })
 }
 
 /// Of the linear terms in all branches.

@@ -32,8 +32,11 @@ impl Reverser<'_> {
         let is_unsure =
             |this: &Self, test: &Expr| test.any(&mut |part| part.ty.is_floating()) && !this.is_exact(test, lost);
         let (mut flags, mut found) = (HashMap::new(), Vec::new());
+        // A gate has no IF among the values. It tests a coefficient, and so agrees with it.
+        let mut tested = Vec::new();
+        walk_stmts(values, &mut |stmt| tested.extend(condition_of(stmt).cloned()));
         for condition in conditions(steps) {
-            if is_unsure(self, condition) && !flags.contains_key(condition) {
+            if tested.contains(condition) && is_unsure(self, condition) && !flags.contains_key(condition) {
                 flags.insert(condition.clone(), self.draft.temporary("l", condition.ty));
             }
         }

@@ -10,6 +10,7 @@ use super::Reverser;
 use super::decisions::{condition_of, conditions};
 use super::fragment::{Fragment, Scalars};
 use crate::effects::is_repeatable;
+use crate::graph::Care;
 use crate::linear::{Linearized, Linearizer, Order, Step, step_exprs};
 use crate::pieces::{holds_call, number, targets};
 use crate::tape::slots;
@@ -89,12 +90,18 @@ struct Run<'r> {
     decisions: Vec<Expr>,
 }
 
-impl Reverser<'_> {
+impl<'a> Reverser<'a> {
+    pub(super) fn linearizer(&mut self) -> Linearizer<'_, 'a> {
+        let is_higher_order = self.plan.options.is_differentiated || self.version.activity.is_composed();
+        let care = Care::Order(1 + u32::from(is_higher_order));
+        Linearizer { draft: &mut self.draft, version: self.version, order: Order::First, care, hoist: true }
+    }
+
     pub(super) fn run(&mut self, stmts: &[Stmt], written: &ClassSet) -> Fragment {
         let lost = self.lost_from(&stmts[0]);
-        let mut linearizer =
-            Linearizer { draft: &mut self.draft, version: self.version, order: Order::First, hoist: true };
-        let mut linearized = linearizer.run_before(stmts, &lost.intersection(&self.by_reference));
+        let afterwards = lost.intersection(&self.by_reference);
+        let mut linearizer = self.linearizer();
+        let mut linearized = linearizer.run_before(stmts, &afterwards);
         let transients = linearizer.transients(stmts, &linearized.steps);
 
         let (mut run, mark) = (Run { lost, written, copies: Scalars::new(), decisions: Vec::new() }, self.draft.mark());

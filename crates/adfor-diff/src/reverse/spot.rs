@@ -10,7 +10,7 @@ use adfor_ir::{Block, Routine, RoutineKind, Stmt, StmtKind, walk_stmts};
 
 use super::Reverser;
 use super::fragment::Fragment;
-use crate::linear::{Grouping, Linearizer, Order, Piece, pieces};
+use crate::linear::{Grouping, Piece, pieces};
 
 /// Bounds the time that a routine with many loops takes.
 const MOST_LOOPS: usize = 8;
@@ -83,8 +83,7 @@ impl Reverser<'_> {
 
     fn run_both_ways(&mut self, run: &[Stmt]) -> Block {
         let mark = self.draft.mark();
-        let mut linearizer =
-            Linearizer { draft: &mut self.draft, version: self.version, order: Order::First, hoist: true };
+        let mut linearizer = self.linearizer();
         let mut linearized = linearizer.run(run);
         linearizer.share(&mut linearized);
         let transients = linearizer.transients(run, &linearized.steps);

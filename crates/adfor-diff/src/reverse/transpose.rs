@@ -1,6 +1,6 @@
 //! Writes the steps of a run backwards: each passes its target's adjoint on to its sources.
 
-use adfor_analysis::{ClassSet, Direction, Flow, Version, smooth_reads, solve};
+use adfor_analysis::{ClassSet, Flow, Hazard, Version};
 use adfor_ir::{
     BinaryOp, Block, Category, Directive, Expr, Intrinsic, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts,
 };
@@ -9,28 +9,13 @@ use indexmap::IndexMap;
 
 use super::Reverser;
 use super::fragment::Scalars;
+use crate::graph::largest;
 use crate::linear::{Factor, Source, Step, Update, for_each_update, weighted_sum};
-use crate::pieces::{branch, inquiry, narrowed, number};
+use crate::pieces::{branch, narrowed, number};
 
-/// After each statement, the scalars whose values may never be used. Such a value may be infinite
-/// without harm, but its partials times its adjoint of zero would be NaN.
+/// After each statement, the classes that hold a value which may never be used.
 pub fn discarded(version: Version) -> Flow {
-    let is_scalar = |id| version.is_whole(id) && version.routine[id].ty.is_floating();
-    let mut at_exit: ClassSet =
-        version.routine.symbol_ids().filter(|&id| is_scalar(id)).map(|id| version.class(id)).collect();
-    at_exit.remove_all(version.needed_at_exit());
-    solve(version.analysis().cfg(version.frame.routine), Direction::Backward, &at_exit, |_, stmt, discarded| {
-        if let StmtKind::Assign { target, .. } = &stmt.kind {
-            let is_used = !discarded.contains(version.class(target.symbol));
-            discarded.set(version.class(target.symbol), is_scalar(target.symbol));
-            if !is_used || !version.is_active(stmt) {
-                return;
-            }
-        }
-        if matches!(stmt.kind, StmtKind::Assign { .. }) || version.callee(stmt).is_some() {
-            stmt.exprs(&mut |expr| smooth_reads(expr, &mut |place| discarded.set(version.class(place.symbol), false)));
-        }
-    })
+    version.discarded()
 }
 
 /// The scalars whose adjoints begin and end within a run.
@@ -38,10 +23,13 @@ struct Transients<'t> {
     all: &'t [SymbolId],
     /// Those whose adjoint is zero here, though the variable that holds it is not set.
     zero: Scalars,
-    discarded: &'t Scalars,
+    /// The variables whose values may be thrown away.
+    discarded: Scalars,
+    /// The derivatives of a partial may overflow before it does.
+    is_steep: bool,
 }
 
-/// The scalars that a run assigns, and whose values may be [`discarded`].
+/// The variables that a run assigns, and whose values may be [`discarded`].
 pub fn discarded_targets(version: Version, discarded: &Flow, run: &[Stmt]) -> Scalars {
     let (mut targets, cfg) = (Scalars::new(), version.analysis().cfg(version.frame.routine));
     walk_stmts(run, &mut |stmt| {
@@ -57,15 +45,23 @@ impl Reverser<'_> {
     /// `all` are the scalars whose derivatives begin and end within the run.
     pub(super) fn transpose(&mut self, run: &[Stmt], mut steps: Vec<Step>, mut all: Vec<SymbolId>) -> Block {
         all.extend(self.share_elements(&mut steps));
-        let (zero, discarded) = (all.iter().copied().collect(), &discarded_targets(self.version, &self.discarded, run));
-        self.transposed(&steps, &mut Transients { all: &all, zero, discarded })
+        let (zero, discarded) = (all.iter().copied().collect(), discarded_targets(self.version, &self.discarded, run));
+        let mut is_steep = false;
+        walk_stmts(run, &mut |stmt| {
+            stmt.exprs(&mut |value| is_steep |= self.version.may_be(Hazard::Steep, stmt, value))
+        });
+        self.transposed(&steps, &mut Transients { all: &all, zero, discarded, is_steep })
     }
 
     /// Lets a new scalar stand for each element that several updates read and none writes, so that
     /// its adjoint is stored once.
     fn share_elements(&mut self, steps: &mut Vec<Step>) -> Vec<SymbolId> {
         let mut written = ClassSet::default();
-        for_each_update(steps, &mut |update| written.insert(self.version.class(update.target.symbol)));
+        for_each_update(steps, &mut |Update { target, .. }| {
+            if self.is_users(target.symbol) {
+                written.insert(self.version.class(target.symbol));
+            }
+        });
         let mut readers: IndexMap<Place, Vec<&mut Place>> = IndexMap::new();
         for step in steps.iter_mut() {
             let Step::Update(update) = step else { continue };
@@ -80,13 +76,7 @@ impl Reverser<'_> {
             let ty = self.draft.routine[place.symbol].ty;
             let scalar = self.draft.temporary("e", ty);
             uses.into_iter().for_each(|used| *used = scalar.into());
-            let linear = vec![(Factor { negative: false, magnitude: None }, Source { place, conjugate: false })];
-            loads.push(Step::Update(Update {
-                target: scalar.into(),
-                linear,
-                quadratic: Vec::new(),
-                real: !ty.is_complex(),
-            }));
+            loads.push(Step::Update(Update::copy(scalar.into(), Some(Source { place, conjugate: false }), ty)));
             scalars.push(scalar);
         }
         steps.splice(0..0, loads);
@@ -108,12 +98,21 @@ impl Reverser<'_> {
                     for (code, zero) in &mut arms {
                         code.extend(zero.difference(&transients.zero).map(|&scalar| self.cleared(scalar, transients)));
                     }
+                    if step.is_gate() {
+                        for_each_update(then, &mut |update| self.discard_parts(update, transients));
+                    }
                     let [(then, _), (otherwise, _)] = arms;
                     out.extend(branch(condition.clone(), then, otherwise));
                 }
             }
         }
         out
+    }
+
+    /// Notes that the earlier steps of an update's own assignment may go unused.
+    fn discard_parts(&self, update: &Update, transients: &mut Transients) {
+        let parts = update.sources().map(|source| source.place.symbol);
+        transients.discarded.extend(parts.filter(|&symbol| !self.is_users(symbol)));
     }
 
     fn cleared(&mut self, scalar: SymbolId, transients: &Transients) -> Stmt {
@@ -135,6 +134,9 @@ impl Reverser<'_> {
         let variable = update.target.symbol;
         if transients.zero.contains(&variable) {
             return;
+        }
+        if transients.discarded.contains(&variable) {
+            self.discard_parts(update, transients);
         }
         let target = self.adjoint(&update.target, transients);
         let class = ClassSet::from_iter(self.is_users(variable).then(|| self.version.class(variable)));
@@ -221,7 +223,7 @@ impl Reverser<'_> {
             return Some(is_nonzero);
         }
         // An adjoint of zero may have a derivative that is not.
-        let largest = Expr { ty: total.ty, ..inquiry("huge", vec![number(1.0, total.ty)]) };
+        let largest = largest(total.ty, if transients.is_steep { 2 } else { 0 });
         Some(Expr::binary(BinaryOp::Or, is_nonzero, Expr::binary(BinaryOp::Le, total, largest)))
     }
 }

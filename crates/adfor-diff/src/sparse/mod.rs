@@ -8,11 +8,14 @@ mod sets;
 use std::collections::HashSet;
 
 use adfor_analysis::Version;
-use adfor_ir::{Block, Call, Category, Diagnostic, Expr, ExprKind, Kind, Name, Place, Stmt, StmtKind, Type};
+use adfor_ir::{
+    Block, Call, Category, Diagnostic, Expr, ExprKind, Kind, Name, Place, Span, Stmt, StmtKind, Type, walk_stmts,
+};
 
 use crate::derivative::Derivative;
 use crate::forward::{Carrier, Writer, walk};
-use crate::linear::{Grouping, Linearizer, Order, for_each_update};
+use crate::graph::Care;
+use crate::linear::{Grouping, Linearizer, Order, Step};
 use crate::pieces::reals_of;
 use crate::shadows::{Layout, Width};
 use crate::sweep::Context;
@@ -40,6 +43,24 @@ impl Handles {
         }
     }
 
+    fn propagate(self, writer: &mut Writer, steps: &[Step], span: Span) -> Block {
+        let mut out = Block::new();
+        for step in steps {
+            match step {
+                Step::Update(update) if self == Handles::Packed => packed::update(writer, update, span, &mut out),
+                Step::Update(update) => sets::update(writer, update, self == Handles::Pairs, &mut out),
+                // A shut gate keeps the indices, since a pattern holds the entries that are zero too.
+                Step::Branch { condition, then, .. } => {
+                    out.extend(self.propagate(writer, then, span));
+                    if let Some(Step::Update(gated)) = then.last() {
+                        out.push(Stmt::when(!condition.clone(), packed::clear(writer, &gated.target)));
+                    }
+                }
+            }
+        }
+        out
+    }
+
     pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
         let prefixes = if self == Handles::Pairs { vec!["g$", "h$"] } else { vec!["g$"] };
         let layout = Layout::new(name.clone(), prefixes, Width::One);
@@ -59,12 +80,11 @@ impl Carrier for Handles {
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
         let order = if *self == Handles::Pairs { Order::CheapestSecond } else { Order::First };
         let mark = writer.draft.mark();
-        let linearized = Linearizer { draft: &mut writer.draft, version: writer.version, order, hoist: false }.run(run);
-        let mut propagation = Block::new();
-        for_each_update(&linearized.steps, &mut |update| match self {
-            Handles::Packed => packed::update(writer, update, run[0].span, &mut propagation),
-            _ => sets::update(writer, update, *self == Handles::Pairs, &mut propagation),
-        });
+        let care = if *self == Handles::Packed { Care::Order(1) } else { Care::None };
+        let mut linearizer =
+            Linearizer { draft: &mut writer.draft, version: writer.version, order, care, hoist: false };
+        let linearized = linearizer.run(run);
+        let propagation = self.propagate(writer, &linearized.steps, run[0].span);
         writer.draft.release(mark);
         [without_unread_temporaries(writer.version, linearized.values, &propagation), propagation].concat()
     }
@@ -73,12 +93,12 @@ impl Carrier for Handles {
 /// A pattern does not depend on the values of the partials, so their code goes.
 fn without_unread_temporaries(version: Version, values: Block, following: &[Stmt]) -> Block {
     let (mut read, mut kept) = (HashSet::new(), Block::new());
-    following.iter().for_each(|stmt| stmt.symbols(&mut |symbol| _ = read.insert(symbol)));
+    walk_stmts(following, &mut |stmt| stmt.symbols(&mut |symbol| _ = read.insert(symbol)));
     for stmt in values.into_iter().rev() {
         let is_unread = matches!(&stmt.kind, StmtKind::Assign { target, .. }
             if target.symbol.index() >= version.routine.symbols.len() && !read.contains(&target.symbol));
         if !is_unread {
-            stmt.symbols(&mut |symbol| _ = read.insert(symbol));
+            walk_stmts(std::slice::from_ref(&stmt), &mut |inner| inner.symbols(&mut |symbol| _ = read.insert(symbol)));
             kept.push(stmt);
         }
     }

@@ -34,6 +34,12 @@ pub fn update(writer: &mut Writer, update: &Update, span: Span, out: &mut Block)
     out.push(Stmt::assign(target, value));
 }
 
+/// Zeroes the values of a derivative that has just been stored.
+pub fn clear(writer: &mut Writer, target: &Place) -> Block {
+    let clear = |handle| Stmt::call(Call::external("adfor_packed_clear", [handle]));
+    handles(writer, 0, target).into_iter().map(clear).collect()
+}
+
 /// The terms of the real part of the sum, and those of the imaginary part.
 fn sums(writer: &mut Writer, update: &Update) -> [Block; 2] {
     let mut sums = [Block::new(), Block::new()];

@@ -6,6 +6,7 @@ mod expand;
 mod gain;
 mod interior;
 mod obstacles;
+mod selects;
 mod staging;
 mod surroundings;
 mod unguard;

@@ -5,7 +5,7 @@ use adfor_ir::{BinaryOp, Block, DoLoop, Expr, Intrinsic, LoopControl, Span, Stmt
 
 use super::interior::Interior;
 use super::staging::Staging;
-use super::{Chunks, Split, Surroundings, gain, obstacles, unguard};
+use super::{Chunks, Split, Surroundings, gain, obstacles, selects, unguard};
 use crate::draft::Draft;
 use crate::linear::{Linearized, has_two_precisions, is_nest};
 use crate::pieces::{plus, targets};
@@ -131,6 +131,7 @@ impl<'a> VectorLoop<'a> {
 
     /// A loop for a compiler to vectorise, around code that is made from the body.
     pub(super) fn around(&self, draft: &mut Draft, control: LoopControl, body: Block) -> Block {
+        let body = if self.is_final { selects::as_selections(draft, self.version, body) } else { body };
         let mut body = obstacles::without_parentheses_in_branches(draft, body, false);
         let independent = !self.iterations_meet(&body) && gain::carries_nothing(self.version, &draft.routine, &body);
         let mut out = Block::new();

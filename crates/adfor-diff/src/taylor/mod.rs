@@ -14,8 +14,9 @@ use indexmap::IndexSet;
 use crate::derivative::Derivative;
 use crate::draft::Cell;
 use crate::forward::{self, Carrier, Writer};
+use crate::graph::Care;
 use crate::job::Scheme;
-use crate::linear::{Grouping, Linearizer, Order, for_each_update};
+use crate::linear::{Grouping, Linearizer, Order, for_each_update, has_gate};
 use crate::reverse::{self, DISCARDABLE, HISTORY};
 use crate::shadows::{Layout, Width};
 use crate::split::VectorLoop;
@@ -91,10 +92,11 @@ struct Series {
 impl Taylor {
     fn series(&self, writer: &mut Writer, run: &[Stmt], copied: Copied) -> Series {
         let (layout, version) = (writer.shadows.layout, writer.version);
-        let mut linearizer =
-            Linearizer { draft: &mut writer.draft, version, order: Order::Series(self.degree), hoist: true };
+        let (order, care) = (Order::Series(self.degree), Care::Order(self.degree + u32::from(self.is_reversed)));
+        let mut linearizer = Linearizer { draft: &mut writer.draft, version, order, care, hoist: true };
         let mut linearized = linearizer.run(run);
         let mut transients = linearizer.transients(run, &linearized.steps);
+        let has_gate = has_gate(&linearized.steps);
         let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version, copied);
         for series in sums.series().filter(|_| self.is_reversed) {
             let object = writer.shadows.of(&mut writer.draft, series).objects[0];
@@ -113,7 +115,7 @@ impl Taylor {
         let mut body = sums.code(writer, &transients);
         let steps = writer.propagate(&linearized.steps, &transients);
         body.extend(layout.for_each_direction(&mut writer.draft, steps));
-        let discards = |flow| !reverse::discarded_targets(version, flow, run).is_empty();
+        let discards = |flow| has_gate || !reverse::discarded_targets(version, flow, run).is_empty();
         if !body.is_empty() && self.discarded.get(&version.id).is_some_and(discards) {
             body.insert(0, Stmt::comment(DISCARDABLE));
         }

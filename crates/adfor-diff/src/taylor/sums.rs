@@ -6,7 +6,7 @@ use adfor_ir::{Block, Category, Expr, LoopControl, Place, Stmt, SymbolId, Type};
 
 use crate::draft::Draft;
 use crate::forward::Writer;
-use crate::linear::{Factor, Source, Step, Update, for_each_update};
+use crate::linear::{Source, Step, Update, for_each_update};
 use crate::pieces::{branch, number};
 
 /// The sum of `a(j)*b(k-j)` over j = 1..k-1.
@@ -164,9 +164,8 @@ impl Finder<'_, '_> {
         let ty = self.draft.routine[symbol].ty;
         let target: Place = self.draft.temporary("s", ty).into();
         copies.push([source.place.clone(), target.clone()]);
-        let linear = vec![(Factor::ONE, source.clone())];
-        source.place = target.clone();
-        out.push(Step::Update(Update { target, linear, quadratic: Vec::new(), real: !ty.is_complex() }));
+        out.push(Step::Update(Update::copy(target.clone(), Some(source.clone()), ty)));
+        source.place = target;
     }
 
     /// As j/k and (k-j)/k add up to 1, a term and its mirror image make one sum without a ramp.

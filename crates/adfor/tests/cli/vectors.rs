@@ -3,7 +3,7 @@
 
 use crate::Sandbox;
 
-const BODIES: [&str; 9] = [
+const BODIES: [&str; 12] = [
     "s = abs(a)*b",
     "s = max(a, 0d0)*b",
     "s = min(a, b)*sqrt(b)",
@@ -12,6 +12,9 @@ const BODIES: [&str; 9] = [
     "s = a**(-0.5d0)*b",
     "s = a**power*b",
     "s = a**b",
+    "s = 1/(1 + exp(a*b))",
+    "s = max(0d0, min(a/b, 1d0))",
+    "s = min(a/b, sqrt(b))",
     "s = 0\n      do 5 k = 1, 12\n    5 s = s + x(list(k), i)/b",
 ];
 
