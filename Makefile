@@ -20,7 +20,7 @@ SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
 
-# Runs a share of the cases' tests, and says which.
+# Runs a share of the cases, and says which.
 test: demo
 	@scripts/require blas lapack mpif90.mpich mpich
 	$(CARGO) test --workspace --locked

@@ -70,7 +70,7 @@ fn case_tests(work: &Path, shared: &Arc<SharedObjects>, share: Share) -> io::Res
         let folder = work.join(&case.name);
         let reference = Arc::new(Reference::new(case, folder, shared.clone()));
         let case = &reference.case;
-        let modes = MODES.iter().filter(|mode| mode.takes(case) && share.holds(case, mode));
+        let modes = MODES.iter().filter(|mode| mode.takes(case) && share.holds(case));
         tests.extend(modes.map(|mode| test(&reference, mode)));
     }
     Ok(tests)

@@ -1,19 +1,16 @@
-//! Which tests a run has time for.
+//! Which cases a run has time for.
 
 use std::process::Command;
 
 use crate::Outcome;
 use crate::case::Case;
-use crate::modes::Mode;
 
-const SHARES: usize = 4;
-/// Every share runs every case in these.
-const CHEAP_MODES: [&str; 3] = ["original", "forward", "refusal"];
+const SHARES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub enum Share {
     All,
-    /// From 1 to [`SHARES`]. Each test is in one of them at least.
+    /// From 1 to [`SHARES`]. Each case is in one of them, and a refusal, which costs little, in all.
     Part(usize),
 }
 
@@ -33,17 +30,17 @@ impl Share {
         }
     }
 
-    pub fn holds(self, case: &Case, mode: &Mode) -> bool {
+    pub fn holds(self, case: &Case) -> bool {
         match self {
             Share::All => true,
-            Share::Part(part) => CHEAP_MODES.contains(&mode.name) || case.draw(mode.name) % SHARES + 1 == part,
+            Share::Part(part) => case.refusal.is_some() || case.draw("share") % SHARES + 1 == part,
         }
     }
 
     pub fn announce(self) {
         if let Share::Part(part) = self {
             eprintln!(
-                "This is share {part} of {SHARES} of the cases' tests, which ADFOR_SHARE={part} repeats. \
+                "This is share {part} of {SHARES} of the cases, which ADFOR_SHARE={part} repeats. \
                  `make test-all` runs every case in every mode."
             );
         }
