@@ -71,18 +71,18 @@ pub enum Trap {
 
 /// With its name, and the percentage of programs that have it.
 const TRAPS: [(Trap, &str, i32); 18] = [
-    (Trap::ConstantSections, "constant-sections", 0),
+    (Trap::ConstantSections, "constant-sections", 8),
     (Trap::DefaultKinds, "default-kinds", 8),
     (Trap::ExtremeLoops, "extreme-loops", 12),
-    (Trap::Infinities, "infinities", 0),
+    (Trap::Infinities, "infinities", 12),
     (Trap::IntrinsicNames, "intrinsic-names", 12),
     (Trap::Maxloc, "maxloc", 8),
     (Trap::NullInput, "null-input", 10),
     (Trap::OneElement, "one-element", 12),
-    (Trap::RangeEnds, "range-ends", 0),
+    (Trap::RangeEnds, "range-ends", 12),
     (Trap::Reruns, "reruns", 35),
     (Trap::Reshape, "reshape", 8),
-    (Trap::Saturation, "saturation", 0),
+    (Trap::Saturation, "saturation", 15),
     (Trap::SharedCounters, "shared-counters", 15),
     (Trap::SizedArrays, "sized-arrays", 15),
     (Trap::SkippedZeros, "skipped-zeros", 20),
