@@ -79,8 +79,9 @@ impl<'p> Overruns<'p> {
                 }
             }
             StmtKind::Do(do_loop) => {
-                for vector in subscripted_by(routine, &do_loop.body, do_loop.control.variable) {
-                    uses.entry(vector)
+                let elements = subscripted_by(routine, &do_loop.body, do_loop.control.variable);
+                for element in elements.into_iter().filter(|element| element.subscripts.len() == 1) {
+                    uses.entry(element.symbol)
                         .or_default()
                         .extend([&do_loop.control.start, &do_loop.control.end].map(Use::UpTo));
                 }
@@ -167,9 +168,13 @@ impl<'p> Overruns<'p> {
                 StmtKind::Do(do_loop) => {
                     let control = &do_loop.control;
                     let last = [&control.start, &control.end].map(|bound| self.count(index, bound, &known, 0));
-                    for vector in subscripted_by(routine, &do_loop.body, control.variable) {
-                        if let Some(last) = last.into_iter().max().flatten().filter(|_| is_member(vector)) {
-                            extend(vector, end_of(routine, &Place::element(vector, [Expr::int(last)])));
+                    let counter = Subscript::Index(routine.read(control.variable));
+                    for mut element in subscripted_by(routine, &do_loop.body, control.variable) {
+                        if let Some(last) = last.into_iter().max().flatten().filter(|_| is_member(element.symbol)) {
+                            for subscript in element.subscripts.iter_mut().filter(|own| **own == counter) {
+                                *subscript = Subscript::Index(Expr::int(last));
+                            }
+                            extend(element.symbol, end_of(routine, &element));
                         }
                     }
                 }
@@ -296,21 +301,22 @@ fn end_of(routine: &Routine, place: &Place) -> i64 {
     offset_within(routine, place).saturating_add(routine[place.symbol].ty.bytes())
 }
 
-/// The vectors whose one subscript is the counter, in the assignments of a loop's body that nothing guards.
-fn subscripted_by(routine: &Routine, body: &[Stmt], counter: SymbolId) -> Vec<SymbolId> {
-    let (counter, mut vectors) = (routine.read(counter), Vec::new());
-    let mut note = |place: &Place| {
-        if matches!(&place.subscripts[..], [Subscript::Index(index)] if *index == counter) {
-            vectors.push(place.symbol);
-        }
-    };
+/// The elements that have the counter as a subscript, in the assignments of a loop's body that nothing guards.
+fn subscripted_by(routine: &Routine, body: &[Stmt], counter: SymbolId) -> Vec<Place> {
+    let (index, mut elements) = (Subscript::Index(routine.read(counter)), Vec::new());
     for stmt in body {
-        if let StmtKind::Assign { target, value } = &stmt.kind {
-            note(target);
-            value.walk(&mut |part| part.as_place().into_iter().for_each(&mut note));
+        match &stmt.kind {
+            StmtKind::Assign { target, value } => {
+                let mut note =
+                    |place: &Place| elements.extend(place.subscripts.contains(&index).then(|| place.clone()));
+                note(target);
+                value.walk(&mut |part| part.as_place().into_iter().for_each(&mut note));
+            }
+            StmtKind::Do(inner) => elements.extend(subscripted_by(routine, &inner.body, counter)),
+            _ => {}
         }
     }
-    vectors
+    elements
 }
 
 /// Whether a call passes a constant that is more than the elements from a place to its array's end,

@@ -1,23 +1,29 @@
 //! Tests of active reals for equality. Where one holds, the derivative is that of a special case, and that may not be
 //! the derivative of the function.
 
+use std::collections::HashMap;
+
 use adfor_analysis::{Activity, Influence, RoutineId, for_each_call};
-use adfor_ir::{Diagnostic, Expr, ExprKind, Span, Stmt, StmtKind, walk_stmts};
+use adfor_ir::{Diagnostic, Expr, ExprKind, Program, Span, Stmt, StmtId, StmtKind, walk_stmts};
 use indexmap::IndexSet;
 
-use crate::prepare::{Prepared, equality};
+use crate::prepare::{EqualityTests, Prepared, conditions, opposite_orders};
 
 /// The warning shows so many tests.
 const MOST_SHOWN: usize = 4;
+/// A condition is compared with so many before it.
+const MOST_COMPARED: usize = 4;
 
 /// The tests whose two sides have different derivative code, those of the top first.
-pub fn equality_tests(prepared: &Prepared, activity: &Activity) -> IndexSet<Span> {
+pub fn equality_tests<'a>(prepared: &Prepared, activity: &'a Activity<'a>) -> IndexSet<Span> {
     let analysis = activity.analysis;
-    let mut tests = Vec::new();
-    let mut add = |id: RoutineId, stmt, is_varied: &dyn Fn(&Expr) -> bool| {
+    let (mut tests, readers) = (Vec::new(), EqualityTests::all(prepared));
+    let previous = previous_statements(&prepared.program);
+    let mut add = |id: RoutineId, stmt: &'a Stmt, is_varied: &dyn Fn(&Expr) -> bool| {
         let is_open = |span: &Span| *span != Span::NONE && !prepared.settled_tests.contains(span);
         if prepared.origins[id.index()].reached {
-            tests.extend(active_tests(stmt, is_varied).into_iter().filter(is_open).map(|span| (id, stmt, span)));
+            let found = active_tests(stmt, previous.get(&stmt.id()).copied(), &readers[id.index()], is_varied);
+            tests.extend(found.into_iter().filter(is_open).map(|span| (id, stmt, span)));
         }
     };
     // A function that only decides, such as one that finds an interval, is called within an expression. Activity is
@@ -52,15 +58,43 @@ pub fn equality_tests(prepared: &Prepared, activity: &Activity) -> IndexSet<Span
     tests.into_iter().filter(|(routine, stmt, _)| influence.includes(*routine, stmt)).map(|(.., span)| span).collect()
 }
 
-fn active_tests(stmt: &Stmt, is_varied: &dyn Fn(&Expr) -> bool) -> Vec<Span> {
-    let is_test = |part: &Expr| equality(part).is_some_and(|test| test.operands.into_iter().any(is_varied));
+/// For each IF that follows another, that other.
+fn previous_statements(program: &Program) -> HashMap<StmtId, &Stmt> {
+    let mut previous = HashMap::new();
+    for routine in &program.routines {
+        let mut blocks = vec![&routine.body];
+        walk_stmts(&routine.body, &mut |stmt| blocks.extend(stmt.blocks()));
+        let pairs = blocks.into_iter().flat_map(|block| block.windows(2));
+        let of_ifs = pairs.filter(|pair| pair.iter().all(|stmt| matches!(stmt.kind, StmtKind::If { .. })));
+        previous.extend(of_ifs.map(|pair| (pair[1].id(), &pair[0])));
+    }
+    previous
+}
+
+fn active_tests(
+    stmt: &Stmt,
+    previous: Option<&Stmt>,
+    tests: &EqualityTests,
+    is_varied: &dyn Fn(&Expr) -> bool,
+) -> Vec<Span> {
+    let is_test = |part: &Expr| tests.equality(part).is_some_and(|test| test.operands.iter().any(is_varied));
     if let StmtKind::If { arms, .. } = &stmt.kind {
-        let tested = arms.iter().filter(|arm| arm.condition.any(&mut { is_test }));
-        return tested.map(|arm| if arm.span == Span::NONE { stmt.span } else { arm.span }).collect();
+        let (mut earlier, mut spans) = (Vec::from_iter(previous.into_iter().flat_map(conditions)), Vec::new());
+        for arm in arms {
+            // After `a .gt. b`, the test `a .lt. b` leaves the case of equality to itself.
+            let leaves_equality = |other: &&Expr| {
+                opposite_orders(other, &arm.condition, true).is_some_and(|operands| operands.iter().any(is_varied))
+            };
+            if arm.condition.any(&mut { is_test }) || earlier.iter().rev().take(MOST_COMPARED).any(leaves_equality) {
+                spans.push(if arm.span == Span::NONE { stmt.span } else { arm.span });
+            }
+            earlier.push(&arm.condition);
+        }
+        return spans;
     }
     // Where zero goes with one sign, an arithmetic IF is a test of order.
     let mut found = matches!(&stmt.kind, StmtKind::ArithmeticIf { value, targets: [negative, zero, positive] }
-        if zero != negative && zero != positive && is_varied(value));
+        if zero != positive && (zero != negative || tests.is_magnitude(value)) && is_varied(value));
     stmt.exprs(&mut |expr| found = found || expr.any(&mut { is_test }));
     if found { vec![stmt.span] } else { Vec::new() }
 }

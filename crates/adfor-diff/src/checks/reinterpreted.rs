@@ -188,7 +188,9 @@ fn clears(invocation: &Invocation, target: SymbolId, value: &Expr, repeats: bool
     if !routine[target].ty.is_integer() || is_laid_over_one(invocation, target) {
         return true;
     }
-    let is_filler = |variable: SymbolId| !routine[variable].is_array() && !is_counter(routine, variable);
+    let is_filler = |variable: SymbolId| {
+        if routine[variable].is_array() { only_copies(routine) } else { !is_counter(routine, variable) }
+    };
     match routine.integer_value(value) {
         Some(constant) => constant == 0,
         None => {
@@ -196,6 +198,18 @@ fn clears(invocation: &Invocation, target: SymbolId, value: &Expr, repeats: bool
                 || (repeats && value.as_place().is_some_and(|place| is_filler(place.symbol)))
         }
     }
+}
+
+/// Whether a routine does nothing to arrays but copy their elements, as one that moves words of any type does.
+fn only_copies(routine: &adfor_ir::Routine) -> bool {
+    let mut copies = true;
+    walk_stmts(&routine.body, &mut |stmt| match &stmt.kind {
+        StmtKind::Assign { target, value } if routine[target.symbol].is_array() => copies &= value.as_place().is_some(),
+        StmtKind::Assign { value, .. } => copies &= !value.ty.is_floating(),
+        StmtKind::Call { .. } => copies = false,
+        _ => {}
+    });
+    copies
 }
 
 fn is_counter(routine: &adfor_ir::Routine, variable: SymbolId) -> bool {

@@ -34,7 +34,7 @@ pub use open::open_loops;
 pub use reach::Origin;
 use reach::Reach;
 pub use repeat::{RepeatFlag, unrepeatable};
-pub use skips::equality;
+pub use skips::{EqualityTests, conditions, opposite_orders};
 
 use crate::derivative::Target;
 use crate::extent::apply_size;

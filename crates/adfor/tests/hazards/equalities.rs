@@ -29,6 +29,25 @@ fn explain_lists_them_all() {
     }
 }
 
+#[test]
+fn equality_has_many_spellings() {
+    for code in [
+        "if (a .gt. 0) f = f + a\nif (a .lt. 0) f = f + a ! here",
+        "if (a .gt. 0) then\nf = f + a\nelse if (0 .gt. a) then ! here\nf = f + a\nend if",
+        "if (maxval(abs(x)) .gt. 0) f = f + x(1:2) ! here",
+        "r = sqrt(a**2 + x(2)**2)\nif (r .gt. 0) f = sin(r)/r ! here",
+        "if (a .ne. 0) f = f + a*x(2)/(a + x(2)) ! here",
+        "if (a .eq. 0) return ! here\nif (a .gt. 0) f = f + a",
+        "if (abs(a) .lt. 1d-3) f = 0\nr = max(a, 0d0)\nif (r .gt. 0) f = f*r",
+    ] {
+        let code =
+            format!("subroutine top(x, f)\ndouble precision x(3), f(2), a, r\na = x(1)\nf = x(2:3)\n{code}\nend");
+        let source = String::from_iter(code.lines().map(|line| format!("      {line}\n")));
+        let warned = Vec::from_iter(messages(&source, "", "equality-test").iter().map(line));
+        assert_eq!(warned, marked_lines(&source), "{source}");
+    }
+}
+
 /// The values are a constant, which a store would fault on, and a negative zero, whose sign a sum would lose.
 #[test]
 fn skipped_code_stores_no_value() {

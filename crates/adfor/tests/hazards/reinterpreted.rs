@@ -43,6 +43,8 @@ subroutine load(k)\ndimension k(6)\ncommon /kept/ m(6)\nk = m ! here\nend";
 fn clearing() {
     let fill = "subroutine fill(k, n, m)\ndimension k(n)\ndo i = 1, n\nk(i) = m ! here\nend do\nend";
     warns_at_marks("", "call fill(a, 6, 0)", fill);
+    let copy = "subroutine copy(u, v)\ninteger u(6), v(6)\ndo i = 1, 6\nv(i) = u(i) ! here\nend do\nend";
+    warns_at_marks("double precision c(3)", "c = 2\ncall copy(c, a)", copy);
     warns_at_marks("character*24 c\nequivalence (a, c)", "c = repeat(char(0), 24) ! here", "");
     warns_at_marks("common /c/ a", "call clear", "subroutine clear\ncommon /c/ k(6)\nk = 0 ! here\nend");
     warns_at_marks("integer ia(6)\nequivalence (a, ia)", "read (9) ia ! here", "");

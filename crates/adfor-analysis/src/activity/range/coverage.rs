@@ -1,9 +1,9 @@
 //! Whether the elements that a routine writes are all used afterwards. It compares the ranges of
-//! subscripts, and takes loops to run and variables in bounds to keep their values.
+//! subscripts, and takes loops to run.
 
 use std::collections::HashMap;
 
-use adfor_ir::{Dim, DoLoop, Expr, Place, Role, Stmt, StmtKind, Subscript, SymbolId};
+use adfor_ir::{Call, Dim, DoLoop, Expr, Place, Role, Routine, Stmt, StmtId, StmtKind, Subscript, SymbolId};
 
 use super::Hazard;
 use crate::{Atom, Class, ClassSet, Poly, Version, ports};
@@ -16,6 +16,7 @@ type Uses<'u> = &'u dyn Fn(&Stmt, &mut dyn FnMut(&Place));
 /// Bound the time that one write takes.
 const MOST_POINTS: usize = 256;
 const MOST_READS: usize = 64;
+const MOST_REPEATED: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -27,12 +28,19 @@ enum Kind {
     Update,
 }
 
+#[derive(Clone)]
 struct Access {
     kind: Kind,
     symbol: SymbolId,
+    /// `None` for one that is no polynomial.
+    subscripts: Vec<Option<Poly>>,
     bounds: Option<Bounds>,
     /// Numbers the innermost loop around it.
     nest: usize,
+    /// The IFs around it, each with the number of its branch.
+    branches: Vec<(StmtId, usize)>,
+    /// How many accesses of the class come before a variable in the bounds changes.
+    comparable: usize,
 }
 
 pub struct Accesses<'a> {
@@ -42,31 +50,42 @@ pub struct Accesses<'a> {
     /// The loops around the statement in hand, with their numbers.
     loops: Vec<(&'a DoLoop, usize)>,
     count: usize,
+    branches: Vec<(StmtId, usize)>,
+    /// For each variable, the accesses so far whose bounds hold it.
+    in_bounds: HashMap<Class, Vec<(Class, usize)>>,
 }
 
 impl<'a> Accesses<'a> {
     pub fn of(version: Version<'a>, uses: Uses) -> Self {
-        let mut accesses = Accesses { version, by_class: HashMap::new(), loops: Vec::new(), count: 0 };
-        accesses.block(&version.routine.body, Some(uses));
+        let (by_class, loops, branches, in_bounds) = Default::default();
+        let mut accesses = Accesses { version, by_class, loops, count: 0, branches, in_bounds };
+        accesses.block(&version.routine.body, uses, true);
         accesses
     }
 
-    /// `uses` is `None` where the statements may be skipped.
-    fn block(&mut self, block: &'a [Stmt], uses: Option<Uses>) {
+    /// Unless the block `is_sure` to run, its reads do not count.
+    fn block(&mut self, block: &'a [Stmt], uses: Uses, is_sure: bool) {
         let mut pending = Vec::new();
         for stmt in block {
             if let StmtKind::Label(label) = stmt.kind {
                 pending.retain(|&target| target != label);
             }
-            let uses = uses.filter(|_| pending.is_empty());
-            self.statement(stmt, uses);
+            let is_sure = is_sure && pending.is_empty();
+            self.statement(stmt, uses, is_sure);
+            self.outdate_bounds(stmt);
             if let StmtKind::Do(do_loop) = &stmt.kind {
                 self.count += 1;
-                self.loops.push((do_loop, self.count));
-                self.block(&do_loop.body, uses.filter(|_| !has_exit(&do_loop.body)));
+                let first = self.count;
+                self.loops.push((do_loop, first));
+                self.block(&do_loop.body, uses, is_sure && !has_exit(&do_loop.body));
                 self.loops.pop();
+                self.repeat_passes(do_loop, first);
             } else {
-                stmt.blocks().into_iter().for_each(|inner| self.block(inner, None));
+                for (number, inner) in stmt.blocks().into_iter().enumerate() {
+                    self.branches.push((stmt.id(), number));
+                    self.block(inner, uses, false);
+                    self.branches.pop();
+                }
             }
             adfor_ir::walk_stmts(std::slice::from_ref(stmt), &mut |inner| pending.extend(inner.jump_targets()));
             adfor_ir::walk_stmts(std::slice::from_ref(stmt), &mut |inner| {
@@ -75,76 +94,155 @@ impl<'a> Accesses<'a> {
         }
     }
 
-    fn statement(&mut self, stmt: &Stmt, uses: Option<Uses>) {
-        let (version, mut read) = (self.version, Vec::new());
+    /// A loop that stores the same elements in each pass replaces them, so its accesses are noted a second time.
+    /// `first` is its own number.
+    fn repeat_passes(&mut self, do_loop: &DoLoop, first: usize) {
+        let counter = Atom::Variable(do_loop.control.variable);
+        let stays =
+            |subscript: &Option<Poly>| subscript.as_ref().is_some_and(|it| !it.mentions(&mut |atom| *atom == counter));
+        let is_repeated = |access: &Access| {
+            access.kind == Kind::IrregularWrite && access.bounds.is_some() && access.subscripts.iter().all(stays)
+        };
+        for accesses in self.by_class.values_mut() {
+            let start = accesses.iter().rposition(|access| access.nest < first).map_or(0, |before| before + 1);
+            if accesses.len() - start <= MOST_REPEATED && accesses[start..].iter().any(is_repeated) {
+                let again = accesses[start..].iter().map(|access| Access { comparable: usize::MAX, ..access.clone() });
+                accesses.extend(Vec::from_iter(again));
+            }
+        }
+    }
+
+    fn outdate_bounds(&mut self, stmt: &Stmt) {
+        if self.in_bounds.is_empty() {
+            return;
+        }
+        let written = self.version.analysis().stmt_effects(self.version.frame.routine, stmt).writes;
+        for variable in self.version.frame.merge(&written).iter() {
+            for (class, position) in self.in_bounds.remove(&variable).unwrap_or_default() {
+                let accesses = self.by_class.get_mut(&class).expect("the access has been noted");
+                accesses[position].comparable = accesses[position].comparable.min(accesses.len());
+            }
+        }
+    }
+
+    fn statement(&mut self, stmt: &Stmt, uses: Uses, is_sure: bool) {
+        let (version, mut passed_on) = (self.version, Vec::new());
+        uses(stmt, &mut |place| passed_on.push(place.clone()));
         // In Taylor code, the loops over the degrees read values whether or not those are used.
         let is_added = |&(do_loop, _): &(&DoLoop, usize)| version.routine[do_loop.control.variable].generated;
-        if let Some(uses) = uses.filter(|_| !version.activity.is_composed() || !self.loops.iter().any(is_added)) {
-            uses(stmt, &mut |place| read.push(place.clone()));
-        }
+        let counts = is_sure && !(version.activity.is_composed() && self.loops.iter().any(is_added));
+        let read = if counts { &passed_on[..] } else { &[] };
         match (&stmt.kind, version.callee(stmt)) {
             (StmtKind::Assign { target, value }, _) if version.is_active(stmt) => {
-                let is_update = value.any(&mut |part| part.as_place() == Some(target));
+                let is_update = passed_on.contains(target);
                 let is_irregular = version.may_be(Hazard::Irregular, stmt, value);
                 for place in read.iter().filter(|&place| place != target) {
-                    self.note(Kind::Read, place, &[]);
+                    self.note(Kind::Read, place);
                 }
                 match (is_update, is_irregular) {
-                    (true, true) => self.note(Kind::Update, target, &[]),
+                    (true, true) => self.note(Kind::Update, target),
                     (true, false) => {}
-                    (false, true) => self.note(Kind::IrregularWrite, target, &[]),
-                    (false, false) => self.note(Kind::Write, target, &[]),
+                    (false, true) => self.note(Kind::IrregularWrite, target),
+                    (false, false) => self.note(Kind::Write, target),
                 }
             }
-            (StmtKind::Call { call, .. }, Some(callee)) => {
-                let written = &version.analysis().effects(callee.frame.routine).writes;
-                for (arg, port) in call.args.iter().zip(ports(callee.routine)) {
-                    let (Some(place), Some(port)) = (arg.as_place(), port) else { continue };
-                    let dims = &callee.routine[port].dims;
-                    let length = callee.routine.element_count(port).filter(|_| dims.len() <= 1);
-                    let extent = [length];
-                    let extent = if place.subscripts.is_empty() { &[][..] } else { &extent[..] };
-                    if !written.contains(version.analysis().storage.class(callee.frame.routine, port)) {
-                        if read.contains(place) {
-                            self.note(Kind::Read, place, extent);
-                        }
-                    } else if callee.irregular_at_exit().contains(callee.class(port)) {
-                        let kind = if callee.needed_on_entry().contains(callee.class(port)) {
-                            Kind::Update
-                        } else {
-                            Kind::IrregularWrite
-                        };
-                        self.note(kind, place, extent);
-                    }
-                }
-                let mut common = callee.irregular_at_exit().intersection(version.analysis().storage.globals());
-                common = common.intersection(written);
-                for id in version.routine.symbol_ids().filter(|&id| common.contains(version.class(id))) {
-                    self.note(Kind::Update, &id.into(), &[]);
-                }
-            }
+            (StmtKind::Call { call, .. }, Some(callee)) => self.call(call, callee, &passed_on, read),
             _ => {}
         }
     }
 
-    /// `extent` holds the number of elements from the place on that a callee sees, if it is given one element.
-    fn note(&mut self, kind: Kind, place: &Place, extent: &[Option<i64>]) {
+    /// The callee passes on all of the arguments that are `passed_on`. Those are `read` if the call is sure to run.
+    fn call(&mut self, call: &Call, callee: Version, passed_on: &[Place], read: &[Place]) {
+        let (version, storage) = (self.version, &self.version.analysis().storage);
+        let written = &version.analysis().effects(callee.frame.routine).writes;
+        let writing =
+            |class| if callee.irregular_at_exit().contains(class) { Kind::IrregularWrite } else { Kind::Write };
+        for (arg, port) in call.args.iter().zip(ports(callee.routine)) {
+            let (Some(place), Some(port)) = (arg.as_place(), port) else { continue };
+            let bounds = self.seen_by_callee(place, call, callee.routine, port);
+            if read.contains(place) {
+                self.note_within(Kind::Read, place, bounds.clone());
+            }
+            if written.contains(storage.class(callee.frame.routine, port)) {
+                match writing(callee.class(port)) {
+                    Kind::Write if passed_on.contains(place) => {}
+                    _ if passed_on.contains(place) => self.note_within(Kind::Update, place, bounds),
+                    kind => self.note_within(kind, place, bounds),
+                }
+            }
+        }
+        let common = written.intersection(storage.globals());
+        for id in version.routine.symbol_ids().filter(|&id| common.contains(version.class(id))) {
+            self.note(writing(version.class(id)), &id.into());
+        }
+    }
+
+    /// The part of an argument that the callee declares.
+    fn seen_by_callee(&self, place: &Place, call: &Call, callee: &Routine, port: SymbolId) -> Option<Bounds> {
+        let in_caller = |bound: &Expr| {
+            Poly::of(callee, bound, &mut |leaf| {
+                let dummy = leaf.as_place().filter(|place| place.subscripts.is_empty())?.symbol;
+                let position = callee.signature.params.iter().position(|&param| param == Some(dummy))?;
+                self.poly(call.args.get(position)?.as_value()?)
+            })
+        };
+        let span = |dim: &Dim| Some(&in_caller(dim.upper.as_ref()?)? - &in_caller(&dim.lower_bound())?);
+        let spans: Vec<Poly> = callee[port].dims.iter().map(span).collect::<Option<_>>()?;
+        let mut bounds = self.bounds(place)?;
+        let is_whole = place.subscripts.is_empty();
+        match &spans[..] {
+            [] if !is_whole => {}
+            [span] if !is_whole => bounds[0][1] = &bounds[0][1] + span,
+            _ if is_whole && spans.len() == bounds.len() => {
+                let last = bounds.len().checked_sub(1)?;
+                let are_alike = |([first, last], span): (&[Poly; 2], &Poly)| last - first == *span;
+                if !bounds[..last].iter().zip(&spans).all(are_alike) {
+                    return None;
+                }
+                bounds[last][1] = &bounds[last][0] + &spans[last];
+            }
+            _ => return None,
+        }
+        Some(bounds)
+    }
+
+    fn note(&mut self, kind: Kind, place: &Place) {
+        self.note_within(kind, place, self.bounds(place));
+    }
+
+    fn note_within(&mut self, kind: Kind, place: &Place, bounds: Option<Bounds>) {
         let (version, symbol) = (self.version, &self.version.routine[place.symbol]);
         // The Taylor coefficients of an array are discarded when it is.
         let is_derivative = symbol.generated && version.activity.is_composed();
         if version.is_whole(place.symbol) || !symbol.ty.is_floating() || is_derivative {
             return;
         }
-        let mut bounds = self.bounds(place);
-        for length in extent {
-            bounds = bounds.zip(*length).map(|(mut bounds, length)| {
-                bounds[0][1] = bounds[0][1].plus(length - 1);
-                bounds
+        let nest = self.loops.last().map_or(0, |&(_, number)| number);
+        let subscript = |subscript: &Subscript| match subscript {
+            Subscript::Index(index) => self.poly(index),
+            Subscript::Section(_) => None,
+        };
+        let subscripts = place.subscripts.iter().map(subscript).collect();
+        let class = version.class(place.symbol);
+        let accesses = self.by_class.entry(class).or_default();
+        for end in bounds.iter().flatten().flatten().filter(|_| kind != Kind::Read) {
+            end.mentions(&mut |atom| {
+                if let Atom::Variable(id) = atom {
+                    self.in_bounds.entry(version.class(*id)).or_default().push((class, accesses.len()));
+                }
+                false
             });
         }
-        let nest = self.loops.last().map_or(0, |&(_, number)| number);
-        let access = Access { kind, symbol: place.symbol, bounds, nest };
-        self.by_class.entry(version.class(place.symbol)).or_default().push(access);
+        let branches = self.branches.clone();
+        accesses.push(Access {
+            kind,
+            symbol: place.symbol,
+            subscripts,
+            bounds,
+            nest,
+            branches,
+            comparable: usize::MAX,
+        });
     }
 
     fn poly(&self, value: &Expr) -> Option<Poly> {
@@ -208,7 +306,9 @@ impl<'a> Accesses<'a> {
                 let later = &accesses[position + 1..];
                 let replaced = later.iter().position(|other| other.may_replace(write));
                 let lasts = replaced.is_none() && results.contains(class);
-                if !lasts && !are_read(write.symbol, write.bounds.as_ref(), &later[..replaced.unwrap_or(later.len())]) {
+                let comparable = write.comparable - (position + 1);
+                let readers = &later[..replaced.unwrap_or(later.len()).min(comparable)];
+                if !lasts && !are_read(write.symbol, write.bounds.as_ref(), readers) {
                     unused.insert(class);
                     break;
                 }
@@ -223,7 +323,9 @@ impl<'a> Accesses<'a> {
         for id in version.routine.symbol_ids() {
             if version.routine[id].role == Role::Argument && !version.is_whole(id) {
                 let accesses = self.by_class.get(&version.class(id)).map_or(&[][..], Vec::as_slice);
-                if !are_read(id, self.bounds(&id.into()).as_ref(), accesses) {
+                let stored =
+                    accesses.iter().position(|access| matches!(access.kind, Kind::Write | Kind::IrregularWrite));
+                if !are_read(id, self.bounds(&id.into()).as_ref(), &accesses[..stored.unwrap_or(accesses.len())]) {
                     found.insert(version.class(id));
                 }
             }
@@ -241,9 +343,23 @@ impl Access {
             (Some(own), Some(other)) => self.symbol == earlier.symbol && own.iter().zip(other).any(are_apart),
             _ => false,
         };
-        // The stores of one loop are the branches of an IF, or the fields of a record.
         let is_same_loop = self.nest == earlier.nest && self.nest != 0;
-        matches!(self.kind, Kind::Write | Kind::IrregularWrite) && !is_apart && !is_same_loop
+        let is_beside = is_same_loop && (self.excludes(earlier) || self.is_other_field(earlier));
+        matches!(self.kind, Kind::Write | Kind::IrregularWrite) && !is_apart && !is_beside
+    }
+
+    /// Whether the two stand in different branches of one IF.
+    fn excludes(&self, other: &Access) -> bool {
+        self.branches.iter().zip(&other.branches).any(|(own, other)| own.0 == other.0 && own.1 != other.1)
+    }
+
+    /// Whether the two store different fields of a record, as `f(3*i - 1)` and `f(3*i)` do.
+    fn is_other_field(&self, other: &Access) -> bool {
+        let differ = |pair: (&Option<Poly>, &Option<Poly>)| match pair {
+            (Some(own), Some(other)) => self.bounds.is_none() && (own - other).constant().is_some_and(|gap| gap != 0),
+            _ => false,
+        };
+        self.symbol == other.symbol && self.subscripts.iter().zip(&other.subscripts).any(differ)
     }
 }
 

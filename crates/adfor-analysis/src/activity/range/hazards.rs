@@ -19,6 +19,9 @@ pub enum Hazard {
     Nullable,
     /// It grows like a quotient by an active value. Its reciprocal has a slope even where it is infinite.
     Pole,
+    /// It is a quotient by a passive value that may be 0, such as a time or a radius, and is then infinite whatever the
+    /// independents are.
+    PassivePole,
     /// It is extreme, or a quotient by a vanishing value.
     Unbounded,
     /// It, or its derivative, may be infinite or NaN for any reason.
@@ -27,13 +30,14 @@ pub enum Hazard {
 
 impl Hazard {
     /// Each depends only on those before it.
-    pub(super) const IN_ORDER: [Hazard; 8] = [
+    pub(super) const IN_ORDER: [Hazard; 9] = [
         Hazard::Arbitrary,
         Hazard::Vanishing,
         Hazard::Steep,
         Hazard::Extreme,
         Hazard::Nullable,
         Hazard::Pole,
+        Hazard::PassivePole,
         Hazard::Unbounded,
         Hazard::Irregular,
     ];
@@ -92,10 +96,21 @@ impl Judge<'_> {
         let grows = matches!(hazard, Hazard::Extreme | Hazard::Unbounded | Hazard::Irregular)
             && symbol.ty.is_floating()
             && !(symbol.generated && self.invocation.activity.is_composed())
-            && target.subscripts.is_empty()
             && value.as_place().is_none()
-            && has_factor(value, target);
-        grows || self.has(hazard, value)
+            && is_running_product(value, target);
+        // Most steps of a grid or of time are divided by, and every state is a sum of such terms.
+        let is_state = hazard == Hazard::PassivePole && self.is_active_sum(value);
+        grows || (!is_state && self.has(hazard, value))
+    }
+
+    /// Whether a value is made of a sum of active terms.
+    fn is_active_sum(&self, value: &Expr) -> bool {
+        value.any(&mut |part| match &part.kind {
+            ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, a, b) if self.has(Hazard::PassivePole, part) => {
+                [a, b].into_iter().all(|term| self.invocation.is_varied_value(self.stmt, term))
+            }
+            _ => false,
+        })
     }
 
     pub fn has(&self, hazard: Hazard, value: &Expr) -> bool {
@@ -154,13 +169,13 @@ impl Judge<'_> {
         }
     }
 
-    /// Only a steep variable is sure to have been assigned where the analysis could see it.
+    /// Only a steep variable or a pole is sure to have been assigned where the analysis could see it.
     fn is_nullable(&self, value: &Expr) -> bool {
         if let Some(number) = self.constant(value) {
             return number == 0.0;
         }
         match &value.kind {
-            ExprKind::Ref(place) if self.has(Hazard::Steep, value) => {
+            ExprKind::Ref(place) if self.has(Hazard::Steep, value) || self.is_known_pole(value) => {
                 self.spread(Hazard::Nullable).1.is_none_or(|facts| facts.contains(self.invocation.class(place.symbol)))
             }
             ExprKind::Unary(_, inner) | ExprKind::Paren(inner) => self.is_nullable(inner),
@@ -170,6 +185,10 @@ impl Judge<'_> {
             ExprKind::Intrinsic(call) => !matches!(call.function, Intrinsic::Exp | Intrinsic::Cosh),
             _ => true,
         }
+    }
+
+    fn is_known_pole(&self, value: &Expr) -> bool {
+        self.pending.is_none() && self.has(Hazard::PassivePole, value)
     }
 
     /// A tiny constant in a sum, or as a bound, only keeps the other term from 0.
@@ -182,6 +201,7 @@ impl Judge<'_> {
             Hazard::Arbitrary | Hazard::Nullable | Hazard::Vanishing => false,
             Hazard::Steep | Hazard::Extreme => self.has(hazard, divisor),
             Hazard::Pole => self.invocation.is_varied_value(self.stmt, divisor) && self.has(Hazard::Nullable, divisor),
+            Hazard::PassivePole => self.has_passive_zero(divisor),
             Hazard::Unbounded => self.has(Hazard::Extreme, divisor) || self.has(Hazard::Vanishing, divisor),
             Hazard::Irregular => {
                 self.constant(divisor).is_none_or(|it| it == 0.0 || is_extreme(it, self.invocation.routine))
@@ -189,11 +209,32 @@ impl Judge<'_> {
         }
     }
 
+    /// Whether a value has a passive factor that may be 0. A count, unlike a real or a difference, is taken not to be.
+    fn has_passive_zero(&self, value: &Expr) -> bool {
+        if !self.invocation.is_varied_value(self.stmt, value) {
+            let reads_real = value.any(&mut |part| part.ty.is_floating() && part.as_place().is_some());
+            return self.has(Hazard::Vanishing, value) || (reads_real && self.has(Hazard::Nullable, value));
+        }
+        match &value.kind {
+            ExprKind::Paren(inner) => self.has_passive_zero(inner),
+            // The root of a time, as in diffusion. A plain product is too common to pay for.
+            ExprKind::Intrinsic(call) if call.function == Intrinsic::Sqrt => {
+                let mut found = false;
+                factors(&call.args[0], &mut |factor| found |= self.has_passive_zero(factor));
+                found
+            }
+            ExprKind::Binary(BinaryOp::Mul, a, b) => [a, b]
+                .into_iter()
+                .any(|factor| self.invocation.is_varied_value(self.stmt, factor) && self.has_passive_zero(factor)),
+            _ => false,
+        }
+    }
+
     fn power_has(&self, hazard: Hazard, base: &Expr, exponent: &Expr) -> bool {
         if self.is_arbitrary(exponent) {
             return match hazard {
                 Hazard::Vanishing => self.has(hazard, base),
-                Hazard::Pole => self.constant(exponent).is_none() && self.has(hazard, base),
+                Hazard::Pole | Hazard::PassivePole => self.constant(exponent).is_none() && self.has(hazard, base),
                 _ => true,
             };
         }
@@ -212,7 +253,9 @@ impl Judge<'_> {
         use Intrinsic::*;
         let inherits = || args.iter().any(|arg| self.has(hazard, arg));
         match (function, hazard) {
-            (Exp | Sinh | Cosh | Gamma | ErfcScaled, _) => !matches!(hazard, Hazard::Vanishing | Hazard::Pole),
+            (Exp | Sinh | Cosh | Gamma | ErfcScaled, _) => {
+                !matches!(hazard, Hazard::Vanishing | Hazard::Pole | Hazard::PassivePole)
+            }
             (Abs | Dim | Max | Min | Mod | Modulo | Sin | Log, Hazard::Vanishing) => true,
             (Max | Min, _) => args.iter().any(|arg| self.has_term(hazard, arg)),
             (Sign, _) => self.has(hazard, &args[0]),
@@ -233,8 +276,11 @@ impl Judge<'_> {
         if operation.ty.category != Category::Real {
             return None;
         }
-        let (is_extreme, is_unbounded) = (|it| self.has(Hazard::Extreme, it), |it| self.has(Hazard::Unbounded, it));
-        let may_overflow = |it| self.constant(it).is_none() && is_extreme(it);
+        let is_pole = |it| self.has(Hazard::PassivePole, it);
+        let is_unbounded = |it| self.has(Hazard::Unbounded, it) || is_pole(it);
+        // A divisor such as a density is a quotient too, but nobody lets that one be infinite.
+        let is_shifted_pole = |it| is_pole(it) && !self.has(Hazard::Nullable, it);
+        let may_overflow = |it| self.constant(it).is_none() && (self.has(Hazard::Extreme, it) || is_shifted_pole(it));
         match &operation.kind {
             ExprKind::Binary(BinaryOp::Div, _, divisor) if may_overflow(divisor) => Some(Saturation::Decay(divisor)),
             ExprKind::Binary(BinaryOp::Pow, base, exponent) => {
@@ -245,7 +291,9 @@ impl Judge<'_> {
                 }
             }
             ExprKind::Intrinsic(call) => match (call.function, &call.args[..]) {
-                (Atan | Atan2, args) if args.iter().any(may_overflow) => Some(Saturation::Angle(args)),
+                (Atan | Atan2, args) if args.iter().any(|it| may_overflow(it) || is_pole(it)) => {
+                    Some(Saturation::Angle(args))
+                }
                 (Exp, [exponent]) if is_unbounded(exponent) => Some(Saturation::Underflow(exponent)),
                 (Tanh | Erf | Erfc, [argument]) if is_unbounded(argument) => Some(Saturation::Plateau(argument)),
                 _ => None,
@@ -255,11 +303,23 @@ impl Judge<'_> {
     }
 }
 
-fn has_factor(product: &Expr, factor: &Place) -> bool {
+/// `p = p*u`, or `p(i) = p(i-1)*u`.
+fn is_running_product(product: &Expr, target: &Place) -> bool {
+    let mut found = false;
+    factors(product, &mut |factor| {
+        found |= factor.as_place().is_some_and(|place| match target.subscripts.len() {
+            0 => place == target,
+            rank => rank == 1 && place.symbol == target.symbol && place != target,
+        })
+    });
+    found
+}
+
+fn factors(product: &Expr, f: &mut dyn FnMut(&Expr)) {
     match &product.kind {
-        ExprKind::Paren(inner) | ExprKind::Binary(BinaryOp::Pow, inner, _) => has_factor(inner, factor),
-        ExprKind::Binary(BinaryOp::Mul, a, b) => has_factor(a, factor) || has_factor(b, factor),
-        _ => product.as_place() == Some(factor),
+        ExprKind::Paren(inner) | ExprKind::Binary(BinaryOp::Pow, inner, _) => factors(inner, f),
+        ExprKind::Binary(BinaryOp::Mul, a, b) => [a, b].into_iter().for_each(|factor| factors(factor, f)),
+        _ => f(product),
     }
 }
 

@@ -1,10 +1,12 @@
 //! A test for zero may be there to keep a subscript within its bounds too: `u(i-1)` in the first row of a band, or
-//! the padding of a sparse row. A copy of the skipped code checks such subscripts.
+//! the padding of a sparse row. A copy of the skipped code checks such subscripts, and integer divisors.
 
 use std::collections::HashSet;
 
 use adfor_analysis::{Analysis, RoutineId, last_bound_is_one};
-use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, walk_stmts};
+use adfor_ir::{
+    BinaryOp, Expr, ExprKind, Intrinsic, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, walk_stmts,
+};
 
 use crate::pieces::targets;
 
@@ -64,8 +66,26 @@ impl<'a> Bounds<'a> {
     /// What must hold for the statement's own subscripts, each to be tested only if those before it hold.
     pub fn conditions(&self, stmt: &Stmt) -> Vec<Expr> {
         let mut conditions = indexmap::IndexSet::new();
-        stmt.clone().places_mut(&mut |place| conditions.extend(self.condition(place)));
+        stmt.exprs(&mut |expr| {
+            expr.walk(&mut |part| {
+                conditions.extend(part.as_place().map_or_else(|| self.divisor_condition(part), |it| self.condition(it)))
+            })
+        });
+        if let StmtKind::Assign { target, .. } = &stmt.kind {
+            conditions.extend(self.condition(target));
+        }
         conditions.into_iter().collect()
+    }
+
+    /// A division of integers by zero ends the program.
+    fn divisor_condition(&self, operation: &Expr) -> Option<Expr> {
+        let divisor = match &operation.kind {
+            ExprKind::Binary(BinaryOp::Div, _, divisor) => divisor,
+            ExprKind::Intrinsic(call) if matches!(call.function, Intrinsic::Mod | Intrinsic::Modulo) => &call.args[1],
+            _ => return None,
+        };
+        let is_variable = self.routine.rank(divisor) == 0 && self.routine.integer_value(divisor).is_none();
+        (operation.ty.is_integer() && is_variable).then(|| Expr::binary(BinaryOp::Ne, divisor.clone(), Expr::int(0)))
     }
 
     fn condition(&self, place: &Place) -> Option<Expr> {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use adfor_analysis::{Analysis, ClassSet, RoutineId};
 use adfor_ir::{Arg, Call, Expr, Label, Place, Stmt, StmtKind, SymbolId};
 
-use super::conditions::Case;
+use super::cases::Case;
 use super::values::{Evaluator, Facts, Form, Value};
 use super::{Finder, is_local};
 use crate::effects::is_repeatable;
@@ -62,12 +62,24 @@ pub struct Prover<'a> {
     /// A loop that is not counted, and a decision on the tested value: together they might never end.
     has_open_loop: bool,
     decides_on_tested: bool,
+    /// The code is idle, but it may have a kink or a pole at the tested value, and the copy may then miss a term.
+    pub may_be_singular: bool,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(finder: &'a Finder<'a>, id: RoutineId, is_scratch: &'a dyn Fn(SymbolId) -> bool) -> Self {
-        let (values, at_labels) = (Evaluator::new(finder.analysis, id), HashMap::new());
-        Prover { finder, id, values, is_scratch, at_labels, steps: 0, has_open_loop: false, decides_on_tested: false }
+        let (values, at_labels) = (Evaluator::new(finder.analysis, id, &finder.tests[id.index()]), HashMap::new());
+        Prover {
+            finder,
+            id,
+            values,
+            is_scratch,
+            at_labels,
+            steps: 0,
+            has_open_loop: false,
+            decides_on_tested: false,
+            may_be_singular: false,
+        }
     }
 
     fn analysis(&self) -> &'a Analysis<'a> {
@@ -77,8 +89,8 @@ impl<'a> Prover<'a> {
     /// `before` holds the assignments that precede the test, the last one first.
     pub fn is_idle(&mut self, code: &[Stmt], case: &Case, before: &[&Stmt]) -> bool {
         let mut facts = Facts::default();
-        for pair in case.equal_pairs() {
-            self.values.assume_equal(pair, &mut facts);
+        for pair in case.equal_pairs(&self.finder.tests[self.id.index()]) {
+            self.values.assume_equal(pair.each_ref(), &mut facts);
         }
         let (analysis, mut written) = (self.analysis(), ClassSet::default());
         let routine = analysis.routine(self.id);
@@ -149,6 +161,7 @@ impl<'a> Prover<'a> {
                     if let Some(facts) = &rest {
                         self.decision(&arm.condition, facts)?;
                         outcome = self.values.decide(&arm.condition, facts);
+                        self.may_be_singular |= outcome.is_none() && self.values.compares_at_tie(&arm.condition, facts);
                     }
                     let mut own = rest.clone().filter(|_| outcome != Some(false));
                     rest = rest.filter(|_| outcome != Some(true));
@@ -209,6 +222,7 @@ impl<'a> Prover<'a> {
         let routine = self.analysis().routine(self.id);
         let place = routine.read(target.clone());
         let (old, mut new) = (self.values.value(&place, facts)?, self.values.value(value, facts)?);
+        self.may_be_singular |= self.values.divides_by_tested(value, facts);
         if value.ty.category > place.ty.category && !new.is(0.0) {
             new.form = Form::Unknown;
         }
@@ -252,6 +266,7 @@ impl<'a> Prover<'a> {
                 let mut prover = Prover { steps: self.steps, ..Prover::new(self.finder, id, &is_scratch) };
                 let proof = prover.prove(self.finder.unskipped_body(id), &own);
                 self.steps = prover.steps;
+                self.may_be_singular |= prover.may_be_singular;
                 proof
             }
         }

@@ -3,8 +3,9 @@
 //! derivatives alone.
 
 mod bounds;
-mod conditions;
+mod cases;
 mod copy;
+mod equality;
 mod idle;
 mod positions;
 mod values;
@@ -17,9 +18,9 @@ use adfor_ir::{
     BinaryOp, Block, Declared, Diagnostic, Expr, Label, Name, Role, Routine, Span, Stmt, StmtKind, SymbolId, walk_stmts,
 };
 
-pub use self::conditions::equality;
-use self::conditions::{Case, any_of, has_equality_test};
+use self::cases::{Case, any_of};
 use self::copy::Copier;
+pub use self::equality::{EqualityTests, conditions, opposite_orders};
 use self::idle::Prover;
 use self::positions::{Position, Positions};
 use super::Prepared;
@@ -43,6 +44,7 @@ struct Skip {
 struct Finder<'a> {
     analysis: &'a Analysis<'a>,
     prepared: &'a Prepared,
+    tests: &'a [EqualityTests<'a>],
     job: &'a Job,
     names: &'a Names,
     /// The bodies of the routines that have skips, with those taken out.
@@ -54,13 +56,15 @@ struct Finder<'a> {
 
 impl Prepared {
     pub(super) fn differentiate_skipped_code(&mut self, job: &Job, names: &Names) -> Result<(), Vec<Diagnostic>> {
-        if !self.program.routines.iter().any(has_equality_test) {
+        let tests = EqualityTests::all(self);
+        if !tests.iter().any(EqualityTests::has_any) {
             return Ok(());
         }
         let analysis = Analysis::new(&self.program);
         let activity = self.activity(&analysis)?;
         let (unskipped, callees, settled) = Default::default();
-        let mut finder = Finder { analysis: &analysis, prepared: self, job, names, unskipped, callees, settled };
+        let mut finder =
+            Finder { analysis: &analysis, prepared: self, tests: &tests, job, names, unskipped, callees, settled };
         let bodies = finder.bodies(&activity);
         let Finder { callees, settled, .. } = finder;
         for (id, body) in bodies {
@@ -88,7 +92,8 @@ impl Finder<'_> {
         let liveness = Liveness::new(analysis);
         analysis.calls.bottom_up(|id| {
             let routine = analysis.routine(id);
-            if let Some(versions) = versions.get(&id).filter(|_| self.is_users(id) && has_equality_test(routine)) {
+            if let Some(versions) = versions.get(&id).filter(|_| self.is_users(id) && self.tests[id.index()].has_any())
+            {
                 let outliving = routine.symbol_ids().filter(|&symbol| !is_local(analysis, id, symbol));
                 let live = liveness.flow(id, &outliving.map(|symbol| analysis.storage.class(id, symbol)).collect());
                 bodies.extend(self.body(id, versions, &live).map(|body| (id, body)));
@@ -162,11 +167,11 @@ struct Fork {
 
 impl Search<'_> {
     fn skip_at(&mut self, number: usize, later: &HashMap<usize, Skip>, finder: &mut Finder) -> Option<Skip> {
-        self.forks(number, finder.analysis).into_iter().find_map(|fork| self.skip_by(number, fork, later, finder))
+        self.forks(number, finder).into_iter().find_map(|fork| self.skip_by(number, fork, later, finder))
     }
 
-    fn forks(&self, number: usize, analysis: &Analysis) -> Vec<Fork> {
-        let (positions, cfg) = (self.positions, analysis.cfg(self.id));
+    fn forks(&self, number: usize, finder: &Finder) -> Vec<Fork> {
+        let (positions, cfg, tests) = (self.positions, finder.analysis.cfg(self.id), &finder.tests[self.id.index()]);
         let stmt = positions.stmt(number);
         match &stmt.kind {
             StmtKind::If { arms, .. } => {
@@ -182,7 +187,7 @@ impl Search<'_> {
                         .before(blocks[side].first().map_or(cfg.last(stmt), |first| cfg.first(first)))
                         .clone(),
                 };
-                if !conditions::holds_equality(condition) {
+                if !tests.is_in(condition) {
                     return Vec::new();
                 }
                 let mut forks = vec![fork(last, last + 1, condition.clone()), fork(last + 1, last, !condition.clone())];
@@ -192,12 +197,12 @@ impl Search<'_> {
             StmtKind::ArithmeticIf { value, targets } if value.ty.is_floating() => {
                 let [negative, zero, positive] = targets.map(|label| positions.of_label(label));
                 let Position::Stmt(label) = zero else { return Vec::new() };
-                if positions.landing(negative) != positions.landing(positive) {
+                if positions.landing(negative) != positions.landing(positive) && !tests.is_magnitude(value) {
                     return Vec::new();
                 }
                 let condition = Expr::binary(BinaryOp::Eq, value.clone(), pieces::number(0.0, value.ty));
                 let live = self.live.before(cfg.first(positions.stmt(label))).clone();
-                vec![Fork { side: None, condition, taken: zero, other: negative, live }]
+                vec![Fork { side: None, condition, taken: zero, other: positive, live }]
             }
             _ => Vec::new(),
         }
@@ -212,8 +217,9 @@ impl Search<'_> {
     ) -> Option<Skip> {
         let (id, analysis, test) = (self.id, finder.analysis, self.positions.stmt(number));
         let is_varied = |value: &Expr| self.versions.iter().any(|version| version.is_varied_value(test, value));
-        let cases = Case::all(&fork.condition).filter(|_| is_repeatable(&fork.condition))?;
-        if !cases.iter().any(|case| case.fixes(&is_varied)) {
+        let tests = &finder.tests[id.index()];
+        let cases = Case::all(&fork.condition, tests).filter(|_| is_repeatable(&fork.condition))?;
+        if !cases.iter().any(|case| case.fixes(tests, &is_varied)) {
             return None;
         }
         let mut labels = self.labels.clone();
@@ -226,13 +232,17 @@ impl Search<'_> {
         let is_scratch =
             |symbol| is_local(analysis, id, symbol) && !fork.live.contains(analysis.storage.class(id, symbol));
         let before = self.positions.assignments_before(number);
+        let mut may_be_singular = false;
         let (idle, others): (Vec<Case>, Vec<Case>) = cases.into_iter().partition(|case| {
-            case.fixes(&is_varied) && Prover::new(finder, id, &is_scratch).is_idle(&skipped, case, &before)
+            let mut prover = Prover::new(finder, id, &is_scratch);
+            let is_idle = case.fixes(tests, &is_varied) && prover.is_idle(&skipped, case, &before);
+            may_be_singular |= prover.may_be_singular;
+            is_idle
         });
         if idle.is_empty() {
             return None;
         }
-        if !others.iter().any(|case| case.compares(&is_varied)) {
+        if !may_be_singular && !others.iter().any(|case| case.compares(tests, &is_varied)) {
             finder.settled.push(span_of_last_test(test));
         }
         let mut copy = Copier::new(finder, id, &is_scratch, &skipped, Some(test)).copy(&skipped, end, &mut labels);
@@ -282,7 +292,7 @@ fn with_copy(mut test: Stmt, skip: Option<&Skip>) -> Block {
 fn without_skip(mut test: Stmt, skip: Option<&Skip>) -> Block {
     let Some(skip) = skip else { return vec![test] };
     match &mut test.kind {
-        StmtKind::ArithmeticIf { targets, .. } => test.kind = StmtKind::Goto(targets[0]),
+        StmtKind::ArithmeticIf { targets, .. } => test.kind = StmtKind::Goto(targets[2]),
         StmtKind::If { arms, otherwise } => {
             let last = arms.len() - 1;
             let skips_if_true = skip.side == Some(last);

@@ -3,7 +3,7 @@
 use adfor_analysis::{Analysis, RoutineId};
 use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Role, Routine, StmtKind, SymbolId, UnaryOp};
 
-use super::conditions::{equality, is_magnitude};
+use super::equality::EqualityTests;
 use crate::decided::outcome;
 use crate::pieces::without_parentheses;
 use crate::prepare::open::{Tables, is_table};
@@ -80,13 +80,14 @@ pub struct Evaluator<'a> {
     analysis: &'a Analysis<'a>,
     routine: &'a Routine,
     tables: Tables,
+    tests: &'a EqualityTests<'a>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, id: RoutineId) -> Self {
+    pub fn new(analysis: &'a Analysis<'a>, id: RoutineId, tests: &'a EqualityTests<'a>) -> Self {
         let routine = analysis.routine(id);
         let is_constant = |symbol: SymbolId| !routine[symbol].is_array() && is_table(analysis, id, symbol);
-        Evaluator { analysis, routine, tables: Tables::of(routine, &is_constant) }
+        Evaluator { analysis, routine, tables: Tables::of(routine, &is_constant), tests }
     }
 
     /// Of a literal, a PARAMETER, or a scalar that DATA sets for good.
@@ -119,7 +120,7 @@ impl<'a> Evaluator<'a> {
 
     /// Notes that an expression has this value, and what follows for its parts.
     pub fn assume(&self, expr: &Expr, constant: f64, facts: &mut Facts) {
-        use Intrinsic::{Abs, Aimag, Convert, Max, Sqrt};
+        use Intrinsic::{Abs, Aimag, Convert, Hypot, Max, Sqrt};
         facts.set(expr.clone(), Value::tested(constant));
         match &expr.kind {
             ExprKind::Paren(inner) => self.assume(inner, constant, facts),
@@ -127,12 +128,21 @@ impl<'a> Evaluator<'a> {
             _ if constant != 0.0 => {}
             ExprKind::Binary(BinaryOp::Div | BinaryOp::Pow, first, _) => self.assume(first, 0.0, facts),
             ExprKind::Binary(BinaryOp::Mul, left, right) if left == right => self.assume(left, 0.0, facts),
+            ExprKind::Binary(BinaryOp::Mul, left, right) => {
+                for (factor, other) in [(left, right), (right, left)] {
+                    if self.constant(factor).is_some_and(|factor| factor != 0.0) {
+                        self.assume(other, 0.0, facts);
+                    }
+                }
+            }
             ExprKind::Binary(BinaryOp::Sub, left, right) => self.assume_equal([left, right], facts),
-            ExprKind::Binary(BinaryOp::Add, ..) if is_magnitude(expr) => {
+            ExprKind::Binary(BinaryOp::Add, ..) if self.tests.is_magnitude(expr) => {
                 expr.children(&mut |part| self.assume(part, 0.0, facts))
             }
             ExprKind::Intrinsic(call) => match (call.function, &call.args[..]) {
-                (Max, _) if is_magnitude(expr) => expr.children(&mut |part| self.assume(part, 0.0, facts)),
+                (Max | Hypot, _) if self.tests.is_magnitude(expr) => {
+                    expr.children(&mut |part| self.assume(part, 0.0, facts))
+                }
                 (Convert | Aimag, [whole]) if whole.ty.is_complex() && !expr.ty.is_complex() => {
                     let is_zero = |function| {
                         let is_part = |known: &Expr| matches!(&known.kind, ExprKind::Intrinsic(own) if own.function == function && own.args == call.args);
@@ -174,11 +184,30 @@ impl<'a> Evaluator<'a> {
     /// How a condition comes out, if the facts decide that.
     pub fn decide(&self, condition: &Expr, facts: &Facts) -> Option<bool> {
         outcome(condition, &|test| {
-            let equality = equality(test)?;
-            match equality.operands.map(|operand| self.value(operand, facts).map(|value| value.form)) {
+            let equality = self.tests.equality(test)?;
+            match equality.operands.each_ref().map(|operand| self.value(operand, facts).map(|value| value.form)) {
                 [Some(Form::Constant(left)), Some(Form::Constant(right))] => Some((left == right) == equality.outcome),
                 _ => None,
             }
+        })
+    }
+
+    /// Whether a condition orders two values that the facts make equal.
+    pub fn compares_at_tie(&self, condition: &Expr, facts: &Facts) -> bool {
+        use BinaryOp::{Ge, Gt, Le, Lt};
+        condition.any(&mut |part| {
+            let ExprKind::Binary(Lt | Le | Gt | Ge, left, right) = &part.kind else { return false };
+            let (Some(left), Some(right)) = (self.value(left, facts), self.value(right, facts)) else { return false };
+            (left.is_tested || right.is_tested) && left.form == right.form && left.form != Form::Unknown
+        })
+    }
+
+    /// Whether a divisor holds the tested value and is no constant, as in `a*b/(a + b)`, where `b` may vanish too.
+    pub fn divides_by_tested(&self, value: &Expr, facts: &Facts) -> bool {
+        value.any(&mut |part| {
+            let ExprKind::Binary(BinaryOp::Div, _, divisor) = &part.kind else { return false };
+            !matches!(self.value(divisor, facts), Some(Value { form: Form::Constant(_), .. }))
+                && divisor.any(&mut |operand| facts.get(operand).is_some_and(|known| known.is_tested))
         })
     }
 

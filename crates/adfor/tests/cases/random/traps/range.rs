@@ -44,7 +44,18 @@ impl Unit<'_> {
         }
     }
 
+    /// The divisor is passive, and 0.
+    fn term_at_passive_pole(&mut self) {
+        self.line("dv = k - 1");
+        let term = self.dice.pick(["exp(-U/dv)", "tanh(U/dv)", "erfc(U/sqrt(dv))", "atan(U/dv)/2", "1/(1 + U/dv)"]);
+        let term = Term::new(format!("({})", term.replace('U', &self.leaf().text)), (0.0, 1.0));
+        self.add(Double, self.leaf().times(term));
+    }
+
     pub fn saturated_term(&mut self) {
+        if self.dice.chance(20) {
+            return self.term_at_passive_pole();
+        }
         let precision = self.dice.pick([Double, Double, Single]);
         let ([large, _], steepness) = (self.extreme_variables(precision), if precision == Double { 1500 } else { 200 });
         self.line(format!("{large} = {steepness}*{}", self.leaf().text));
@@ -79,9 +90,13 @@ impl Unit<'_> {
         let pole = self.dice.pick([format!("{leaf}/(i - 1)"), format!("{leaf}*log(1 + 1/dble(i - 1))")]);
         self.line(format!("do i = 1, {length}"));
         self.nested(length, |unit| unit.line(format!("poles(i) = {pole}")));
+        let is_replaced = self.dice.chance(40);
+        if is_replaced {
+            self.nested(length, |unit| unit.line("if (i .eq. 1) poles(i) = 0"));
+        }
         self.line("end do");
         self.line("got = 0");
-        self.line(format!("do i = 2, {length}"));
+        self.line(format!("do i = {}, {length}", if is_replaced { 1 } else { 2 }));
         self.nested(length, |unit| unit.line(format!("got = got + poles(i)*{}", unit.leaf().text)));
         self.line("end do");
         self.update(self.target(), Term::new("got".into(), (0.25, 17.5)));

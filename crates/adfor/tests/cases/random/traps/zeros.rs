@@ -43,7 +43,13 @@ impl Unit<'_> {
 
     fn test_for_zero(&self, factor: &str, relation: &str) -> String {
         let zero = self.dice.pick(["0", "0d0", "0.0"]);
-        self.dice.pick([format!("{factor} {relation} {zero}"), format!("{zero} {relation} {factor}")])
+        let order = if relation == ".eq." { ".le." } else { ".gt." };
+        self.dice.pick([
+            format!("{factor} {relation} {zero}"),
+            format!("{zero} {relation} {factor}"),
+            format!("abs({factor}) {order} {}", self.dice.pick([zero, "tiny(1d0)", "1d-30"])),
+            format!("{factor}**2 {order} {zero}"),
+        ])
     }
 
     /// Each pass has a factor of its own.
