@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Directive, Label, Routine, Stmt, StmtKind};
+use adfor_ir::{Directive, Label, Routine, Stmt, StmtId, StmtKind};
 use petgraph::algo::dominators;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed};
@@ -22,8 +22,8 @@ pub struct Cfg<'p> {
     pub(crate) loop_exits: HashMap<Point, &'p Stmt>,
     /// The DO loop whose counter each of these nodes tests and steps.
     loop_steps: HashMap<Point, &'p Stmt>,
-    /// The first and last node of each statement, by its address.
-    ends: HashMap<*const Stmt, (Point, Point)>,
+    /// The first and last node of each statement.
+    ends: HashMap<StmtId, (Point, Point)>,
 }
 
 struct Jumps<'j> {
@@ -55,12 +55,12 @@ impl<'p> Cfg<'p> {
 
     /// Where the statement, which must be one of this routine's own, begins.
     pub fn first(&self, stmt: &Stmt) -> Point {
-        self.ends[&std::ptr::from_ref(stmt)].0
+        self.ends[&stmt.id()].0
     }
 
     /// Where it ends: the join of a compound statement.
     pub fn last(&self, stmt: &Stmt) -> Point {
-        self.ends[&std::ptr::from_ref(stmt)].1
+        self.ends[&stmt.id()].1
     }
 
     pub fn stmt_at(&self, point: Point) -> Option<&'p Stmt> {
@@ -107,7 +107,7 @@ impl<'p> Cfg<'p> {
             }
             let last = self.add_inside(stmt, first, jumps);
             self.order.extend((last != first).then_some(last));
-            self.ends.insert(stmt, (first, last));
+            self.ends.insert(stmt.id(), (first, last));
             previous = stmt.falls_through().then_some(last);
         }
         if let Some(previous) = previous {

@@ -80,7 +80,9 @@ impl<'a> Collector<'a> {
             StmtKind::Do(do_loop) => self.write(do_loop.control.variable, false),
             StmtKind::AssignLabel { variable, .. } => self.write(*variable, true),
             StmtKind::AssignedGoto { variable, .. } => self.read(*variable),
-            StmtKind::Allocate(places) => places.iter().for_each(|place| self.write(place.symbol, false)),
+            StmtKind::Allocate(places) | StmtKind::Pop(places) => {
+                places.iter().for_each(|place| self.write(place.symbol, false))
+            }
             StmtKind::Deallocate(symbols) => symbols.iter().for_each(|&symbol| self.write(symbol, false)),
             StmtKind::Stop(_) | StmtKind::Pause(_) => self.effects.external = true,
             _ => {}

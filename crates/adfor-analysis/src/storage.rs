@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{Expr, ExprKind, Name, Program, Routine, SymbolId, Type};
+use adfor_ir::{Dim, Expr, ExprKind, Name, Program, Routine, SymbolId, Type};
 use indexmap::IndexMap;
 
 use crate::layout::{Region, layout, size_in_bytes};
@@ -124,8 +124,8 @@ impl Storage {
 
 /// Whether an array is declared `x(1)` or `x(n, 1)`, which old code writes for any extent.
 pub fn last_bound_is_one(routine: &Routine, symbol: SymbolId) -> bool {
-    let upper = routine[symbol].dims.last().and_then(|dim| dim.upper.as_ref());
-    matches!(upper, Some(Expr { kind: ExprKind::Integer(1), .. }))
+    let last = routine[symbol].dims.last();
+    matches!(last, Some(Dim { upper: Some(Expr { kind: ExprKind::Integer(1), .. }), is_exact: false, .. }))
 }
 
 /// Of two types that share storage, the smaller floating-point one.

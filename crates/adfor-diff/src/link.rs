@@ -73,6 +73,7 @@ pub fn link(
     routines.iter_mut().for_each(remove_markers);
     tidy::tidy(&mut routines, interface, names);
     for routine in &mut routines {
+        tape::lower(routine);
         tape::import(routine);
         let kept = if *routine.name() == interface[0] { &listed[..] } else { &[] };
         remove_unused_declarations_but(routine, kept);

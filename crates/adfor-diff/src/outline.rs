@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use adfor_analysis::namelist_members;
-use adfor_ir::{Arg, Block, Call, Callee, Expr, ExprKind, Name, Role, Routine, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Arg, Block, Call, Callee, Name, Role, Routine, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use crate::draft::Draft;
 use crate::extent::has_extent;
@@ -55,12 +55,8 @@ impl Outline<'_> {
                 entry.push(Stmt::assign(copy, std::mem::replace(bound, draft.routine.read(copy))));
                 params.push(copy);
             });
-            // A last bound that is known to be 1 must not read as any extent.
-            if let Some(upper) = symbol.dims.last_mut().and_then(|dim| dim.upper.as_mut())
-                && is_sized
-                && upper.kind == ExprKind::Integer(1)
-            {
-                *upper = Expr { ty: upper.ty, kind: ExprKind::Paren(Box::new(upper.clone())) };
+            if let Some(last) = symbol.dims.last_mut() {
+                last.is_exact = is_sized;
             }
             shapes.push((variable, symbol));
         }
@@ -68,6 +64,7 @@ impl Outline<'_> {
 
         let source = &draft.routine;
         let mut routine = Draft::like(source, name.clone(), draft.names).routine;
+        routine.body_comments = source.body_comments.for_part();
         shapes.into_iter().for_each(|(variable, symbol)| routine[variable] = symbol);
         for &param in params.iter().filter(|&&param| source[param].is_storage()) {
             (routine[param].role, routine[param].saved) = (Role::Argument, false);

@@ -98,7 +98,7 @@ impl Sweep {
     }
 
     pub fn is_adjoint(self) -> bool {
-        self.prefix().contains("a$")
+        matches!(self, Sweep::Adjoint | Sweep::AdjointHalves | Sweep::SecondAdjoint | Sweep::TaylorAdjoint(_))
     }
 
     /// Warnings, and errors that still leave a derivative, go to `diagnostics`.
@@ -135,7 +135,9 @@ impl Sweep {
             }
             Sweep::Adjoint | Sweep::AdjointHalves => self.adjoint(program, target, &[], name, context, diagnostics)?,
             Sweep::SecondAdjoint => {
-                let adjoint = self.adjoint(program, target, &[], &names.global(&[name, "a"]), context, diagnostics)?;
+                let mut adjoint =
+                    self.adjoint(program, target, &[], &names.global(&[name, "a"]), context, diagnostics)?;
+                adjoint.routines.iter_mut().for_each(tape::lower);
                 let composition = Composition::new(program, target, adjoint, Flow::Reverse, names);
                 // All that is recorded meets on the tape, so the program itself tells better what is at risk.
                 let care = if needs_care(activity) { Care::Order(2) } else { Care::None };

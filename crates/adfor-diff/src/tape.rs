@@ -1,17 +1,16 @@
-//! The tape, as generated code sees it: an array and a counter, used by plain assignments. To the
-//! passes they are a COMMON block, so forward mode differentiates an adjoint like any other code.
-//! Only [`import`] makes them the run-time library's variables.
+//! The tape. Reverse mode uses it by pushes and pops, which [`lower`] turns into assignments to an array and a counter
+//! in COMMON. Forward mode can then differentiate an adjoint like any other code. Only [`import`] makes those the
+//! run-time library's variables.
 
 use adfor_ir::normalize::Renaming;
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Place, Role, Routine, Span, Stmt,
-    StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts_mut,
+    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Place, Purpose, Role, Routine, Span, Stmt,
+    StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts, walk_stmts, walk_stmts_mut,
 };
 
 use crate::pieces::{narrowed, number, plus, times};
 
 pub const BLOCK: &str = "adfor_tape_module";
-pub const VALUES: &str = "adfor_tape";
 /// Comes before each parallel region of the way forward, whose team is recorded.
 pub const FORK: &str = "adfor_team_fork";
 
@@ -125,7 +124,7 @@ impl Tape {
         }
         let array = |name| Symbol::local(name, Type::DOUBLE).with_dims(vec![Dim::up_to(Expr::int(i32::MAX.into()))]);
         let symbols = [
-            array(VALUES),
+            Symbol { purpose: Purpose::Tape, ..array("adfor_tape") },
             array("adfor_constants"),
             Symbol::local("adfor_top", Type::LONG),
             Symbol::local("adfor_room", Type::LONG),
@@ -135,9 +134,9 @@ impl Tape {
         Tape { values, constants, top, room }
     }
 
-    fn entry(self, routine: &Routine, ty: Type, position: usize) -> Place {
-        let array = if ty.is_floating() { self.values } else { self.constants };
-        Place::element(array, [routine.read(self.top) + Expr::int(position as i64 + 1)])
+    /// The entry for a value of the type, so far above the top.
+    fn entry(self, routine: &Routine, ty: Type, above: impl FnOnce(Expr) -> Expr) -> Place {
+        Place::element(if ty.is_floating() { self.values } else { self.constants }, [above(routine.read(self.top))])
     }
 
     fn advance(self, routine: &Routine, entries: i64) -> Option<Stmt> {
@@ -159,56 +158,45 @@ impl Tape {
         column: &Expr,
         count: &Expr,
     ) -> Option<Block> {
-        let offset = |sum: &Expr| match &sum.kind {
-            ExprKind::Binary(BinaryOp::Add, _, amount) => routine.integer_value(amount),
-            ExprKind::Binary(BinaryOp::Sub, _, amount) => routine.integer_value(amount).map(|amount| -amount),
-            _ => None,
+        let in_row = |row: usize, top: Expr| {
+            let start = if row == 0 { Expr::int(0) } else { times(Expr::int(row as i64), count.clone()) };
+            plus(top, start) + column.clone() + Expr::int(1)
         };
-        let (mut out, mut depth) = (Block::new(), depth as i64);
+        let (mut out, mut depth) = (Block::new(), depth);
         for stmt in block {
-            let mut stmt = stmt.clone();
             match &stmt.kind {
-                StmtKind::Assign { target, value } if target.symbol == self.top => {
-                    depth += offset(value)?;
-                    continue;
+                StmtKind::Push(values) => {
+                    out.extend(self.stores(routine, values, &|position, top| in_row(depth + position, top)));
+                    depth += values.iter().map(|value| slots(value.ty)).sum::<usize>();
                 }
-                StmtKind::Assign { .. } => stmt.places_mut(&mut |place| {
-                    if let ([Subscript::Index(index)], true) =
-                        (&mut place.subscripts[..], [self.values, self.constants].contains(&place.symbol))
-                    {
-                        let row = depth + offset(index).expect("an entry is counted from the top") - 1;
-                        let start = if row == 0 { Expr::int(0) } else { times(Expr::int(row), count.clone()) };
-                        *index = plus(routine.read(self.top), start) + column.clone() + Expr::int(1);
-                    }
-                }),
-                _ if self.is_used_in(std::slice::from_ref(&stmt)) => return None,
-                _ => {}
+                StmtKind::Pop(targets) => {
+                    depth -= slots_of(routine, targets);
+                    out.extend(self.loads(routine, targets, &|position, top| in_row(depth + position, top)));
+                }
+                _ if self.is_used_in(std::slice::from_ref(stmt)) => return None,
+                _ => out.push(stmt.clone()),
             }
-            out.push(stmt);
         }
         Some(out)
     }
 
-    /// Room for the values must have been reserved.
-    pub fn push(self, routine: &Routine, values: &[Expr]) -> Block {
+    /// `index` finds the entry at a position among those of the values, from the top.
+    fn stores(self, routine: &Routine, values: &[Expr], index: &dyn Fn(usize, Expr) -> Expr) -> Block {
         let mut out = Block::new();
         for value in values {
             for part in parts(value.clone()) {
-                out.push(Stmt::assign(self.entry(routine, value.ty, out.len()), part));
+                out.push(Stmt::assign(self.entry(routine, value.ty, |top| index(out.len(), top)), part));
             }
         }
-        out.extend(self.advance(routine, out.len() as i64));
         out
     }
 
-    /// Reads back what one [`Tape::push`] wrote.
-    pub fn pop(self, routine: &Routine, targets: &[Place]) -> Block {
-        let types = || targets.iter().map(|target| routine[target.symbol].ty);
-        let mut out = Block::from_iter(self.advance(routine, -(types().map(slots).sum::<usize>() as i64)));
-        let mut position = 0;
-        for (target, ty) in targets.iter().zip(types()) {
-            let parts: Vec<Expr> =
-                (position..position + slots(ty)).map(|at| routine.read(self.entry(routine, ty, at))).collect();
+    fn loads(self, routine: &Routine, targets: &[Place], index: &dyn Fn(usize, Expr) -> Expr) -> Block {
+        let (mut out, mut position) = (Block::new(), 0);
+        for target in targets {
+            let ty = routine[target.symbol].ty;
+            let entry = |at| routine.read(self.entry(routine, ty, |top| index(at, top)));
+            let parts: Vec<Expr> = (position..position + slots(ty)).map(entry).collect();
             position += parts.len();
             out.push(Stmt::assign(target.clone(), whole(ty, &parts)));
         }
@@ -228,7 +216,8 @@ impl Tape {
 
     pub fn is_used_in(self, body: &[Stmt]) -> bool {
         let mut used = false;
-        adfor_ir::walk_stmts(body, &mut |stmt| {
+        walk_stmts(body, &mut |stmt| {
+            used |= matches!(stmt.kind, StmtKind::Push(_) | StmtKind::Pop(_));
             stmt.symbols(&mut |id| used |= id == self.top);
             if let StmtKind::Call { call, .. } = &stmt.kind {
                 used |= call.callee == adfor_ir::Callee::External(FORK.into());
@@ -236,6 +225,44 @@ impl Tape {
         });
         used
     }
+}
+
+/// Room for the values must have been reserved.
+pub fn push(values: Vec<Expr>) -> Block {
+    if values.is_empty() { Block::new() } else { vec![StmtKind::Push(values).into()] }
+}
+
+/// Reads back what one [`push`] wrote.
+pub fn pop(targets: Vec<Place>) -> Block {
+    if targets.is_empty() { Block::new() } else { vec![StmtKind::Pop(targets).into()] }
+}
+
+fn slots_of(routine: &Routine, places: &[Place]) -> usize {
+    places.iter().map(|place| slots(routine[place.symbol].ty)).sum()
+}
+
+/// Turns each push and pop into assignments.
+pub fn lower(routine: &mut Routine) {
+    let mut is_used = false;
+    walk_stmts(&routine.body, &mut |stmt| is_used |= matches!(stmt.kind, StmtKind::Push(_) | StmtKind::Pop(_)));
+    if !is_used {
+        return;
+    }
+    let (tape, mut body) = (Tape::declare(routine), std::mem::take(&mut routine.body));
+    let above_top = |position: usize, top: Expr| top + Expr::int(position as i64 + 1);
+    rewrite_stmts(&mut body, &mut |stmt, out| match &stmt.kind {
+        StmtKind::Push(values) => {
+            let stores = tape.stores(routine, values, &above_top);
+            let advance = tape.advance(routine, stores.len() as i64);
+            out.extend(stores.into_iter().chain(advance));
+        }
+        StmtKind::Pop(targets) => {
+            out.extend(tape.advance(routine, -(slots_of(routine, targets) as i64)));
+            out.extend(tape.loads(routine, targets, &above_top));
+        }
+        _ => out.push(stmt),
+    });
+    routine.body = body;
 }
 
 /// Turns the tape's block, and the shadow that forward mode has given it, into module variables.
@@ -246,11 +273,10 @@ pub fn import(routine: &mut Routine) {
     Renaming(&|id| if id == constants { values } else { id }).routine(routine);
     members.iter().for_each(|&member| routine[member].role = Role::Imported(BLOCK.into()));
 
-    let is_shadow =
-        |common: &Common| common.members.iter().any(|&id| routine[id].generated && routine[id].name.ends_with(VALUES));
+    let is_shadow = |common: &Common| common.members.iter().any(|&id| routine[id].purpose == Purpose::TapeTangent);
     let Some(position) = routine.commons.iter().position(is_shadow) else { return };
     let shadow = routine.commons.remove(position).members[0];
-    routine[shadow] = Symbol { name: "adfor_tape_g".into(), ..routine[values].clone() };
+    routine[shadow] = Symbol { name: "adfor_tape_g".into(), purpose: Purpose::TapeTangent, ..routine[values].clone() };
     let rows = routine.add(Symbol::local("adfor_tape_rows", Type::LONG).with_role(Role::Imported(BLOCK.into())));
     let rows = routine.read(rows);
     let flatten = |place: &mut Place| {

@@ -17,6 +17,7 @@ impl Routine {
             span: Span::NONE,
             leading_comments: Vec::new(),
             comments: Vec::new(),
+            body_comments: BodyComments::default(),
             symbols: Vec::new(),
             commons: Vec::new(),
             equivalences: Vec::new(),
@@ -27,6 +28,13 @@ impl Routine {
             warnings: Vec::new(),
             openmp_fault: None,
         }
+    }
+
+    /// Takes over the comments of the routine that this one is made from.
+    pub fn copy_comments(&mut self, source: &Routine) {
+        self.leading_comments = source.leading_comments.clone();
+        self.comments = source.comments.clone();
+        self.body_comments = source.body_comments.clone();
     }
 
     pub fn add(&mut self, symbol: Symbol) -> SymbolId {
@@ -53,6 +61,7 @@ impl Symbol {
             saved: false,
             threadprivate: false,
             generated: true,
+            purpose: Purpose::Ordinary,
             span: Span::NONE,
         }
     }
@@ -69,10 +78,14 @@ impl Symbol {
 }
 
 impl Dim {
-    pub const ASSUMED: Dim = Dim { lower: None, upper: None };
+    pub const ASSUMED: Dim = Dim { lower: None, upper: None, is_exact: false };
+
+    pub fn new(lower: Option<Expr>, upper: Option<Expr>) -> Dim {
+        Dim { lower, upper, is_exact: false }
+    }
 
     pub fn up_to(upper: Expr) -> Dim {
-        Dim { lower: None, upper: Some(upper) }
+        Dim::new(None, Some(upper))
     }
 
     pub fn lower_bound(&self) -> Expr {
@@ -98,6 +111,10 @@ impl Type {
 }
 
 impl LoopControl {
+    pub fn from_one(variable: SymbolId, end: Expr) -> LoopControl {
+        LoopControl { variable, start: Expr::int(1), end, step: None }
+    }
+
     pub fn step_or_one(&self) -> Expr {
         self.step.clone().unwrap_or(Expr::int(1))
     }
@@ -242,16 +259,17 @@ impl Arg {
 
 impl From<StmtKind> for Stmt {
     fn from(kind: StmtKind) -> Stmt {
-        Stmt { kind, span: Span::NONE }
+        Stmt::new(kind, Span::NONE)
+    }
+}
+
+impl From<DoLoop> for Stmt {
+    fn from(do_loop: DoLoop) -> Stmt {
+        StmtKind::Do(Box::new(do_loop)).into()
     }
 }
 
 impl Stmt {
-    #[must_use]
-    pub fn at(self, span: Span) -> Stmt {
-        Stmt { span, ..self }
-    }
-
     pub fn comment(text: impl Into<String>) -> Stmt {
         StmtKind::Comment(text.into()).into()
     }
@@ -281,7 +299,7 @@ impl Stmt {
     }
 
     pub fn do_loop(control: LoopControl, body: Block) -> Stmt {
-        StmtKind::Do(Box::new(DoLoop { control, body, independent: false })).into()
+        DoLoop::new(control, body).into()
     }
 
     pub fn count(variable: SymbolId, start: Expr, end: Expr, body: Block) -> Stmt {

@@ -4,6 +4,7 @@
 //! Internal to adfor: no item here is a stable interface.
 
 mod build;
+mod comments;
 mod constant;
 mod default_kinds;
 mod expr;
@@ -18,12 +19,14 @@ pub mod print;
 mod rank;
 mod routine;
 mod stmt;
+mod stmt_id;
 mod types;
 mod typing;
 mod verify;
 mod visit;
 
 pub use adfor_syntax::{Diagnostic, FileId, Name, Severity, Span};
+pub use comments::{Anchor, BodyComments};
 pub use default_kinds::{DefaultKinds, DefaultType};
 pub use expr::*;
 pub use intrinsic::*;
@@ -34,6 +37,7 @@ pub use lower::{NESTING_LIMIT, lower};
 pub use openmp::*;
 pub use routine::*;
 pub use stmt::*;
+pub use stmt_id::StmtId;
 pub use types::*;
 pub use verify::{verify, verify_routine};
 pub use visit::*;

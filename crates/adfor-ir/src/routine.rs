@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use crate::{Block, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, Type};
+use crate::{Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, Type};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
@@ -78,6 +78,7 @@ pub struct Routine {
     pub leading_comments: Vec<String>,
     /// Comment lines among the declarations, printed below the first statement.
     pub comments: Vec<String>,
+    pub body_comments: BodyComments,
     pub symbols: Vec<Symbol>,
     /// One for each block, however many statements declare it.
     pub commons: Vec<Common>,
@@ -130,7 +131,20 @@ pub struct Symbol {
     pub threadprivate: bool,
     /// Made by a pass, not by the user.
     pub generated: bool,
+    pub purpose: Purpose,
     pub span: Span,
+}
+
+/// What the mode that made a variable tells the passes after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Ordinary,
+    /// A Taylor series that a loop over the degrees fills and convolves, and no other code reads.
+    TaylorHistory,
+    /// The real values on the tape.
+    Tape,
+    /// Their derivatives.
+    TapeTangent,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -163,6 +177,8 @@ pub struct Dim {
     pub lower: Option<Expr>,
     /// `None` is `*`.
     pub upper: Option<Expr>,
+    /// An upper bound of 1 is known to be meant. Otherwise, in the last dimension, it may stand for any extent.
+    pub is_exact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,6 +2,7 @@
 
 pub use adfor_syntax::ast::IoOperation;
 
+use crate::stmt_id::{Identity, StmtId};
 use crate::{Call, Construct, Expr, ListItem, LoopControl, Name, Place, Signature, Span, SymbolId};
 
 pub type Block = Vec<Stmt>;
@@ -12,13 +13,30 @@ pub struct Label(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Stmt {
     pub kind: StmtKind,
+    /// The source statement that this one is, or is made from.
     pub span: Span,
+    identity: Identity,
+}
+
+impl Stmt {
+    pub fn new(kind: StmtKind, span: Span) -> Stmt {
+        Stmt { kind, span, identity: Identity::fresh() }
+    }
+
+    pub fn id(&self) -> StmtId {
+        self.identity.0
+    }
+
+    #[must_use]
+    pub fn at(self, span: Span) -> Stmt {
+        Stmt { span, ..self }
+    }
 }
 
 /// CONTINUE lowers to its label alone, EXIT and CYCLE to jumps, and SELECT CASE to an IF chain.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum StmtKind {
-    /// The text after the comment character. The printer folds a long one.
+    /// A comment that adfor writes. The user's are in [`Routine::body_comments`](crate::Routine::body_comments).
     Comment(String),
     /// An OpenMP line, from its `$` on, of a routine that has an [`openmp_fault`](crate::Routine::openmp_fault).
     Directive(String),
@@ -80,6 +98,10 @@ pub enum StmtKind {
     /// The subscripts of each place are its bounds.
     Allocate(Vec<Place>),
     Deallocate(Vec<SymbolId>),
+    /// Puts scalar values on the tape, where room for them has been reserved.
+    Push(Vec<Expr>),
+    /// Takes back the values of one `Push`, in the same order.
+    Pop(Vec<Place>),
 }
 
 /// One IF or ELSE IF branch.
@@ -97,6 +119,24 @@ pub struct DoLoop {
     pub body: Block,
     /// No iteration touches what another writes, so the printer tells the vectoriser.
     pub independent: bool,
+    pub counts: Counts,
+}
+
+/// What a loop runs through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Counts {
+    Iterations,
+    Directions,
+    /// The degrees of Taylor series. If the series may go unused, they may also be infinite.
+    Degrees {
+        may_go_unused: bool,
+    },
+}
+
+impl DoLoop {
+    pub fn new(control: LoopControl, body: Block) -> DoLoop {
+        DoLoop { control, body, independent: false, counts: Counts::Iterations }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -170,6 +170,15 @@ impl<'a> Verifier<'a> {
                     self.place(place)?;
                 }
             }
+            StmtKind::Push(values) => {
+                ensure!(values.iter().all(|value| self.routine.rank(value) == 0), "an array is pushed");
+            }
+            StmtKind::Pop(places) => {
+                for place in places {
+                    let Symbol { name, .. } = self.target(place)?;
+                    ensure!(self.routine.place_rank(place) == 0, "the array `{name}` is popped");
+                }
+            }
             StmtKind::Deallocate(symbols) => symbols.iter().try_for_each(|&id| self.allocatable(id))?,
             _ => {}
         }

@@ -131,7 +131,8 @@ macro_rules! walks {
                             }
                         }
                     }
-                    StmtKind::Allocate(places) => places.$iter().for_each(|place| place.$exprs(f)),
+                    StmtKind::Allocate(places) | StmtKind::Pop(places) => places.$iter().for_each(|place| place.$exprs(f)),
+                    StmtKind::Push(values) => values.$iter().for_each(f),
                     StmtKind::Comment(_) | StmtKind::Directive(_) | StmtKind::Label(_) | StmtKind::Goto(_)
                     | StmtKind::AssignLabel { .. } | StmtKind::AssignedGoto { .. } | StmtKind::Format { .. }
                     | StmtKind::Entry(_) | StmtKind::Deallocate(_) => {}
@@ -267,13 +268,13 @@ impl Stmt {
             StmtKind::Entry(signature) => {
                 signature.params.iter().chain([&signature.result]).flatten().copied().for_each(f)
             }
-            StmtKind::Allocate(places) => places.iter().for_each(|place| f(place.symbol)),
+            StmtKind::Allocate(places) | StmtKind::Pop(places) => places.iter().for_each(|place| f(place.symbol)),
             StmtKind::Deallocate(symbols) => symbols.iter().copied().for_each(f),
             _ => {}
         }
     }
 
-    /// Visits the places that the statement itself reads, and an assignment's target.
+    /// Visits the places that the statement itself reads, and the targets of an assignment or a pop.
     pub fn places_mut(&mut self, f: &mut dyn FnMut(&mut Place)) {
         self.exprs_mut(&mut |expr| {
             expr.walk_mut(&mut |part| {
@@ -282,8 +283,10 @@ impl Stmt {
                 }
             });
         });
-        if let StmtKind::Assign { target, .. } = &mut self.kind {
-            f(target);
+        match &mut self.kind {
+            StmtKind::Assign { target, .. } => f(target),
+            StmtKind::Pop(targets) => targets.iter_mut().for_each(f),
+            _ => {}
         }
     }
 
@@ -299,14 +302,13 @@ impl Stmt {
                 StmtKind::If { arms, otherwise: f(otherwise) }
             }
             StmtKind::Do(old) => {
-                let (control, independent) = (old.control.clone(), old.independent);
-                StmtKind::Do(Box::new(DoLoop { control, body: f(&old.body), independent }))
+                StmtKind::Do(Box::new(DoLoop { control: old.control.clone(), body: f(&old.body), ..**old }))
             }
             StmtKind::OpenMp(old) => Stmt::openmp(old.directive.clone(), old.clauses.clone(), f(&old.body)).kind,
             StmtKind::While { condition, body } => StmtKind::While { condition: condition.clone(), body: f(body) },
             simple => simple.clone(),
         };
-        Stmt { kind, span: self.span }
+        Stmt::new(kind, self.span)
     }
 
     /// The STAT variable of an ALLOCATE or DEALLOCATE. The IR has it as an assignment of zero that
@@ -317,7 +319,7 @@ impl Stmt {
             StmtKind::Deallocate(symbols) => *symbols.first()?,
             _ => return None,
         };
-        let Stmt { kind: StmtKind::Assign { target, value }, span } = next? else { return None };
+        let Stmt { kind: StmtKind::Assign { target, value }, span, .. } = next? else { return None };
         let is_users = !routine[array].generated && *span == self.span && self.span != Span::NONE;
         (is_users && *value == Expr::int(0) && routine[target.symbol].ty.is_integer()).then_some(target)
     }

@@ -1,8 +1,6 @@
 //! What a routine of an adjoint puts on the tape, read off its code.
 
-use adfor_ir::{Arg, Callee, Expr, ExprKind, Routine, Span, Stmt, StmtKind, print, walk_stmts};
-
-use crate::tape;
+use adfor_ir::{Arg, Callee, Expr, ExprKind, Purpose, Routine, Span, Stmt, StmtKind, print, walk_stmts};
 
 const ENTRY_BYTES: i64 = 8;
 
@@ -19,7 +17,7 @@ pub(super) fn records(routine: &Routine, separator: char) -> Vec<Record> {
     walk_stmts(&routine.body, &mut |stmt| stmts.push(stmt));
     let pushing = format!("{separator}push{separator}");
     let record = |(position, stmt): (usize, &&Stmt)| match &stmt.kind {
-        StmtKind::Assign { target, value } if routine[target.symbol].name == tape::VALUES => {
+        StmtKind::Assign { target, value } if routine[target.symbol].purpose == Purpose::Tape => {
             let (what, span) = describe(routine, &stmts, position, value);
             Some(Record { span: span?, what, bytes: Some(ENTRY_BYTES) })
         }

@@ -111,8 +111,7 @@ impl<'a> Writer<'a> {
     fn new(plan: &'a Plan<'a>, version: Version<'a>, sized: &'a [SymbolId]) -> Self {
         let mut draft = Draft::like(version.routine, plan.routine_names[&version.id].clone(), plan.names);
         draft.routine.recursive |= version.analysis().calls.is_recursive(version.frame.routine);
-        draft.routine.leading_comments = version.routine.leading_comments.clone();
-        draft.routine.comments = version.routine.comments.clone();
+        draft.routine.copy_comments(version.routine);
         Writer {
             plan,
             version,

@@ -1,6 +1,6 @@
 //! How first and second order carry a run of statements, or a whole loop.
 
-use adfor_ir::{BinaryOp, Block, DoLoop, Expr, LoopControl, Stmt, StmtKind, SymbolId};
+use adfor_ir::{BinaryOp, Block, Counts, DoLoop, Expr, LoopControl, Stmt, SymbolId};
 
 use super::{Carrier, Options, Writer};
 use crate::draft::Draft;
@@ -134,7 +134,7 @@ fn in_strips(draft: &mut Draft, layout: &Layout, split: &Split, is_branch: bool)
     let strips = |steps: Block| {
         let [first, last] = [1, STRIP].map(|offset| draft.routine.read(done) + Expr::int(offset));
         let control = LoopControl { variable: direction, start: first, end: last, step: None };
-        let one = StmtKind::Do(Box::new(DoLoop { control, body: steps, independent: true })).into();
+        let one = DoLoop { control, body: steps, independent: true, counts: Counts::Directions }.into();
         let control = LoopControl {
             variable: done,
             start: Expr::int(0),

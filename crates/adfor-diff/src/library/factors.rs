@@ -5,7 +5,8 @@ use std::collections::HashSet;
 
 use adfor_analysis::{Activity, Analysis, Class, ClassSet, Direction, Flow, Regions, RoutineId, solve};
 use adfor_ir::{
-    Arg, Call, Callee, Expr, ExprKind, Label, Name, Program, Routine, Stmt, StmtKind, walk_stmts, walk_stmts_mut,
+    Arg, Call, Callee, Expr, ExprKind, Label, Name, Program, Routine, Stmt, StmtId, StmtKind, walk_stmts,
+    walk_stmts_mut,
 };
 
 use super::Library;
@@ -104,7 +105,7 @@ impl Group<'_> {
     fn only_solves(&self) -> bool {
         let (factorisations, solves): (Vec<&Site>, Vec<&Site>) =
             self.sites.iter().partition(|site| site.form.factorises);
-        let is_factorisation = |stmt: &Stmt| factorisations.iter().any(|site| std::ptr::eq(site.stmt, stmt));
+        let is_factorisation = |stmt: &Stmt| factorisations.iter().any(|site| site.stmt.id() == stmt.id());
         let factored = self.holds_after(false, |stmt| is_factorisation(stmt).then_some(true));
         let has_own_storage = |site: &&Site| {
             let in_class = |arg: &&Arg| {
@@ -116,15 +117,14 @@ impl Group<'_> {
         {
             return false;
         }
-        let mut harmless: HashSet<*const Stmt> = solves.iter().map(|site| std::ptr::from_ref(site.stmt)).collect();
+        let mut harmless: HashSet<StmtId> = solves.iter().map(|site| site.stmt.id()).collect();
         for site in factorisations.iter().filter(|site| self.holds_at(&factored, site.stmt)) {
             let Some(filling) = self.refill(site) else { return false };
-            walk_stmts(filling, &mut |stmt| _ = harmless.insert(stmt));
+            walk_stmts(filling, &mut |stmt| _ = harmless.insert(stmt.id()));
         }
         let mut is_read = false;
         walk_stmts(&self.analysis.routine(self.id).body, &mut |stmt| {
-            is_read |=
-                self.holds_at(&factored, stmt) && !harmless.contains(&std::ptr::from_ref(stmt)) && self.reads(stmt);
+            is_read |= self.holds_at(&factored, stmt) && !harmless.contains(&stmt.id()) && self.reads(stmt);
         });
         !is_read
     }
@@ -155,7 +155,7 @@ impl Group<'_> {
         let is_own = |site: &&Site| site.key() == solve.key() && site.precision == solve.precision;
         let spoilt = self.holds_after(true, |stmt| {
             let writes = self.analysis.stmt_effects(self.id, stmt).writes;
-            let is_fresh = factorisations.iter().copied().filter(is_own).any(|site| std::ptr::eq(site.stmt, stmt));
+            let is_fresh = factorisations.iter().copied().filter(is_own).any(|site| site.stmt.id() == stmt.id());
             (is_fresh || !writes.intersection(&arguments).is_empty()).then_some(!is_fresh)
         });
         !self.holds_at(&spoilt, solve.stmt)
@@ -165,7 +165,7 @@ impl Group<'_> {
     fn refill(&self, site: &Site) -> Option<&[Stmt]> {
         let routine = self.analysis.routine(self.id);
         let stmts = entered_from_above(&routine.body, site.stmt, &|stmt| {
-            self.sites.iter().any(|other| std::ptr::eq(other.stmt, stmt))
+            self.sites.iter().any(|other| other.stmt.id() == stmt.id())
         })?;
         let (mut body, own) = (stmts.to_vec(), labels(stmts));
         let mut is_plain = true;
@@ -215,7 +215,7 @@ fn labels(stmts: &[Stmt]) -> HashSet<Label> {
 fn entered_from_above<'a>(body: &'a [Stmt], last: &Stmt, is_barrier: &dyn Fn(&Stmt) -> bool) -> Option<&'a [Stmt]> {
     let mut blocks = vec![body];
     walk_stmts(body, &mut |stmt| blocks.extend(stmt.blocks().into_iter().map(Vec::as_slice)));
-    let upto = |block: &'a [Stmt]| Some(&block[..=block.iter().position(|stmt| std::ptr::eq(stmt, last))?]);
+    let upto = |block: &'a [Stmt]| Some(&block[..=block.iter().position(|stmt| stmt.id() == last.id())?]);
     let mut run = blocks.into_iter().find_map(upto)?;
     let holds_barrier = |stmt: &Stmt| {
         let mut found = false;
@@ -225,9 +225,9 @@ fn entered_from_above<'a>(body: &'a [Stmt], last: &Stmt, is_barrier: &dyn Fn(&St
     run = &run[run[..run.len() - 1].iter().rposition(holds_barrier).map_or(0, |at| at + 1)..];
     loop {
         let (mut inside, mut entries) = (HashSet::new(), HashSet::new());
-        walk_stmts(run, &mut |stmt| _ = inside.insert(std::ptr::from_ref(stmt)));
+        walk_stmts(run, &mut |stmt| _ = inside.insert(stmt.id()));
         walk_stmts(body, &mut |stmt| {
-            entries.extend(stmt.jump_targets().into_iter().filter(|_| !inside.contains(&std::ptr::from_ref(stmt))));
+            entries.extend(stmt.jump_targets().into_iter().filter(|_| !inside.contains(&stmt.id())));
         });
         match run.iter().rposition(|stmt| !labels(std::slice::from_ref(stmt)).is_disjoint(&entries)) {
             Some(entered) => run = &run[entered + 1..],

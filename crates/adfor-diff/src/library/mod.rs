@@ -74,7 +74,7 @@ impl Adoption<'_> {
     fn spare(&mut self, stmts: &[Stmt], sites: &[factors::Site]) -> Vec<Stmt> {
         let mut out = Vec::new();
         for stmt in stmts {
-            let Some(site) = sites.iter().find(|site| std::ptr::eq(site.stmt, stmt)) else {
+            let Some(site) = sites.iter().find(|site| site.stmt.id() == stmt.id()) else {
                 out.push(stmt.with_blocks(|inner| self.spare(inner, sites)));
                 continue;
             };

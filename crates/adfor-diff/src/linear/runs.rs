@@ -171,9 +171,7 @@ impl Linearizer<'_, '_> {
                 }
                 _ => unreachable!("a run holds no other active statement"),
             }
-            // So that `explain` can tell whose temporaries they are. A comment with a span prints as the user's.
-            let made = out.values[start..].iter_mut().filter(|made| !matches!(made.kind, StmtKind::Comment(_)));
-            made.for_each(|made| made.span = stmt.span);
+            out.values[start..].iter_mut().for_each(|made| made.span = stmt.span);
         }
         out
     }

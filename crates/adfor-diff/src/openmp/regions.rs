@@ -291,7 +291,7 @@ impl<'a> Outliner<'a> {
                     passed.push(bound);
                     Some(self.draft.routine.read(bound))
                 });
-                Dim { lower, upper }
+                Dim::new(lower, upper)
             });
             shapes.push((array, dims.collect()));
         }

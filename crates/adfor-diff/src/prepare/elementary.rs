@@ -114,7 +114,7 @@ impl Elementary {
         let order = Expr::int(order.into());
         let x = routine.add(Symbol::local("x", takes).with_role(Role::Argument));
         let result = routine.add(Symbol::local(name, gives).with_role(Role::Result));
-        let bounds = Dim { lower: Some(Expr::int(0)), upper: Some(order.clone()) };
+        let bounds = Dim::new(Some(Expr::int(0)), Some(order.clone()));
         let d = routine.add(Symbol::local("d", gives).with_dims(vec![bounds]));
         (routine.signature.params, routine.signature.result) = (vec![Some(x)], Some(result));
         routine.body = vec![

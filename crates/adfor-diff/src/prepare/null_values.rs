@@ -121,7 +121,7 @@ impl Keeper<'_> {
     fn bounds(&self, array: SymbolId) -> Vec<Dim> {
         let bound = |name, dim: usize| Some(inquiry(name, vec![self.draft.routine.read(array), Expr::int(dim as i64)]));
         let dims = 1..=self.draft.routine[array].dims.len();
-        dims.map(|dim| Dim { lower: bound("lbound", dim), upper: bound("ubound", dim) }).collect()
+        dims.map(|dim| Dim::new(bound("lbound", dim), bound("ubound", dim))).collect()
     }
 
     /// Places that cover the active reals of the list, and that the READ does not move.

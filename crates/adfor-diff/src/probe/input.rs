@@ -34,8 +34,7 @@ pub struct Input {
 }
 
 pub fn dims(bounds: &[(i64, i64)]) -> Vec<Dim> {
-    let dim =
-        |&(lower, upper): &(i64, i64)| Dim { lower: (lower != 1).then(|| integer(lower)), upper: Some(integer(upper)) };
+    let dim = |&(lower, upper): &(i64, i64)| Dim::new((lower != 1).then(|| integer(lower)), Some(integer(upper)));
     bounds.iter().map(dim).collect()
 }
 

@@ -188,7 +188,7 @@ impl Reverser<'_> {
                 let [lower, upper] = ["lbound", "ubound"].map(|name| {
                     Some(self.copied(&inquiry(name, vec![self.draft.routine.read(array), Expr::int(dim)]), &mut memo))
                 });
-                Dim { lower, upper }
+                Dim::new(lower, upper)
             });
             backward.push(allocate(adjoint, bounds.collect::<Vec<_>>()));
             let zero = crate::pieces::number(0.0, self.draft.routine[adjoint].ty);

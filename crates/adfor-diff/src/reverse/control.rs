@@ -1,7 +1,7 @@
 //! Reverses IF blocks and loops as the structures that they are.
 
 use adfor_analysis::ClassSet;
-use adfor_ir::{Arm, BinaryOp, Block, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type};
+use adfor_ir::{Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
 pub use super::counted::counted_loop;
@@ -101,7 +101,7 @@ impl Reverser<'_> {
             return self.with_memo(split, memo);
         }
         let outer = self.all_discarded;
-        self.all_discarded |= super::histories::is_discardable(do_loop);
+        self.all_discarded |= do_loop.counts == Counts::Degrees { may_go_unused: true };
         let body = self.nested(&do_loop.body, written, Some(control.variable));
         self.all_discarded = outer;
         if body.backward.is_empty() {

@@ -8,7 +8,7 @@ use adfor_ir::{Block, Expr, ExprKind, Intrinsic, Place, Stmt, SymbolId};
 use super::Reverser;
 use super::stability::is_by_reference;
 use crate::effects::is_repeatable;
-use crate::tape::slots;
+use crate::tape::{self, slots};
 
 pub type Scalars = BTreeSet<SymbolId>;
 
@@ -28,6 +28,12 @@ pub struct Fragment {
 impl Fragment {
     pub fn passive(stmts: &[Stmt]) -> Fragment {
         Fragment { forward: stmts.to_vec(), ..Fragment::default() }
+    }
+
+    /// Pushes the values, and pops them into the targets on the way back.
+    pub fn recording(values: Vec<Expr>, targets: Vec<Place>) -> Fragment {
+        let entries = values.iter().map(|value| slots(value.ty)).sum();
+        Fragment { forward: tape::push(values), backward: tape::pop(targets), entries, ..Fragment::default() }
     }
 
     /// Appends a fragment, whatever reserves the room for the two.
@@ -51,12 +57,7 @@ impl Reverser<'_> {
     pub(super) fn record_into(&self, pairs: &[(Expr, SymbolId)]) -> Fragment {
         let (values, targets): (Vec<Expr>, Vec<Place>) =
             pairs.iter().map(|(value, id)| (value.clone(), (*id).into())).unzip();
-        Fragment {
-            forward: self.tape.push(&self.draft.routine, &values),
-            backward: self.tape.pop(&self.draft.routine, &targets),
-            entries: values.iter().map(|value| slots(value.ty)).sum(),
-            ..Fragment::default()
-        }
+        Fragment::recording(values, targets)
     }
 
     /// Makes a fragment reserve its own room.

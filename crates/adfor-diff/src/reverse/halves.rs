@@ -196,8 +196,7 @@ impl Reverser<'_> {
         let record_params = ports(version.routine).flatten().chain(bounds).chain(taken).collect();
         let mut record = half(&declarations, record_name, record_params, [entry, forward].concat());
         restore_shapes(&mut record, version.routine);
-        (record.leading_comments, record.comments) =
-            (version.routine.leading_comments.clone(), version.routine.comments.clone());
+        record.copy_comments(version.routine);
         taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
         let mut reverse = half(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
         reverse.arguments_overlap = plan.overlapping.contains(&version.id);

@@ -1,46 +1,30 @@
 //! The series that Taylor code convolves. A loop over the degrees writes each element once, before
 //! it reads it, so one record at the loop's end serves all reads: O(d) entries in place of O(d²).
 
-use adfor_ir::{Block, DoLoop, Expr, LoopControl, Place, Role, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Counts, DoLoop, Expr, LoopControl, Place, Purpose, Role, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::Reverser;
 use super::fragment::{Fragment, Scalars};
 use crate::pieces::{at_least, times};
-use crate::tape::slots;
-
-/// Starts the names of such arrays, which are local. No code outside a loop over the degrees reads them.
-pub const HISTORY: &str = "series$";
-
-/// The comment that opens a loop over the degrees, if all that it computes may be thrown away.
-pub const DISCARDABLE: &str = "These series may go unused, and may then be infinite.";
-
-pub fn is_discardable(do_loop: &DoLoop) -> bool {
-    matches!(do_loop.body.first(), Some(Stmt { kind: StmtKind::Comment(text), .. }) if text == DISCARDABLE)
-}
+use crate::tape::{self, slots};
 
 impl Reverser<'_> {
     pub(super) fn is_history(&self, id: SymbolId) -> bool {
         let symbol = &self.draft.routine[id];
-        self.is_users(id)
-            && symbol.generated
-            && symbol.role == Role::Variable
-            && symbol.name.starts_with(self.plan.names.spell(HISTORY).as_str())
+        self.is_users(id) && symbol.purpose == Purpose::TaylorHistory && symbol.role == Role::Variable
     }
 
     /// If the loop is one over the degrees, records the series that its way `back` reads.
     pub(super) fn record_histories(&self, do_loop: &DoLoop, degrees: &LoopControl, back: &Block) -> Fragment {
         let (routine, mut series) = (&self.draft.routine, Scalars::new());
-        let counts = |control: &LoopControl, name| {
-            routine[control.variable].generated && routine[control.variable].name == self.plan.names.spell(name)
-        };
-        if counts(degrees, "g$k$") {
+        if matches!(do_loop.counts, Counts::Degrees { .. }) {
             walk_stmts(back, &mut |stmt| stmt.symbols(&mut |id| series.extend(self.is_history(id).then_some(id))));
         }
         if series.is_empty() {
             return Fragment::default();
         }
         let directions = do_loop.body.iter().find_map(|stmt| match &stmt.kind {
-            StmtKind::Do(inner) if counts(&inner.control, "g$i$") => Some(&inner.control),
+            StmtKind::Do(inner) if inner.counts == Counts::Directions => Some(&inner.control),
             _ => None,
         });
         let loops: Vec<&LoopControl> = directions.into_iter().chain([degrees]).collect();
@@ -48,7 +32,7 @@ impl Reverser<'_> {
         let elements: Vec<Place> = series.iter().map(element).collect();
         let values: Vec<Expr> = elements.iter().map(|element| routine.read(element.clone())).collect();
         let mut entries = Expr::int(values.iter().map(|value| slots(value.ty) as i64).sum());
-        let (mut forward, mut backward) = (self.tape.push(routine, &values), self.tape.pop(routine, &elements));
+        let (mut forward, mut backward) = (tape::push(values), tape::pop(elements));
         let mut needs = Scalars::new();
         for LoopControl { variable, start, end, .. } in loops.into_iter().cloned() {
             entries = times(entries, at_least(0, end.clone()));

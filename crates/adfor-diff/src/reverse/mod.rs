@@ -44,7 +44,6 @@ use crate::prepare::{self, RepeatFlag};
 use crate::shadows::{Layout, Shadows, Width};
 use crate::split::Surroundings;
 use crate::tape::Tape;
-pub use histories::{DISCARDABLE, HISTORY};
 use stability::{Stability, is_by_reference};
 pub use transpose::{discarded, discarded_targets};
 

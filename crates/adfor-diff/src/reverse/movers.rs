@@ -15,7 +15,7 @@ use crate::draft::Draft;
 use crate::drivers::common_views;
 use crate::pieces::{element_count, times};
 use crate::shadows::HeapBlock;
-use crate::tape::{Tape, slots};
+use crate::tape::{self, Tape, slots};
 
 /// Each call that runs again has its own copies of COMMON, so only small ones are static.
 const LARGEST_STATIC_COPY_BYTES: i64 = 4 << 20;
@@ -85,13 +85,7 @@ impl Reverser<'_> {
         let control =
             LoopControl { variable: counter, start: Expr::int(1), end: draft.routine.read(count), step: None };
         let copy = Stmt::do_loop(control.clone(), vec![Stmt::assign(element.clone(), draft.routine.read(original))]);
-        let forward = tape.push(&draft.routine, &[draft.routine.read(element.clone())]);
-        let one = Fragment {
-            forward,
-            backward: tape.pop(&draft.routine, &[element]),
-            entries: slots(ty),
-            ..Fragment::default()
-        };
+        let one = Fragment::recording(vec![draft.routine.read(element.clone())], vec![element]);
         let all = counted_loop(&mut draft, tape, control, strip, one);
         let label = format!("{:?}{}", ty.category, ty.bytes()).to_lowercase();
         [("push", all.forward), ("pop", all.backward), ("copy", vec![copy])].map(|(action, body)| {
@@ -130,10 +124,9 @@ impl Reverser<'_> {
         let tape = Tape::declare(routine);
         match action {
             Move::Push => {
-                [vec![tape.reserve(routine, Expr::int(slots(values[0].ty) as i64))], tape.push(routine, &values)]
-                    .concat()
+                [vec![tape.reserve(routine, Expr::int(slots(values[0].ty) as i64))], tape::push(values)].concat()
             }
-            Move::Pop => [vec![tape.step_back(routine)], tape.pop(routine, &[variables[0].into()])].concat(),
+            Move::Pop => [vec![tape.step_back(routine)], tape::pop(vec![variables[0].into()])].concat(),
             Move::Copy => vec![Stmt::assign(variables[0], values[1].clone())],
         }
     }

@@ -114,12 +114,7 @@ impl Reverser<'_> {
             let (adjoint, fields) = (self.shadows.of(&mut self.draft, array).objects[0], self.fields(&view));
             adjoints.push((self.draft.routine.read(adjoint), recorded_view(self, fields)));
         }
-        let record = Fragment {
-            forward: self.tape.push(&self.draft.routine, &values),
-            backward: self.tape.pop(&self.draft.routine, &targets),
-            entries: values.len(),
-            ..Fragment::default()
-        };
+        let record = Fragment::recording(values, targets);
 
         let mut work = Fragment { reserves: true, ..Fragment::default() };
         let (mut matrix, mut leave) = (matrix, Block::new());

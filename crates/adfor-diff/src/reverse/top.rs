@@ -73,6 +73,7 @@ impl Reverser<'_> {
             let (record_name, reverse_name) = plan.halves[&plan.top].clone();
             let forward = [entry, forward, last.forward, Vec::from_iter(finish)].concat();
             let mut record = half(&declarations, record_name, Vec::new(), forward);
+            record.body_comments = source.body_comments.clone();
             record.signature.params = ports(source).collect();
             let backward = [last.backward, allocations, zeroing, seeds, backward, results].concat();
             let mut reverse = half(&declarations, reverse_name, Vec::new(), backward);
@@ -99,7 +100,7 @@ impl Reverser<'_> {
         let (mut routine, allocations) = self.finish();
         restore_shapes(&mut routine, source);
         routine.signature.params = params;
-        (routine.leading_comments, routine.comments) = (source.leading_comments.clone(), source.comments.clone());
+        routine.copy_comments(source);
         routine.body =
             [entry, allocations, zeroing, seeds, forward, turn, backward, results, Vec::from_iter(finish)].concat();
         (vec![routine], parameters)

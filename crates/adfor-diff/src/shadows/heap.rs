@@ -142,7 +142,8 @@ fn allocate_and_call(
     directions: Option<SymbolId>,
     names: &Names,
 ) {
-    (top.body, top.comments, top.arguments_overlap) = (Vec::new(), Vec::new(), false);
+    (top.body, top.comments, top.body_comments) = Default::default();
+    top.arguments_overlap = false;
     let (mut labels, mut returns, mut args) = (Labels::of(top), Vec::new(), Vec::new());
     for param in &top.signature.params {
         let Some(dummy) = *param else {

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeSet, HashMap};
 
 use adfor_analysis::Class;
-use adfor_ir::{Block, Diagnostic, Expr, Name, Role, Span, Stmt, StmtKind, Symbol, SymbolId, Type};
+use adfor_ir::{Block, Counts, Diagnostic, DoLoop, Expr, LoopControl, Name, Role, Span, Stmt, Symbol, SymbolId, Type};
 
 use super::HeapBlock;
 use crate::draft::Draft;
@@ -160,11 +160,8 @@ impl Layout {
         if self.width == Width::One || body.is_empty() {
             return body;
         }
-        let mut stmt = Stmt::count(draft.integer("g$i$"), Expr::int(1), self.directions(draft), body);
-        if let StmtKind::Do(do_loop) = &mut stmt.kind {
-            // One direction never touches another.
-            do_loop.independent = true;
-        }
-        vec![stmt]
+        let control = LoopControl::from_one(draft.integer("g$i$"), self.directions(draft));
+        // One direction never touches another.
+        vec![DoLoop { control, body, independent: true, counts: Counts::Directions }.into()]
     }
 }

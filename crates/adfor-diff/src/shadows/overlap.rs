@@ -1,7 +1,9 @@
 //! The shadows of COMMON and EQUIVALENCE. Each piece of a block has a shadow block of its own.
 
 use adfor_analysis::{Class, Segment, finer_element, last_bound_is_one};
-use adfor_ir::{Block, Common, Diagnostic, Dim, Directive, Expr, Name, Place, Role, Span, Symbol, SymbolId, Type};
+use adfor_ir::{
+    Block, Common, Diagnostic, Dim, Directive, Expr, Name, Place, Purpose, Role, Span, Symbol, SymbolId, Type,
+};
 use indexmap::IndexMap;
 
 use super::{Entries, HeapBlock, Shadow, Shadows, Width};
@@ -103,6 +105,9 @@ impl Shadows<'_> {
                 None => new_block(),
             };
             draft.routine.commons.push(Common { name, members: vec![object], saved: false, span: Span::NONE });
+            if segment.is_some_and(|segment| segment.block == crate::tape::BLOCK) {
+                draft.routine[object].purpose = Purpose::TapeTangent;
+            }
             draft.routine[object].threadprivate = segment.is_some_and(|segment| segment.threadprivate);
         }
     }

@@ -28,7 +28,7 @@ use crate::pieces::{plus, targets};
 const CHUNK: i64 = 32;
 
 pub fn chunk_dimension() -> Dim {
-    Dim { lower: Some(Expr::int(0)), upper: Some(Expr::int(CHUNK - 1)) }
+    Dim::new(Some(Expr::int(0)), Some(Expr::int(CHUNK - 1)))
 }
 
 /// The iterations of a loop with a step of 1 or -1, a chunk at a time.

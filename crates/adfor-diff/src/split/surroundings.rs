@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::Version;
-use adfor_ir::{Label, LoopControl, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Label, LoopControl, Routine, Stmt, StmtId, StmtKind, SymbolId};
 
 use crate::pieces::is_shared;
 
@@ -13,7 +13,7 @@ pub struct Surroundings {
     /// The variables that are named outside the DO loops that they count.
     outliving: HashSet<SymbolId>,
     /// For each DO loop, those around it.
-    nests: HashMap<*const Stmt, Vec<LoopControl>>,
+    nests: HashMap<StmtId, Vec<LoopControl>>,
 }
 
 impl Surroundings {
@@ -25,7 +25,7 @@ impl Surroundings {
                     |symbol| _ = nest.iter().any(|outer| outer.variable == symbol) || found.outliving.insert(symbol);
                 if let StmtKind::Do(do_loop) = &stmt.kind {
                     stmt.exprs(&mut |bound| bound.symbols(&mut note));
-                    found.nests.insert(stmt, nest.clone());
+                    found.nests.insert(stmt.id(), nest.clone());
                     nest.push(do_loop.control.clone());
                 } else {
                     stmt.symbols(&mut note);
@@ -45,7 +45,7 @@ impl Surroundings {
     }
 
     pub(super) fn loops_around(&self, do_loop: &Stmt) -> &[LoopControl] {
-        self.nests.get(&std::ptr::from_ref(do_loop)).map_or(&[], Vec::as_slice)
+        self.nests.get(&do_loop.id()).map_or(&[], Vec::as_slice)
     }
 
     /// A loop's body without the label that ends it, unless that is jumped to.

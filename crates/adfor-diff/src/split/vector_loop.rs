@@ -148,7 +148,7 @@ impl<'a> VectorLoop<'a> {
             }
         }
         body.extend_from_slice(self.ending);
-        out.push(Stmt::from(StmtKind::Do(Box::new(DoLoop { control, body, independent }))).at(self.span));
+        out.push(Stmt::from(DoLoop { independent, ..DoLoop::new(control, body) }).at(self.span));
         out
     }
 

@@ -8,7 +8,7 @@ mod sums;
 use std::collections::HashMap;
 
 use adfor_analysis::{ContextId, Flow};
-use adfor_ir::{Block, Diagnostic, Expr, Name, Stmt, SymbolId};
+use adfor_ir::{Block, Counts, Diagnostic, DoLoop, LoopControl, Name, Purpose, Stmt, SymbolId};
 use indexmap::IndexSet;
 
 use crate::derivative::Derivative;
@@ -17,7 +17,7 @@ use crate::forward::{self, Carrier, Writer};
 use crate::graph::Care;
 use crate::job::Scheme;
 use crate::linear::{Grouping, Linearizer, Order, for_each_update, has_gate};
-use crate::reverse::{self, DISCARDABLE, HISTORY};
+use crate::reverse;
 use crate::shadows::{Layout, Width};
 use crate::split::VectorLoop;
 use crate::sweep::Context;
@@ -100,7 +100,8 @@ impl Taylor {
         let sums = Sums::take_from(&mut linearized.steps, &mut writer.draft, version, copied);
         for series in sums.series().filter(|_| self.is_reversed) {
             let object = writer.shadows.of(&mut writer.draft, series).objects[0];
-            writer.draft.routine[object].name = writer.draft.names.prefixed(HISTORY, &series.index().to_string());
+            writer.draft.routine[object].name = writer.draft.names.prefixed("series$", &series.index().to_string());
+            writer.draft.routine[object].purpose = Purpose::TaylorHistory;
         }
         let mut targets = Vec::new();
         for_each_update(&linearized.steps, &mut |update| targets.push(update.target.symbol));
@@ -116,12 +117,11 @@ impl Taylor {
         let steps = writer.propagate(&linearized.steps, &transients);
         body.extend(layout.for_each_direction(&mut writer.draft, steps));
         let discards = |flow| has_gate || !reverse::discarded_targets(version, flow, run).is_empty();
-        if !body.is_empty() && self.discarded.get(&version.id).is_some_and(discards) {
-            body.insert(0, Stmt::comment(DISCARDABLE));
-        }
+        let counts = Counts::Degrees { may_go_unused: self.discarded.get(&version.id).is_some_and(discards) };
         let degree = layout.degree_argument(&mut writer.draft).filter(|_| !body.is_empty());
         let degrees = degree.map(|degree| {
-            Stmt::count(writer.draft.integer("g$k$"), Expr::int(1), writer.draft.routine.read(degree), body)
+            let control = LoopControl::from_one(writer.draft.integer("g$k$"), writer.draft.routine.read(degree));
+            Stmt::from(DoLoop { counts, ..DoLoop::new(control, body) })
         });
         let lasting = scalars.into_iter().chain(sums.accumulators());
         let private = are_own.then(|| lasting.map(|id| writer.derivative(&id.into(), 0, &transients).symbol).collect());

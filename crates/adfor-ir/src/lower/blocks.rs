@@ -195,7 +195,7 @@ impl<'a> Lowerer<'a> {
                 if let Some(label) = cycle {
                     // The user's terminal label stays last.
                     let has_label = matches!(body.last(), Some(Stmt { kind: StmtKind::Label(_), .. }));
-                    body.insert(body.len() - usize::from(has_label), Stmt { kind: StmtKind::Label(label), span });
+                    body.insert(body.len() - usize::from(has_label), Stmt::new(StmtKind::Label(label), span));
                 }
                 let stmt = match header {
                     LoopHeader::Counted(control) => Stmt::do_loop(*control, body),

@@ -49,7 +49,7 @@ impl Branches {
         let otherwise = otherwise.unwrap_or_default();
         match arms.is_empty() {
             true => before.extend(otherwise),
-            false => before.push(Stmt { kind: StmtKind::If { arms, otherwise }, span }),
+            false => before.push(Stmt::new(StmtKind::If { arms, otherwise }, span)),
         }
         before
     }

@@ -207,7 +207,18 @@ impl<'a> Lowerer<'a> {
         };
         let (ty, length) = typed.unwrap_or((Type::REAL, None));
         let dims = self.attempt(|this| this.dims(ident, &role)).unwrap_or_else(|| vec![Dim::ASSUMED; rank]);
-        Symbol { name: ident.name.clone(), ty, length, dims, role, saved, threadprivate: false, generated: false, span }
+        Symbol {
+            name: ident.name.clone(),
+            ty,
+            length,
+            dims,
+            role,
+            saved,
+            threadprivate: false,
+            generated: false,
+            purpose: Purpose::Ordinary,
+            span,
+        }
     }
 
     fn dims(&mut self, ident: &ast::Ident, role: &Role) -> Lowered<Vec<Dim>> {
@@ -240,7 +251,7 @@ impl<'a> Lowerer<'a> {
                     return unsupported(span, &what, "pass its extents as arguments and declare it with them");
                 }
             };
-            Ok(Dim { lower, upper })
+            Ok(Dim::new(lower, upper))
         };
         dims.iter().enumerate().map(lower_dim).collect()
     }

@@ -190,6 +190,6 @@ impl<'a> Lowerer<'a> {
     }
 
     fn emit(&mut self, kind: StmtKind) {
-        self.block.push(Stmt { kind, span: self.span });
+        self.block.push(Stmt::new(kind, self.span));
     }
 }

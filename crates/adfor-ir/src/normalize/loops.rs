@@ -24,7 +24,7 @@ impl Rewriter<'_> {
         Ok(())
     }
 
-    pub fn do_loop(&mut self, DoLoop { mut control, body, independent }: DoLoop) -> Outcome {
+    pub fn do_loop(&mut self, DoLoop { mut control, body, independent, counts }: DoLoop) -> Outcome {
         let original = control.clone();
         let is_real = self.routine[control.variable].ty.is_floating();
         let mut before = self.capture(|this| try_each(|f| control.exprs_mut(f), |bound| this.expr(bound, is_real)))?;
@@ -36,7 +36,7 @@ impl Rewriter<'_> {
             return self.real_loop(control, body);
         }
         let body = self.block(body);
-        self.emit(StmtKind::Do(Box::new(DoLoop { control, body, independent })));
+        self.emit(StmtKind::Do(Box::new(DoLoop { control, body, independent, counts })));
         Ok(())
     }
 

@@ -83,7 +83,9 @@ impl Renaming<'_> {
             StmtKind::AssignLabel { variable, .. } | StmtKind::AssignedGoto { variable, .. } => self.id(variable),
             StmtKind::Io(io) => self.loop_variables(&mut io.items),
             StmtKind::Entry(signature) => self.signature(signature),
-            StmtKind::Allocate(places) => places.iter_mut().for_each(|place| self.id(&mut place.symbol)),
+            StmtKind::Allocate(places) | StmtKind::Pop(places) => {
+                places.iter_mut().for_each(|place| self.id(&mut place.symbol))
+            }
             StmtKind::Deallocate(ids) => ids.iter_mut().for_each(|id| self.id(id)),
             _ => {}
         }

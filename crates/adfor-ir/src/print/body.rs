@@ -1,6 +1,6 @@
 //! The executable part of a routine: blocks, their indentation and their labels.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use super::layout::Page;
 use super::stmt::is_simple;
@@ -10,7 +10,20 @@ use crate::*;
 
 pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, block: &[Stmt]) {
     let unused_labels = &mut scope.labels.unused();
-    Body { page, routine, scope, unused_labels, terminals: BTreeSet::new(), pending: None, depth: 0 }.block(block);
+    let comments = routine.body_comments.placed_in(block);
+    let mut body =
+        Body { page, routine, scope, unused_labels, terminals: BTreeSet::new(), pending: None, depth: 0, comments };
+    body.block(block);
+    body.comments_at(Anchor::EndOfRoutine);
+}
+
+/// Lines that must precede the declarations.
+pub(super) fn print_imports(page: &mut Page, imports: &[Stmt]) {
+    for stmt in imports {
+        if let StmtKind::Directive(text) = &stmt.kind {
+            page.directive(text);
+        }
+    }
 }
 
 struct Body<'a> {
@@ -23,6 +36,8 @@ struct Body<'a> {
     /// The label that waits for the next statement.
     pending: Option<Label>,
     depth: usize,
+    /// The user's comments that are still to be printed.
+    comments: HashMap<Anchor, Vec<&'a str>>,
 }
 
 impl Body<'_> {
@@ -30,6 +45,19 @@ impl Body<'_> {
         let mut writer = Writer::new(self.routine, Some(self.scope));
         write(&mut writer);
         self.page.statement(self.pending.take(), self.depth, &writer.text);
+    }
+
+    fn comments_at(&mut self, anchor: Anchor) {
+        self.comments.remove(&anchor).into_iter().flatten().for_each(|text| self.page.comment(text));
+    }
+
+    /// The comments of the source statement that the first of these statements is made from, or leads up to.
+    fn comments_before(&mut self, stmts: &[Stmt]) {
+        if !self.comments.is_empty()
+            && let Some(span) = leading_span(stmts)
+        {
+            self.comments_at(Anchor::Before(span));
+        }
     }
 
     fn place_pending_label(&mut self) {
@@ -50,16 +78,18 @@ impl Body<'_> {
     }
 
     fn block(&mut self, block: &[Stmt]) {
-        let mut rest = block.iter().peekable();
-        while let Some(stmt) = rest.next() {
-            if let Some(status) = stmt.allocation_status(rest.peek().copied(), self.routine) {
+        let mut rest = block;
+        while let Some(stmt) = rest.first() {
+            self.comments_before(rest);
+            rest = &rest[1..];
+            if let Some(status) = stmt.allocation_status(rest.first(), self.routine) {
                 self.line(|w| w.allocation(stmt, Some(status)));
-                rest.next();
+                rest = &rest[1..];
             } else if let StmtKind::OpenMp(construct) = &stmt.kind {
                 let ends_in_wait = matches!(construct.directive, Directive::Loop | Directive::Single);
-                let waits =
-                    rest.next_if(|next| ends_in_wait && next.directive() == Some(&Directive::Barrier)).is_some();
-                self.construct(construct, ends_in_wait && !waits);
+                let waits = ends_in_wait && rest.first().and_then(Stmt::directive) == Some(&Directive::Barrier);
+                rest = &rest[usize::from(waits)..];
+                self.construct(construct, stmt.span, ends_in_wait && !waits);
             } else if self.is_visible(stmt) {
                 self.stmt(stmt);
             }
@@ -67,9 +97,10 @@ impl Body<'_> {
         self.place_pending_label();
     }
 
-    fn nested(&mut self, block: &[Stmt]) {
+    fn nested(&mut self, block: &[Stmt], end: Anchor) {
         self.depth += 1;
         self.block(block);
+        self.comments_at(end);
         self.depth -= 1;
     }
 
@@ -78,26 +109,25 @@ impl Body<'_> {
             self.place_pending_label();
         }
         match &stmt.kind {
-            StmtKind::Comment(text) if stmt.span == Span::NONE => self.page.indented_comment(self.depth, text),
-            StmtKind::Comment(text) => self.page.comment(text),
+            StmtKind::Comment(text) => self.page.indented_comment(self.depth, text),
             StmtKind::Directive(text) => self.page.directive(text),
             StmtKind::Label(label) => self.pending = Some(self.scope.labels.printed(*label)),
             StmtKind::Format { label, .. } => {
                 self.pending = Some(self.scope.labels.printed(*label));
                 self.line(|w| w.stmt(stmt));
             }
-            StmtKind::If { arms, otherwise } => self.conditional(arms, otherwise),
-            StmtKind::Do(do_loop) => self.do_loop(do_loop, do_loop.independent && !self.page.is_conditional),
+            StmtKind::If { arms, otherwise } => self.conditional(arms, otherwise, stmt.span),
+            StmtKind::Do(do_loop) => self.do_loop(do_loop, stmt.span, do_loop.independent && !self.page.is_conditional),
             StmtKind::While { body, .. } => {
                 self.line(|w| w.stmt(stmt));
-                self.nested(body);
+                self.nested(body, Anchor::EndOf(stmt.span, 0));
                 self.line(|w| w.push("end do"));
             }
             _ => self.line(|w| w.stmt(stmt)),
         }
     }
 
-    fn conditional(&mut self, arms: &[Arm], otherwise: &[Stmt]) {
+    fn conditional(&mut self, arms: &[Arm], otherwise: &[Stmt], span: Span) {
         let has_else = self.visible(otherwise).next().is_some();
         match arms {
             [] => return self.block(otherwise),
@@ -105,23 +135,25 @@ impl Body<'_> {
                 if let [action] = self.visible(&arm.body).take(2).collect::<Vec<_>>()[..]
                     && is_simple(action)
                 {
-                    return self.line(|w| w.logical_if(&arm.condition, action));
+                    (0..arm.body.len()).for_each(|position| self.comments_before(&arm.body[position..]));
+                    self.line(|w| w.logical_if(&arm.condition, action));
+                    return (0..2).for_each(|number| self.comments_at(Anchor::EndOf(span, number)));
                 }
             }
             _ => {}
         }
         for (index, arm) in arms.iter().enumerate() {
             self.line(|w| w.if_then(if index == 0 { "if" } else { "else if" }, &arm.condition));
-            self.nested(&arm.body);
+            self.nested(&arm.body, Anchor::EndOf(span, index));
         }
         if has_else {
             self.line(|w| w.push("else"));
-            self.nested(otherwise);
         }
+        self.nested(otherwise, Anchor::EndOf(span, arms.len()));
         self.line(|w| w.push("end if"));
     }
 
-    fn do_loop(&mut self, do_loop: &DoLoop, tells_vectoriser: bool) {
+    fn do_loop(&mut self, do_loop: &DoLoop, span: Span, tells_vectoriser: bool) {
         let (terminal, body) = match do_loop.body.as_slice() {
             body if self.page.is_conditional => (None, body),
             [body @ .., Stmt { kind: StmtKind::Label(label), .. }] if self.claim_terminal(*label) => {
@@ -140,7 +172,8 @@ impl Body<'_> {
             self.page.line("CGCC$ vector", 0, &[]);
         }
         self.line(|w| w.do_statement(terminal, &do_loop.control));
-        self.nested(body);
+        self.nested(body, Anchor::EndOf(span, 0));
+        self.comments_before(&do_loop.body[body.len()..]);
         self.pending = terminal;
         self.line(|w| w.push(if terminal.is_some() { "continue" } else { "end do" }));
     }
@@ -152,7 +185,7 @@ impl Body<'_> {
         self.page.directive(&writer.text.into_string());
     }
 
-    fn construct(&mut self, Construct { directive, clauses, body }: &Construct, no_wait: bool) {
+    fn construct(&mut self, Construct { directive, clauses, body }: &Construct, span: Span, no_wait: bool) {
         let Some(keyword) = openmp::keyword(directive) else {
             self.place_pending_label();
             let outer = self.page.is_conditional;
@@ -181,6 +214,7 @@ impl Body<'_> {
             (Directive::Atomic | Directive::Barrier, _) => {
                 let (before, last) = body.split_at(body.len().saturating_sub(1));
                 self.block(before);
+                self.comments_before(last);
                 self.directive(&keyword, clauses);
                 return self.block(last);
             }
@@ -188,6 +222,7 @@ impl Body<'_> {
         }
         self.directive(&keyword, clauses);
         self.block(body);
+        self.comments_at(Anchor::EndOf(span, 0));
         self.directive(&end, &[]);
     }
 
@@ -196,8 +231,9 @@ impl Body<'_> {
             body.iter().position(|stmt| matches!(stmt.kind, StmtKind::Do(_))).expect("the verifier checks it");
         let StmtKind::Do(do_loop) = &body[position].kind else { unreachable!("it has been found") };
         self.block(&body[..position]);
+        self.comments_before(&body[position..]);
         self.directive(keyword, clauses);
-        self.do_loop(do_loop, false);
+        self.do_loop(do_loop, body[position].span, false);
         end.into_iter().for_each(|end| self.directive(end, &[]));
         self.block(&body[position + 1..]);
     }
@@ -206,6 +242,17 @@ impl Body<'_> {
         let label = self.scope.labels.printed(label);
         labels::fits(label) && self.terminals.insert(label)
     }
+}
+
+/// What adfor adds has no position, so a comment of its own takes that of the next statement, and a block that of the
+/// first inside it.
+fn leading_span(stmts: &[Stmt]) -> Option<Span> {
+    let first = stmts.iter().find(|stmt| stmt.span != Span::NONE || !matches!(stmt.kind, StmtKind::Comment(_)))?;
+    if first.span != Span::NONE {
+        return Some(first.span);
+    }
+    let inner = *first.blocks().first()?;
+    (0..inner.len()).find_map(|position| leading_span(&inner[position..]))
 }
 
 fn takes_label(stmt: &Stmt) -> bool {

@@ -98,7 +98,7 @@ fn routine(page: &mut Page, routine: &Routine, uses: &Uses, module: &Name) {
     }
     page.comments(below);
     let (imports, body) = routine.body.split_at(conditional_imports(&routine.body));
-    body::print(page, routine, &scope, imports);
+    body::print_imports(page, imports);
     declarations::print(page, routine, &scope, uses);
     body::print(page, routine, &scope, body);
     page.statement(None, 0, &"end".into());

@@ -61,6 +61,15 @@ impl Writer<'_> {
             },
             StmtKind::Do(do_loop) => self.do_statement(None, &do_loop.control),
             StmtKind::While { condition, .. } => self.condition("do while", condition),
+            // The tape is lowered before the output is printed, so these two show only in a dump.
+            StmtKind::Push(values) => {
+                self.keyword("push");
+                self.list(values, Self::expr);
+            }
+            StmtKind::Pop(places) => {
+                self.keyword("pop");
+                self.list(places, Self::place);
+            }
             StmtKind::Goto(target) => {
                 self.push("go to ");
                 self.label(*target);

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use adfor_ir::{Diagnostic, Program, Span};
+use adfor_ir::{BodyComments, Diagnostic, Program, Span};
 use rayon::prelude::*;
 
 pub use files::Files;
@@ -68,7 +68,9 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
     let parts = sources.par_iter().map(|&(file, path)| {
         let (mut parsed, included) = reader::parse(file, path, args, files);
         let errors = std::mem::take(&mut parsed.errors);
-        (path, args.default_kinds().supposing(|| adfor_ir::lower(parsed)), errors, included)
+        let mut part = args.default_kinds().supposing(|| adfor_ir::lower(parsed));
+        part.routines.iter_mut().for_each(BodyComments::set_aside);
+        (path, part, errors, included)
     });
     let mut program = Program::default();
     for (path, part, errors, included) in parts.collect::<Vec<_>>() {

@@ -137,7 +137,7 @@ fn loops_end_on_labels_of_their_own() {
     let skip = Stmt::when(Expr::binary(BinaryOp::Eq, routine.read(j), Expr::int(1)), vec![label(7), jump(20)]);
     let inner = Stmt::count(j, Expr::int(1), Expr::int(2), vec![skip, Stmt::print([routine.read(i)]), label(20)]);
     let control = LoopControl { variable: i, start: Expr::int(1), end: Expr::int(2), step: None };
-    let outer = StmtKind::Do(Box::new(DoLoop { control, body: vec![inner], independent: true }));
+    let outer = StmtKind::Do(Box::new(DoLoop { independent: true, ..DoLoop::new(control, vec![inner]) }));
     let comment = Stmt::comment("GCC$ ivdep").at(Span { file: FileId(0), start: 0, end: 0 });
     routine.body = vec![jump(100_000), label(100_000), outer.into(), comment];
     let text = printed(routine);

@@ -62,7 +62,7 @@ impl Opener<'_> {
         let id = analysis.calls.resolve(&call.callee).filter(|&id| self.can_inline(id, call))?;
         let (callee, name) = (analysis.routine(id), &self.prepared.origins[id.index()].name);
         let mut bindings = HashMap::new();
-        let mut out = vec![Stmt::comment(format!("In place of the call of {name}:"))];
+        let mut out = vec![Stmt::comment(format!("In place of the call of {name}:")).at(span)];
         match (result, callee.signature.result) {
             (Some(outer), Some(own)) if self.routine[outer].ty == callee[own].ty && !callee[own].is_array() => {
                 bindings.insert(own, Binding::Symbol(outer));

@@ -10,7 +10,7 @@ mod unroll;
 use std::collections::HashSet;
 
 use adfor_analysis::{Activity, RoutineId};
-use adfor_ir::{Block, Label, Routine, Stmt, StmtKind, jump_counts, walk_stmts};
+use adfor_ir::{Block, Label, Routine, Stmt, StmtId, StmtKind, jump_counts, walk_stmts};
 
 use self::constants::Known;
 pub(super) use self::constants::Tables;
@@ -41,7 +41,7 @@ pub fn open_loops(
         aliased.extend(version.frame.has_aliases().then_some(version.frame.routine));
         walk_stmts(&version.routine.body, &mut |stmt| {
             if matches!(stmt.kind, StmtKind::Do(_)) && version.is_active(stmt) {
-                active_loops.insert(std::ptr::from_ref(stmt));
+                active_loops.insert(stmt.id());
             }
         });
     }
@@ -85,7 +85,7 @@ struct Opener<'a> {
     names: &'a Names,
     /// The declarations of the routine, to which those of its callees are added.
     routine: Routine,
-    active_loops: &'a HashSet<*const Stmt>,
+    active_loops: &'a HashSet<StmtId>,
     jumps: Jumps,
     id: RoutineId,
     tables: Tables,
@@ -113,7 +113,7 @@ impl Opener<'_> {
     /// A loop with derivatives, if its body can be made of assignments and IFs alone.
     fn opened(&mut self, stmt: &Stmt) -> Option<Stmt> {
         let StmtKind::Do(old) = &stmt.kind else { return None };
-        if !self.active_loops.contains(&std::ptr::from_ref(stmt)) || unroll::is_short(&self.routine, &old.control) {
+        if !self.active_loops.contains(&stmt.id()) || unroll::is_short(&self.routine, &old.control) {
             return None;
         }
         let (body, end) = match &old.body[..] {

@@ -12,11 +12,11 @@ pub fn divergent_at(version: Version, target: &Stmt, on_entry: &ClassSet, shared
     };
     let holds_target = |stmts: &[Stmt]| {
         let mut found = false;
-        walk_stmts(stmts, &mut |stmt| found |= std::ptr::eq(stmt, target));
+        walk_stmts(stmts, &mut |stmt| found |= stmt.id() == target.id());
         found
     };
     let (mut divergent, mut stmts) = (on_entry.clone(), &version.routine.body[..]);
-    while let Some((stmt, rest)) = stmts.split_first().filter(|(stmt, _)| !std::ptr::eq(*stmt, target)) {
+    while let Some((stmt, rest)) = stmts.split_first().filter(|(stmt, _)| stmt.id() != target.id()) {
         let mut is_uniform = true;
         stmt.exprs(&mut |expr| is_uniform &= !crate::pieces::holds_call(expr) && !version.reads_any(expr, &divergent));
         let inner = stmt.blocks().into_iter().find(|block| holds_target(block));

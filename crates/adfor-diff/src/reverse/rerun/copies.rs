@@ -109,7 +109,7 @@ impl Reverser<'_> {
             if self.version.routine[array].role == Role::Allocatable {
                 let bound =
                     |name| Some(crate::pieces::inquiry(name, vec![self.draft.routine.read(array), Expr::int(number)]));
-                *dim = Dim { lower: bound("lbound"), upper: bound("ubound") };
+                *dim = Dim::new(bound("lbound"), bound("ubound"));
                 continue;
             }
             for bound in dim.lower.iter_mut().chain(&mut dim.upper) {
