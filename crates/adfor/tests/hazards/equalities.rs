@@ -37,6 +37,9 @@ fn equality_has_many_spellings() {
         "if (maxval(abs(x)) .gt. 0) f = f + x(1:2) ! here",
         "r = sqrt(a**2 + x(2)**2)\nif (r .gt. 0) f = sin(r)/r ! here",
         "if (a .ne. 0) f = f + a*x(2)/(a + x(2)) ! here",
+        "r = sin(a)\nif (a .ne. 0) f = f + a*a/r ! here",
+        "r = exp(a) - 1\nif (r .ne. 0) f = f + r*r/a ! here",
+        "r = x(2)\nif (a .ne. 0) f = f + a/r",
         "if (a .eq. 0) return ! here\nif (a .gt. 0) f = f + a",
         "if (abs(a) .lt. 1d-3) f = 0\nr = max(a, 0d0)\nif (r .gt. 0) f = f*r",
     ] {

@@ -7,6 +7,7 @@ mod cases;
 mod copy;
 mod equality;
 mod idle;
+mod poles;
 mod positions;
 mod values;
 
@@ -242,6 +243,7 @@ impl Search<'_> {
         if idle.is_empty() {
             return None;
         }
+        may_be_singular |= poles::divides_by_relative(analysis.routine(id), &fork.condition, &skipped);
         if !may_be_singular && !others.iter().any(|case| case.compares(tests, &is_varied)) {
             finder.settled.push(span_of_last_test(test));
         }
