@@ -15,7 +15,7 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test test-all soak integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
+.PHONY: demo test test-all test-passes baseline compare soak integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
@@ -27,6 +27,21 @@ test: demo
 
 test-all:
 	ADFOR_SHARE=all $(MAKE) --no-print-directory test
+
+# The cases with each optional pass left out in turn. PASSES='cse copies' and CASES=speed/ narrow the run.
+test-passes: debug compiler
+	for pass in $(or $(PASSES),$$('$(DEBUG_ADFOR)' gen --debug-passes)); do \
+	  echo "Without $$pass:"; \
+	  ADFOR_WITHOUT=$$pass ADFOR_SHARE=$${ADFOR_SHARE:-all} $(CARGO) test --workspace --locked --test cases -- \
+	    --quiet --skip ::original --skip ::print $(CASES) || exit; \
+	done
+
+# `baseline` stores the output for all cases, kernels and corpus targets; `compare` names what has changed since.
+baseline: release
+	scripts/baseline store '$(RELEASE_ADFOR)' build/baseline '$(CORPUS)'
+
+compare: release
+	scripts/baseline compare '$(RELEASE_ADFOR)' build/baseline '$(CORPUS)'
 
 # MINUTES, FIRST_SEED, SEEDS, MODES=turns and SHRINK are described in docs/testing.md.
 soak: compiler $(if $(ADFOR_BIN),,release)

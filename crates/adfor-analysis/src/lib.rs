@@ -3,28 +3,13 @@
 //! Internal to adfor: no item here is a stable interface.
 
 mod activity;
-mod analysis;
-mod call_graph;
-mod cfg;
-mod effects;
-mod layout;
-mod liveness;
-mod overlays;
-mod overruns;
-mod regions;
-mod set;
-mod solver;
+mod flow;
+mod oracle;
+mod program;
 mod storage;
-mod teams;
 
 pub use activity::*;
-pub use analysis::{Analysis, WIRE};
-pub use call_graph::*;
-pub use cfg::{Cfg, Point};
-pub use effects::{Effects, input_places, may_stop_early, namelist_members};
-pub use liveness::Liveness;
-pub use regions::{Atom, Poly, Regions, Threads, iterations_are_disjoint, iterations_are_independent};
-pub use set::ClassSet;
-pub use solver::{Direction, Flow, solve, solve_at_points};
-pub use storage::{Class, Segment, Storage, View, finer_element, last_bound_is_one};
-pub use teams::Teams;
+pub use flow::*;
+pub use oracle::*;
+pub use program::{Analysis, CHANNEL, Effects, Liveness, Teams, input_places, may_stop_early, namelist_members};
+pub use storage::{Segment, Storage, View, finer_element, has_extent, last_bound_is_one};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use adfor_analysis::{Analysis, ClassSet, Frame, Regions, RoutineId, iterations_are_independent};
+use adfor_analysis::{Analysis, ClassSet, Frame, Oracle, Regions, RoutineId};
 use adfor_ir::{Program, Span, StmtKind};
 use adfor_syntax::ReadOptions;
 
@@ -20,7 +20,7 @@ fn program(statements: &str) -> Program {
     };
     let text: String = text.split(';').map(str::trim).map(line).collect();
     let tree = adfor_syntax::parse(Span::NONE.file, &Arc::<[u8]>::from(text.as_bytes()), &ReadOptions::default());
-    let program = adfor_ir::lower(tree);
+    let program = adfor_sema::lower(tree);
     assert!(program.faulty.is_empty(), "{statements}: {:?}", program.faulty);
     program
 }
@@ -140,6 +140,8 @@ fn independent_iterations() {
     ];
     check(&rows, |analysis, classes| {
         let first = analysis.routine(RoutineId(0)).body.iter().find(|stmt| matches!(stmt.kind, StmtKind::Do(_)));
-        iterations_are_independent(analysis, &Frame::unaliased(RoutineId(0)), first.unwrap(), classes).to_string()
+        Oracle::new(analysis, &Frame::unaliased(RoutineId(0)))
+            .iterations_are_independent(first.unwrap(), classes)
+            .to_string()
     });
 }

@@ -6,14 +6,12 @@ pub mod ast;
 mod diagnostic;
 pub mod limits;
 mod parse;
-mod precedence;
 mod read;
+mod scan;
 mod source;
-mod units;
 
-pub use ast::SourceFile;
+pub use ast::{Precedence, SourceFile};
 pub use diagnostic::{Diagnostic, FileId, Severity, Span};
-pub use precedence::Precedence;
 pub use source::{ReadOptions, Sources};
 
 /// A Fortran name, in lower case.
@@ -23,7 +21,7 @@ pub type Name = smol_str::SmolStr;
 ///
 /// Expressions at the [`limits`] need up to 64 MB of stack in a debug build.
 pub fn parse(file: FileId, sources: &dyn Sources, options: &ReadOptions) -> SourceFile {
-    let mut units = units::Units::new(options.free_form);
+    let mut units = read::Units::new(options.free_form);
     match read::read(file, sources, options, &mut units) {
         Ok(()) => SourceFile { units: units.finish(), errors: Vec::new() },
         Err(error) => SourceFile { units: Vec::new(), errors: vec![*error] },

@@ -1,58 +1,29 @@
 //! The command line, and all input and output.
 
-mod adifor;
+mod args;
 mod check;
-mod cli;
 mod commands;
-mod config;
-mod depfile;
-mod diagnostics;
-mod excerpt;
+mod console;
 mod explain;
-mod job_args;
 mod load;
 mod output;
-mod progress;
-mod read_args;
-mod report;
-mod verify;
 
-use std::collections::HashSet;
 use std::num::NonZero;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use adfor_ir::{Diagnostic, Span};
 use clap::Parser;
 
-use cli::{Cli, General};
-use diagnostics::{Diagnostics, MessageFormat};
-use load::Files;
-use progress::Progress;
+use commands::cli::{self, Cli, General};
+use commands::config;
+use console::diagnostics::MessageFormat;
+use console::progress::Progress;
+use console::{Context, Failure};
 
 /// Passes recurse over expressions and blocks, as deep as the reader's limits allow.
 const STACK_BYTES: usize = 256 << 20;
 /// More threads read no faster, and each reserves a stack.
 const MOST_THREADS: usize = 8;
-
-/// What every command works with.
-#[derive(Default)]
-struct Context {
-    files: Files,
-    diagnostics: Diagnostics,
-    progress: Progress,
-    /// The files that describe the job, and so belong in its depfile.
-    settings: Vec<PathBuf>,
-    /// The outputs so far, of earlier jobs too.
-    written: HashSet<PathBuf>,
-}
-
-/// A command did not do its job; the diagnostics say why. The number is the exit status.
-#[derive(Clone, Copy)]
-enum Failure {
-    Refused = 1,
-    BadUsage = 2,
-}
 
 fn main() -> ExitCode {
     let words = cli::words();

@@ -1,6 +1,6 @@
 //! The solver across calls, for both halves of activity analysis.
 //!
-//! A routine is solved once for each pattern of facts at its ports, so that a constant argument
+//! A routine is solved once for each pattern of facts at its dummies, so that a constant argument
 //! in one call never needs a derivative because of another call. Facts about COMMON are joined
 //! over the calls of a pattern, which keeps the number of patterns small.
 
@@ -10,7 +10,7 @@ use std::hash::Hash;
 use adfor_ir::Stmt;
 use indexmap::IndexMap;
 
-use super::frame::{Frame, ports};
+use crate::oracle::{Frame, dummies};
 use crate::{Analysis, ClassSet, Direction, Flow, Point, solve};
 
 /// How many patterns a program may need for each of its routines, on average.
@@ -22,7 +22,7 @@ pub struct ContextId(pub(super) usize);
 /// Facts at one end of a routine.
 #[derive(Clone, Default)]
 pub(super) struct Boundary {
-    pub ports: Vec<bool>,
+    pub dummies: Vec<bool>,
     pub globals: ClassSet,
 }
 
@@ -39,7 +39,7 @@ pub(super) struct Context {
 }
 
 pub(super) trait Problem: Sized {
-    /// What tells two contexts apart, besides the frame and the facts at the ports.
+    /// What tells two contexts apart, besides the frame and the facts at the dummies.
     type Tag: Copy + Eq + Hash;
     const DIRECTION: Direction;
 
@@ -109,14 +109,14 @@ impl<Tag: Copy + Eq + Hash> Contexts<Tag> {
         tag: Tag,
         given: Boundary,
     ) -> ContextId {
-        let entry = self.table.entry((frame.clone(), tag, given.ports.clone()));
+        let entry = self.table.entry((frame.clone(), tag, given.dummies.clone()));
         let id = ContextId(entry.index());
         let mut changed = false;
         let context = entry.or_insert_with(|| {
             changed = true;
             Context {
                 frame,
-                found: Boundary { ports: vec![false; given.ports.len()], globals: ClassSet::default() },
+                found: Boundary { dummies: vec![false; given.dummies.len()], globals: ClassSet::default() },
                 given: given.clone(),
                 flow: Flow::default(),
                 callees: BTreeMap::new(),
@@ -142,11 +142,11 @@ impl<Tag: Copy + Eq + Hash> Contexts<Tag> {
         }
         let (frame, tag, given) = (self.get(id).frame.clone(), self.tag(id), self.get(id).given.clone());
         let cfg = analysis.cfg(frame.routine);
-        let classes: Vec<_> = ports(analysis.routine(frame.routine))
-            .map(|port| port.map(|symbol| frame.class(analysis, symbol)))
+        let classes: Vec<_> = dummies(analysis.routine(frame.routine))
+            .map(|dummy| dummy.map(|symbol| frame.class(analysis, symbol)))
             .collect();
         let mut start = given.globals;
-        for (class, _) in classes.iter().zip(given.ports).filter(|(_, holds)| *holds) {
+        for (class, _) in classes.iter().zip(given.dummies).filter(|(_, holds)| *holds) {
             class.iter().for_each(|&class| start.insert(class));
         }
 
@@ -162,7 +162,7 @@ impl<Tag: Copy + Eq + Hash> Contexts<Tag> {
         let end = flow.before(if P::DIRECTION == Direction::Forward { cfg.exit } else { cfg.entry });
         let context = &mut self.table[id.0];
         let mut grew = context.found.globals.union_with(&end.intersection(analysis.storage.globals()));
-        for (found, class) in context.found.ports.iter_mut().zip(classes) {
+        for (found, class) in context.found.dummies.iter_mut().zip(classes) {
             if !*found && class.is_some_and(|class| end.contains(class)) {
                 (*found, grew) = (true, true);
             }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use adfor_ir::{Call, Expr, ExprKind, Stmt, StmtKind};
 
 use super::Activity;
-use super::frame::{actuals, ports};
+use crate::oracle::{actuals, dummies};
 use crate::{Analysis, ClassSet, Point, RoutineId};
 
 pub struct Influence<'a> {
@@ -23,10 +23,10 @@ impl<'a> Influence<'a> {
         let (analysis, count) = (activity.analysis, activity.analysis.program.routines.len());
         let (points, locals) = (vec![HashSet::new(); count], vec![ClassSet::default(); count]);
         let mut influence = Influence { analysis, points, locals, globals: ClassSet::default(), has_grown: true };
-        for version in activity.versions() {
-            let id = version.frame.routine;
+        for specialisation in activity.specialisations() {
+            let id = specialisation.frame.routine;
             for (point, stmt) in analysis.cfg(id).statements() {
-                if stmt.blocks().is_empty() && version.is_active(stmt) {
+                if stmt.blocks().is_empty() && specialisation.is_active(stmt) {
                     influence.points[id.index()].insert(point);
                 }
             }
@@ -71,9 +71,9 @@ impl<'a> Influence<'a> {
         if let StmtKind::Call { call, result } = &stmt.kind
             && let Some(callee) = analysis.calls.resolve(&call.callee)
         {
-            for (actual, port) in actuals(call, *result).zip(ports(analysis.routine(callee))) {
-                let Some((actual, port)) = actual.zip(port) else { continue };
-                let [outer, inner] = [(id, actual), (callee, port)]
+            for (actual, dummy) in actuals(call, *result).zip(dummies(analysis.routine(callee))) {
+                let Some((actual, dummy)) = actual.zip(dummy) else { continue };
+                let [outer, inner] = [(id, actual), (callee, dummy)]
                     .map(|(own, symbol)| ClassSet::from_iter([analysis.storage.class(own, symbol)]));
                 if self.any_matters(callee, &inner) {
                     self.note(id, outer);

@@ -1,39 +1,39 @@
 //! Activity analysis: flow-sensitive, across calls, on overlap classes.
 //!
-//! A class is *varied* where it may depend on an independent, and its derivative is *needed*
+//! A class is *varied* where it may depend on an independent, and its derivative is *useful*
 //! where it may yet be read on the way to a dependent. Derivative code keeps one invariant:
-//! wherever a derivative is needed, it is right.
+//! wherever a derivative is useful, it is right.
 
 mod contexts;
-mod frame;
 mod influence;
-mod needed;
 mod operands;
+mod overlap;
 mod range;
 mod supplied;
 mod trail;
+mod useful;
 mod varied;
 
 use std::cell::OnceCell;
 
-use adfor_ir::{Call, Declared, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Call, Declared, Expr, Name, Stmt, StmtKind, SymbolId};
 
 use self::contexts::{Boundary, Context, Contexts};
 pub use self::contexts::{ContextId, PATTERNS_PER_ROUTINE};
-pub use self::frame::{Frame, ports};
 pub use self::influence::Influence;
-use self::needed::Needed;
 pub use self::operands::{smooth_operands, smooth_reads};
+pub use self::overlap::overlapping_specialisations;
 use self::range::{Discards, Hazards};
 pub use self::range::{Hazard, Saturation};
 pub use self::trail::{Link, Passage, Trail};
+use self::useful::Useful;
 use self::varied::{Caller, Varied};
-use crate::{Analysis, Cfg, Class, ClassSet, RoutineId, input_places, may_stop_early};
+use crate::{Analysis, Cfg, ClassSet, Frame, Oracle, RoutineId, dummies, input_places, may_stop_early};
 
 pub struct Activity<'a> {
     pub analysis: &'a Analysis<'a>,
     varied: Contexts<Caller>,
-    needed: Contexts<ContextId>,
+    useful: Contexts<ContextId>,
     /// These are worked out when a mode first asks.
     hazards: OnceCell<Hazards>,
     discards: OnceCell<Discards>,
@@ -54,10 +54,10 @@ impl<'a> Activity<'a> {
     ) -> Result<Self, TooManyPatterns> {
         let boundary = |symbols: &[SymbolId]| {
             let classes: ClassSet =
-                symbols.iter().map(|&symbol| analysis.storage.class(top, symbol)).chain(analysis.wire).collect();
+                symbols.iter().map(|&symbol| analysis.storage.class(top, symbol)).chain(analysis.channel).collect();
             Boundary {
-                ports: ports(analysis.routine(top))
-                    .map(|port| port.is_some_and(|port| symbols.contains(&port)))
+                dummies: dummies(analysis.routine(top))
+                    .map(|dummy| dummy.is_some_and(|dummy| symbols.contains(&dummy)))
                     .collect(),
                 globals: classes.intersection(analysis.storage.globals()),
             }
@@ -68,21 +68,21 @@ impl<'a> Activity<'a> {
         if varied.exhausted {
             return Err(TooManyPatterns);
         }
-        let problem = Needed { analysis, varied: &varied };
-        let needed = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, boundary(dependents));
-        if needed.exhausted {
+        let problem = Useful { analysis, varied: &varied };
+        let useful = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, boundary(dependents));
+        if useful.exhausted {
             return Err(TooManyPatterns);
         }
-        Ok(Activity { analysis, varied, needed, hazards: OnceCell::new(), discards: OnceCell::new() })
+        Ok(Activity { analysis, varied, useful, hazards: OnceCell::new(), discards: OnceCell::new() })
     }
 
     /// The routines that need derivative code, once for each pattern of activity; the top first.
-    pub fn versions(&self) -> Vec<Version<'_>> {
-        self.needed.reachable().into_iter().map(|id| self.version(id)).collect()
+    pub fn specialisations(&self) -> Vec<Specialisation<'_>> {
+        self.useful.reachable().into_iter().map(|id| self.specialisation(id)).collect()
     }
 
-    pub fn top(&self) -> Version<'_> {
-        self.version(Contexts::<ContextId>::ROOT)
+    pub fn top(&self) -> Specialisation<'_> {
+        self.specialisation(Contexts::<ContextId>::ROOT)
     }
 
     /// Every routine that a call of the top may run, once for each pattern of varied arguments.
@@ -90,8 +90,8 @@ impl<'a> Activity<'a> {
         self.varied.reachable().into_iter().map(|id| self.invocation(id)).collect()
     }
 
-    fn version(&self, id: ContextId) -> Version<'_> {
-        Version { id, invocation: self.invocation(self.needed.tag(id)), needed: self.needed.get(id) }
+    fn specialisation(&self, id: ContextId) -> Specialisation<'_> {
+        Specialisation { id, invocation: self.invocation(self.useful.tag(id)), useful: self.useful.get(id) }
     }
 
     fn invocation(&self, id: ContextId) -> Invocation<'_> {
@@ -100,8 +100,7 @@ impl<'a> Activity<'a> {
         Invocation {
             activity: self,
             context: id,
-            frame,
-            routine: analysis.routine(frame.routine),
+            oracle: Oracle::new(analysis, frame),
             cfg: analysis.cfg(frame.routine),
             varied,
         }
@@ -114,21 +113,20 @@ pub struct Invocation<'a> {
     pub activity: &'a Activity<'a>,
     /// Tells it from the routine's other invocations.
     pub context: ContextId,
-    pub frame: &'a Frame,
-    pub routine: &'a Routine,
+    pub oracle: Oracle<'a>,
     cfg: &'a Cfg<'a>,
     varied: &'a Context,
 }
 
+impl<'a> std::ops::Deref for Invocation<'a> {
+    type Target = Oracle<'a>;
+
+    fn deref(&self) -> &Oracle<'a> {
+        &self.oracle
+    }
+}
+
 impl<'a> Invocation<'a> {
-    pub fn analysis(&self) -> &'a Analysis<'a> {
-        self.activity.analysis
-    }
-
-    pub fn class(&self, symbol: SymbolId) -> Class {
-        self.frame.class(self.analysis(), symbol)
-    }
-
     pub fn varied_before(&self, stmt: &Stmt) -> &'a ClassSet {
         self.varied.flow.before(self.cfg.first(stmt))
     }
@@ -148,23 +146,7 @@ impl<'a> Invocation<'a> {
 
     /// Whether anything in the routine ever depends on an independent.
     pub fn sees_varied(&self) -> bool {
-        self.varied.given.ports.contains(&true) || !self.varied.given.globals.is_empty()
-    }
-
-    /// Whether a store to the variable replaces all that its class held.
-    pub fn is_whole(&self, symbol: SymbolId) -> bool {
-        self.frame.is_whole(self.analysis(), symbol)
-    }
-
-    /// The classes that statements may write, those nested in them included.
-    pub fn writes(&self, stmts: &[Stmt]) -> ClassSet {
-        self.frame.merge(&self.analysis().deep_effects(self.frame.routine, stmts).writes)
-    }
-
-    /// Whether an expression, or a function that it calls, may read one of the classes.
-    pub fn reads_any(&self, expr: &Expr, classes: &ClassSet) -> bool {
-        let reads = self.analysis().expr_effects(self.frame.routine, expr).reads;
-        self.frame.merge(&reads).iter().any(|class| classes.contains(class))
+        self.varied.given.dummies.contains(&true) || !self.varied.given.globals.is_empty()
     }
 
     /// Whether the value of an expression in the statement may depend smoothly on an independent.
@@ -180,15 +162,15 @@ impl<'a> Invocation<'a> {
     }
 }
 
-/// An invocation under one pattern of needed results: one derivative routine.
+/// An invocation under one pattern of useful results: one derivative routine.
 #[derive(Clone, Copy)]
-pub struct Version<'a> {
+pub struct Specialisation<'a> {
     pub id: ContextId,
     invocation: Invocation<'a>,
-    needed: &'a Context,
+    useful: &'a Context,
 }
 
-impl<'a> std::ops::Deref for Version<'a> {
+impl<'a> std::ops::Deref for Specialisation<'a> {
     type Target = Invocation<'a>;
 
     fn deref(&self) -> &Invocation<'a> {
@@ -196,29 +178,29 @@ impl<'a> std::ops::Deref for Version<'a> {
     }
 }
 
-impl<'a> Version<'a> {
-    pub fn needed_before(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
-        self.needed.flow.before(self.cfg.first(stmt)).contains(self.class(symbol))
+impl<'a> Specialisation<'a> {
+    pub fn useful_before(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
+        self.useful.flow.before(self.cfg.first(stmt)).contains(self.class(symbol))
     }
 
     /// Whether a store by the statement must define the variable's derivative.
-    pub fn needed_after(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
-        self.routine[symbol].ty.is_floating() && self.needed_classes_after(stmt).contains(self.class(symbol))
+    pub fn useful_after(&self, stmt: &Stmt, symbol: SymbolId) -> bool {
+        self.routine[symbol].ty.is_floating() && self.useful_classes_after(stmt).contains(self.class(symbol))
     }
 
-    pub fn needed_classes_after(&self, stmt: &Stmt) -> &'a ClassSet {
-        self.needed.flow.after(self.cfg.last(stmt))
+    pub fn useful_classes_after(&self, stmt: &Stmt) -> &'a ClassSet {
+        self.useful.flow.after(self.cfg.last(stmt))
     }
 
     /// Whether the statement, or one nested in it, defines a derivative.
     pub fn is_active(&self, stmt: &Stmt) -> bool {
         match &stmt.kind {
-            StmtKind::Assign { target, .. } => self.needed_after(stmt, target.symbol),
+            StmtKind::Assign { target, .. } => self.useful_after(stmt, target.symbol),
             StmtKind::Call { result, .. } => {
                 self.callee(stmt).is_some()
                     || self.calls_supplied(stmt)
                     || self.exchanges_derivatives(stmt)
-                    || result.is_some_and(|result| self.needed_after(stmt, result))
+                    || result.is_some_and(|result| self.useful_after(stmt, result))
             }
             _ => stmt.blocks().into_iter().flatten().any(|inner| self.is_active(inner)),
         }
@@ -235,47 +217,48 @@ impl<'a> Version<'a> {
         let (StmtKind::Call { call, result }, analysis) = (&stmt.kind, self.analysis()) else { return false };
         matches!(analysis.declared(call), Some(Declared::Supplied(_))) && {
             let flow = supplied::Flow::new(analysis, self.frame, stmt, call, *result);
-            !flow.writes.intersection(self.needed_classes_after(stmt)).is_empty()
+            !flow.writes.intersection(self.useful_classes_after(stmt)).is_empty()
         }
     }
 
-    /// The variables that are varied at some point, and needed at some point.
+    /// The variables that are varied at some point, and useful at some point.
     pub fn active_variables(&self) -> Vec<SymbolId> {
-        let [varied, needed] = [self.varied, self.needed].map(|context| {
+        let [varied, useful] = [self.varied, self.useful].map(|context| {
             let mut all = ClassSet::default();
             self.cfg.order.iter().for_each(|&point| _ = all.union_with(context.flow.before(point)));
             all
         });
-        let active = varied.intersection(&needed);
+        let active = varied.intersection(&useful);
         let holds_floating = |&id: &SymbolId| self.analysis().holds_floating(self.frame.routine, id);
         self.routine.symbol_ids().filter(holds_floating).filter(|&id| active.contains(self.class(id))).collect()
     }
 
-    pub fn needed_on_entry(&self) -> &'a ClassSet {
-        self.needed.flow.before(self.cfg.entry)
+    pub fn useful_on_entry(&self) -> &'a ClassSet {
+        self.useful.flow.before(self.cfg.entry)
     }
 
-    pub fn needed_at_exit(&self) -> &'a ClassSet {
-        self.needed.flow.before(self.cfg.exit)
+    pub fn useful_at_exit(&self) -> &'a ClassSet {
+        self.useful.flow.before(self.cfg.exit)
     }
 
-    /// For each of the [`ports`], whether a derivative passes through it.
-    pub fn active_ports(&self) -> Vec<bool> {
-        let flags = self.needed.given.ports.iter().zip(&self.needed.found.ports);
-        let floating =
-            |port: Option<SymbolId>| port.is_some_and(|port| self.analysis().holds_floating(self.frame.routine, port));
-        ports(self.routine).zip(flags).map(|(port, (given, found))| floating(port) && (*given || *found)).collect()
+    /// For each of the [`dummies`], whether a derivative passes through it.
+    pub fn active_dummies(&self) -> Vec<bool> {
+        let flags = self.useful.given.dummies.iter().zip(&self.useful.found.dummies);
+        let floating = |dummy: Option<SymbolId>| {
+            dummy.is_some_and(|dummy| self.analysis().holds_floating(self.frame.routine, dummy))
+        };
+        dummies(self.routine).zip(flags).map(|(dummy, (given, found))| floating(dummy) && (*given || *found)).collect()
     }
 
-    /// The version that a call statement runs, unless the original routine will do.
-    pub fn callee(&self, stmt: &Stmt) -> Option<Version<'a>> {
-        self.needed.callees.get(&self.cfg.first(stmt)).map(|&id| self.activity.version(id))
+    /// The specialisation that a call statement runs, unless the original routine will do.
+    pub fn callee(&self, stmt: &Stmt) -> Option<Specialisation<'a>> {
+        self.useful.callees.get(&self.cfg.first(stmt)).map(|&id| self.activity.specialisation(id))
     }
 }
 
-/// The array that a call exchanges, if it is a message and the wire is `varied`.
+/// The array that a call exchanges, if it is a message and the channel is `varied`.
 fn message_buffer(analysis: &Analysis, call: &Call, varied: &ClassSet) -> Option<SymbolId> {
-    let is_message = varied.contains(analysis.wire?) && matches!(analysis.declared(call)?, Declared::Message { .. });
+    let is_message = varied.contains(analysis.channel?) && matches!(analysis.declared(call)?, Declared::Message { .. });
     call.args.first()?.as_place().map(|place| place.symbol).filter(|_| is_message)
 }
 

@@ -2,7 +2,7 @@
 
 use adfor_ir::{Call, Stmt, SymbolId};
 
-use super::frame::{Frame, actuals};
+use crate::oracle::{Frame, actuals};
 use crate::{Analysis, ClassSet};
 
 /// Classes of floating-point data.

@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use adfor_ir::{Arg, Call, Declared, Expr, Stmt, StmtKind, SymbolId};
 use petgraph::Direction::Incoming;
 
-use super::frame::{actuals, ports};
 use super::varied::Caller;
 use super::{Activity, ContextId, Invocation, smooth_reads};
+use crate::oracle::{actuals, dummies};
 use crate::{Class, Point, RoutineId};
 
 /// A statement that hands a value on.
@@ -156,9 +156,10 @@ impl<'a> Search<'a> {
         let has_rule = matches!(&stmt.kind, StmtKind::Call { call, .. } if matches!(invocation.analysis().declared(call), Some(Declared::Supplied(_))));
         let mut gap = None;
         if let (StmtKind::Call { call, result }, Some(callee)) = (&stmt.kind, callee) {
-            let pairs = actuals(call, *result).zip(ports(callee.routine)).filter_map(|(actual, port)| actual.zip(port));
+            let pairs =
+                actuals(call, *result).zip(dummies(callee.routine)).filter_map(|(actual, dummy)| actual.zip(dummy));
             let bound =
-                pairs.filter(|&(actual, _)| invocation.class(actual) == class).map(|(_, port)| callee.class(port));
+                pairs.filter(|&(actual, _)| invocation.class(actual) == class).map(|(_, dummy)| callee.class(dummy));
             let is_global = invocation.analysis().storage.globals().contains(class);
             for class in bound.chain(is_global.then_some(class)) {
                 let link = Some(link(Passage::Returns));
@@ -212,9 +213,9 @@ impl<'a> Search<'a> {
             if invocation.analysis().storage.globals().contains(node.class) {
                 self.add_before(outer);
             }
-            for (arg, port) in args.iter().zip(ports(callee.routine)) {
+            for (arg, dummy) in args.iter().zip(dummies(callee.routine)) {
                 if let Arg::Value(value) = arg
-                    && port.is_some_and(|port| callee.class(port) == node.class)
+                    && dummy.is_some_and(|dummy| callee.class(dummy) == node.class)
                     && self.operands(value, outer)
                 {
                     let is_passive = invocation.activity.varied.tag(callee.context) == Caller::Passive;

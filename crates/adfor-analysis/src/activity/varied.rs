@@ -3,8 +3,8 @@
 use adfor_ir::{Call, Declared, Name, StmtKind, SymbolId};
 
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
-use super::frame::{actuals, ports};
 use super::{message_buffer, overwritten_by_input, smooth_reads, supplied};
+use crate::oracle::{actuals, dummies};
 use crate::{Analysis, ClassSet, Direction};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -88,19 +88,19 @@ impl Varied<'_> {
         let callee = analysis.calls.resolve(&call.callee)?;
         let (routine, inner) = (analysis.routine(callee), frame.enter(analysis, callee, call));
         if site.tag == Caller::Passive || self.passive.contains(routine.name()) {
-            let given = Boundary { ports: ports(routine).map(|_| false).collect(), globals: ClassSet::default() };
+            let given = Boundary { dummies: dummies(routine).map(|_| false).collect(), globals: ClassSet::default() };
             return Some(contexts.request(self, inner, Caller::Passive, given));
         }
 
         let writes = inner.merge(&analysis.effects(callee).writes);
         let mut touched = inner.merge(&analysis.effects(callee).reads);
         touched.union_with(&writes);
-        let bound: Vec<_> = (actuals(call, result).zip(ports(routine)))
-            .map(|(actual, port)| actual.zip(port.map(|port| inner.class(analysis, port))))
+        let bound: Vec<_> = (actuals(call, result).zip(dummies(routine)))
+            .map(|(actual, dummy)| actual.zip(dummy.map(|dummy| inner.class(analysis, dummy))))
             .collect();
-        let is_varied = |(actual, port)| touched.contains(port) && varied.contains(frame.class(analysis, actual));
+        let is_varied = |(actual, dummy)| touched.contains(dummy) && varied.contains(frame.class(analysis, actual));
         let given = Boundary {
-            ports: bound.iter().map(|pair| pair.is_some_and(is_varied)).collect(),
+            dummies: bound.iter().map(|pair| pair.is_some_and(is_varied)).collect(),
             globals: varied.intersection(&touched.intersection(analysis.storage.globals())),
         };
         let id = contexts.request(self, inner, Caller::Program, given);
@@ -108,8 +108,8 @@ impl Varied<'_> {
         let found = &contexts.get(id).found;
         let written_globals = writes.intersection(analysis.storage.globals());
         varied.remove_all(&written_globals);
-        let written = (bound.iter().zip(&found.ports)).filter_map(|(pair, &out)| {
-            pair.filter(|&(_, port)| writes.contains(port)).map(|(actual, _)| (actual, out))
+        let written = (bound.iter().zip(&found.dummies)).filter_map(|(pair, &out)| {
+            pair.filter(|&(_, dummy)| writes.contains(dummy)).map(|(actual, _)| (actual, out))
         });
         for (actual, out) in written {
             if out || frame.is_whole(analysis, actual) {

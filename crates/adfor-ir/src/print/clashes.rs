@@ -3,7 +3,8 @@
 
 use super::spelling;
 use super::uses::Uses;
-use crate::intrinsic_table::names_of;
+use crate::intrinsics::names_of;
+use crate::semantics::specific_intrinsic;
 use crate::*;
 
 /// `None` if there is no clash. Where no other name serves, the clash is left for [`super::aliases`].

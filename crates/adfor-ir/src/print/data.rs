@@ -7,12 +7,12 @@ use super::layout::fits_a_line;
 use crate::*;
 
 pub(super) fn with_plain_values(routine: &Routine) -> Cow<'_, Routine> {
-    if routine.data.iter().flat_map(|data| &data.values).all(|(_, value)| is_plain(value)) {
+    if routine.data.iter().flat_map(|data| &data.values).all(|(_, value)| is_trivial(value)) {
         return Cow::Borrowed(routine);
     }
     let mut routine = routine.clone();
     let mut data = std::mem::take(&mut routine.data);
-    for (_, value) in data.iter_mut().flat_map(|data| &mut data.values).filter(|(_, value)| !is_plain(value)) {
+    for (_, value) in data.iter_mut().flat_map(|data| &mut data.values).filter(|(_, value)| !is_trivial(value)) {
         let mut constant = Symbol::local("initial", value.ty).with_role(Role::Constant(value.clone()));
         constant.length = (value.ty.category == Category::Character).then_some(Length::Assumed);
         let constant = routine.add(constant);
@@ -21,7 +21,7 @@ pub(super) fn with_plain_values(routine: &Routine) -> Cow<'_, Routine> {
     Cow::Owned(Routine { data, ..routine })
 }
 
-fn is_plain(value: &Expr) -> bool {
+fn is_trivial(value: &Expr) -> bool {
     match &value.kind {
         ExprKind::Integer(number) => !is_most_negative(*number, value.ty),
         ExprKind::Real(_)

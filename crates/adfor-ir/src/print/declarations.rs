@@ -15,10 +15,12 @@ const LONGEST_LIST: usize = 600;
 
 pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Uses) {
     let mut out = Declarations { page, routine, scope };
-    let symbols = in_reading_order(routine, scope, uses);
+    let mut symbols = in_reading_order(routine, scope, uses);
+    symbols.retain(|&id| routine[id].is_storage() || !has_interface(routine, &routine[id].name));
     out.imports(&symbols);
     out.implicit_types(uses);
     out.types(&symbols);
+    out.interfaces();
     out.procedures(&symbols, uses);
     out.storage(&symbols);
     routine.data.iter().for_each(|data| out.data(data));
@@ -30,6 +32,10 @@ pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Us
             w.expr(&function.value);
         });
     }
+}
+
+fn has_interface(routine: &Routine, procedure: &Name) -> bool {
+    routine.interfaces.iter().any(|interface| interface.name() == procedure)
 }
 
 /// Arguments as they are passed, then the rest by name, with `t2` before `t10`.
@@ -172,13 +178,21 @@ impl<'a> Declarations<'a> {
         }
     }
 
+    fn interfaces(&mut self) {
+        for interface in &self.routine.interfaces {
+            self.line(|w| w.push("interface"));
+            super::routine(self.page, interface, &Uses::of(interface), &self.scope.aliases.module);
+            self.line(|w| w.push("end interface"));
+        }
+    }
+
     fn procedures(&mut self, symbols: &[SymbolId], uses: &Uses) {
         let own: BTreeSet<&Name> = uses.signatures.iter().map(|signature| &signature.name).collect();
         let pointers = &self.routine.procedure_pointers;
         let mut targets = uses.externals.clone();
         targets.retain(|name, _| !pointers.contains_key(name));
         targets.extend(pointers.iter().map(|(pointer, target)| (target.clone(), uses.externals[pointer].clone())));
-        let externals = || targets.iter().filter(|(name, _)| !own.contains(name));
+        let externals = || targets.iter().filter(|(name, _)| !own.contains(name) && !has_interface(self.routine, name));
         let mut functions: BTreeMap<Type, Vec<_>> = BTreeMap::new();
         for (name, result) in externals() {
             if let Some((ty, length)) = result {
@@ -211,9 +225,15 @@ impl<'a> Declarations<'a> {
         let routine = self.routine;
         let those = |test: fn(&Symbol) -> bool| symbols.iter().copied().filter(move |&id| test(&routine[id]));
         self.list("allocatable", those(|symbol| symbol.role == Role::Allocatable), Writer::symbol);
-        if routine.arguments_overlap {
-            self.list("target", those(|symbol| symbol.role == Role::Argument), Writer::symbol);
+        for (intent, word) in [(Intent::In, "in"), (Intent::Out, "out"), (Intent::InOut, "inout")] {
+            let dummies = symbols.iter().copied().filter(|&id| routine[id].attributes.intent == Some(intent));
+            self.list(&format!("intent({word})"), dummies, Writer::symbol);
         }
+        let is_target = |&id: &SymbolId| {
+            routine[id].attributes.target || (routine.arguments_overlap && routine[id].role == Role::Argument)
+        };
+        self.list("target", symbols.iter().copied().filter(is_target), Writer::symbol);
+        self.list("volatile", those(|symbol| symbol.attributes.volatile), Writer::symbol);
         for common in &routine.commons {
             let head = if common.name.is_empty() { "common".into() } else { format!("common /{}/", common.name) };
             self.list(&head, common.members.iter().copied(), Writer::symbol);

@@ -5,7 +5,7 @@ use adfor_syntax::Precedence;
 use super::layout::{Break, literal_pieces};
 use super::spelling;
 use super::writer::Writer;
-use crate::intrinsic_table::intrinsic_subroutine;
+use crate::intrinsics::intrinsic_subroutine;
 use crate::*;
 
 fn operator_text(op: BinaryOp) -> &'static str {

@@ -139,9 +139,8 @@ impl Writer<'_> {
 
     pub fn heading(&mut self) {
         let routine = self.routine;
-        if routine.recursive {
-            self.push("recursive ");
-        }
+        let prefixes = [(routine.recursive, "recursive "), (routine.pure, "pure "), (routine.elemental, "elemental ")];
+        prefixes.into_iter().filter(|&(holds, _)| holds).for_each(|(_, prefix)| self.push(prefix));
         if let Some(result) = result_typed_by_heading(routine) {
             self.keyword(&spelling::type_name(routine, routine[result].ty, self.intrinsic_name("kind")));
         }

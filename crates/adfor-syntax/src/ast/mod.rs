@@ -3,14 +3,15 @@
 mod declaration;
 mod expr;
 mod openmp;
+mod precedence;
 mod stmt;
 
+use crate::{Diagnostic, Name, Span};
 pub use declaration::*;
 pub use expr::*;
 pub use openmp::*;
+pub use precedence::Precedence;
 pub use stmt::*;
-
-use crate::{Diagnostic, Name, Span};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SourceFile {

@@ -10,7 +10,7 @@ use super::literal::literal;
 use super::scan;
 use crate::ast::{Apply, Arg, BinaryOp, Expr, ExprKind, ListItem, LoopControl, Range, UnaryOp};
 use crate::limits::MAX_EXPRESSION_DEPTH;
-use crate::read::TEXT;
+use crate::scan::TEXT;
 use crate::{Diagnostic, Precedence};
 
 fn binary_operator(i: Input) -> Option<(Input, BinaryOp)> {

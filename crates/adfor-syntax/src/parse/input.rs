@@ -11,7 +11,7 @@ use nom::{Needed, Parser};
 
 use super::scan;
 use crate::ast::{Ident, Label};
-use crate::read::{Statement, number};
+use crate::scan::{Statement, number};
 use crate::{Diagnostic, Span};
 
 /// Errors carry nothing: the [`Context`] has the furthest point reached, or the fault that ended the parse.

@@ -9,7 +9,7 @@ use super::expr::{expr, list_item};
 use super::input::{Expected, Input, Parsed, end, ident, label, list, optional, parenthesised, token};
 use super::scan;
 use crate::ast::{Ident, Io, IoOperation, IoValue, ListItem, StmtKind};
-use crate::read::{HOLLERITH, TEXT};
+use crate::scan::{HOLLERITH, TEXT};
 use crate::{Diagnostic, Name};
 
 type Specifier = (Ident, IoValue);

@@ -8,7 +8,7 @@ use super::input::{Expected, Input, Parsed};
 use super::scan::{digits, name};
 use crate::Diagnostic;
 use crate::ast::{Expr, ExprKind};
-use crate::read::{HOLLERITH, TEXT, number};
+use crate::scan::{HOLLERITH, TEXT, number};
 
 pub(super) fn literal(i: Input) -> Parsed<Expr> {
     let (rest, value) = match i.text {

@@ -11,20 +11,19 @@ mod scan;
 mod syntax_error;
 mod unsupported;
 
-pub(crate) use openmp::{conditional, directive};
-pub(crate) use scan::{Role, is_isolated, role};
-pub(crate) use unsupported::{DERIVED_TYPES, GENERICS, MODULES};
-
 use nom::Parser;
 use nom::combinator::{opt, value};
 use nom::sequence::{preceded, terminated};
 
 use crate::Diagnostic;
 use crate::ast::{Attribute, IoOperation, StmtKind, UnitKind};
-use crate::read::Statement;
+use crate::scan::Statement;
 use declaration::attribute_statement;
 use expr::{argument, arguments, expr};
 use input::{Context, Expected, Input, Parsed, boxed, construct_name, end, ident, token};
+pub(crate) use openmp::{conditional, directive};
+pub(crate) use scan::{Role, is_isolated, role};
+pub(crate) use unsupported::{DERIVED_TYPES, GENERICS, MODULES};
 
 /// Gives `None` for the bounds of an INTERFACE block and the start of a TYPE, which are no statements of the tree.
 pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<StmtKind>, Box<Diagnostic>> {

@@ -11,7 +11,7 @@ use super::input::{Context, Expected, Input, Parsed, end, ident, list, optional,
 use super::scan::{self, Role};
 use crate::Diagnostic;
 use crate::ast::{Clause, Directive, OpenMp, SaveItem, Sharing, Stmt, StmtKind};
-use crate::read::Statement;
+use crate::scan::Statement;
 
 /// `text` is the directive as it is written.
 pub(crate) fn directive(statement: &Statement, text: &str) -> OpenMp {

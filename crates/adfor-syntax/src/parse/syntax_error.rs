@@ -4,7 +4,7 @@ use super::input::{Context, Expected};
 use super::{scan, unsupported};
 use crate::Diagnostic;
 use crate::limits::MAX_NESTING;
-use crate::read::{HOLLERITH, Statement, TEXT};
+use crate::scan::{HOLLERITH, Statement, TEXT};
 
 /// Finds parentheses that do not pair, or that nest too deeply for the parsers to follow.
 pub(super) fn parentheses(statement: &Statement) -> Option<Diagnostic> {

@@ -1,21 +1,16 @@
 //! Files to statements and comments, with INCLUDE lines followed.
 
-mod layout;
-mod lines;
 mod openmp;
-mod statement;
-
-pub(crate) use statement::{HOLLERITH, Statement, TEXT, number};
-
-use layout::{Code, Layout, Start, layout};
-use lines::Line;
-use openmp::OpenMpLines;
-use statement::Stop;
+mod units;
 
 use crate::ast::{Label, Stmt, StmtKind};
 use crate::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDED_BYTES, MAX_INCLUSIONS};
-use crate::units::Units;
+use crate::scan::layout::{Code, Layout, Start, layout};
+use crate::scan::lines::{self, Line};
+use crate::scan::{Statement, Stop};
 use crate::{Diagnostic, FileId, ReadOptions, Sources, Span};
+use openmp::OpenMpLines;
+pub(crate) use units::Units;
 
 /// Hands all that is in `file` to `units`, or says why it is not source text.
 pub(crate) fn read(

@@ -1,8 +1,8 @@
 //! Joins the lines of an OpenMP directive or of a conditional statement, apart from the code around them.
 
-use super::lines::Line;
-use super::statement::{Statement, Stop};
 use crate::ast::{OpenMp, Stmt, StmtKind};
+use crate::scan::lines::Line;
+use crate::scan::{Statement, Stop};
 use crate::{Diagnostic, Span, parse};
 
 /// The `$`, the rest of the label field, and the continuation column.

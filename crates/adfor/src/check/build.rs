@@ -7,17 +7,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use adfor_diff::Job;
-use adfor_diff::probe::units_for;
+use adfor_ad::Job;
+use adfor_ad::probe::units_for;
 use adfor_ir::{Diagnostic, Program, Routine, Span, print};
 use rayon::prelude::*;
 use tempfile::TempDir;
 
 use super::last_lines;
-use crate::commands::runtime;
-use crate::diagnostics::reason;
+use crate::args::read::{self as read_args, ReadArgs, operand};
+use crate::console::diagnostics::reason;
 use crate::load::{Form, Inputs};
-use crate::read_args::{self, ReadArgs, operand};
+use crate::output::runtime;
 
 const SUPPORT: &[u8] = include_bytes!("support.f90");
 const PROMOTION: [&str; 2] = ["-freal-4-real-16", "-freal-8-real-16"];

@@ -2,7 +2,7 @@
 //!
 //! A first derivative is the slope of the original. Each higher one is the slope of the order below it.
 
-use adfor_diff::probe::{Probe, Slot, Variable};
+use adfor_ad::probe::{Probe, Slot, Variable};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

@@ -131,7 +131,8 @@ impl Judge<'_> {
         findings
     }
 
-    /// The least size against which an error is measured. `size` is the largest claim with this subject, and `largest` that of all.
+    /// The least size against which an error is measured. `size` is the largest claim with this subject, and `largest`
+    /// that of all.
     fn floor(&self, trial: &Trial, claim: &Claim, size: f64, largest: f64) -> f64 {
         let (own_epsilon, epsilon) = (self.programs.derivative.epsilon(), trial.observer.epsilon());
         let rounding = own_epsilon * trial.magnitude(&claim.quantity) + epsilon * largest;

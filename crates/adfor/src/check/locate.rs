@@ -1,6 +1,6 @@
 //! Finds the first call at which a derivative parts from the differences.
 
-use adfor_diff::probe::{Site, probe};
+use adfor_ad::probe::{Site, probe};
 use adfor_ir::{Diagnostic, Span};
 
 use super::Bench;

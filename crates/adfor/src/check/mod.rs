@@ -13,18 +13,17 @@ mod table;
 
 use std::time::Duration;
 
-use adfor_diff::Job;
-use adfor_diff::probe::{Probe, Setting};
+use adfor_ad::Job;
+use adfor_ad::probe::{Probe, Setting};
 use adfor_ir::{Diagnostic, Program, Span};
 
+use crate::console::progress::Progress;
 pub use build::{Builder, Originals};
 use claims::{Layout, Vector, element_name};
 use differences::SAFETY;
 use judge::{Finding, Judge, Verdict};
 pub use namelist::read_values;
 use programs::{Programs, largest};
-
-use crate::progress::Progress;
 
 const OTHER_POINT: &str = "choose another point, with --at, --namelist, --setup or --seed";
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use adfor_diff::probe::{Assignment, Value};
+use adfor_ad::probe::{Assignment, Value};
 use adfor_ir::{Diagnostic, FileId, Span};
 use nom::branch::alt;
 use nom::bytes::complete::{is_a, tag, tag_no_case, take_till, take_while};
@@ -12,8 +12,8 @@ use nom::multi::{many0_count, many1, separated_list1};
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use nom::{IResult, Parser};
 
-use crate::diagnostics::reason;
-use crate::{Context, Failure};
+use crate::console::diagnostics::reason;
+use crate::console::{Context, Failure};
 
 /// Those of the file come first, so that `--at` overrides them.
 pub fn read_values(file: Option<&Path>, options: &[String], context: &mut Context) -> Result<Vec<Assignment>, Failure> {

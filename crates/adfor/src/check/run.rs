@@ -11,7 +11,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::last_lines;
-use crate::diagnostics::reason;
+use crate::console::diagnostics::reason;
 
 const LONGEST_PAUSE: Duration = Duration::from_millis(20);
 const LOG_TAIL: u64 = 4096;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use adfor_diff::probe::Shown;
+use adfor_ad::probe::Shown;
 
 use super::claims::Vector;
 use super::differences::Slope;

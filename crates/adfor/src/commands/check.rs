@@ -4,16 +4,15 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use adfor_diff::probe::{Probe, Setting, probe};
+use adfor_ad::probe::{Probe, Setting, probe};
 use adfor_ir::{Name, print};
 
-use super::runtime;
+use crate::args::job::{self as job_args, JobArgs};
+use crate::args::read::ReadArgs;
 use crate::check::{self, Bench, Builder, Originals};
-use crate::job_args::{self, JobArgs};
-use crate::output::{self, Destination};
-use crate::read_args::ReadArgs;
-use crate::report::shell_quoted;
-use crate::{Context, Failure, depfile};
+use crate::console::{Context, Failure};
+use crate::output::report::shell_quoted;
+use crate::output::{self, Destination, depfile, runtime};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -106,7 +105,8 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     context.diagnostics.extend(messages);
     context.diagnostics.check()?;
     if let Some(path) = &args.output {
-        let generated = adfor_diff::generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
+        let generated =
+            adfor_ad::generate(program, &job, &mut |_, _| {}).map_err(|errors| context.diagnostics.refuse(errors))?;
         let text = print::program(&generated.program);
         depfile::write_with(&Destination::new(path), &text, args.read.depfile.as_deref(), &inputs, context)?;
     }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use adfor_diff::explain::{Question, explain};
+use adfor_ad::explain::{Question, explain};
 
+use crate::args::job::{self as job_args, JobArgs};
+use crate::args::read::ReadArgs;
+use crate::console::{Context, Failure};
 use crate::explain::{Format, render};
-use crate::job_args::{self, JobArgs};
-use crate::output::Destination;
-use crate::read_args::ReadArgs;
-use crate::{Context, Failure, depfile};
+use crate::output::{Destination, depfile};
 
 const EXAMPLES: &str = "\
 Examples:

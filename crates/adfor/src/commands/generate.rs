@@ -3,14 +3,14 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use adfor_diff::generate;
-use adfor_ir::{Diagnostic, Program, Span};
+use adfor_ad::{Pass, generate};
+use adfor_ir::{Diagnostic, Program, Routine, Span};
 
-use crate::job_args::JobArgs;
-use crate::output::{self, Destination};
-use crate::read_args::ReadArgs;
-use crate::report::Report;
-use crate::{Context, Failure, depfile, verify};
+use crate::args::job::JobArgs;
+use crate::args::read::ReadArgs;
+use crate::console::{Context, Failure};
+use crate::output::report::Report;
+use crate::output::{self, Destination, depfile, verify};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,6 +34,14 @@ pub struct Args {
     #[arg(long, value_name = "FILE", requires = "supplied", conflicts_with = "verify")]
     skeleton: Option<PathBuf>,
 
+    /// Print the names of the optional passes
+    #[arg(long, exclusive = true, hide = true)]
+    debug_passes: bool,
+
+    /// Print the program after a pass
+    #[arg(long, value_enum, value_name = "PASS", hide = true)]
+    debug_dump: Option<Pass>,
+
     #[command(flatten)]
     job: JobArgs,
 
@@ -42,8 +50,22 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
+    if args.debug_passes {
+        let names = String::from_iter(Pass::OPTIONAL.map(|pass| format!("{pass}\n")));
+        return output::write_all(&[(&Destination::StandardOutput, names.as_bytes())], context).map(|()| String::new());
+    }
     let (job, program, inputs) = super::read_job(&args.job, &args.read, context)?;
-    let generated = generate(program, &job).map_err(|errors| context.diagnostics.refuse(errors))?;
+    let mut dump = None;
+    let outcome = generate(program, &job, &mut |pass, routines| {
+        if args.debug_dump == Some(pass) {
+            let routines = routines.iter().copied().map(Routine::clone).collect();
+            dump = Some(adfor_ir::print::program(&Program { routines, ..Program::default() }));
+        }
+    });
+    if let Some(text) = dump {
+        output::write_all(&[(&Destination::StandardOutput, &text)], context)?;
+    }
+    let generated = outcome.map_err(|errors| context.diagnostics.refuse(errors))?;
     context.diagnostics.extend(generated.warnings.iter().cloned());
 
     let default_name = || default_name(generated.file_prefix, context.files.path(generated.top.file));

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use clap::CommandFactory;
 use clap_mangen::Man;
 
-use crate::cli::Cli;
+use crate::commands::cli::Cli;
+use crate::console::{Context, Failure};
 use crate::output::{self, Destination};
-use crate::{Context, Failure};
 
 /// Print a script that completes adfor's options in a shell
 #[derive(clap::Args)]

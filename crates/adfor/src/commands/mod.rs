@@ -1,19 +1,22 @@
 //! One module for each subcommand.
 
+mod adifor;
 pub mod check;
+pub mod cli;
+pub mod config;
 pub mod explain;
 pub mod generate;
 pub mod manual;
 pub mod print;
 pub mod runtime;
 
-use adfor_diff::Job;
+use adfor_ad::Job;
 use adfor_ir::Program;
 
-use crate::job_args::JobArgs;
+use crate::args::job::JobArgs;
+use crate::args::read::ReadArgs;
+use crate::console::{Context, Failure};
 use crate::load::{Inputs, load};
-use crate::read_args::ReadArgs;
-use crate::{Context, Failure};
 
 /// The start of every command that differentiates.
 pub fn read_job(job: &JobArgs, read: &ReadArgs, context: &mut Context) -> Result<(Job, Program, Inputs), Failure> {

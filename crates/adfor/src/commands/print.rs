@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::args::read::ReadArgs;
+use crate::console::{Context, Failure};
 use crate::load::load;
-use crate::output::Destination;
-use crate::read_args::ReadArgs;
-use crate::{Context, Failure, depfile};
+use crate::output::{Destination, depfile};
 
 /// Read a program and print it back, as adfor understands it
 #[derive(clap::Args)]

@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::console::{Context, Failure};
+use crate::output::runtime::{DEFAULT_NAME, LIBRARY};
 use crate::output::{self, Destination};
-use crate::{Context, Failure};
-
-pub const DEFAULT_NAME: &str = "adfor_rt.f90";
-pub const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.f90"));
 
 /// Write the run-time library, one Fortran source file
 #[derive(clap::Args)]

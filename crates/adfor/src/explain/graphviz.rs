@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use adfor_diff::explain::{Explanation, Status};
+use adfor_ad::explain::{Explanation, Status};
 
 use super::{Sources, list, status, title};
 

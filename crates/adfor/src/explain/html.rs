@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use adfor_diff::explain::{Explanation, Summary};
+use adfor_ad::explain::{Explanation, Summary};
 use adfor_ir::Name;
 
 use super::{Sources, list, status, text, title};
-use crate::excerpt::decoded;
+use crate::console::excerpt::decoded;
 
 const STYLE: &str = include_str!("page.css");
 

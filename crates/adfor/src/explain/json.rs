@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adfor_diff::explain::{Explanation, Reason, Summary};
+use adfor_ad::explain::{Explanation, Reason, Summary};
 use adfor_ir::{Name, Span};
 use serde_json::{Value, json};
 

@@ -7,11 +7,11 @@ mod text;
 
 use std::cell::RefCell;
 
-use adfor_diff::explain::{Explanation, Status};
+use adfor_ad::explain::{Explanation, Status};
 use adfor_ir::{Name, Span};
 
-use crate::excerpt::{Excerpts, Position};
-use crate::load::Files;
+use crate::console::excerpt::{Excerpts, Position};
+use crate::console::files::Files;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {

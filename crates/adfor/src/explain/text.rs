@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use adfor_diff::explain::Explanation;
+use adfor_ad::explain::Explanation;
 use adfor_ir::Span;
 
 use super::{Sources, list, status, title};

@@ -1,6 +1,5 @@
 //! From the files on the command line to a program.
 
-mod files;
 mod preprocess;
 mod reader;
 
@@ -11,11 +10,10 @@ use std::path::PathBuf;
 use adfor_ir::{BodyComments, Diagnostic, Program, Span};
 use rayon::prelude::*;
 
-pub use files::Files;
+use crate::args::read::ReadArgs;
+use crate::console::diagnostics::{Diagnostics, reason};
+use crate::console::files::Files;
 pub use reader::Form;
-
-use crate::diagnostics::{Diagnostics, reason};
-use crate::read_args::ReadArgs;
 
 #[derive(Default)]
 pub struct Inputs {
@@ -68,7 +66,7 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
     let parts = sources.par_iter().map(|&(file, path)| {
         let (mut parsed, included) = reader::parse(file, path, args, files);
         let errors = std::mem::take(&mut parsed.errors);
-        let mut part = args.default_kinds().supposing(|| adfor_ir::lower(parsed));
+        let mut part = args.default_kinds().supposing(|| adfor_sema::lower(parsed));
         part.routines.iter_mut().for_each(BodyComments::set_aside);
         (path, part, errors, included)
     });

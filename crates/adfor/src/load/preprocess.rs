@@ -7,8 +7,8 @@ use std::process::{Command, Stdio};
 
 use adfor_ir::{Diagnostic, Span};
 
-use super::files::read_limited;
-use crate::read_args::{self, ReadArgs};
+use crate::args::read::{self as read_args, ReadArgs};
+use crate::console::files::read_limited;
 
 const LONGEST_COMPLAINT: u64 = 2000;
 
@@ -38,7 +38,7 @@ pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
         Ok(Ok(text)) => Ok(text),
         Ok(Err(complaint)) => Err(error(complaint, "give adfor the -I and -D options with which this file compiles")),
         Err(failure) => Err(error(
-            format!("`{}`: {}", compiler[0].display(), crate::diagnostics::reason(&failure)),
+            format!("`{}`: {}", compiler[0].display(), crate::console::diagnostics::reason(&failure)),
             "install gfortran, or set FC to a compiler that takes `-E -cpp`",
         )),
     }

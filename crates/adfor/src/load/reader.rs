@@ -9,8 +9,8 @@ use std::sync::{Arc, LazyLock};
 use adfor_syntax::{FileId, ReadOptions, SourceFile, Sources};
 
 use super::{Files, preprocess};
-use crate::diagnostics::reason;
-use crate::read_args::{self, ReadArgs};
+use crate::args::read::{self as read_args, ReadArgs};
+use crate::console::diagnostics::reason;
 
 /// The source form, which gfortran too takes from the file's extension.
 #[derive(Clone, Copy, PartialEq, Eq)]

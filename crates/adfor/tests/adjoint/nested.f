@@ -1,4 +1,4 @@
-C     The adjoint of INNER runs on the way back, and through ASIDE within a strip of the way forward.
+C     The adjoint of INNER runs in the reverse sweep, and through ASIDE within a strip of the forward sweep.
       subroutine top(x, f)
       implicit double precision (a-h, o-z)
       dimension x(2), f(2)

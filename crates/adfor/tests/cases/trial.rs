@@ -61,7 +61,7 @@ impl<'a> Trial<'a> {
                 return Err(failures.join("\n"));
             }
         }
-        if self.case.snapshot && variants.iter().any(|variant| variant.name == "default") {
+        if self.case.snapshot && left_out_pass().is_none() && variants.iter().any(|variant| variant.name == "default") {
             self.snapshot(&toolchain::read(&self.folder.join("default.f"))?);
         }
         Ok(())
@@ -180,6 +180,7 @@ impl<'a> Trial<'a> {
             &case.dependents.join(","),
         ]);
         command.args(case.work.iter().flat_map(|name| ["--work", name])).args(&case.options);
+        command.args(left_out_pass().map(|pass| format!("--debug-disable={pass}")));
         command
     }
 
@@ -215,4 +216,9 @@ impl<'a> Trial<'a> {
 
 fn in_variant(variant: &Variant, error: &str) -> String {
     format!("variant `{}`: {error}", variant.name)
+}
+
+/// The optional pass that `make test-passes` is leaving out.
+fn left_out_pass() -> Option<String> {
+    std::env::var("ADFOR_WITHOUT").ok()
 }

@@ -135,7 +135,7 @@ fn an_edit_changes_only_its_own_block() {
         "      subroutine top(x, y)\n      y = x\n{}      end\n      subroutine step(y)\n      y = y*y\n      end\n",
         steps.collect::<String>()
     );
-    let edited = source.replace("      y = x\n", "      y = x\n      if (x .gt. 0) y = exp(x*y)/x\n");
+    let edited = source.replace("      y = x\n", "      y = x\n      if (x .gt. 0) y = exp(x*y)*x\n");
     let sandbox = Sandbox::with(&[("old/a.f", &source), ("new/a.f", &edited)]);
     let [old, new] = ["old", "new"].map(|side| sandbox.output(&format!("adfor gen --indep x --dep y {side}/a.f -o -")));
     assert_ne!(old, new);

@@ -8,8 +8,10 @@ mod explain;
 mod generate;
 mod jobs;
 mod manual;
+mod passes;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;
+mod structure;
 mod terminal;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod vectors;

@@ -5,8 +5,11 @@ use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
-use adfor_ir::normalize::{remove_unreachable, remove_unused_declarations, simplify, split_entries};
+use adfor_ir::verify::{verify, verify_routine};
 use adfor_ir::*;
+use adfor_opt::dead_code::{remove_unreachable, remove_unused_declarations};
+use adfor_opt::normalize::{simplify, split_entries};
+use adfor_sema::lower;
 use adfor_syntax::{ReadOptions, Sources};
 
 struct Folder<'a> {

@@ -138,8 +138,8 @@ fn loops_end_on_labels_of_their_own() {
     let inner = Stmt::count(j, Expr::int(1), Expr::int(2), vec![skip, Stmt::print([routine.read(i)]), label(20)]);
     let control = LoopControl { variable: i, start: Expr::int(1), end: Expr::int(2), step: None };
     let outer = StmtKind::Do(Box::new(DoLoop { independent: true, ..DoLoop::new(control, vec![inner]) }));
-    let comment = Stmt::comment("GCC$ ivdep").at(Span { file: FileId(0), start: 0, end: 0 });
-    routine.body = vec![jump(100_000), label(100_000), outer.into(), comment];
+    routine.body = vec![jump(100_000), label(100_000), outer.into(), Stmt::comment("GCC$ ivdep")];
+    BodyComments::set_aside(&mut routine);
     let text = printed(routine);
     let expected = "      program main
       integer i, j

@@ -72,7 +72,7 @@ fn other_calls_are_refused_by_name() {
         ("mpi_send(i, 1, mpi_real, 0, 0, k, ie)", "", "`mpi_send` has buffers and datatypes"),
         ("mpi_bcast(n, 8, mpi_byte, 0, k, ie)", "", "may reach from `n` to reals"),
         ("mpi_bcast(mpi_bottom, 1, it, 0, k, ie)", "", "may reach from `mpi_bottom` to reals"),
-        ("mpi_comm_disconnect(k, ie)", "--mode reverse", "that the way back may need"),
+        ("mpi_comm_disconnect(k, ie)", "--mode reverse", "that the reverse sweep may need"),
         ("mpi_irecv()", "", "wrong arguments"),
         ("mpi_probe(0, 0, k, is, ie)", "", "`mpi_probe` is not supported"),
         ("mpi_barrier(k, ie)", "--driver jacobian", "number each rank's variables"),

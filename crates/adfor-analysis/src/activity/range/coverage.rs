@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use adfor_ir::{Call, Dim, DoLoop, Expr, Place, Role, Routine, Stmt, StmtId, StmtKind, Subscript, SymbolId};
 
 use super::Hazard;
-use crate::{Atom, Class, ClassSet, Poly, Version, ports};
+use crate::{Atom, Class, ClassSet, Poly, Specialisation, dummies};
 
 /// The first and last subscript in each dimension.
 type Bounds = Vec<[Poly; 2]>;
@@ -44,7 +44,7 @@ struct Access {
 }
 
 pub struct Accesses<'a> {
-    version: Version<'a>,
+    specialisation: Specialisation<'a>,
     /// In the order of the text.
     by_class: HashMap<Class, Vec<Access>>,
     /// The loops around the statement in hand, with their numbers.
@@ -56,10 +56,10 @@ pub struct Accesses<'a> {
 }
 
 impl<'a> Accesses<'a> {
-    pub fn of(version: Version<'a>, uses: Uses) -> Self {
+    pub fn of(specialisation: Specialisation<'a>, uses: Uses) -> Self {
         let (by_class, loops, branches, in_bounds) = Default::default();
-        let mut accesses = Accesses { version, by_class, loops, count: 0, branches, in_bounds };
-        accesses.block(&version.routine.body, uses, true);
+        let mut accesses = Accesses { specialisation, by_class, loops, count: 0, branches, in_bounds };
+        accesses.block(&specialisation.routine.body, uses, true);
         accesses
     }
 
@@ -116,8 +116,8 @@ impl<'a> Accesses<'a> {
         if self.in_bounds.is_empty() {
             return;
         }
-        let written = self.version.analysis().stmt_effects(self.version.frame.routine, stmt).writes;
-        for variable in self.version.frame.merge(&written).iter() {
+        let written = self.specialisation.analysis().stmt_effects(self.specialisation.frame.routine, stmt).writes;
+        for variable in self.specialisation.frame.merge(&written).iter() {
             for (class, position) in self.in_bounds.remove(&variable).unwrap_or_default() {
                 let accesses = self.by_class.get_mut(&class).expect("the access has been noted");
                 accesses[position].comparable = accesses[position].comparable.min(accesses.len());
@@ -126,16 +126,16 @@ impl<'a> Accesses<'a> {
     }
 
     fn statement(&mut self, stmt: &Stmt, uses: Uses, is_sure: bool) {
-        let (version, mut passed_on) = (self.version, Vec::new());
+        let (specialisation, mut passed_on) = (self.specialisation, Vec::new());
         uses(stmt, &mut |place| passed_on.push(place.clone()));
         // In Taylor code, the loops over the degrees read values whether or not those are used.
-        let is_added = |&(do_loop, _): &(&DoLoop, usize)| version.routine[do_loop.control.variable].generated;
-        let counts = is_sure && !(version.activity.is_composed() && self.loops.iter().any(is_added));
+        let is_added = |&(do_loop, _): &(&DoLoop, usize)| specialisation.routine[do_loop.control.variable].generated;
+        let counts = is_sure && !(specialisation.activity.is_composed() && self.loops.iter().any(is_added));
         let read = if counts { &passed_on[..] } else { &[] };
-        match (&stmt.kind, version.callee(stmt)) {
-            (StmtKind::Assign { target, value }, _) if version.is_active(stmt) => {
+        match (&stmt.kind, specialisation.callee(stmt)) {
+            (StmtKind::Assign { target, value }, _) if specialisation.is_active(stmt) => {
                 let is_update = passed_on.contains(target);
-                let is_irregular = version.may_be(Hazard::Irregular, stmt, value);
+                let is_irregular = specialisation.may_be(Hazard::Irregular, stmt, value);
                 for place in read.iter().filter(|&place| place != target) {
                     self.note(Kind::Read, place);
                 }
@@ -152,19 +152,19 @@ impl<'a> Accesses<'a> {
     }
 
     /// The callee passes on all of the arguments that are `passed_on`. Those are `read` if the call is sure to run.
-    fn call(&mut self, call: &Call, callee: Version, passed_on: &[Place], read: &[Place]) {
-        let (version, storage) = (self.version, &self.version.analysis().storage);
-        let written = &version.analysis().effects(callee.frame.routine).writes;
+    fn call(&mut self, call: &Call, callee: Specialisation, passed_on: &[Place], read: &[Place]) {
+        let (specialisation, storage) = (self.specialisation, &self.specialisation.analysis().storage);
+        let written = &specialisation.analysis().effects(callee.frame.routine).writes;
         let writing =
             |class| if callee.irregular_at_exit().contains(class) { Kind::IrregularWrite } else { Kind::Write };
-        for (arg, port) in call.args.iter().zip(ports(callee.routine)) {
-            let (Some(place), Some(port)) = (arg.as_place(), port) else { continue };
-            let bounds = self.seen_by_callee(place, call, callee.routine, port);
+        for (arg, dummy) in call.args.iter().zip(dummies(callee.routine)) {
+            let (Some(place), Some(dummy)) = (arg.as_place(), dummy) else { continue };
+            let bounds = self.seen_by_callee(place, call, callee.routine, dummy);
             if read.contains(place) {
                 self.note_within(Kind::Read, place, bounds.clone());
             }
-            if written.contains(storage.class(callee.frame.routine, port)) {
-                match writing(callee.class(port)) {
+            if written.contains(storage.class(callee.frame.routine, dummy)) {
+                match writing(callee.class(dummy)) {
                     Kind::Write if passed_on.contains(place) => {}
                     _ if passed_on.contains(place) => self.note_within(Kind::Update, place, bounds),
                     kind => self.note_within(kind, place, bounds),
@@ -172,22 +172,22 @@ impl<'a> Accesses<'a> {
             }
         }
         let common = written.intersection(storage.globals());
-        for id in version.routine.symbol_ids().filter(|&id| common.contains(version.class(id))) {
-            self.note(writing(version.class(id)), &id.into());
+        for id in specialisation.routine.symbol_ids().filter(|&id| common.contains(specialisation.class(id))) {
+            self.note(writing(specialisation.class(id)), &id.into());
         }
     }
 
     /// The part of an argument that the callee declares.
-    fn seen_by_callee(&self, place: &Place, call: &Call, callee: &Routine, port: SymbolId) -> Option<Bounds> {
+    fn seen_by_callee(&self, place: &Place, call: &Call, callee: &Routine, dummy: SymbolId) -> Option<Bounds> {
         let in_caller = |bound: &Expr| {
             Poly::of(callee, bound, &mut |leaf| {
-                let dummy = leaf.as_place().filter(|place| place.subscripts.is_empty())?.symbol;
-                let position = callee.signature.params.iter().position(|&param| param == Some(dummy))?;
+                let formal = leaf.as_place().filter(|place| place.subscripts.is_empty())?.symbol;
+                let position = callee.signature.params.iter().position(|&param| param == Some(formal))?;
                 self.poly(call.args.get(position)?.as_value()?)
             })
         };
         let span = |dim: &Dim| Some(&in_caller(dim.upper.as_ref()?)? - &in_caller(&dim.lower_bound())?);
-        let spans: Vec<Poly> = callee[port].dims.iter().map(span).collect::<Option<_>>()?;
+        let spans: Vec<Poly> = callee[dummy].dims.iter().map(span).collect::<Option<_>>()?;
         let mut bounds = self.bounds(place)?;
         let is_whole = place.subscripts.is_empty();
         match &spans[..] {
@@ -211,10 +211,10 @@ impl<'a> Accesses<'a> {
     }
 
     fn note_within(&mut self, kind: Kind, place: &Place, bounds: Option<Bounds>) {
-        let (version, symbol) = (self.version, &self.version.routine[place.symbol]);
+        let (specialisation, symbol) = (self.specialisation, &self.specialisation.routine[place.symbol]);
         // The Taylor coefficients of an array are discarded when it is.
-        let is_derivative = symbol.generated && version.activity.is_composed();
-        if version.is_whole(place.symbol) || !symbol.ty.is_floating() || is_derivative {
+        let is_derivative = symbol.generated && specialisation.activity.is_composed();
+        if specialisation.is_whole(place.symbol) || !symbol.ty.is_floating() || is_derivative {
             return;
         }
         let nest = self.loops.last().map_or(0, |&(_, number)| number);
@@ -223,12 +223,12 @@ impl<'a> Accesses<'a> {
             Subscript::Section(_) => None,
         };
         let subscripts = place.subscripts.iter().map(subscript).collect();
-        let class = version.class(place.symbol);
+        let class = specialisation.class(place.symbol);
         let accesses = self.by_class.entry(class).or_default();
         for end in bounds.iter().flatten().flatten().filter(|_| kind != Kind::Read) {
             end.mentions(&mut |atom| {
                 if let Atom::Variable(id) = atom {
-                    self.in_bounds.entry(version.class(*id)).or_default().push((class, accesses.len()));
+                    self.in_bounds.entry(specialisation.class(*id)).or_default().push((class, accesses.len()));
                 }
                 false
             });
@@ -246,7 +246,7 @@ impl<'a> Accesses<'a> {
     }
 
     fn poly(&self, value: &Expr) -> Option<Poly> {
-        Poly::of(self.version.routine, value, &mut |leaf| {
+        Poly::of(self.specialisation.routine, value, &mut |leaf| {
             let place = leaf.as_place().filter(|place| place.subscripts.is_empty())?;
             Some(Atom::Variable(place.symbol).into())
         })
@@ -259,7 +259,7 @@ impl<'a> Accesses<'a> {
     /// Nothing unless the place runs through all elements between the bounds.
     fn bounds(&self, place: &Place) -> Option<Bounds> {
         if place.subscripts.is_empty() {
-            return self.version.routine[place.symbol].dims.iter().map(|dim| self.declared(dim)).collect();
+            return self.specialisation.routine[place.symbol].dims.iter().map(|dim| self.declared(dim)).collect();
         }
         let (mut bounds, mut counters) = (Bounds::new(), Vec::new());
         for subscript in &place.subscripts {
@@ -271,7 +271,8 @@ impl<'a> Accesses<'a> {
                 if !ends[0].mentions(&mut |atom| *atom == counter) && !ends[1].mentions(&mut |atom| *atom == counter) {
                     continue;
                 }
-                let step = control.step.as_ref().map_or(Some(1), |step| self.version.routine.integer_value(step))?;
+                let step =
+                    control.step.as_ref().map_or(Some(1), |step| self.specialisation.routine.integer_value(step))?;
                 let slope = ends[0].factor_out(&counter).0.constant()?;
                 if step.abs() != 1 || slope.abs() != 1 || counters.contains(&counter) {
                     return None;
@@ -289,9 +290,9 @@ impl<'a> Accesses<'a> {
         }
         // A subscript that is worked out within the loops may take any values.
         let changing =
-            self.loops.first().map(|(outermost, _)| self.version.writes(&outermost.body)).unwrap_or_default();
+            self.loops.first().map(|(outermost, _)| self.specialisation.writes(&outermost.body)).unwrap_or_default();
         let changes =
-            &mut |atom: &Atom| matches!(atom, Atom::Variable(id) if changing.contains(self.version.class(*id)));
+            &mut |atom: &Atom| matches!(atom, Atom::Variable(id) if changing.contains(self.specialisation.class(*id)));
         (!bounds.iter().flatten().any(|end| end.mentions(changes))).then_some(bounds)
     }
 
@@ -319,14 +320,14 @@ impl<'a> Accesses<'a> {
 
     /// The array arguments of which an element may not be read.
     pub fn partly_read_arguments(&self) -> ClassSet {
-        let (version, mut found) = (self.version, ClassSet::default());
-        for id in version.routine.symbol_ids() {
-            if version.routine[id].role == Role::Argument && !version.is_whole(id) {
-                let accesses = self.by_class.get(&version.class(id)).map_or(&[][..], Vec::as_slice);
+        let (specialisation, mut found) = (self.specialisation, ClassSet::default());
+        for id in specialisation.routine.symbol_ids() {
+            if specialisation.routine[id].role == Role::Argument && !specialisation.is_whole(id) {
+                let accesses = self.by_class.get(&specialisation.class(id)).map_or(&[][..], Vec::as_slice);
                 let stored =
                     accesses.iter().position(|access| matches!(access.kind, Kind::Write | Kind::IrregularWrite));
                 if !are_read(id, self.bounds(&id.into()).as_ref(), &accesses[..stored.unwrap_or(accesses.len())]) {
-                    found.insert(version.class(id));
+                    found.insert(specialisation.class(id));
                 }
             }
         }

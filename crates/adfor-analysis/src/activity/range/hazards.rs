@@ -9,14 +9,14 @@ use crate::{ClassSet, Invocation};
 pub enum Hazard {
     /// It is not known to be a small constant, as an exponent that a first mode has put in a temporary may be.
     Arbitrary,
-    /// It is of a form that is often exactly 0, such as a difference.
-    Vanishing,
     /// It grows exponentially, so that its derivatives overflow before it does.
     Steep,
     /// It is steep, or a constant puts it near an end of the range.
     Extreme,
     /// It is not of a form that keeps away from 0, as `1 + exp(u)` does.
     Nullable,
+    /// It is of a form that is often exactly 0, such as a difference.
+    Vanishing,
     /// It grows like a quotient by an active value. Its reciprocal has a slope even where it is infinite.
     Pole,
     /// It is a quotient by a passive value that may be 0, such as a time or a radius, and is then infinite whatever the
@@ -32,10 +32,10 @@ impl Hazard {
     /// Each depends only on those before it.
     pub(super) const IN_ORDER: [Hazard; 9] = [
         Hazard::Arbitrary,
-        Hazard::Vanishing,
         Hazard::Steep,
         Hazard::Extreme,
         Hazard::Nullable,
+        Hazard::Vanishing,
         Hazard::Pole,
         Hazard::PassivePole,
         Hazard::Unbounded,
@@ -219,15 +219,19 @@ impl Judge<'_> {
             ExprKind::Paren(inner) => self.has_passive_zero(inner),
             // The root of a time, as in diffusion. A plain product is too common to pay for.
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Sqrt => {
-                let mut found = false;
-                factors(&call.args[0], &mut |factor| found |= self.has_passive_zero(factor));
-                found
+                self.has_passive_zero_factor(&call.args[0])
             }
             ExprKind::Binary(BinaryOp::Mul, a, b) => [a, b]
                 .into_iter()
                 .any(|factor| self.invocation.is_varied_value(self.stmt, factor) && self.has_passive_zero(factor)),
             _ => false,
         }
+    }
+
+    fn has_passive_zero_factor(&self, product: &Expr) -> bool {
+        let mut found = false;
+        factors(product, &mut |factor| found |= self.has_passive_zero(factor));
+        found
     }
 
     fn power_has(&self, hazard: Hazard, base: &Expr, exponent: &Expr) -> bool {
@@ -265,6 +269,10 @@ impl Judge<'_> {
                 inherits()
             }
             (_, Hazard::Irregular) => true,
+            // A first mode has moved the root out of the quotient in which `has_passive_zero` would see it.
+            (Sqrt, Hazard::Vanishing) if self.invocation.activity.is_composed() => {
+                inherits() || self.has_passive_zero_factor(&args[0])
+            }
             (Sqrt, _) => inherits(),
             (Log | Log10, Hazard::Unbounded) => inherits() || self.has(Hazard::Vanishing, &args[0]),
             _ => false,

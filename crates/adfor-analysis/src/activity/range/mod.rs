@@ -12,7 +12,7 @@ use adfor_ir::{Arg, Expr, ListItem, Stmt, StmtKind, SymbolId, list_values, walk_
 pub(super) use self::discards::Discards;
 use self::hazards::Judge;
 pub use self::hazards::{Hazard, Saturation};
-use super::{Activity, ContextId, Invocation, ports};
+use super::{Activity, ContextId, Invocation, dummies};
 use crate::{ClassSet, Direction, Flow, RoutineId, solve};
 
 /// Where one hazard holds.
@@ -91,20 +91,20 @@ impl Hazards {
             };
             let given = passed.entry(callee.context).or_default();
             given.union_with(&before.intersection(globals));
-            for (arg, port) in call.args.iter().zip(ports(callee.routine)) {
-                if let Some(port) = port.filter(|_| has(arg)) {
-                    given.insert(callee.class(port));
+            for (arg, dummy) in call.args.iter().zip(dummies(callee.routine)) {
+                if let Some(dummy) = dummy.filter(|_| has(arg)) {
+                    given.insert(callee.class(dummy));
                 }
             }
             let Some(at_exit) = spread.flows.get(&callee.context).map(|flow| flow.before(callee.cfg.exit)) else {
                 return;
             };
             let written = invocation.writes(std::slice::from_ref(stmt));
-            for (actual, port) in super::frame::actuals(call, result).zip(ports(callee.routine)) {
-                if let (Some(actual), Some(port)) = (actual, port)
+            for (actual, dummy) in crate::oracle::actuals(call, result).zip(dummies(callee.routine)) {
+                if let (Some(actual), Some(dummy)) = (actual, dummy)
                     && written.contains(invocation.class(actual))
                 {
-                    store(actual, at_exit.contains(callee.class(port)));
+                    store(actual, at_exit.contains(callee.class(dummy)));
                 }
             }
             facts.union_with(&at_exit.intersection(globals).intersection(&written));

@@ -129,11 +129,11 @@ fn tensor<'a>(trial: &'a Trial) -> Variant<'a> {
     let size = move |round: usize| (0..=degree(round)).map(|l| monomials(n, l).len()).sum::<usize>();
     Variant {
         name: "tensor",
-        options: "--driver tensor --order 3 --entry all --pmax 4".into(),
+        options: "--driver tensor --order 3 --entry every --pmax 4".into(),
         optimised: false,
         needs_runtime: true,
         call: Box::new(move |round| {
-            let mut call = Call::driver(case, "all$tensor");
+            let mut call = Call::driver(case, "every$tensor");
             call.integer("degree$", degree(round));
             call.array("t$", case.widest_kind(), vec![f64::NAN; (size(round) + 1) * m]);
             call.integer("ldt$", size(round) + 1);

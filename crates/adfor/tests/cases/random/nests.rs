@@ -1,4 +1,5 @@
-//! Programs around one long loop over records, with the calls, inner loops, tables and kinks that adfor opens and splits.
+//! Programs around one long loop over records, with the calls, inner loops, tables and kinks that adfor opens and
+//! splits.
 
 use super::dice::Dice;
 use super::term::{STANDARD, Term};

@@ -14,11 +14,13 @@ use super::unit::Unit;
 
 pub const LIBRARY: &str = include_str!("library.f");
 
+type Statement<U> = fn(&mut U);
+
 impl Unit<'_> {
     /// A statement of one of the program's traps, or an assignment if none can stand here.
     pub fn trap(&mut self) {
         let may_nest = self.depth < 2 && self.affords(8);
-        let statements: [(Trap, bool, fn(&mut Self)); 13] = [
+        let statements: [(Trap, bool, Statement<Self>); 13] = [
             (Trap::SkippedZeros, self.has_zero, Self::skip_for_zero),
             (Trap::SharedCounters, may_nest, Self::shared_counter_loop),
             (Trap::ExtremeLoops, may_nest, Self::extreme_loop),

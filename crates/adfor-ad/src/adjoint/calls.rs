@@ -1,0 +1,192 @@
+//! Reverses calls and allocations.
+
+use adfor_analysis::{ClassSet, Specialisation, dummies};
+use adfor_ir::build::{allocate, inquiry};
+use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, SymbolId, Type};
+
+use super::Reverser;
+use super::fragment::{Fragment, Memo};
+use crate::adjoint::{checkpoint, outside};
+
+/// The arguments of a call, with its result as the last.
+pub fn arguments(specialisation: Specialisation, stmt: &Stmt) -> Vec<Arg> {
+    let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
+    call.args.iter().cloned().chain(result.map(|result| Arg::Value(specialisation.routine.read(result)))).collect()
+}
+
+impl Reverser<'_> {
+    pub(super) fn call(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
+        self.call_returning(stmt, written, None)
+    }
+
+    /// The number of the alternate return that the call takes goes to `taken`.
+    pub(super) fn call_returning(&mut self, stmt: &Stmt, written: &ClassSet, taken: Option<SymbolId>) -> Fragment {
+        let StmtKind::Call { result, .. } = stmt.kind else { unreachable!("the caller has matched a call") };
+        let callee = self.specialisation.callee(stmt);
+        let outside = outside::outside_call(self, stmt, written, taken);
+        let mut fragment = outside.unwrap_or_else(|| match callee {
+            None => Fragment::passive(std::slice::from_ref(stmt)),
+            Some(callee) if self.plan.is_checkpointed(callee) => {
+                checkpoint::checkpoint(self, stmt, callee, written, taken)
+            }
+            Some(callee) => {
+                let mut memo = Memo::default();
+                let args = arguments(self.specialisation, stmt);
+                let (bounds, mut backward) = (self.bounds_of(callee), Block::new());
+                let given = self.given_again(stmt, callee, &args, written, &mut memo);
+                let adjoints = self.adjoint_arguments(stmt, callee, written, &mut memo, &mut backward);
+                backward.push(self.reverse_call(callee, &bounds, given, adjoints));
+                memo.recorded.extend(&bounds);
+                let forward = vec![self.record_call(callee, args, &bounds, taken).at(stmt.span)];
+                self.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+            }
+        });
+        let has_adjoint = callee.is_some_and(|callee| callee.active_dummies().last() == Some(&true));
+        if let Some(result) = result.filter(|&result| !has_adjoint && self.specialisation.useful_after(stmt, result)) {
+            fragment.backward.extend(self.shadows.zero(&mut self.builder, &result.into()));
+        }
+        fragment
+    }
+
+    /// Temporaries for the array bounds that the callee hands from one half to the other.
+    pub(super) fn bounds_of(&mut self, callee: Specialisation) -> Vec<SymbolId> {
+        self.plan.bounds(callee).iter().map(|bound| self.builder.temporary("k", bound.ty)).collect()
+    }
+
+    pub(super) fn record_call(
+        &mut self,
+        callee: Specialisation,
+        mut args: Vec<Arg>,
+        bounds: &[SymbolId],
+        taken: Option<SymbolId>,
+    ) -> Stmt {
+        args.retain(|arg| !matches!(arg, Arg::Label(_)));
+        let has_alternatives = callee.routine.signature.params.contains(&None);
+        let taken = has_alternatives.then(|| taken.unwrap_or_else(|| self.builder.temporary("k", Type::INTEGER)));
+        args.extend(bounds.iter().copied().chain(taken).map(|id| Arg::Value(self.builder.routine.read(id))));
+        Stmt::call(Call {
+            callee: Callee::External(self.plan.sweep_names[&callee.id].0.clone()),
+            args,
+            result_length: None,
+        })
+    }
+
+    /// `given` and `adjoints` have an entry for each dummy.
+    pub(super) fn reverse_call(
+        &self,
+        callee: Specialisation,
+        bounds: &[SymbolId],
+        given: Vec<Option<Expr>>,
+        adjoints: Vec<Option<Expr>>,
+    ) -> Stmt {
+        let bounds = bounds.iter().map(|&bound| self.builder.routine.read(bound));
+        let by_dummy = given.into_iter().zip(adjoints).flat_map(|(given, adjoint)| given.into_iter().chain(adjoint));
+        Stmt::call(Call::external(self.plan.sweep_names[&callee.id].1.clone(), bounds.chain(by_dummy)))
+    }
+
+    /// The place with the subscripts that it had when the statement began.
+    pub(super) fn remembered_place(
+        &mut self,
+        place: &Place,
+        stmt: &Stmt,
+        written: &ClassSet,
+        memo: &mut Memo,
+    ) -> Place {
+        let mut place = place.clone();
+        place.exprs_mut(&mut |index| {
+            let earlier = memo.before.iter().find_map(|copy| match &copy.kind {
+                StmtKind::Assign { target, value } if value == index => Some(self.builder.routine.read(target.clone())),
+                _ => None,
+            });
+            *index = earlier.unwrap_or_else(|| self.remembered(index, stmt, written, memo));
+        });
+        place
+    }
+
+    /// For each dummy, the argument again, if the callee's reverse sweep reads it.
+    pub(super) fn given_again(
+        &mut self,
+        stmt: &Stmt,
+        callee: Specialisation,
+        args: &[Arg],
+        written: &ClassSet,
+        memo: &mut Memo,
+    ) -> Vec<Option<Expr>> {
+        let again = |(arg, dummy): (&Arg, Option<SymbolId>)| match (arg, arg.as_place()) {
+            _ if !dummy.is_some_and(|dummy| self.plan.to_be_recorded.is_passed(callee, dummy)) => None,
+            (_, Some(place)) => {
+                let place = self.remembered_place(place, stmt, written, memo);
+                Some(self.builder.routine.read(place))
+            }
+            (Arg::Value(constant), None) => Some(constant.clone()),
+            _ => unreachable!("only values are stable"),
+        };
+        args.iter().zip(dummies(callee.routine)).map(again).collect()
+    }
+
+    /// For each dummy, the adjoint of its argument, if it is active. `code` must run before the call.
+    pub(super) fn adjoint_arguments(
+        &mut self,
+        stmt: &Stmt,
+        callee: Specialisation,
+        written: &ClassSet,
+        memo: &mut Memo,
+        code: &mut Block,
+    ) -> Vec<Option<Expr>> {
+        let args = arguments(self.specialisation, stmt);
+        let adjoint = |(arg, is_active): (Arg, bool)| match arg {
+            Arg::Value(value) if is_active => self.adjoint_argument(&value, stmt, written, memo, code),
+            _ => None,
+        };
+        args.into_iter().zip(callee.active_dummies()).map(adjoint).collect()
+    }
+
+    pub(super) fn adjoint_argument(
+        &mut self,
+        value: &Expr,
+        stmt: &Stmt,
+        written: &ClassSet,
+        memo: &mut Memo,
+        code: &mut Block,
+    ) -> Option<Expr> {
+        let place = self.shadows.place_for(&mut self.builder, value, code);
+        let place = self.remembered_place(&place, stmt, written, memo);
+        self.shadows.actuals(&mut self.builder, &place).pop()
+    }
+
+    /// An adjoint lives from its array's DEALLOCATE back to its ALLOCATE.
+    pub(super) fn allocation(&mut self, stmt: &Stmt) -> Fragment {
+        let (mut memo, mut backward) = (Memo::default(), Block::new());
+        for array in self.active_allocations(stmt) {
+            let adjoint = self.shadows.of(&mut self.builder, array).objects[0];
+            if matches!(stmt.kind, StmtKind::Allocate(_)) {
+                backward.push(StmtKind::Deallocate(vec![adjoint]).into());
+                continue;
+            }
+            let bounds = (1..=self.builder.routine[array].dims.len() as i64).map(|dim| {
+                let [lower, upper] = ["lbound", "ubound"].map(|name| {
+                    Some(self.copied(&inquiry(name, vec![self.builder.routine.read(array), Expr::int(dim)]), &mut memo))
+                });
+                Dim::new(lower, upper)
+            });
+            backward.push(allocate(adjoint, bounds.collect::<Vec<_>>()));
+            let zero = adfor_ir::build::number(0.0, self.builder.routine[adjoint].ty);
+            backward
+                .extend(self.builder.for_each_element(&adjoint.into(), |_, element| vec![Stmt::assign(element, zero)]));
+        }
+        self.with_memo(Fragment { forward: vec![stmt.clone()], backward, ..Fragment::default() }, memo)
+    }
+
+    pub(super) fn active_allocations(&self, stmt: &Stmt) -> Vec<SymbolId> {
+        let mut arrays = match &stmt.kind {
+            StmtKind::Allocate(places) => places.iter().map(|place| place.symbol).collect(),
+            StmtKind::Deallocate(arrays) => arrays.clone(),
+            _ => Vec::new(),
+        };
+        arrays.retain(|&id| {
+            self.specialisation.routine[id].role == Role::Allocatable
+                && self.is_in(id, self.specialisation.useful_on_entry())
+        });
+        arrays
+    }
+}

@@ -1,0 +1,59 @@
+//! `--checkpoint`: a call that the reverse sweep runs again, records and reverses.
+
+use adfor_analysis::{ClassSet, Specialisation, dummies};
+use adfor_ir::{Arg, Block, Stmt, SymbolId};
+
+use super::Reverser;
+use super::fragment::{Fragment, Memo};
+use super::rerun::Rerun;
+use crate::adjoint::rerun;
+use crate::tape;
+
+pub(super) fn checkpoint(
+    reverser: &mut Reverser,
+    stmt: &Stmt,
+    callee: Specialisation,
+    written: &ClassSet,
+    taken: Option<SymbolId>,
+) -> Fragment {
+    let mut memo = Memo::default();
+    let rerun = rerun::prepare(reverser, stmt, stmt, Some(callee.frame.routine), written, &mut memo);
+    let Fragment { mut forward, backward, .. } =
+        reverser.join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
+    let again = record_and_reverse(reverser, stmt, callee, &rerun, written, &mut memo);
+    let backward = [rerun.enter, backward, rerun::silenced(reverser, again), rerun.leave].concat();
+    forward.extend(call_noting_return(reverser, stmt, taken));
+    reverser.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+}
+
+/// The original call, which sets `taken` where it would jump.
+pub(super) fn call_noting_return(reverser: &mut Reverser, stmt: &Stmt, taken: Option<SymbolId>) -> Block {
+    taken.map_or_else(|| vec![stmt.clone()], |taken| reverser.labels.noting_jumps(stmt.clone(), taken))
+}
+
+/// The callee's forward sweep on the copies, and its reverse sweep.
+pub(super) fn record_and_reverse(
+    reverser: &mut Reverser,
+    call: &Stmt,
+    callee: Specialisation,
+    rerun: &Rerun,
+    written: &ClassSet,
+    memo: &mut Memo,
+) -> Block {
+    let bounds = reverser.bounds_of(callee);
+    let mut code = vec![reverser.record_call(callee, rerun.args.clone(), &bounds, None), tape::call("turn", [])];
+    let adjoints = reverser.adjoint_arguments(call, callee, written, memo, &mut code);
+    let again = |(arg, dummy): (&Arg, Option<SymbolId>)| match arg {
+        Arg::Value(value) if dummy.is_some_and(|dummy| reverser.plan.to_be_recorded.is_passed(callee, dummy)) => {
+            Some(value.clone())
+        }
+        _ => None,
+    };
+    code.push(reverser.reverse_call(
+        callee,
+        &bounds,
+        rerun.args.iter().zip(dummies(callee.routine)).map(again).collect(),
+        adjoints,
+    ));
+    code
+}

@@ -1,0 +1,174 @@
+//! The copies on which a call runs again, and how much of an array each must hold.
+
+use adfor_analysis::{dummies, has_extent};
+use adfor_ir::build::{allocate, at_least, element_count, plus, times};
+use adfor_ir::{
+    Arg, Dim, Expr, ExprKind, Length, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+};
+
+use super::Rerun;
+use crate::adjoint::Reverser;
+use crate::adjoint::calls::arguments;
+use crate::adjoint::fragment::Memo;
+use crate::prepare::extent::unknown_extent;
+
+/// Lets the arguments at `positions`, all parts of one variable, point into a copy.
+pub(super) fn copy_variable(
+    reverser: &mut Reverser,
+    call: &Stmt,
+    callee: Option<&Routine>,
+    variable: SymbolId,
+    positions: &[(usize, Option<SymbolId>)],
+    rerun: &mut Rerun,
+    memo: &mut Memo,
+) -> (Expr, SymbolId, Option<Expr>) {
+    let symbol = reverser.specialisation.routine[variable].clone();
+    let args = arguments(reverser.specialisation, call);
+    let place = |position: usize| args[position].as_place().expect("these are variables").clone();
+    let (first, formal) = (positions[0].0, callee.zip(positions[0].1).filter(|_| positions.len() == 1));
+    let copy = reverser.builder.routine.add(Symbol {
+        length: symbol.length.clone(),
+        ..Symbol::local(reverser.plan.names.prefixed("c$", &symbol.name), symbol.ty)
+    });
+    let is_irregular = |&(position, _): &(usize, Option<SymbolId>)| {
+        let place = place(position);
+        place.substring.is_some() || (!place.subscripts.is_empty() && reverser.builder.routine.place_rank(&place) > 0)
+    };
+    let characters = match &symbol.length {
+        Some(Length::Given(length)) => reverser.builder.routine.integer_value(length),
+        length => length.is_none().then_some(1),
+    };
+    let (Some(characters), false) = (characters, positions.iter().any(is_irregular)) else {
+        super::refuse_rerun(
+            reverser,
+            call,
+            &reverser.builder.routine.read(variable),
+            "is passed as a section or a substring, or has no fixed length",
+        );
+        return (reverser.builder.routine.read(variable), copy, None);
+    };
+    let is_one_element = formal.is_some_and(|(callee, dummy)| !callee[dummy].is_array());
+    if !symbol.is_array() || is_one_element {
+        positions
+            .iter()
+            .for_each(|&(position, _)| rerun.args[position] = Arg::Value(reverser.builder.routine.read(copy)));
+        let mut original = place(first);
+        if symbol.is_array() && original.subscripts.is_empty() {
+            original = Place::element(variable, symbol.dims.iter().map(Dim::lower_bound));
+        }
+        return (reverser.builder.routine.read(original), copy, symbol.length.is_some().then(|| Expr::int(characters)));
+    }
+
+    // What the callee declares is exact; the caller's whole array may be far larger.
+    let declared = formal.and_then(|(callee, dummy)| declared_extent(reverser, callee, dummy, &args));
+    let dims = dims_on_entry(reverser, variable);
+    let (original, count) = match declared {
+        Some(count) => (place(first), count),
+        None if has_extent(reverser.specialisation.routine, variable, reverser.shadows.sized()) => {
+            (variable.into(), element_count(&reverser.builder.routine, &dims))
+        }
+        None => {
+            reverser.plan.layout.report(match reverser.specialisation.id == reverser.plan.top {
+                true => unknown_extent(reverser.specialisation.routine, variable, "to run this call again")
+                    .with_related(call.span, "the call"),
+                false => super::rerun_error(
+                    reverser,
+                    call,
+                    &reverser.builder.routine.read(variable),
+                    "has no declared extent, here or in the callee",
+                ),
+            });
+            return (reverser.builder.routine.read(variable), copy, None);
+        }
+    };
+    let count = reverser.copied(&count.converted(Type::INTEGER), memo);
+    reverser.builder.routine[copy].dims = vec![Dim::ASSUMED];
+    reverser.builder.routine[copy].role = Role::Allocatable;
+    rerun.enter.push(allocate(copy, [Dim::up_to(at_least(1, count.clone()))]));
+    rerun.leave.push(StmtKind::Deallocate(vec![copy]).into());
+    for &(position, _) in positions {
+        let own = place(position);
+        let start = if own == original { Expr::int(1) } else { reverser.copied(&position_in(&own, &dims), memo) };
+        rerun.args[position] = Arg::Value(reverser.builder.routine.read(Place::element(copy, [start])));
+    }
+    (reverser.builder.routine.read(original), copy, Some(times(Expr::int(characters), count)))
+}
+
+/// Whether the routine may change a variable in the bounds of an argument.
+pub(in crate::adjoint) fn has_changing_bounds(reverser: &Reverser) -> bool {
+    let (routine, mut changes) = (reverser.specialisation.routine, false);
+    for argument in dummies(routine).flatten() {
+        routine[argument].exprs(&mut |bound| changes |= reverser.specialisation.reads_any(bound, &reverser.written));
+    }
+    changes
+}
+
+/// The bounds that an array has, whatever has since become of the variables in them.
+pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId) -> Vec<Dim> {
+    let mut dims = reverser.specialisation.routine[array].dims.clone();
+    for (number, dim) in (1..).zip(&mut dims) {
+        if reverser.specialisation.routine[array].role == Role::Allocatable {
+            let bound = |name| {
+                Some(adfor_ir::build::inquiry(name, vec![reverser.builder.routine.read(array), Expr::int(number)]))
+            };
+            *dim = Dim::new(bound("lbound"), bound("ubound"));
+            continue;
+        }
+        for bound in dim.lower.iter_mut().chain(&mut dim.upper) {
+            let inquires = |part: &Expr| {
+                part.as_place().is_some_and(|place| reverser.specialisation.routine.place_rank(place) > 0)
+            };
+            if reverser.specialisation.reads_any(bound, &reverser.written)
+                || (bound.any(&mut { inquires }) && has_changing_bounds(reverser))
+            {
+                let copy = reverser.on_entry(bound);
+                *bound = reverser.builder.routine.read(copy);
+            }
+        }
+    }
+    dims
+}
+
+/// The elements of a dummy array, in terms of the call's arguments.
+fn declared_extent(reverser: &Reverser, routine: &Routine, dummy: SymbolId, args: &[Arg]) -> Option<Expr> {
+    let actual = &args[dummies(routine).position(|own| own == Some(dummy))?];
+    let is_alike = matches!(actual, Arg::Value(value) if value.ty.same_storage(routine[dummy].ty) && routine[dummy].length.is_none());
+    // A constant bound may be more than the caller has.
+    let mut is_known = is_alike && has_extent(routine, dummy, &[]) && routine.element_count(dummy).is_none();
+    let mut count = is_known.then(|| element_count(routine, &routine[dummy].dims))?;
+    count.walk_mut(&mut |part| {
+        let ExprKind::Ref(place) = &part.kind else { return is_known &= !matches!(part.kind, ExprKind::Call(_)) };
+        let given = routine
+            .signature
+            .params
+            .iter()
+            .position(|&param| param == Some(place.symbol))
+            .map(|position| &args[position]);
+        match (routine.integer_value(part), given) {
+            (Some(value), _) => *part = Expr::int(value),
+            (_, Some(Arg::Value(value)))
+                if place.subscripts.is_empty()
+                    && value.ty.is_integer()
+                    && reverser.builder.routine.rank(value) == 0 =>
+            {
+                *part = value.clone()
+            }
+            _ => is_known = false,
+        }
+    });
+    is_known.then_some(count)
+}
+
+/// Where an element lies in its array, from 1.
+fn position_in(place: &Place, dims: &[Dim]) -> Expr {
+    let mut offset = Expr::int(0);
+    for (subscript, dim) in place.subscripts.iter().zip(dims).rev() {
+        let Subscript::Index(index) = subscript else { unreachable!("sections are refused") };
+        if offset != Expr::int(0) {
+            offset =
+                offset * (dim.upper.clone().expect("only the last bound is open") - dim.lower_bound() + Expr::int(1));
+        }
+        offset = plus(offset, index.clone() - dim.lower_bound());
+    }
+    plus(offset, Expr::int(1))
+}

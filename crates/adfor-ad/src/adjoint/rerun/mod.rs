@@ -1,0 +1,228 @@
+//! Runs a call again in the reverse sweep, from recorded inputs, so that it need not be recorded
+//! beforehand. It runs on copies of its arguments, and on COMMON itself, which is then put back.
+
+pub mod copies;
+
+use adfor_analysis::{ClassSet, RoutineId, dummies};
+use adfor_ir::{Arg, Block, Diagnostic, Expr, ExprKind, Stmt, SymbolId, Type};
+use indexmap::IndexMap;
+
+use super::Reverser;
+use super::calls::arguments;
+use super::fragment::{Fragment, Memo};
+use super::movers::{CommonMoves, Move};
+use super::overwritten::{is_by_reference, is_stable_actual};
+use crate::prepare::unrepeatable;
+
+/// A stretch of the caller's storage, and the copy that stands for it.
+pub struct Copy {
+    original: Expr,
+    copy: SymbolId,
+    /// The elements, or characters, of an array.
+    count: Option<Expr>,
+    is_read: bool,
+    is_written: bool,
+}
+
+/// All that it takes to run a call again.
+pub struct Rerun {
+    /// The arguments as the reverse sweep has them.
+    pub args: Vec<Arg>,
+    copies: Vec<Copy>,
+    /// The COMMON that is recorded: what the call only reads, and what it writes too.
+    commons: [CommonMoves; 2],
+    /// Goes before all else in the reverse sweep, and after it.
+    pub enter: Block,
+    pub leave: Block,
+}
+
+/// Records the inputs that the call is `changing`, or the others, from the caller's variables
+/// or `from_copies`. The reverse sweep pops them into the copies.
+pub(super) fn record_inputs(reverser: &Reverser, rerun: &Rerun, changing: bool, from_copies: bool) -> Fragment {
+    let chosen = || rerun.copies.iter().filter(|copy| copy.is_read && copy.is_written == changing);
+    let source =
+        |copy: &Copy| if from_copies { reverser.builder.routine.read(copy.copy) } else { copy.original.clone() };
+    let scalars: Vec<(Expr, SymbolId)> =
+        chosen().filter(|copy| copy.count.is_none()).map(|copy| (source(copy), copy.copy)).collect();
+    let CommonMoves { push, pop } = &rerun.commons[usize::from(changing)];
+    let mut parts = vec![
+        reverser.record_into(&scalars),
+        Fragment { forward: push.clone(), backward: pop.clone(), reserves: true, ..Fragment::default() },
+    ];
+    for (copy, count) in chosen().filter_map(|copy| Some((copy, copy.count.clone()?))) {
+        let forward = vec![reverser.plan.movers.call(Move::Push, count.clone(), vec![source(copy)])];
+        let backward =
+            vec![reverser.plan.movers.call(Move::Pop, count, vec![reverser.builder.routine.read(copy.copy)])];
+        parts.push(Fragment { forward, backward, reserves: true, ..Fragment::default() });
+    }
+    reverser.join(parts)
+}
+
+/// `scope` is the call, or the loop around it. A `callee` without source reads and writes all its arguments.
+pub(super) fn prepare(
+    reverser: &mut Reverser,
+    scope: &Stmt,
+    call: &Stmt,
+    callee: Option<RoutineId>,
+    written: &ClassSet,
+    memo: &mut Memo,
+) -> Rerun {
+    let analysis = reverser.specialisation.analysis();
+    callee
+        .into_iter()
+        .filter(|_| !reverser.specialisation.calls_supplied(call))
+        .for_each(|id| refuse_unrepeatable(reverser, id));
+    let liveness = reverser.plan.liveness.as_ref().expect("a job that reruns has it");
+    let live = callee.map(|id| liveness.on_entry(id).clone()).unwrap_or_default();
+    let source = callee.map(|id| analysis.routine(id));
+    let (overwritten, args) = (reverser.overwritten_from(scope), arguments(reverser.specialisation, call));
+    let mut rerun = Rerun {
+        args: args.clone(),
+        copies: Vec::new(),
+        commons: Default::default(),
+        enter: Block::new(),
+        leave: Block::new(),
+    };
+    let mut read_commons = live.intersection(analysis.storage.globals());
+    let mut uses: IndexMap<SymbolId, Vec<(usize, Option<SymbolId>)>> = IndexMap::new();
+    for (position, arg) in args.iter().enumerate() {
+        let Arg::Value(value) = arg else { continue };
+        let dummy = source.and_then(|source| dummies(source).nth(position)?);
+        let variable = value.as_place().filter(|place| reverser.builder.routine[place.symbol].is_storage());
+        match variable {
+            Some(place)
+                if is_stable_actual(reverser.specialisation, arg, overwritten)
+                    || reverser.is_in(place.symbol, analysis.storage.globals()) =>
+            {
+                if analysis
+                    .storage
+                    .segment(analysis.storage.class(reverser.specialisation.frame.routine, place.symbol))
+                    .is_none()
+                    && reverser.is_in(place.symbol, overwritten)
+                {
+                    refuse_rerun(reverser, call, value, "shares storage with COMMON under another name");
+                }
+                read_commons.union_with(
+                    &ClassSet::from_iter([reverser.specialisation.class(place.symbol)])
+                        .intersection(analysis.storage.globals()),
+                );
+                let mut place = reverser.remembered_place(place, scope, written, memo);
+                if !is_by_reference(&reverser.builder.routine[place.symbol]) {
+                    let alias = reverser.builder.unshared("u", value.ty);
+                    reverser.in_place.insert(alias, std::mem::replace(&mut place.symbol, alias));
+                }
+                rerun.args[position] = Arg::Value(reverser.builder.routine.read(place));
+            }
+            Some(place) => uses.entry(place.symbol).or_default().push((position, dummy)),
+            None if !value.any(&mut |part| {
+                part.as_place().is_some_and(|place| reverser.builder.routine[place.symbol].is_storage())
+                    || matches!(part.kind, ExprKind::Call(_))
+            }) => {}
+            None if reverser.builder.routine.rank(value) > 0 || value.ty.category == adfor_ir::Category::Character => {
+                refuse_rerun(reverser, call, value, "is an array or text expression");
+            }
+            None => rerun.args[position] = Arg::Value(reverser.copied(value, memo)),
+        }
+    }
+    let mut seen = ClassSet::default();
+    for (&variable, positions) in &uses {
+        let (is_read, is_written) = callee.map_or((true, true), |id| {
+            let own = || positions.iter().filter_map(|&(_, dummy)| Some(analysis.storage.class(id, dummy?)));
+            let is = |classes: &ClassSet| own().any(|class| classes.contains(class));
+            (is(&live), is(&analysis.effects(id).writes))
+        });
+        if reverser.is_in(variable, &seen) && reverser.is_in(variable, written) {
+            refuse_rerun(reverser, call, &reverser.builder.routine.read(variable), "may overlap another argument");
+        }
+        seen.insert(reverser.specialisation.class(variable));
+        let (original, copy, count) =
+            copies::copy_variable(reverser, call, source, variable, positions, &mut rerun, memo);
+        rerun.copies.push(Copy { original, copy, count, is_read, is_written });
+    }
+
+    protect_commons(reverser, call, &read_commons, overwritten, &mut rerun);
+    rerun
+}
+
+/// Records the COMMON that the call reads and that is `overwritten` by then, and puts back all that a second run
+/// changes.
+fn protect_commons(
+    reverser: &mut Reverser,
+    call: &Stmt,
+    read_commons: &ClassSet,
+    overwritten: &ClassSet,
+    rerun: &mut Rerun,
+) {
+    let analysis = reverser.specialisation.analysis();
+    let is_flag = |class| {
+        analysis
+            .storage
+            .segment(class)
+            .zip(reverser.plan.options.repeat_flag)
+            .is_some_and(|(segment, flag)| flag.is(segment))
+    };
+    let state: ClassSet = analysis.storage.globals().iter().filter(|&class| !is_flag(class)).collect();
+    let written_commons = reverser.writes(std::slice::from_ref(call)).intersection(&state);
+    let read_commons = read_commons.intersection(&state);
+    let mut changed = read_commons.intersection(overwritten);
+    let changing = changed.intersection(&written_commons);
+    changed.remove_all(&changing);
+    rerun.commons = [reverser.plan.movers.record_commons(&changed), reverser.plan.movers.record_commons(&changing)];
+    changed.union_with(&written_commons);
+    if !changed.is_empty() && analysis.calls.is_recursive(reverser.specialisation.frame.routine) {
+        let cause = "this call is recursive, and running it again would change COMMON or saved variables";
+        reverser.plan.layout.report(Diagnostic::error(
+            "bad-checkpoint",
+            call.span,
+            cause,
+            "checkpoint a routine outside the recursion",
+        ));
+    }
+    let aside = reverser.plan.movers.set_commons_aside(&changed);
+    rerun.enter.extend(aside.push);
+    rerun.leave.splice(0..0, aside.pop);
+}
+
+fn refuse_unrepeatable(reverser: &Reverser, root: RoutineId) {
+    let analysis = reverser.specialisation.analysis();
+    let mut reached = indexmap::IndexSet::from([root]);
+    let mut next = 0;
+    while let Some(&id) = reached.get_index(next) {
+        adfor_analysis::for_each_call(analysis.routine(id), &mut |call, _| {
+            reached.extend(analysis.calls.resolve(&call.callee))
+        });
+        next += 1;
+    }
+    let remedy = "choose a routine for `--checkpoint` or `--snapshots` that does not reach it";
+    unrepeatable(analysis, reached, reverser.plan.options.repeat_flag, "the adjoint", remedy)
+        .into_iter()
+        .for_each(|error| reverser.plan.layout.report(error));
+}
+
+/// Surrounds code that runs again with the flag that silences its output.
+pub(super) fn silenced(reverser: &mut Reverser, code: Block) -> Block {
+    let Some(flag) = reverser.plan.options.repeat_flag else { return code };
+    let (flag, earlier) = (flag.declare(&mut reverser.builder.routine), reverser.builder.temporary("l", Type::LOGICAL));
+    let alias = reverser.builder.unshared("u", Type::LOGICAL);
+    reverser.in_place.insert(alias, flag);
+    let before =
+        vec![Stmt::assign(earlier, reverser.builder.routine.read(alias)), Stmt::assign(alias, Expr::logical(true))];
+    [before, code, vec![Stmt::assign(alias, reverser.builder.routine.read(earlier))]].concat()
+}
+
+fn rerun_error(reverser: &Reverser, call: &Stmt, value: &Expr, problem: &str) -> Diagnostic {
+    let cause = format!(
+        "this cannot be run again from a snapshot: `{}` {problem}",
+        adfor_ir::print::expr_text(&reverser.builder.routine, value)
+    );
+    Diagnostic::error(
+        "bad-checkpoint",
+        call.span,
+        cause,
+        "pass it as a whole variable of declared size, or checkpoint another routine",
+    )
+}
+
+fn refuse_rerun(reverser: &Reverser, call: &Stmt, value: &Expr, problem: &str) {
+    reverser.plan.layout.report(rerun_error(reverser, call, value, problem));
+}

@@ -1,0 +1,230 @@
+//! Assembles the forward sweep and the reverse sweep of a routine, as one routine or as two.
+
+use std::collections::HashMap;
+
+use adfor_analysis::{Specialisation, dummies};
+use adfor_ir::build::Renaming;
+use adfor_ir::{Block, Expr, Length, Name, Role, Routine, RoutineKind, Stmt, StmtKind, Symbol, SymbolId};
+use indexmap::IndexSet;
+
+use super::fragment::{Fragment, Scalars};
+use super::{Plan, Reverser, Shape};
+use crate::adjoint::fusion;
+use crate::adjoint::openmp::barriers;
+
+impl Plan<'_> {
+    /// Whether the reverse sweep of an inner routine can read a scalar where it lies.
+    pub(super) fn is_steady(&self, specialisation: Specialisation, scalar: SymbolId) -> bool {
+        let (analysis, class) = (specialisation.analysis(), specialisation.class(scalar));
+        match specialisation.routine[scalar].role {
+            Role::Variable if analysis.storage.segment(class).is_some() => !self.written_globals.contains(class),
+            Role::Variable => {
+                specialisation.routine[scalar].saved
+                    && !analysis.effects(specialisation.frame.routine).writes.contains(class)
+            }
+            _ => !specialisation.routine[scalar].is_storage(),
+        }
+    }
+
+    /// The arrays that the reverse sweep of an inner routine declares, or whose adjoints it does.
+    fn declared_arrays(&self, specialisation: Specialisation) -> Vec<SymbolId> {
+        let active = dummies(specialisation.routine)
+            .zip(specialisation.active_dummies())
+            .filter_map(|(dummy, is_active)| dummy.filter(|_| is_active));
+        let is_declared = |&id: &SymbolId| match specialisation.routine[id].role {
+            Role::Argument => self.to_be_recorded.is_passed(specialisation, id),
+            _ => {
+                specialisation.routine[id].role == Role::Variable
+                    && specialisation.useful_on_entry().contains(specialisation.class(id))
+            }
+        };
+        specialisation.routine.symbol_ids().filter(is_declared).chain(active).collect()
+    }
+
+    /// The bounds that the reverse sweep of an inner routine cannot work out itself.
+    pub(super) fn bounds(&self, specialisation: Specialisation) -> IndexSet<Expr> {
+        let mut bounds = IndexSet::new();
+        for array in self.declared_arrays(specialisation) {
+            assumed_size(specialisation.routine[array].clone()).exprs(&mut |bound| {
+                let mut is_known = !adfor_ir::semantics::holds_call(bound);
+                bound.symbols(&mut |id| is_known &= self.is_steady(specialisation, id));
+                bounds.extend((!is_known).then(|| bound.clone()));
+            });
+        }
+        bounds
+    }
+}
+
+/// An argument with no last bound and no length.
+fn assumed_size(mut symbol: Symbol) -> Symbol {
+    if matches!(symbol.role, Role::Argument | Role::Result) {
+        symbol.dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
+        symbol.length = symbol.length.map(|length| match &length {
+            Length::Given(given) if matches!(given.kind, adfor_ir::ExprKind::Integer(_)) => length,
+            _ => Length::Assumed,
+        });
+    }
+    symbol
+}
+
+impl Reverser<'_> {
+    /// An integer expression as it was on entry.
+    pub(super) fn on_entry(&mut self, value: &Expr) -> SymbolId {
+        if let Some(&known) = self.entry_values.get(value) {
+            return known;
+        }
+        let copy = self.builder.unshared("b", value.ty);
+        self.entry_values.insert(value.clone(), copy);
+        copy
+    }
+
+    /// The body without its last RETURN, which comes second.
+    pub(super) fn body(&mut self) -> (Fragment, Option<SymbolId>) {
+        let body = &self.specialisation.routine.body[..];
+        let (body, taken) = match body.split_last() {
+            Some((Stmt { kind: StmtKind::Return(Some(taken)), .. }, rest)) => {
+                (rest, taken.as_place().map(|place| place.symbol))
+            }
+            _ => (body, None),
+        };
+        let is_whole = self.specialisation.id == self.plan.top && self.plan.options.shape == Shape::Whole;
+        let fused =
+            (is_whole && self.plan.options.fuses_sweeps).then(|| fusion::with_last_loops_fused(self, body)).flatten();
+        (fused.unwrap_or_else(|| self.sequence(body)), taken)
+    }
+
+    pub(super) fn private_copy(&mut self, scalar: SymbolId) -> SymbolId {
+        let (routine, names) = (&mut self.builder.routine, self.plan.names);
+        *self
+            .copies
+            .entry(scalar)
+            .or_insert_with(|| routine.add(Symbol::local(names.join(&[&routine[scalar].name, ""]), routine[scalar].ty)))
+    }
+
+    pub(super) fn entry_code(&self) -> Block {
+        self.entry_values.iter().map(|(value, &copy)| Stmt::assign(copy, value.clone())).collect()
+    }
+
+    /// Zeroes the adjoints that the routine holds itself, other than those of COMMON.
+    pub(super) fn zero_local_adjoints(&mut self) -> Block {
+        let storage = &self.specialisation.analysis().storage;
+        let is_own = |this: &Self, id: SymbolId| {
+            let is_local = this
+                .shadows
+                .peek(id)
+                .is_some_and(|shadow| this.builder.routine[shadow.objects[0]].role != Role::Argument);
+            is_local
+                && this.specialisation.routine[id].role != Role::Allocatable
+                && storage.segment(storage.class(this.specialisation.frame.routine, id)).is_none()
+        };
+        let own: Vec<SymbolId> = self.specialisation.routine.symbol_ids().filter(|&id| is_own(self, id)).collect();
+        own.into_iter().flat_map(|id| self.shadows.zero(&mut self.builder, &id.into())).collect()
+    }
+
+    /// Gives the reverse sweep its own copy of each scalar that `is_shared` with other code, so that it
+    /// changes nothing which the user can see. Returns each such scalar with its copy.
+    pub(super) fn privatise(
+        &mut self,
+        backward: &mut Block,
+        is_shared: &dyn Fn(&Self, SymbolId) -> bool,
+    ) -> HashMap<SymbolId, SymbolId> {
+        let mut named = Scalars::new();
+        adfor_ir::walk_stmts(backward, &mut |stmt| stmt.symbols(&mut |id| _ = named.insert(id)));
+        let mut copies = HashMap::new();
+        for id in named {
+            let symbol = &self.builder.routine[id];
+            if self.is_users(id)
+                && symbol.is_storage()
+                && !super::overwritten::is_by_reference(symbol)
+                && is_shared(self, id)
+            {
+                copies.insert(id, self.private_copy(id));
+            }
+        }
+        let mut holder = Routine { body: std::mem::take(backward), ..Routine::new(RoutineKind::Subroutine, "") };
+        Renaming(&|id| copies.get(&id).or(self.in_place.get(&id)).copied().unwrap_or(id)).routine(&mut holder);
+        *backward = holder.body;
+        copies
+    }
+
+    /// Whether a scalar is an argument, or overlaps other storage.
+    pub(super) fn is_visible(&self, id: SymbolId) -> bool {
+        self.specialisation.routine[id].role != Role::Variable || self.shadows.overlaps(id)
+    }
+
+    /// Completes the declarations, and returns them with the statements that allocate adjoints.
+    pub(super) fn finish(mut self) -> (Routine, Block) {
+        for (&variable, &scalar) in &self.scalars {
+            if self.shadows.has(variable) {
+                self.builder.routine[scalar].name = self.plan.names.join(&[&self.builder.routine[scalar].name, ""]);
+            }
+        }
+        let allocations = self.shadows.finish(&mut self.builder, &mut Block::new());
+        (self.builder.routine, allocations)
+    }
+
+    /// The two halves of a routine other than the top.
+    pub(super) fn inner(mut self) -> [Routine; 2] {
+        let (specialisation, plan) = (self.specialisation, self.plan);
+        let bounds: Vec<SymbolId> = plan.bounds(specialisation).iter().map(|bound| self.on_entry(bound)).collect();
+        for array in plan.declared_arrays(specialisation) {
+            let mut symbol = assumed_size(self.builder.routine[array].clone());
+            symbol.exprs_mut(&mut |bound| {
+                self.entry_values.get(bound).into_iter().for_each(|&copy| *bound = self.builder.routine.read(copy))
+            });
+            self.builder.routine[array] = symbol;
+        }
+        let mut reverse_params = bounds.clone();
+        for (dummy, is_active) in dummies(specialisation.routine).zip(specialisation.active_dummies()) {
+            reverse_params.extend(dummy.filter(|&dummy| plan.to_be_recorded.is_passed(specialisation, dummy)));
+            if let Some(dummy) = dummy.filter(|_| is_active) {
+                let shadow = self.shadows.declare(&mut self.builder, dummy, None, Role::Argument);
+                reverse_params.extend(&shadow.objects);
+                self.shadows.adopt(dummy, shadow);
+            }
+        }
+
+        let (mut body, taken) = self.body();
+        let kept: Scalars =
+            std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(specialisation, id)).collect();
+        let Fragment { forward, mut backward, .. } = self.seal(self.join([body, self.record(kept)]));
+        if self.exposure.is_some() {
+            barriers::drop_idle_barriers(&self, &mut backward);
+        }
+        let copies =
+            self.privatise(&mut backward, &|this, id| this.is_visible(id) && !plan.is_steady(specialisation, id));
+        for (&scalar, &copy) in
+            copies.iter().filter(|&(&scalar, _)| specialisation.routine[scalar].role != Role::Variable)
+        {
+            self.builder.routine[copy].name = specialisation.routine[scalar].name.clone();
+        }
+        let (entry, zeroing) = (self.entry_code(), self.zero_local_adjoints());
+        let (mut declarations, allocations) = self.finish();
+        bounds.iter().chain(&taken).for_each(|&id| declarations[id].role = Role::Argument);
+
+        let (record_name, reverse_name) = plan.sweep_names[&specialisation.id].clone();
+        let record_params = dummies(specialisation.routine).flatten().chain(bounds).chain(taken).collect();
+        let mut record = half(&declarations, record_name, record_params, [entry, forward].concat());
+        restore_shapes(&mut record, specialisation.routine);
+        record.copy_comments(specialisation.routine);
+        taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
+        let mut reverse = half(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
+        reverse.arguments_overlap = plan.overlapping.contains(&specialisation.id);
+        reverse.leading_comments = vec![format!("     The reverse sweep of {}.", record.name())];
+        [record, reverse]
+    }
+}
+
+pub fn half(declarations: &Routine, name: Name, params: Vec<SymbolId>, body: Block) -> Routine {
+    let mut routine = Routine { body, ..declarations.clone() };
+    routine.signature.name = name;
+    routine.signature.params = params.into_iter().map(Some).collect();
+    routine
+}
+
+/// Declares the user's variables as the source does.
+pub fn restore_shapes(routine: &mut Routine, source: &Routine) {
+    for (symbol, original) in routine.symbols.iter_mut().zip(&source.symbols) {
+        (symbol.dims, symbol.length) = (original.dims.clone(), original.length.clone());
+    }
+}

@@ -1,0 +1,164 @@
+//! The top adjoint routine: its arguments, and how the caller's adjoints go in and come out.
+
+use adfor_analysis::dummies;
+use adfor_ir::{Block, Diagnostic, Expr, Place, Role, Routine, Stmt, StmtKind, SymbolId};
+
+use super::fragment::{Fragment, Scalars};
+use super::split_mode::{half, restore_shapes};
+use super::{Reverser, Shape};
+use crate::adjoint::rerun::copies;
+use crate::prepare::Target;
+use crate::shadows::{Parameter, Shadow};
+use crate::tape;
+
+/// `tape_is_used` says whether another routine records anything.
+pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -> (Vec<Routine>, Vec<Parameter>) {
+    let (source, plan) = (reverser.specialisation.routine, reverser.plan);
+    let (mut arguments, mut held) = (Vec::new(), Vec::new());
+    let listed = target.listed();
+    let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
+    for (variable, is_dummy) in dummies(source).map(|dummy| (dummy, true)).chain(members.map(|&id| (Some(id), false))) {
+        arguments.extend(is_dummy.then_some((variable, Parameter::Original(variable))));
+        let Some(variable) = variable.filter(|variable| listed.contains(variable)) else { continue };
+        let shadow = reverser.shadows.declare(&mut reverser.builder, variable, None, Role::Argument);
+        arguments.push((Some(shadow.objects[0]), Parameter::Object { of: variable, prefix: "a$".into() }));
+        // What the caller has summed so far must not pass for the weight of an overwritten value.
+        let is_sum = target.independents.contains(&variable) && !target.dependents.contains(&variable);
+        let is_overwritten =
+            reverser.specialisation.writes(&source.body).contains(reverser.specialisation.class(variable));
+        if is_dummy && !(is_sum && is_overwritten) {
+            reverser.shadows.adopt(variable, shadow)
+        } else {
+            held.push((variable, shadow))
+        }
+    }
+    let (params, mut parameters): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
+    fix_changing_bounds(&mut reverser);
+    let bounds: Vec<SymbolId> = reverser.entry_values.values().copied().collect();
+
+    let (mut body, taken) = reverser.body();
+    let (mut seeds, mut results) = (Block::new(), Block::new());
+    for (variable, argument) in &held {
+        let (is_input, is_output) = (target.independents.contains(variable), target.dependents.contains(variable));
+        if is_output {
+            seeds.extend(transfer(&mut reverser, *variable, argument, &|own, given| {
+                Stmt::assign(place_of(&own), own + given)
+            }));
+        }
+        if is_input {
+            let store =
+                |own: Expr, given: Expr| Stmt::assign(place_of(&given), if is_output { own } else { given + own });
+            results.extend(transfer(&mut reverser, *variable, argument, &store));
+        }
+    }
+    let mut zeroing = reverser.zero_local_adjoints();
+    let mut segments = plan.layout.shadowed_segments();
+    segments
+        .extend(source.symbol_ids().filter(|&id| reverser.shadows.has(id)).map(|id| reverser.specialisation.class(id)));
+    for class in
+        segments.into_iter().filter(|&class| reverser.specialisation.analysis().storage.segment(class).is_some())
+    {
+        zeroing.extend(reverser.shadows.zero_segment(&mut reverser.builder, class));
+    }
+
+    let needs: Scalars =
+        std::mem::take(&mut body.needs).into_iter().filter(|&id| reverser.is_in(id, &reverser.written)).collect();
+    let is_shared = |this: &Reverser, id| this.is_visible(id) && this.is_in(id, &this.written);
+    let finish = taken.map(|taken| Stmt::from(StmtKind::Return(Some(reverser.builder.routine.read(taken)))));
+    if plan.options.shape == Shape::Split {
+        let has_changing_bounds = copies::has_changing_bounds(&reverser);
+        let mut last = reverser.seal(reverser.record(needs.into_iter().chain(bounds)));
+        let Fragment { forward, mut backward, .. } = reverser.seal(body);
+        privatise_together(&mut reverser, &mut last.backward, &mut backward, &is_shared);
+        let entry = reverser.entry_code();
+        check_leading_bounds(&reverser);
+        let (mut declarations, allocations) = reverser.finish();
+        restore_shapes(&mut declarations, source);
+        let (record_name, reverse_name) = plan.sweep_names[&plan.top].clone();
+        let forward = [entry, forward, last.forward, Vec::from_iter(finish)].concat();
+        let mut record = half(&declarations, record_name, Vec::new(), forward);
+        record.body_comments = source.body_comments.clone();
+        record.signature.params = dummies(source).collect();
+        let backward = [last.backward, allocations, zeroing, seeds, backward, results].concat();
+        let mut reverse = half(&declarations, reverse_name, Vec::new(), backward);
+        // The other bounds stay, since SIZE in the bounds of a local array needs them.
+        for &argument in params.iter().flatten().filter(|_| has_changing_bounds) {
+            reverse[argument].dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
+        }
+        reverse.signature.params = params.into_iter().filter(Option::is_some).collect();
+        parameters.retain(|parameter| *parameter != Parameter::Original(None));
+        return (vec![reverse, record], parameters);
+    }
+
+    let Fragment { mut forward, mut backward, .. } = reverser.seal(body);
+    let copies = reverser.privatise(&mut backward, &is_shared);
+    let copy = |id: &SymbolId| Some(Stmt::assign(*copies.get(id)?, reverser.builder.routine.read(*id)));
+    let mut turn: Block =
+        [Stmt::comment("The reverse sweep.")].into_iter().chain(needs.iter().filter_map(copy)).collect();
+    if tape_is_used || reverser.tape.is_used_in(&forward) {
+        forward.insert(0, tape::begin(false));
+        turn.insert(1, tape::call("turn", []));
+        backward.push(tape::call("end", []));
+    }
+    let entry = reverser.entry_code();
+    let (mut routine, allocations) = reverser.finish();
+    restore_shapes(&mut routine, source);
+    routine.signature.params = params;
+    routine.copy_comments(source);
+    routine.body =
+        [entry, allocations, zeroing, seeds, forward, turn, backward, results, Vec::from_iter(finish)].concat();
+    (vec![routine], parameters)
+}
+
+fn privatise_together(
+    reverser: &mut Reverser,
+    first: &mut Block,
+    second: &mut Block,
+    is_shared: &dyn Fn(&Reverser, SymbolId) -> bool,
+) {
+    let length = first.len();
+    first.append(second);
+    reverser.privatise(first, is_shared);
+    *second = first.split_off(length);
+}
+
+/// Loops over whole arrays use the bounds that these had on entry.
+fn fix_changing_bounds(reverser: &mut Reverser) {
+    let source = reverser.specialisation.routine;
+    for id in source.symbol_ids().filter(|&id| source[id].is_storage() && source[id].role != Role::Allocatable) {
+        reverser.builder.routine[id].dims = copies::dims_on_entry(reverser, id);
+    }
+}
+
+/// A separate reverse sweep declares the arguments anew, from values that the top may have changed.
+fn check_leading_bounds(reverser: &Reverser) {
+    for id in dummies(reverser.specialisation.routine).flatten() {
+        let (own, original) = (&reverser.builder.routine[id], &reverser.specialisation.routine[id]);
+        let mut pairs = own.dims.iter().zip(&original.dims).rev().enumerate();
+        if pairs.any(|(from_end, (own, original))| {
+            own.lower != original.lower || (from_end > 0 && own.upper != original.upper)
+        }) {
+            let cause = format!("the top may change a variable in the bounds of `{}`", original.name);
+            let remedy = "use the Jacobian driver of forward mode, or call the adjoint for each row";
+            reverser.plan.layout.report(Diagnostic::error("unsupported", original.span, cause, remedy));
+        }
+    }
+}
+
+/// Runs a statement on each element of a variable's own adjoint and of the caller's.
+fn transfer(
+    reverser: &mut Reverser,
+    variable: SymbolId,
+    argument: &Shadow,
+    stmt: &dyn Fn(Expr, Expr) -> Stmt,
+) -> Block {
+    let own = reverser.shadows.of(&mut reverser.builder, variable);
+    reverser.builder.for_each_element(&variable.into(), |builder, element| {
+        let [own, given] = [&own, argument].map(|side| builder.routine.read(side.element(0, None, &element)));
+        vec![stmt(own, given)]
+    })
+}
+
+fn place_of(read: &Expr) -> Place {
+    read.as_place().expect("it reads an element").clone()
+}

@@ -1,0 +1,64 @@
+//! The drivers that find their own pattern, in one sweep with handles for derivatives.
+
+use adfor_ir::build::{narrowed, number};
+use adfor_ir::{BinaryOp, Dim, Expr, Place, Stmt, SymbolId, Type};
+
+use super::scaffold::{Scaffold, Side};
+use super::sparse_parts::{Pattern, library_array, library_call, store_in};
+use crate::tangent::sparse::library_function;
+
+const ROOM_NOTE: &str = "If maxnz is too small, info is 1 and nnz the room needed.";
+
+pub fn jacobian(driver: &mut Scaffold) {
+    driver.describe("Returns the Jacobian's pattern for the branches taken.");
+    sets(driver, "g$", "adfor_sets_jacobian");
+}
+
+pub fn hessian(driver: &mut Scaffold) {
+    driver.describe("Returns the pattern of the Hessian's lower triangle, for any");
+    driver.describe("weights and for the branches taken.");
+    sets(driver, "h$", "adfor_sets_hessian");
+}
+
+fn sets(driver: &mut Scaffold, prefix: &str, last_routine: &str) {
+    driver.describe(ROOM_NOTE);
+    let (maxnz, pattern) = (driver.argument("maxnz", Type::INTEGER, Vec::new()), Pattern::declare(driver));
+    let info = driver.argument("info", Type::INTEGER, Vec::new());
+    sweep(driver, prefix, ["adfor_sets_begin", last_routine], maxnz, pattern, info);
+}
+
+pub fn packed_jacobian(driver: &mut Scaffold) {
+    driver.describe("Returns the Jacobian's pattern and values, from one sweep.");
+    driver.describe(ROOM_NOTE);
+    let (maxnz, pattern) = (driver.argument("maxnz", Type::INTEGER, Vec::new()), Pattern::declare(driver));
+    let val = driver.argument("val", driver.real, vec![Dim::ASSUMED]);
+    let info = driver.argument("info", Type::INTEGER, Vec::new());
+    sweep(driver, "g$", ["adfor_packed_begin", "adfor_packed_jacobian"], maxnz, pattern, info);
+
+    let start = driver.builder.routine.body.len();
+    let (found, e) = (library_array(driver, "val$", driver.builder.routine.read(pattern.nnz)), driver.integer("e$"));
+    let copy = Stmt::assign(Place::element(val, [e.clone()]), narrowed(driver.at(found, e), driver.real));
+    let mut on_success = driver.builder.routine.body.split_off(start);
+    on_success.push(library_call("adfor_packed_values", &[driver.read_all(&[found])]));
+    on_success.push(pattern.for_each(driver, vec![copy]));
+    let succeeded = Expr::binary(BinaryOp::Eq, driver.builder.routine.read(info), Expr::int(0));
+    driver.emit([Stmt::when(succeeded, on_success)]);
+}
+
+/// Sweeps between two routines of the library. The second gets the dependents' handles that have the `prefix`.
+fn sweep(driver: &mut Scaffold, prefix: &str, library: [&str; 2], maxnz: SymbolId, pattern: Pattern, info: SymbolId) {
+    let (n, m) = (driver.count(Side::Independents), driver.count(Side::Dependents));
+    let handles = library_array(driver, "handle$", m.clone());
+    driver.emit([library_call(library[0], &[vec![n]])]);
+    driver.sweeps(Expr::int(1), |driver, _| {
+        let mut body = driver.seed(Side::Independents, "g$", &|_, j| library_function("adfor_independent", [j]));
+        if prefix == "h$" {
+            body.extend(driver.seed(Side::Independents, prefix, &|driver, _| number(0.0, driver.real)));
+        }
+        body.extend(driver.call());
+        body.extend(driver.gather(Side::Dependents, prefix, &|i, handle| store_in(handles, i, handle)));
+        body
+    });
+    let arguments = [vec![m], driver.read_all(&[handles, maxnz]), pattern.arguments(driver), driver.read_all(&[info])];
+    driver.emit([library_call(library[1], &arguments)]);
+}

@@ -1,0 +1,109 @@
+//! Keeps what the top both reads and overwrites, so that it can run again from the same state.
+
+use std::collections::HashSet;
+
+use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, for_each_call, has_extent};
+use adfor_ir::build::{Builder, allocate, inquiry};
+use adfor_ir::{Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type};
+
+use crate::prepare::extent::unknown_extent;
+use crate::prepare::{Prepared, restore_if_changed};
+
+#[derive(Default)]
+pub struct Snapshot {
+    pub save: Block,
+    pub restore: Block,
+    /// Runs after the last sweep.
+    pub finish: Block,
+}
+
+/// What a routine may read on entry and then overwrite. Code without source may write any COMMON.
+fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
+    let mut writes = analysis.effects(routine).writes.clone();
+    for id in analysis.routine_ids() {
+        for_each_call(analysis.routine(id), &mut |call, _| {
+            if analysis.calls.resolve(&call.callee).is_none() && !matches!(call.callee, Callee::Intrinsic(_)) {
+                writes.union_with(analysis.storage.globals());
+            }
+        });
+    }
+    let live = Liveness::new(analysis).on_entry(routine).intersection(&writes);
+    let regions = Regions::new(analysis, routine, &live);
+    live.iter().filter(|&class| !regions.writes_before_reading(class)).collect()
+}
+
+/// A place for a copy of the variable, and the statement that makes room for it.
+pub fn copy_of(builder: &mut Builder, prefix: &str, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
+    let Symbol { name, ty, length, dims, .. } = builder.routine[variable].clone();
+    let own_length = || Length::Given(Box::new(inquiry("len", vec![builder.routine.read(variable)])));
+    let length = length.map(|length| if length == Length::Assumed { own_length() } else { length });
+    let role = if dims.is_empty() { Role::Variable } else { Role::Allocatable };
+    let symbol = Symbol::local(builder.names.prefixed(prefix, &name), ty).with_dims(vec![Dim::ASSUMED; dims.len()]);
+    let copy = builder.routine.add(Symbol { length, role, ..symbol });
+    (copy, (!dims.is_empty()).then(|| allocate(copy, dims)))
+}
+
+impl Snapshot {
+    /// `builder` has the top's declarations.
+    pub fn new(
+        builder: &mut Builder,
+        prepared: &Prepared,
+        analysis: &Analysis,
+        helpers: &mut Vec<Routine>,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Snapshot {
+        let (target, mut snapshot) = (&prepared.target, Snapshot::default());
+        let (top, classes) = (analysis.routine(target.top), overwritten_inputs(analysis, target.top));
+        let arguments: HashSet<SymbolId> = top.signature.params.iter().flatten().copied().collect();
+        for variable in top
+            .symbol_ids()
+            .filter(|id| arguments.contains(id) && classes.contains(analysis.storage.class(target.top, *id)))
+        {
+            if has_extent(top, variable, &target.sized) {
+                snapshot.add_argument(builder, variable);
+            } else {
+                errors.push(unknown_extent(top, variable, "to restore it between sweeps"));
+            }
+        }
+        for (id, variables) in analysis.common_views(&classes) {
+            let keeper = keeper(builder, analysis.routine(id), &variables);
+            let call = |restore| Stmt::call(Call::external(keeper.name().clone(), [Expr::logical(restore)]));
+            snapshot.save.push(call(false));
+            snapshot.restore.push(call(true));
+            helpers.push(keeper);
+        }
+        if let Some(flag) = &prepared.repeat_flag {
+            let flag = flag.declare(&mut builder.routine);
+            snapshot.restore.push(Stmt::assign(flag, Expr::logical(true)));
+            snapshot.finish.push(Stmt::assign(flag, Expr::logical(false)));
+        }
+        snapshot
+    }
+
+    fn add_argument(&mut self, builder: &mut Builder, variable: SymbolId) {
+        let (copy, allocation) = copy_of(builder, "old$", variable);
+        self.save.extend(allocation.into_iter().chain([Stmt::assign(copy, builder.routine.read(variable))]));
+        self.restore.push(restore_if_changed(&builder.routine, variable, copy));
+    }
+}
+
+/// A routine that saves or restores COMMON members, as `source` declares them.
+fn keeper(driver: &Builder, source: &Routine, variables: &[SymbolId]) -> Routine {
+    let name = driver.names.global(&[driver.routine.name(), "keep", &source[variables[0]].name]);
+    let mut builder = Builder::like(source, name, driver.names);
+    let restoring = builder.routine.add(Symbol::local("restore", Type::LOGICAL).with_role(Role::Argument));
+    let (mut save, mut restore) = (Block::new(), Block::new());
+    for &variable in variables {
+        let (copy, allocation) = copy_of(&mut builder, "old$", variable);
+        builder.routine[copy].saved = true;
+        let is_allocated = Expr { ty: Type::LOGICAL, ..inquiry("allocated", vec![builder.routine.read(copy)]) };
+        save.extend(allocation.map(|allocation| Stmt::when(!is_allocated, vec![allocation])));
+        save.push(Stmt::assign(copy, builder.routine.read(variable)));
+        restore.push(Stmt::assign(variable, builder.routine.read(copy)));
+    }
+    let mut routine = builder.routine;
+    routine.leading_comments = vec!["     Saves COMMON before the first sweep, or restores it for another.".into()];
+    routine.signature.params = vec![Some(restoring)];
+    routine.body = vec![Stmt::if_else(routine.read(restoring), restore, save)];
+    routine
+}

@@ -1,0 +1,4 @@
+//! Routines whose derivatives do not come from their own statements.
+
+pub mod library;
+pub mod supplied;

@@ -1,0 +1,77 @@
+//! The passes, in the order in which they run.
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub enum Pass {
+    Reach,
+    External,
+    Mpi,
+    Normalize,
+    Association,
+    OutlineRegions,
+    SpareFactors,
+    SkippedWork,
+    NullValues,
+    Monitor,
+    GuardOutput,
+    Inputs,
+    Inline,
+    Differentiate,
+    /// This and the next three work on single blocks and loops, as `Differentiate` writes them.
+    Preaccumulate,
+    Unswitch,
+    Fission,
+    FuseSweeps,
+    Link,
+    Cse,
+    Copies,
+    DeadCode,
+    Fold,
+    Arguments,
+    LowerTape,
+    Target,
+}
+
+impl Pass {
+    /// The derivatives are right without any of these.
+    pub const OPTIONAL: [Pass; 9] = [
+        Pass::SpareFactors,
+        Pass::Inline,
+        Pass::Preaccumulate,
+        Pass::Unswitch,
+        Pass::Fission,
+        Pass::FuseSweeps,
+        Pass::Cse,
+        Pass::Copies,
+        Pass::DeadCode,
+    ];
+
+    /// Those that `--scheme statement` leaves out.
+    pub(crate) const RESHAPING: [Pass; 3] = [Pass::Inline, Pass::Preaccumulate, Pass::Fission];
+
+    pub(crate) const WITHIN_DIFFERENTIATE: [Pass; 5] =
+        [Pass::Differentiate, Pass::Preaccumulate, Pass::Unswitch, Pass::Fission, Pass::FuseSweeps];
+}
+
+impl std::fmt::Display for Pass {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(self.to_possible_value().expect("no pass is hidden").get_name())
+    }
+}
+
+/// The passes that a job runs.
+#[derive(Clone, Copy)]
+pub struct Passes {
+    left_out: u32,
+}
+
+impl Passes {
+    pub fn without(passes: impl Iterator<Item = Pass>) -> Passes {
+        Passes { left_out: passes.fold(0, |bits, pass| bits | 1 << pass as u32) }
+    }
+
+    pub fn has(self, pass: Pass) -> bool {
+        self.left_out & 1 << pass as u32 == 0
+    }
+}

@@ -1,0 +1,48 @@
+//! The names of the routines that the user will call.
+
+use adfor_ir::build::{LONGEST_NAME, Names, spell};
+use adfor_ir::{Diagnostic, Name, Program, Span};
+
+use crate::drivers::Recipe;
+use crate::job::{DerivativeKind, Job};
+use crate::prepare::Index;
+
+pub struct Interface {
+    pub top: Name,
+    pub recipes: Vec<Recipe>,
+    /// The derivative routine, then a driver for each recipe.
+    pub routines: Vec<Name>,
+}
+
+impl Interface {
+    /// Returns the job's other names too, which avoid these and the user's.
+    pub fn claim(top: Name, source: &Program, index: &Index, job: &Job) -> Result<(Interface, Names), Vec<Diagnostic>> {
+        let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &top));
+        let blocks =
+            source.routines.iter().flat_map(|unit| unit.commons.iter().map(|common| &common.name).chain([unit.name()]));
+        let names = Names::new(job.separator, entry.clone(), index.names().chain(blocks).cloned().collect());
+        let recipes: Vec<_> = job.drivers.iter().flat_map(|driver| driver.recipes(job)).collect();
+        let drivers = recipes.iter().map(|recipe| names.join(&[job.entry.as_ref().unwrap_or(&top), recipe.suffix]));
+        let routines: Vec<Name> = [entry].into_iter().chain(drivers).collect();
+        claim_interface(&routines, &names)?;
+        Ok((Interface { top, recipes, routines }, names))
+    }
+}
+
+fn claim_interface(interface: &[Name], names: &Names) -> Result<(), Vec<Diagnostic>> {
+    for name in interface {
+        let problem = match name.len() {
+            length if length > LONGEST_NAME => format!("is longer than {LONGEST_NAME} characters"),
+            _ if !names.claim(name) => "has another meaning in the input".to_string(),
+            _ => continue,
+        };
+        let remedy = "choose another with `--entry`, and do not pass earlier output of the same job";
+        return Err(vec![Diagnostic::error(
+            "name-clash",
+            Span::NONE,
+            format!("the new name `{name}` {problem}"),
+            remedy,
+        )]);
+    }
+    Ok(())
+}

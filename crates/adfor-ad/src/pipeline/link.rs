@@ -1,0 +1,110 @@
+//! Puts the output together: the interface, and all that it needs and the user's files lack.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use adfor_analysis::{Analysis, external_names, for_each_call};
+use adfor_ir::semantics::is_marker;
+use adfor_ir::{Arg, Callee, Name, Role, Routine, StmtKind, rewrite_stmts};
+use indexmap::IndexMap;
+
+use crate::fortran;
+use crate::prepare::{Context, Prepared};
+
+pub struct Linked {
+    pub routines: Vec<Routine>,
+    /// What the routines call, other than each other and the run-time library.
+    pub called: BTreeSet<Name>,
+    calls_runtime: bool,
+}
+
+impl Linked {
+    pub fn needs_runtime(&self) -> bool {
+        let mut symbols = self.routines.iter().flat_map(|routine| &routine.symbols);
+        self.calls_runtime || symbols.any(|symbol| matches!(&symbol.role, Role::Imported(module) if module != "mpi"))
+    }
+}
+
+/// `generated` holds the new routines; those that the `interface` does not need are dropped.
+pub fn link(generated: Vec<Routine>, interface: &[Name], Context { prepared, activity, names, .. }: Context) -> Linked {
+    let analysis = activity.analysis;
+    let mut pool: IndexMap<Name, Routine> =
+        generated.into_iter().map(|routine| (routine.name().clone(), routine)).collect();
+    pool.extend(names.helper_if_used("polygamma").map(|name| (name.clone(), fortran::polygamma(&name))));
+    pool.extend(prepared.library.plain.iter().map(|routine| (routine.name().clone(), routine.clone())));
+
+    let private = private_routines(prepared, analysis);
+    let mut renamed: HashMap<Name, Name> = prepared.library.originals.clone();
+    for (id, origin) in analysis.routine_ids().zip(&prepared.origins) {
+        let routine = analysis.routine(id);
+        let mut name = origin.name.clone();
+        if private.contains(routine.name()) || analysis.teams.regions.contains(&id) {
+            name = names.private(&[routine.name(), "copy"]);
+            let mut copy = routine.clone();
+            copy.signature.name = name.clone();
+            copy.recursive |= analysis.calls.is_recursive(id);
+            pool.insert(name.clone(), copy);
+        }
+        renamed.insert(routine.name().clone(), name);
+    }
+
+    let (mut used, mut pending): (HashSet<Name>, Vec<Name>) = (interface.iter().cloned().collect(), interface.to_vec());
+    let (mut called, mut elementary) = (BTreeSet::new(), BTreeMap::new());
+    while let Some(name) = pending.pop() {
+        let Some(routine) = pool.get_mut(&name) else {
+            called.insert(name);
+            continue;
+        };
+        prepared.library.finish(routine, &prepared.program);
+        prepared.elementary.restore_calls(routine, &mut elementary, names);
+        rename_callees(routine, &renamed);
+        for_each_call(routine, &mut |call, _| {
+            pending.extend(external_names(call).filter(|&name| used.insert(name.clone())).cloned())
+        });
+        for helper in elementary.values() {
+            pool.entry(helper.name().clone()).or_insert_with(|| helper.clone());
+        }
+    }
+    let mut routines: Vec<Routine> = pool.into_values().filter(|routine| used.contains(routine.name())).collect();
+    let calls_runtime = called.iter().any(|name| name.starts_with("adfor_"));
+    called.retain(|name| !name.starts_with("adfor_"));
+    routines.iter_mut().for_each(remove_markers);
+    Linked { routines, called, calls_runtime }
+}
+
+fn remove_markers(routine: &mut Routine) {
+    rewrite_stmts(&mut routine.body, &mut |stmt, out| {
+        let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value } if is_marker(target, value));
+        out.extend((!is_idle).then_some(stmt));
+    });
+}
+
+/// The altered routines, and those that lead to one.
+fn private_routines(prepared: &Prepared, analysis: &Analysis) -> HashSet<Name> {
+    // The user's derivative of a supplied routine shares its state with the original.
+    let may_copy = |name: &Name| !prepared.program.declared.contains_key(name);
+    let mut private: HashSet<Name> = prepared.altered.iter().filter(|name| may_copy(name)).cloned().collect();
+    analysis.calls.bottom_up(|id| {
+        let (routine, mut leads_to_one) = (analysis.routine(id), false);
+        for_each_call(routine, &mut |call, _| leads_to_one |= external_names(call).any(|name| private.contains(name)));
+        leads_to_one && may_copy(routine.name()) && private.insert(routine.name().clone())
+    });
+    private
+}
+
+fn rename_callees(routine: &mut Routine, renamed: &HashMap<Name, Name>) {
+    let rename = |callee: &mut Callee| {
+        if let Callee::External(name) = callee
+            && let Some(new) = renamed.get(name)
+        {
+            *name = new.clone();
+        }
+    };
+    routine.walk_calls_mut(&mut |call| {
+        rename(&mut call.callee);
+        call.args.iter_mut().for_each(|arg| {
+            if let Arg::Procedure(passed, _) = arg {
+                rename(passed)
+            }
+        });
+    });
+}

@@ -1,0 +1,198 @@
+//! Runs a job. [`generate_with`] is the list of its passes.
+
+mod header;
+mod interface;
+mod link;
+mod output;
+mod runner;
+
+use adfor_analysis::Analysis;
+use adfor_ir::build::Names;
+use adfor_ir::{Diagnostic, Name, Program, Routine};
+use adfor_opt::target::large_arrays;
+use adfor_opt::{dead_code, scalar};
+use indexmap::IndexMap;
+
+pub use self::header::signature;
+use self::interface::Interface;
+pub use self::runner::Hooks;
+use self::runner::{Outcome, Runner};
+use crate::checks::{self, sizes};
+use crate::drivers::Recipe;
+use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass};
+use crate::parallel::{mpi, openmp, reentrant};
+use crate::prepare::{self, Context, Index, PackedCalls, Prepared, extent};
+use crate::shadows::Derivative;
+
+/// An error comes with all the diagnostics found so far. `watch` sees the routines after each pass.
+pub fn generate(source: Program, job: &Job, watch: &mut dyn FnMut(Pass, &[&Routine])) -> Outcome<Generated> {
+    struct Watcher<'w>(&'w mut dyn FnMut(Pass, &[&Routine]));
+
+    impl Hooks for Watcher<'_> {
+        fn after(&mut self, pass: Pass, routines: &[&Routine]) {
+            self.0(pass, routines);
+        }
+    }
+    generate_with(source, job, &mut Watcher(watch))
+}
+
+pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hooks) -> Outcome<Generated> {
+    for routine in &mut source.routines {
+        routine.drop_promises();
+        header::remove_earlier(routine);
+        large_arrays::unsave(routine);
+    }
+    let (index, mut diagnostics) = (Index::new(&source), Vec::new());
+    let top = index.choose_top(&source, job, &mut diagnostics)?;
+    let (interface, names) = &Interface::claim(top, &source, &index, job)?;
+    let mut runner = Runner::new(job.passes(), hooks);
+
+    let mut prepared = prepare::reach(&mut source, &index, &interface.top, job, names)?;
+    runner.after_source_pass(Pass::Reach, &prepared)?;
+    run_preparation(&mut runner, &mut prepared, &source, job, names)?;
+
+    let analysis = Analysis::new(&prepared.program);
+    let activity = prepared.activity(&analysis)?;
+    let context = Context { job, prepared: &prepared, activity: &activity, names };
+    diagnostics.extend(check(context));
+    runner.hooks.analysed(context);
+    stop_at_errors(&mut diagnostics)?;
+
+    // The checks speak of the user's routines, so only now are some merged.
+    let packed_calls = PackedCalls::of(&source);
+    let inline = || prepare::inline_in_active_loops(&prepared, &activity, &packed_calls, job, names);
+    let inlined = job.passes().has(Pass::Inline).then(inline).flatten();
+    runner.after_source_pass(Pass::Inline, inlined.as_ref().unwrap_or(&prepared))?;
+    let keeps_order = inlined.is_none() && !job.has_adjoint() && !job.repeats_code();
+    let guard = sizes::Guard::new(&activity, if keeps_order { sizes::Order::Kept } else { sizes::Order::Changed });
+    let new_analysis = inlined.as_ref().map(|inlined| Analysis::new(&inlined.program));
+    let new_activity = new_analysis.as_ref().map(|analysis| prepared.activity(analysis)).transpose()?;
+    let (prepared, activity) = (inlined.as_ref().unwrap_or(&prepared), new_activity.as_ref().unwrap_or(&activity));
+    let context = Context { prepared, activity, ..context };
+
+    let (routines, comments) = differentiate(&mut runner, interface, context, &mut diagnostics)?;
+    runner.after_differentiating(&routines)?;
+    let mut linked = link::link(routines, &interface.routines, context);
+    let routines = &mut linked.routines;
+    runner.after(Pass::Link, &Vec::from_iter(&*routines))?;
+
+    runner.on_each_routine(Pass::Cse, routines, scalar::eliminate_common_subexpressions)?;
+    runner.on_each_routine(Pass::Copies, routines, scalar::propagate_copies)?;
+    runner.on_each_routine(Pass::DeadCode, routines, dead_code::remove_dead_stores)?;
+    runner.on_each_routine(Pass::Fold, routines, scalar::fold_quotients)?;
+    runner.on_output(Pass::Arguments, routines, |routines| {
+        dead_code::remove_unused_arguments(routines, &interface.routines, names);
+        Ok(())
+    })?;
+    runner.on_output(Pass::LowerTape, routines, |routines| {
+        output::lower_tape(routines, interface, prepared);
+        Ok(())
+    })?;
+    output::fit_to_target(routines, interface, guard, &packed_calls, context)?;
+    let generated = output::generated(linked, comments, (source, &index), interface, context, diagnostics);
+    runner.after(Pass::Target, &Vec::from_iter(&generated.program.routines))?;
+    Ok(generated)
+}
+
+/// The passes that bring the user's routines into the few forms that the modes know.
+fn run_preparation(
+    runner: &mut Runner,
+    prepared: &mut Prepared,
+    source: &Program,
+    job: &Job,
+    names: &Names,
+) -> Outcome {
+    prepare::declare_outside(prepared, job, names);
+    runner.after_source_pass(Pass::External, prepared)?;
+    runner.on_source(Pass::Mpi, prepared, |prepared| mpi::add_rules(prepared, job, names))?;
+    prepare::normalize(prepared, names);
+    runner.after_source_pass(Pass::Normalize, prepared)?;
+    prepare::spell_out_association(prepared, names);
+    prepared.size_single_elements();
+    runner.after_source_pass(Pass::Association, prepared)?;
+    openmp::outline_regions(prepared, names);
+    runner.after_source_pass(Pass::OutlineRegions, prepared)?;
+    runner.on_source(Pass::SpareFactors, prepared, |prepared| prepare::spare_factors(prepared, job, names))?;
+    runner
+        .on_source(Pass::SkippedWork, prepared, |prepared| prepare::differentiate_skipped_code(prepared, job, names))?;
+    runner.on_source(Pass::NullValues, prepared, |prepared| prepare::keep_unread_values(prepared, names))?;
+    if job.monitor {
+        prepare::monitor(prepared, source, job.highest_order(), names)?;
+    }
+    runner.after_source_pass(Pass::Monitor, prepared)?;
+    if job.repeats_code() {
+        prepare::guard_output(prepared, names);
+    }
+    runner.after_source_pass(Pass::GuardOutput, prepared)?;
+    prepare::add_longer_commons(prepared, source, names);
+    prepared.mark_inputs(names)?;
+    if job.parallel == Some(Parallel::Threads) {
+        reentrant::avoid_static_storage(&mut prepared.program);
+    }
+    runner.hooks.prepared(prepared, names)?;
+    runner.after_source_pass(Pass::Inputs, prepared)
+}
+
+fn check(Context { job, prepared, activity, .. }: Context) -> Vec<Diagnostic> {
+    let mut diagnostics = prepared.warnings.clone();
+    diagnostics.extend(checks::check(prepared, activity, job));
+    diagnostics.extend(reentrant::obstacles(prepared, activity.analysis, job));
+    diagnostics.extend(openmp::obstacles(prepared, activity, job));
+    diagnostics.extend(mpi::obstacles(prepared, activity.analysis, job));
+    diagnostics.extend(sizes::library_mismatches(prepared, activity));
+    diagnostics
+}
+
+/// The derivative routines and the drivers, and the comments that open the output.
+fn differentiate(
+    runner: &mut Runner,
+    interface: &Interface,
+    context: Context,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Outcome<(Vec<Routine>, Vec<String>)> {
+    let Context { job, prepared, activity, names } = context;
+    let write = |context: Context, diagnostics: &mut _| {
+        write_routines(DerivativeKind::of(job), &interface.recipes, &interface.routines, context, diagnostics)
+    };
+    let (mut derivatives, drivers) = write(context, diagnostics).map_err(|errors| {
+        extent::with_all_that_are_missing(errors, context, &|context| write(context, &mut Vec::new()).err())
+    })?;
+    derivatives.values_mut().for_each(|derivative| mpi::open_and_close(&mut derivative.routines[0], prepared));
+    runner.hooks.differentiated(context, &mut derivatives[0])?;
+    let top = activity.analysis.routine(prepared.target.top);
+    let comments = header::comments(top, &interface.top, &prepared.target, &derivatives[0], job.directions(), names);
+    Ok((derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect(), comments))
+}
+
+type Derivatives = IndexMap<DerivativeKind, Derivative>;
+
+/// The derivatives that the job calls for, and its drivers. `interface` names the first derivative, then the drivers.
+fn write_routines(
+    kind: DerivativeKind,
+    recipes: &[Recipe],
+    interface: &[Name],
+    context: Context,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(Derivatives, Vec<Routine>), Vec<Diagnostic>> {
+    let mut derivatives = IndexMap::from([(kind, kind.differentiate(&interface[0], context, diagnostics)?)]);
+    let mut drivers = Vec::new();
+    for (recipe, name) in recipes.iter().zip(&interface[1..]) {
+        if !derivatives.contains_key(&recipe.kind) {
+            let name = context.names.private(&[&recipe.kind.prefix().replace('$', "")]);
+            derivatives.insert(recipe.kind, recipe.kind.differentiate(&name, context, diagnostics)?);
+        }
+        stop_at_errors(diagnostics)?;
+        match recipe.build(name, &derivatives[&recipe.kind], context) {
+            Ok(routines) => drivers.extend(routines),
+            Err(errors) => diagnostics.extend(errors),
+        }
+    }
+    stop_at_errors(diagnostics)?;
+    Ok((derivatives, drivers))
+}
+
+/// Each specialisation of a routine reports the same faults, so this removes repeats.
+fn stop_at_errors(diagnostics: &mut Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
+    *diagnostics = diagnostics.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
+    if diagnostics.iter().any(Diagnostic::is_error) { Err(std::mem::take(diagnostics)) } else { Ok(()) }
+}

@@ -1,0 +1,120 @@
+//! The last passes, and what a job returns.
+
+use std::collections::HashSet;
+
+use adfor_ir::{Diagnostic, Name, Program, Routine};
+use adfor_opt::dead_code::remove_unused_declarations_but;
+use adfor_opt::target::{hide_mismatches, large_arrays};
+
+use super::header;
+use super::interface::Interface;
+use super::link::Linked;
+use crate::checks::sizes::Guard;
+use crate::external::supplied;
+use crate::job::{DerivativeKind, Generated, Job};
+use crate::parallel::{openmp, reentrant};
+use crate::prepare::{Context, Index, PackedCalls, Prepared};
+use crate::tape;
+
+/// Makes the tape the run-time library's, and drops the declarations that are left unused.
+pub fn lower_tape(routines: &mut [Routine], interface: &Interface, prepared: &Prepared) {
+    // The top declares the listed COMMON members, so that it can be differentiated again.
+    let top = &prepared.program.routines[prepared.target.top.index()];
+    let listed = Vec::from_iter(prepared.target.listed().iter().map(|&id| top[id].name.clone()));
+    for routine in routines {
+        tape::lower(routine);
+        tape::import(routine);
+        let kept = if *routine.name() == interface.routines[0] { &listed[..] } else { &[] };
+        remove_unused_declarations_but(routine, kept);
+    }
+}
+
+/// Fits the output to the compiler, its options, and the threads that may run it.
+pub fn fit_to_target(
+    routines: &mut Vec<Routine>,
+    interface: &Interface,
+    mut guard: Guard,
+    packed_calls: &PackedCalls,
+    Context { job, prepared, activity, names }: Context,
+) -> Result<(), Vec<Diagnostic>> {
+    let errors = openmp::unread_lines(routines);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    routines.extend(prepared.block_data.iter().cloned());
+    openmp::agree_on_private_blocks(routines, &prepared.program.routines);
+    routines.iter_mut().for_each(|routine| packed_calls.store_only_changes(routine));
+    guard.cover_derived_kinds(routines);
+    let called_by_user = routines.iter_mut().filter(|routine| interface.routines.contains(routine.name()));
+    called_by_user.for_each(|routine| guard.protect(routine));
+    reentrant::privatise(routines, prepared, activity.analysis, job, names)?;
+    // The threads of the program's own regions must share what lies outside them.
+    if !routines.iter().chain(&prepared.program.routines).any(Routine::uses_openmp) {
+        routines.iter_mut().for_each(large_arrays::save);
+    }
+    Ok(())
+}
+
+pub fn generated(
+    linked: Linked,
+    comments: Vec<String>,
+    (source, index): (Program, &Index),
+    interface: &Interface,
+    Context { job, prepared, names, .. }: Context,
+    mut warnings: Vec<Diagnostic>,
+) -> Generated {
+    let needs_runtime = linked.needs_runtime();
+    let Linked { mut routines, called, .. } = linked;
+    let has_double_complex = source.routines.iter().any(|routine| routine.has_double_complex);
+    routines.iter_mut().for_each(|routine| routine.has_double_complex = has_double_complex);
+    let called_by_user = routines.iter().filter(|routine| interface.routines.contains(routine.name()));
+    let signatures = called_by_user.map(header::signature).collect();
+    if job.standalone {
+        routines.extend(originals(source, index, &mut warnings));
+    }
+    hide_mismatches(&mut routines, names);
+    let skeletons =
+        Program { routines: supplied::skeletons(&prepared.program, &called, job, names), ..Program::default() };
+    let mut notes = notes(prepared, job);
+    let users_own = skeletons.routines.iter().map(header::signature).chain(prepared.elementary.signatures(names));
+    notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
+    let defined: HashSet<&Name> = index.names().collect();
+    Generated {
+        program: Program { comments, routines, ..Program::default() },
+        top: prepared.program.routines[prepared.target.top.index()].span,
+        file_prefix: DerivativeKind::of(job).file_prefix(),
+        signatures,
+        notes,
+        skeletons,
+        warnings,
+        needs_runtime,
+        externals: called.into_iter().filter(|name| !defined.contains(name)).collect(),
+    }
+}
+
+/// The user's units, each once, for `--standalone`.
+fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> Vec<Routine> {
+    let remedy = "if you need it, compile it yourself; `adfor print` shows the fault";
+    let unread = |unit: &adfor_ir::FaultyUnit| {
+        Diagnostic::warning("unread-unit", unit.span, "this unit could not be read, and is left out", remedy)
+    };
+    warnings.extend(source.faulty.iter().map(unread));
+    source
+        .routines
+        .into_iter()
+        .enumerate()
+        .filter(|(number, unit)| index.is_first(unit.name(), *number))
+        .map(|(_, unit)| unit)
+        .collect()
+}
+
+fn notes(prepared: &Prepared, job: &Job) -> Vec<String> {
+    let stateful = prepared.stateful.iter().map(Name::as_str).collect::<Vec<_>>().join(", ");
+    match (stateful.is_empty(), job.standalone) {
+        (_, true) => vec!["the output holds the original routines too; link it in their place".into()],
+        (false, false) => vec![format!(
+            "the output has private copies of routines with saved variables, which it does not share with the originals (see --standalone): {stateful}"
+        )],
+        (true, false) => Vec::new(),
+    }
+}

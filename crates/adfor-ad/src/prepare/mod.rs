@@ -1,0 +1,212 @@
+//! From the user's units to the program that the modes see: only what the top reaches, with no
+//! ENTRY, no procedure argument to follow, no saved local state, and simple statements.
+
+mod association;
+mod copy_back;
+mod elementary;
+pub mod extent;
+mod index;
+mod inline;
+mod inputs;
+mod journal;
+mod layouts;
+mod monitor;
+mod null_values;
+mod one_element;
+mod outside;
+mod reach;
+mod repeat;
+mod simplify;
+mod skips;
+mod state;
+mod target;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use adfor_analysis::{Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId};
+use adfor_ir::build::Names;
+use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Span, SymbolId};
+
+use crate::external::library::Library;
+use crate::job::Job;
+pub use association::spell_out_association;
+pub use copy_back::{PackedCalls, restore_if_changed};
+use elementary::Elementary;
+use extent::apply_size;
+use index::variable;
+pub use index::{Index, suggestion};
+pub use inline::inline_in_active_loops;
+pub use layouts::add_longer_commons;
+pub use monitor::monitor;
+pub use null_values::keep_unread_values;
+pub use outside::{declare_outside, spare_factors};
+pub use reach::Origin;
+use reach::Reach;
+pub use repeat::{RepeatFlag, guard_output, unrepeatable};
+pub use simplify::normalize;
+pub use skips::{EqualityTests, conditions, differentiate_skipped_code, opposite_orders};
+pub use target::Target;
+
+/// What every mode and driver works from.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub job: &'a Job,
+    pub prepared: &'a Prepared,
+    pub activity: &'a Activity<'a>,
+    pub names: &'a Names,
+}
+
+#[derive(Clone)]
+pub struct Prepared {
+    /// The top comes first.
+    pub program: Program,
+    pub origins: Vec<Origin>,
+    pub target: Target,
+    /// The routines that the user declares passive, as the program names them.
+    pub passive: Vec<Name>,
+    /// Routines that the user's originals cannot stand in for.
+    pub altered: HashSet<Name>,
+    /// The source names of the routines that have state.
+    pub stateful: BTreeSet<Name>,
+    pub block_data: Vec<Routine>,
+    /// Set if output is skipped while code runs again.
+    pub repeat_flag: Option<RepeatFlag>,
+    /// Why a routine could not be simplified. That matters only if it is active.
+    pub unsimplified: HashMap<RoutineId, Vec<Diagnostic>>,
+    pub elementary: Elementary,
+    pub library: Library,
+    /// The routine that hands MPI to the run-time library, if the program sends reals.
+    pub mpi_setup: Option<Name>,
+    /// The tests for equality whose two sides have been given the same derivatives.
+    pub settled_tests: HashSet<Span>,
+    /// The functions whose calls can stay inside an expression.
+    harmless: HashSet<Name>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Collects what the top reaches. Under `--standalone` this rewrites the units of `source` to share their state with
+/// the output.
+pub fn reach(
+    source: &mut Program,
+    index: &Index,
+    top: &Name,
+    job: &Job,
+    names: &Names,
+) -> Result<Prepared, Vec<Diagnostic>> {
+    let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, index, job, names, top);
+    let target = target(&mut routines[0], top, job, &mut errors);
+    outside::check_names(&routines, &origins, index, job, &mut errors);
+    let elementary = Elementary::replace_calls(&job.elementary, &mut routines, &mut errors);
+    if job.static_locals {
+        routines.iter_mut().for_each(state::save_all_locals);
+    }
+
+    let mut program = Program { routines, ..Program::default() };
+    let analysis = Analysis::new(&program);
+    let states = state::find_state(&analysis, &origins, job.standalone, names, &mut errors);
+    elementary.check_sources(&analysis, &target, &mut errors);
+    // The monitor must see into every call.
+    let harmless = if job.monitor { HashSet::new() } else { simplify::without_side_effects(&analysis) };
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let reached = origins.iter().filter(|origin| origin.reached).count();
+    program.routines.truncate(reached);
+    origins.truncate(reached);
+
+    let passive = program.routines.iter().zip(&origins).filter(|(_, origin)| job.passive.contains(&origin.name));
+    let mut prepared = Prepared {
+        passive: passive.map(|(routine, _)| routine.name().clone()).collect(),
+        warnings: program.routines.iter().flat_map(|routine| routine.warnings.clone()).collect(),
+        program,
+        origins,
+        target,
+        altered: HashSet::new(),
+        stateful: BTreeSet::new(),
+        block_data: Vec::new(),
+        repeat_flag: None,
+        unsimplified: HashMap::new(),
+        elementary,
+        library: Library::default(),
+        mpi_setup: None,
+        settled_tests: HashSet::new(),
+        harmless,
+    };
+    state::share_state(&mut prepared, &states, source, job, names).map_err(|error| vec![error])?;
+    Ok(prepared)
+}
+
+fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnostic>) -> Target {
+    let signature = adfor_ir::Signature { name: top.clone(), ..routine.signature.clone() };
+    let mut resolve = |names: &[Name]| -> Vec<SymbolId> {
+        let found = names
+            .iter()
+            .filter_map(|name| variable(routine, &signature, name).map_err(|error| errors.push(error)).ok());
+        found.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    };
+    let (independents, dependents, work) = (resolve(&job.independents), resolve(&job.dependents), resolve(&job.work));
+    for &id in work.iter().filter(|&&id| routine[id].role != Role::Argument || independents.contains(&id)) {
+        let cause = format!("`--work` names `{}`, which is no argument, or is an independent", routine[id].name);
+        errors.push(Diagnostic::error("bad-work", routine[id].span, cause, "leave it out of `--work`"));
+    }
+    let sized = job.sizes.iter().filter_map(|text| apply_size(routine, text).map_err(|error| errors.push(error)).ok());
+    Target { top: RoutineId(0), independents, dependents, work, sized: sized.collect(), written_first: Vec::new() }
+}
+
+impl Prepared {
+    pub fn activity<'a>(&self, analysis: &'a Analysis<'a>) -> Result<Activity<'a>, Vec<Diagnostic>> {
+        activity(analysis, &self.target, &self.passive)
+    }
+
+    pub fn add_library_origins(&mut self) {
+        for rule in &self.program.routines[self.origins.len()..] {
+            self.origins.push(Origin {
+                name: rule.name().clone(),
+                unit: usize::MAX,
+                reached: false,
+                open: HashMap::new(),
+            });
+        }
+    }
+
+    /// The names in the program of a routine that an option names.
+    pub fn copies_of(&self, name: &Name, option: &str) -> Result<Vec<Name>, Vec<Diagnostic>> {
+        let reached = || self.program.routines.iter().zip(&self.origins).filter(|(_, origin)| origin.reached);
+        let copies: Vec<Name> =
+            reached().filter(|(_, origin)| origin.name == *name).map(|(routine, _)| routine.name().clone()).collect();
+        if copies.is_empty() {
+            let remedy = suggestion(name, reached().map(|(_, origin)| &origin.name))
+                .unwrap_or("name one that it calls, and pass its source".into());
+            let cause = format!("`{option}`: the top reaches no routine `{name}`");
+            return Err(vec![Diagnostic::error("unknown-routine", Span::NONE, cause, remedy)]);
+        }
+        Ok(copies)
+    }
+
+    /// Notes the top's arrays whose last bound of 1 is meant.
+    pub fn size_single_elements(&mut self) {
+        self.target.sized.extend(one_element::really_of_one(&self.program, self.target.top));
+    }
+
+    pub fn mark_inputs(&mut self, names: &Names) -> Result<(), Vec<Diagnostic>> {
+        let analysis = Analysis::new(&self.program);
+        if !analysis.effects(self.target.top).external {
+            return Ok(());
+        }
+        let marked = inputs::mark_inputs(&self.activity(&analysis)?, &self.target.sized, names, &mut self.warnings);
+        marked.into_iter().for_each(|(id, routine)| self.program.routines[id.index()] = routine);
+        Ok(())
+    }
+}
+
+pub fn activity<'a>(
+    analysis: &'a Analysis<'a>,
+    target: &Target,
+    passive: &[Name],
+) -> Result<Activity<'a>, Vec<Diagnostic>> {
+    Activity::new(analysis, target.top, &target.independents, &target.dependents, passive).map_err(|_| {
+        let cause =
+            format!("the calls mix active and constant arguments in over {PATTERNS_PER_ROUTINE} ways for each routine");
+        vec![Diagnostic::error("too-large", analysis.routine(target.top).span, cause, "choose a lower top")]
+    })
+}

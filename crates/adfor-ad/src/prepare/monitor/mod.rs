@@ -1,0 +1,235 @@
+//! `--monitor`: puts a test before each operation that may meet a point without a derivative. The
+//! tests are ordinary statements, so the modes know nothing of them.
+
+mod events;
+mod places;
+
+use std::collections::HashMap;
+
+use adfor_analysis::{Activity, Analysis, ContextId, Invocation, RoutineId, Specialisation};
+use adfor_ir::build::{Builder, Names};
+use adfor_ir::semantics::is_repeatable;
+use adfor_ir::{
+    BinaryOp, Block, Call, Callee, Declared, Diagnostic, Expr, ExprKind, Name, Program, Routine, Span, Stmt, StmtKind,
+    SymbolId, Type, walk_stmts,
+};
+
+use self::events::{Event, Operands};
+use self::places::Places;
+use super::Prepared;
+
+/// The run-time routine that is told of events: their kind, file, line and number.
+const EVENT: &str = "adfor_event";
+
+pub fn is_event(call: &Call) -> bool {
+    matches!(&call.callee, Callee::External(name) if name == EVENT)
+}
+
+/// A routine is copied for each pattern of active arguments, so that a constant causes no event.
+pub fn monitor(prepared: &mut Prepared, source: &Program, order: u32, names: &Names) -> Result<(), Vec<Diagnostic>> {
+    let analysis = Analysis::new(&prepared.program);
+    let copies = watched_copies(prepared, &prepared.activity(&analysis)?, &Places::new(source), order, names);
+    for (id, copy, has_tests) in copies {
+        if has_tests || prepared.altered.contains(prepared.program.routines[id.index()].name()) {
+            prepared.altered.insert(copy.name().clone());
+        }
+        if copy.name() == prepared.program.routines[id.index()].name() {
+            prepared.program.routines[id.index()] = copy;
+            continue;
+        }
+        if let Some(errors) = prepared.unsimplified.get(&id).cloned() {
+            prepared.unsimplified.insert(RoutineId(prepared.origins.len()), errors);
+        }
+        prepared.origins.push(prepared.origins[id.index()].clone());
+        prepared.program.routines.push(copy);
+    }
+    prepared.program.declared.insert(EVENT.into(), Declared::ChangesValues(Vec::new()));
+    Ok(())
+}
+
+fn watched_copies(
+    prepared: &Prepared,
+    activity: &Activity,
+    places: &Places,
+    order: u32,
+    names: &Names,
+) -> Vec<(RoutineId, Routine, bool)> {
+    let mut invocations = activity.invocations();
+    invocations
+        .retain(|invocation| invocation.sees_varied() && prepared.origins[invocation.frame.routine.index()].reached);
+    let name = |invocation: &Invocation| match invocation.routine.name() {
+        name if invocation.context == activity.top().context => name.clone(),
+        name => names.global(&[name, "m"]),
+    };
+    let copy_names = invocations.iter().map(|invocation| (invocation.context, name(invocation))).collect();
+    let mut specialisations: HashMap<ContextId, Vec<Specialisation>> = HashMap::new();
+    activity
+        .specialisations()
+        .into_iter()
+        .for_each(|specialisation| specialisations.entry(specialisation.context).or_default().push(specialisation));
+    let copy = |invocation: Invocation| {
+        let mut watcher = Watcher {
+            builder: Builder::new(invocation.routine.clone(), names),
+            specialisations: specialisations.get(&invocation.context).map_or(&[], Vec::as_slice),
+            invocation,
+            copy_names: &copy_names,
+            places,
+            order,
+            tallies: None,
+            has_tests: false,
+        };
+        let body = watcher.block(&invocation.routine.body);
+        watcher.builder.routine.signature.name = copy_names[&invocation.context].clone();
+        (invocation.frame.routine, Routine { body, ..watcher.builder.routine }, watcher.has_tests)
+    };
+    invocations.into_iter().map(copy).collect()
+}
+
+struct Watcher<'a> {
+    builder: Builder<'a>,
+    invocation: Invocation<'a>,
+    specialisations: &'a [Specialisation<'a>],
+    copy_names: &'a HashMap<ContextId, Name>,
+    places: &'a Places<'a>,
+    order: u32,
+    /// Within a plain loop, its counters. A call there would keep the loop from being vectorised.
+    tallies: Option<Vec<(SymbolId, &'static str, Span)>>,
+    has_tests: bool,
+}
+
+/// No jump leaves it, so none may enter it.
+fn is_plain_loop(stmt: &Stmt) -> bool {
+    let StmtKind::Do(do_loop) = &stmt.kind else { return false };
+    let mut is_plain = true;
+    walk_stmts(&do_loop.body, &mut |inner| {
+        use StmtKind::{Assign, Comment, If, Label};
+        is_plain &= matches!(inner.kind, Assign { .. } | If { .. } | Comment(_) | Label(_));
+    });
+    is_plain
+}
+
+impl Watcher<'_> {
+    fn block(&mut self, stmts: &[Stmt]) -> Block {
+        let mut out = Block::new();
+        for stmt in stmts {
+            let mark = self.builder.mark();
+            let tests = self.tests_before(stmt);
+            out.extend_from_slice(&tests);
+            let is_plain = is_plain_loop(stmt);
+            if is_plain {
+                self.tallies = Some(Vec::new());
+            }
+            let mut copy = stmt.with_blocks(|inner| self.block(inner));
+            match &mut copy.kind {
+                StmtKind::While { body, .. } => body.extend(tests),
+                StmtKind::Call { call, .. } => {
+                    let copy_name =
+                        self.invocation.invoked(stmt).and_then(|callee| self.copy_names.get(&callee.context));
+                    copy_name.inspect(|&name| call.callee = Callee::External(name.clone()));
+                }
+                _ => {}
+            }
+            let tallies = self.tallies.take_if(|_| is_plain).unwrap_or_default();
+            out.extend(tallies.iter().map(|&(counter, ..)| Stmt::assign(counter, Expr::int(0))));
+            out.push(copy);
+            for (counter, kind, span) in tallies {
+                let count = self.builder.routine.read(counter);
+                let any = Expr::binary(BinaryOp::Gt, count.clone(), Expr::int(0));
+                out.push(Stmt::when(any, vec![self.report(kind, span, count)]));
+            }
+            if self.tallies.is_none() {
+                self.builder.release(mark);
+            }
+        }
+        out
+    }
+
+    fn tests_before(&mut self, stmt: &Stmt) -> Block {
+        let (invocation, mut out) = (self.invocation, Block::new());
+        match &stmt.kind {
+            StmtKind::Io(_) => {}
+            StmtKind::If { arms, .. } => return self.arm_tests(stmt, arms),
+            _ => stmt.exprs(&mut |expr| self.tests_in(stmt, stmt.span, expr, &mut out)),
+        }
+        let own = match &stmt.kind {
+            StmtKind::ArithmeticIf { value, .. } => Some((value, events::arithmetic_if as fn(&Expr) -> Option<Event>)),
+            StmtKind::Assign { target, value } if invocation.routine[target.symbol].ty.is_integer() => {
+                Some((value, events::truncation as _))
+            }
+            _ => None,
+        };
+        if let Some((value, event)) = own
+            && invocation.is_varied_value(stmt, value)
+            && self.can_test(value)
+        {
+            out.extend(event(value).map(|event| self.test(event, stmt.span)));
+        }
+        out
+    }
+
+    /// A condition counts only if those before it are false.
+    fn arm_tests(&mut self, stmt: &Stmt, arms: &[adfor_ir::Arm]) -> Block {
+        let (mut out, mut open, mut untested) = (Block::new(), None, 0);
+        for (number, arm) in arms.iter().enumerate() {
+            let mut tests = Block::new();
+            self.tests_in(stmt, if arm.span == Span::NONE { stmt.span } else { arm.span }, &arm.condition, &mut tests);
+            if number == 0 || tests.is_empty() {
+                out.append(&mut tests);
+            } else if arms[untested..number].iter().all(|earlier| is_repeatable(&earlier.condition)) {
+                let flag = *open.get_or_insert_with(|| self.builder.temporary("open", Type::LOGICAL));
+                let is_open = self.builder.routine.read(flag);
+                for (position, earlier) in arms.iter().enumerate().take(number).skip(untested) {
+                    let update = Stmt::assign(flag, !earlier.condition.clone());
+                    out.push(if position == 0 { update } else { Stmt::when(is_open.clone(), vec![update]) });
+                }
+                out.push(Stmt::when(is_open, tests));
+                untested = number;
+            }
+        }
+        out
+    }
+
+    fn can_test(&self, expr: &Expr) -> bool {
+        self.invocation.routine.rank(expr) == 0 && is_repeatable(expr)
+    }
+
+    fn tests_in(&mut self, stmt: &Stmt, span: Span, expr: &Expr, out: &mut Block) {
+        match &expr.kind {
+            ExprKind::ArrayConstructor(_) => return,
+            // The first operand may be there to keep the second within bounds.
+            ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), first, second) if self.can_test(first) => {
+                self.tests_in(stmt, span, first, out);
+                let mut tests = Block::new();
+                self.tests_in(stmt, span, second, &mut tests);
+                let undecided = if *op == BinaryOp::And { (**first).clone() } else { !(**first).clone() };
+                return out.extend((!tests.is_empty()).then(|| Stmt::when(undecided, tests)));
+            }
+            _ => expr.children(&mut |operand| self.tests_in(stmt, span, operand, out)),
+        }
+        let invocation = self.invocation;
+        let is_varied = &|operand: &Expr| invocation.is_varied_value(stmt, operand);
+        let event = Operands { routine: invocation.routine, is_varied, order: self.order }.event(expr);
+        let is_differentiated = || {
+            matches!(stmt.kind, StmtKind::Assign { .. })
+                && self.specialisations.iter().any(|specialisation| specialisation.is_active(stmt))
+        };
+        if let Some(event) = event.filter(|event| (event.is_jump || is_differentiated()) && self.can_test(expr)) {
+            out.push(self.test(event, span));
+        }
+    }
+
+    fn test(&mut self, Event { kind, condition, .. }: Event, span: Span) -> Stmt {
+        self.has_tests = true;
+        let Some(tallies) = &mut self.tallies else {
+            return Stmt::when(condition, vec![self.report(kind, span, Expr::int(1))]);
+        };
+        let counter = self.builder.temporary("events", Type::INTEGER);
+        tallies.push((counter, kind, span));
+        Stmt::assign(counter, self.builder.routine.read(counter) + events::one_if(condition))
+    }
+
+    fn report(&self, kind: &str, span: Span, count: Expr) -> Stmt {
+        let (file, line) = self.places.of(span);
+        Stmt::call(Call::external(EVENT, [Expr::text(kind), Expr::text(&file), Expr::int(line), count])).at(span)
+    }
+}

@@ -1,0 +1,287 @@
+//! The storage of derivatives. A shadow has its variable's type and shape, after any leading
+//! dimensions, so the shadows of overlapping variables overlap in the same way.
+
+mod budget;
+mod heap;
+mod layout;
+mod overlap;
+mod signature;
+
+use adfor_analysis::{Class, Specialisation, has_extent};
+use adfor_ir::build::{Builder, allocate, number};
+use adfor_ir::{Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts};
+use adfor_opt::target::large_arrays::LARGEST_STACK_BYTES;
+use indexmap::IndexMap;
+
+use crate::job::Width;
+use crate::prepare::extent::unknown_extent;
+pub use heap::{HeapBlock, move_to_heap};
+pub use layout::Layout;
+pub use signature::{Derivative, Parameter, specialisation_names};
+
+#[derive(Clone)]
+pub struct Shadow {
+    /// One for each prefix.
+    pub objects: Vec<SymbolId>,
+    pub leading: Option<Expr>,
+    /// The extent of the dimension for Taylor coefficients.
+    pub degree: Option<Expr>,
+}
+
+impl Shadow {
+    /// Of the dimensions before the variable's own.
+    fn extents(&self) -> impl Iterator<Item = Expr> {
+        self.leading.iter().chain(&self.degree).cloned()
+    }
+
+    /// The subscripts of the first entry of an element.
+    pub fn first(&self) -> Vec<Expr> {
+        self.extents().map(|_| Expr::int(1)).collect()
+    }
+
+    /// The derivative of a place along one direction, and of one degree if it has several.
+    pub fn element(&self, component: usize, entry: impl IntoIterator<Item = Expr>, place: &Place) -> Place {
+        let subscripts = entry.into_iter().map(Subscript::Index).chain(place.subscripts.iter().cloned());
+        Place { symbol: self.objects[component], subscripts: subscripts.collect(), substring: None }
+    }
+}
+
+/// Of the directions and degrees that a shadow has room for.
+#[derive(Clone, Copy)]
+enum Entries {
+    InUse,
+    /// A view of another size has its entries in use where this one has those that are not.
+    All,
+}
+
+/// The shadows of one routine, declared as they are asked for.
+pub struct Shadows<'a> {
+    pub layout: &'a Layout,
+    specialisation: Specialisation<'a>,
+    table: IndexMap<SymbolId, Shadow>,
+    /// Shadows of whole classes, in which those of overlapping variables lie.
+    wholes: IndexMap<Class, (SymbolId, Shadow)>,
+    /// The top's arguments whose last bound of 1 is known to be meant.
+    sized: &'a [SymbolId],
+    /// Must run on entry.
+    allocations: Block,
+}
+
+impl<'a> Shadows<'a> {
+    pub fn new(layout: &'a Layout, specialisation: Specialisation<'a>, sized: &'a [SymbolId]) -> Self {
+        Shadows {
+            layout,
+            specialisation,
+            table: IndexMap::new(),
+            wholes: IndexMap::new(),
+            sized,
+            allocations: Block::new(),
+        }
+    }
+
+    /// Objects shaped like the variable, which are not yet its shadow.
+    pub fn declare(&self, builder: &mut Builder, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
+        let Symbol { name, ty, dims, .. } = builder.routine[variable].clone();
+        let shape = Shadow { objects: Vec::new(), leading, degree: self.layout.degree_room(builder) };
+        let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
+        let objects = self.layout.prefixes.iter().map(|prefix| {
+            let object = Symbol::local(builder.names.prefixed(prefix, &name), ty);
+            builder.routine.add(object.with_dims(dims.clone()).with_role(role.clone()))
+        });
+        Shadow { objects: objects.collect(), ..shape }
+    }
+
+    /// Dummy arguments for a variable's derivatives, and one for their leading dimension if that
+    /// is not fixed or if the `interface` demands it.
+    pub fn declare_arguments(
+        &self,
+        builder: &mut Builder,
+        variable: SymbolId,
+        interface: bool,
+    ) -> (Shadow, Option<SymbolId>) {
+        let is_variable = matches!(self.layout.width, Width::UpTo(_));
+        let argument = (interface || is_variable).then(|| {
+            let name = builder.names.prefixed("ldg$", &builder.routine[variable].name);
+            builder.routine.add(Symbol::local(name, Type::INTEGER).with_role(Role::Argument))
+        });
+        let leading = match argument {
+            Some(argument) if is_variable => Some(builder.routine.read(argument)),
+            _ => self.fixed_leading(builder),
+        };
+        (self.declare(builder, variable, leading, Role::Argument), argument)
+    }
+
+    pub fn adopt(&mut self, variable: SymbolId, shadow: Shadow) {
+        self.table.insert(variable, shadow);
+    }
+
+    fn fixed_leading(&self, builder: &mut Builder) -> Option<Expr> {
+        (self.layout.width != Width::One).then(|| self.layout.room(builder))
+    }
+
+    pub fn of(&mut self, builder: &mut Builder, variable: SymbolId) -> Shadow {
+        if !self.table.contains_key(&variable) {
+            let shadow = self.declare_own(builder, variable);
+            self.table.insert(variable, shadow);
+        }
+        self.table[&variable].clone()
+    }
+
+    /// Whether the variable's last bound tells its size. Asks for the size if not.
+    pub fn require_extent(&self, builder: &Builder, variable: SymbolId, purpose: &str) -> bool {
+        let is_known = has_extent(&builder.routine, variable, self.sized);
+        if !is_known {
+            self.layout.report(unknown_extent(&builder.routine, variable, purpose));
+        }
+        is_known
+    }
+
+    fn is_on_stack(&self, builder: &Builder) -> bool {
+        builder.routine.recursive || !self.specialisation.analysis().teams.regions.is_empty()
+    }
+
+    fn largest_static(&self) -> i64 {
+        let (entries, objects) = (self.layout.entries(), self.layout.prefixes.len());
+        *self
+            .layout
+            .largest_static
+            .get_or_init(|| budget::largest_static(self.specialisation.activity, entries, objects))
+    }
+
+    fn declare_own(&mut self, builder: &mut Builder, variable: SymbolId) -> Shadow {
+        let symbol = builder.routine[variable].clone();
+        if self.overlaps(variable) {
+            let class = self.specialisation.analysis().storage.view(self.specialisation.frame.routine, variable);
+            let leading = self.shared_leading(builder, class.class, class.class_bytes);
+            return self.declare(builder, variable, leading, Role::Variable);
+        }
+        let count = builder.routine.element_count(variable);
+        let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()).saturating_mul(self.layout.entries()));
+        let limit = if self.is_on_stack(builder) { LARGEST_STACK_BYTES } else { self.largest_static() };
+        let is_static = !symbol.is_array() || bytes.is_some_and(|bytes| bytes <= limit);
+        let has_extent = self.require_extent(builder, variable, "to hold its derivative");
+        if (is_static && symbol.role != Role::Allocatable) || !has_extent {
+            let leading = self.fixed_leading(builder);
+            return self.declare(builder, variable, leading, Role::Variable);
+        }
+        let leading = (self.layout.width != Width::One).then(|| self.layout.directions(builder));
+        let shadow = self.declare(builder, variable, leading, Role::Allocatable);
+        for &object in &shadow.objects {
+            let rank = builder.routine[object].dims.len();
+            let bounds = std::mem::replace(&mut builder.routine[object].dims, vec![Dim::ASSUMED; rank]);
+            if symbol.role != Role::Allocatable {
+                self.allocations.push(allocate(object, bounds));
+            }
+        }
+        shadow
+    }
+
+    /// Whether the variable is in COMMON or EQUIVALENCE.
+    pub fn overlaps(&self, variable: SymbolId) -> bool {
+        let (routine, storage) = (self.specialisation.routine, &self.specialisation.analysis().storage);
+        variable.index() < routine.symbols.len()
+            && (storage.segment(storage.class(self.specialisation.frame.routine, variable)).is_some()
+                || routine.is_equivalenced(variable))
+    }
+
+    /// The derivative of a place along the current direction.
+    pub fn element(&mut self, builder: &mut Builder, component: usize, place: &Place) -> Place {
+        self.of(builder, place.symbol).element(component, self.layout.entry(builder), place)
+    }
+
+    /// What to pass for a place: the start of each object, then any leading dimension.
+    pub fn actuals(&mut self, builder: &mut Builder, place: &Place) -> Vec<Expr> {
+        let shadow = self.of(builder, place.symbol);
+        let first = if place.subscripts.is_empty() { Vec::new() } else { shadow.first() };
+        let starts = (0..shadow.objects.len()).map(|component| shadow.element(component, first.clone(), place));
+        let leading = shadow.leading.clone().filter(|_| matches!(self.layout.width, Width::UpTo(_)));
+        starts.map(|start| builder.routine.read(start)).chain(leading).collect()
+    }
+
+    /// The place whose derivative stands for an argument: for a constant, a new one that `code` zeroes.
+    pub fn place_for(&mut self, builder: &mut Builder, value: &Expr, code: &mut Block) -> Place {
+        let dims = match value.as_place() {
+            Some(place) if builder.routine[place.symbol].is_storage() => return place.clone(),
+            Some(place) => builder.routine[place.symbol].dims.clone(),
+            None => Vec::new(),
+        };
+        let stand_in = builder.unshared("c", value.ty);
+        builder.routine[stand_in].dims = dims;
+        code.extend(self.zero(builder, &stand_in.into()));
+        stand_in.into()
+    }
+
+    /// Zeroes the derivatives of a variable, or of an element.
+    pub fn zero(&mut self, builder: &mut Builder, place: &Place) -> Block {
+        let shadow = self.of(builder, place.symbol);
+        self.zero_with(builder, &shadow, place, self.entries_to_zero(place.symbol))
+    }
+
+    fn entries_to_zero(&self, variable: SymbolId) -> Entries {
+        let is_reinterpreted =
+            self.specialisation.analysis().is_reinterpreted(self.specialisation.frame.routine, variable);
+        if is_reinterpreted { Entries::All } else { Entries::InUse }
+    }
+
+    fn zero_with(&self, builder: &mut Builder, shadow: &Shadow, place: &Place, entries: Entries) -> Block {
+        builder.for_each_element(place, |builder, element| {
+            let (entry, zero) = (self.layout.entry(builder), number(0.0, builder.routine[place.symbol].ty));
+            let stores = (0..shadow.objects.len())
+                .map(|component| Stmt::assign(shadow.element(component, entry.clone(), &element), zero.clone()))
+                .collect();
+            match entries {
+                Entries::InUse => self.layout.for_each_entry(builder, stores),
+                Entries::All => {
+                    let counters = entry.iter().filter_map(Expr::as_place).map(|counter| counter.symbol);
+                    let loops = counters.zip(shadow.extents());
+                    loops.fold(stores, |body, (counter, last)| vec![Stmt::count(counter, Expr::int(1), last, body)])
+                }
+            }
+        })
+    }
+
+    /// Lets the user's ALLOCATE and DEALLOCATE statements cover the shadows too.
+    fn follow_allocations(&mut self, builder: &mut Builder, body: &mut Block) {
+        let opaque = &self.specialisation.analysis().effects(self.specialisation.frame.routine).opaque_writes;
+        rewrite_stmts(body, &mut |mut stmt, out| {
+            let mut zeroing = Block::new();
+            match &mut stmt.kind {
+                StmtKind::Allocate(places) => {
+                    for place in places.clone() {
+                        let Some(shadow) = self.table.get(&place.symbol).cloned() else { continue };
+                        places.extend((0..shadow.objects.len()).map(|c| shadow.element(c, shadow.extents(), &place)));
+                        if opaque.contains(self.specialisation.class(place.symbol)) {
+                            zeroing.extend(self.zero(builder, &place.symbol.into()));
+                        }
+                    }
+                }
+                StmtKind::Deallocate(arrays) => {
+                    let shadows: Vec<&Shadow> = arrays.iter().filter_map(|array| self.table.get(array)).collect();
+                    arrays.extend(shadows.into_iter().flat_map(|shadow| &shadow.objects));
+                }
+                _ => {}
+            }
+            out.push(stmt);
+            out.append(&mut zeroing);
+        });
+    }
+
+    pub fn peek(&self, variable: SymbolId) -> Option<&Shadow> {
+        self.table.get(&variable)
+    }
+
+    pub fn sized(&self) -> &'a [SymbolId] {
+        self.sized
+    }
+
+    pub fn has(&self, variable: SymbolId) -> bool {
+        self.table.contains_key(&variable)
+    }
+
+    /// Completes the declarations, and returns the statements that must run before `body`.
+    pub fn finish(mut self, builder: &mut Builder, body: &mut Block) -> Block {
+        self.follow_allocations(builder, body);
+        self.place_overlapping(builder);
+        self.allocations
+    }
+}

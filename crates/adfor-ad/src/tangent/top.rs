@@ -1,0 +1,160 @@
+//! The top derivative routine: its arguments, and what it does on entry and on return.
+
+use adfor_analysis::{Class, ClassSet, Regions, dummies, has_extent};
+use adfor_ir::build::{before_each_return, stop_if};
+use adfor_ir::{BinaryOp, Block, Expr, Role, Routine, Stmt, SymbolId};
+
+use super::Writer;
+use crate::job::Width;
+use crate::prepare::Target;
+use crate::shadows::{Parameter, Shadow};
+
+impl Writer<'_> {
+    pub(super) fn top(mut self, target: &Target) -> (Routine, Vec<Parameter>) {
+        let (source, layout) = (self.specialisation.routine, &self.plan.layout);
+        let directions = layout.directions_argument(&mut self.builder);
+        let mut arguments = vec![(Some(directions), Parameter::Directions)];
+        let room = layout.room(&mut self.builder);
+        let mut checks = vec![self.refuse_if(directions, BinaryOp::Gt, room, "--pmax or --width is")];
+        if let (Some(degree), Some(room)) =
+            (layout.degree_argument(&mut self.builder), layout.degree_room(&mut self.builder))
+        {
+            arguments.push((Some(degree), Parameter::Degree));
+            checks.push(self.refuse_if(degree, BinaryOp::Gt, room, "--order is"));
+        }
+        let mut in_common = Vec::new();
+
+        let listed = target.listed();
+        let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
+        for (variable, is_dummy) in
+            dummies(source).map(|dummy| (dummy, true)).chain(members.map(|&id| (Some(id), false)))
+        {
+            arguments.extend(is_dummy.then_some((variable, Parameter::Original(variable))));
+            let Some(variable) = variable.filter(|variable| listed.contains(variable)) else { continue };
+            let (shadow, leading) = self.shadows.declare_arguments(&mut self.builder, variable, true);
+            for (&object, prefix) in shadow.objects.iter().zip(&layout.prefixes) {
+                arguments.push((Some(object), Parameter::Object { of: variable, prefix: prefix.to_string() }));
+            }
+            arguments.push((leading, Parameter::Leading));
+            checks.extend(leading.map(|leading| self.check_leading(leading, source[variable].is_array())));
+            if is_dummy { self.shadows.adopt(variable, shadow) } else { in_common.push((variable, shadow)) }
+        }
+        let (params, parameters) = arguments.into_iter().unzip();
+        self.builder.routine.signature.params = params;
+
+        let mut body = self.block(&source.body);
+        let mut entry = self.zero_constants(target);
+        let mut exit = Block::new();
+        let written = self.specialisation.writes(&source.body);
+        for (variable, argument) in &in_common {
+            let (class, is_independent) =
+                (self.specialisation.class(*variable), target.independents.contains(variable));
+            if is_independent && self.specialisation.useful_on_entry().contains(class) {
+                entry.extend(self.copy_member(*variable, argument, true));
+            }
+            if target.dependents.contains(variable) && (written.contains(class) || !is_independent) {
+                exit.extend(self.copy_member(*variable, argument, false));
+            }
+        }
+        before_each_return(&mut body, &exit);
+        entry.append(&mut body);
+        (self.finish(checks, entry), parameters)
+    }
+
+    fn refuse_if(&mut self, argument: SymbolId, op: BinaryOp, limit: Expr, what: &str) -> Stmt {
+        let routine = &self.builder.routine;
+        let message = format!("{}: {} is", routine.name(), routine[argument].name);
+        let items =
+            vec![Expr::text(&message), routine.read(argument), Expr::text(&format!("but {what}")), limit.clone()];
+        stop_if(routine.read(argument), op, limit, items)
+    }
+
+    fn check_leading(&mut self, leading: SymbolId, is_array: bool) -> Stmt {
+        let directions = self.plan.layout.directions(&mut self.builder);
+        if is_array && !matches!(self.plan.layout.width, Width::UpTo(_)) {
+            self.refuse_if(leading, BinaryOp::Ne, directions, "--width is")
+        } else {
+            self.refuse_if(leading, BinaryOp::Lt, directions, "must be at least")
+        }
+    }
+
+    /// All that the top reads on entry, other than the independents, is a constant.
+    fn zero_constants(&mut self, target: &Target) -> Block {
+        let (specialisation, analysis) = (self.specialisation, self.specialisation.analysis());
+        let needed = specialisation.useful_on_entry();
+        let is_seeded = |variable| target.independents.contains(&variable) || target.work.contains(&variable);
+        let mut arguments: Vec<SymbolId> = dummies(specialisation.routine).flatten().collect();
+        arguments.retain(|&id| {
+            !is_seeded(id) && specialisation.routine[id].is_storage() && needed.contains(specialisation.class(id))
+        });
+        let mut segments = needed.intersection(analysis.storage.globals());
+        analysis.channel.into_iter().for_each(|channel| segments.set(channel, false));
+        let has_copies = |class| analysis.storage.segment(class).is_some_and(|segment| segment.threadprivate);
+        for view in target.independents.iter().map(|&variable| analysis.storage.view(target.top, variable)) {
+            segments.set(
+                view.class,
+                segments.contains(view.class) && (view.bytes != view.class_bytes || has_copies(view.class)),
+            );
+        }
+        let mut classes: ClassSet =
+            segments.iter().chain(arguments.iter().map(|&id| specialisation.class(id))).collect();
+        classes.remove_all(&analysis.effects(target.top).opaque_writes);
+        classes.remove_all(&segments.iter().filter(|&class| has_copies(class)).collect());
+        let regions = Regions::new(analysis, target.top, &classes);
+
+        let mut out = Block::new();
+        for variable in arguments {
+            let class = specialisation.class(variable);
+            if !has_extent(specialisation.routine, variable, &target.sized) && target.dependents.contains(&variable) {
+                // The elements that are written get a derivative; the others must not be read.
+                if !regions.writes_before_reading(class) && !target.written_first.contains(&variable) {
+                    self.shadows.require_extent(&self.builder, variable, "to zero its derivative, which may be read");
+                }
+            } else if self.shadows.require_extent(&self.builder, variable, "to hold its derivative") {
+                out.extend(self.unless_overwritten(class, target, &regions, |this| {
+                    this.shadows.zero(&mut this.builder, &variable.into())
+                }));
+            }
+        }
+        for class in segments.iter() {
+            out.extend(self.unless_overwritten(class, target, &regions, |this| {
+                this.shadows.zero_segment(&mut this.builder, class)
+            }));
+        }
+        if !out.is_empty() {
+            out.insert(0, Stmt::comment("On entry, all but the independents is constant."));
+        }
+        out
+    }
+
+    /// Runs `zero` only if a derivative that the class has on entry may be read or returned.
+    fn unless_overwritten(
+        &mut self,
+        class: Class,
+        target: &Target,
+        regions: &Regions,
+        zero: impl FnOnce(&mut Self) -> Block,
+    ) -> Block {
+        let dependents = target.dependents.iter().filter(|&&variable| self.specialisation.class(variable) == class);
+        let sizes: Option<Vec<&[SymbolId]>> = dependents.map(|&variable| regions.fills(variable)).collect();
+        let Some(sizes) = sizes.filter(|_| regions.writes_before_reading(class)) else { return zero(self) };
+        let is_negative = |size| Expr::binary(BinaryOp::Lt, self.builder.routine.read(size), Expr::int(0));
+        let condition = sizes.concat().into_iter().map(is_negative).reduce(|a, b| Expr::binary(BinaryOp::Or, a, b));
+        condition.map(|condition| Stmt::when(condition, zero(self))).into_iter().collect()
+    }
+
+    /// Copies the derivatives of a COMMON member from its arguments, or to them.
+    fn copy_member(&mut self, variable: SymbolId, argument: &Shadow, inwards: bool) -> Block {
+        let (layout, own) = (&self.plan.layout, self.shadows.of(&mut self.builder, variable));
+        self.builder.for_each_element(&variable.into(), |builder, element| {
+            let entry = layout.entry(builder);
+            let copies = (0..own.objects.len()).map(|component| {
+                let [own, argument] = [&own, argument].map(|side| side.element(component, entry.clone(), &element));
+                let (to, from) = if inwards { (own, argument) } else { (argument, own) };
+                Stmt::assign(to, builder.routine.read(from))
+            });
+            let copies = copies.collect();
+            layout.for_each_entry(builder, copies)
+        })
+    }
+}

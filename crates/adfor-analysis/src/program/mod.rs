@@ -1,0 +1,145 @@
+//! The facts about a program that do not depend on what is differentiated.
+
+mod effects;
+mod liveness;
+mod overlays;
+mod teams;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use adfor_ir::{Call, Callee, Declared, DefaultKinds, Expr, Program, Routine, Stmt, SymbolId, Type, walk_stmts};
+
+pub use self::effects::{Effects, input_places, may_stop_early, namelist_members};
+pub use self::liveness::Liveness;
+use self::overlays::Overlays;
+pub use self::teams::Teams;
+use crate::program::effects::{Collector, summarise};
+use crate::{CallGraph, Cfg, Class, ClassSet, RoutineId, Storage};
+
+/// The COMMON block of [`Analysis::channel`].
+pub const CHANNEL: &str = "adfor_wire";
+
+pub struct Analysis<'p> {
+    pub program: &'p Program,
+    pub calls: CallGraph,
+    pub storage: Storage,
+    pub teams: Teams,
+    /// Stands for all messages under way. Each message writes it, and it is varied and needed throughout, so that
+    /// both ends of a message agree on whether derivatives follow.
+    pub channel: Option<Class>,
+    effects: Vec<Effects>,
+    cfgs: Vec<Cfg<'p>>,
+    overlays: OnceCell<Overlays>,
+}
+
+impl<'p> Analysis<'p> {
+    /// The routines must have distinct names and no ENTRY statements.
+    pub fn new(program: &'p Program) -> Self {
+        let calls = CallGraph::new(program);
+        let teams = Teams::new(program, &calls);
+        let storage = Storage::new(program, &calls, !teams.regions.is_empty());
+        let cfgs =
+            program.routines.iter().map(|routine| Cfg::new(routine, &|stmt| teams.repeats(&calls, stmt))).collect();
+        let channel =
+            storage.globals().iter().find(|&class| storage.segment(class).is_some_and(|own| own.block == CHANNEL));
+        let mut analysis =
+            Analysis { program, calls, storage, teams, channel, effects: Vec::new(), cfgs, overlays: OnceCell::new() };
+        analysis.effects = summarise(&analysis);
+        analysis
+    }
+
+    /// How variables would overlap if the program were compiled with other options.
+    pub fn storage_under(&self, kinds: DefaultKinds) -> Storage {
+        kinds.supposing(|| Storage::new(self.program, &self.calls, !self.teams.regions.is_empty()))
+    }
+
+    pub fn routine(&self, id: RoutineId) -> &'p Routine {
+        &self.program.routines[id.index()]
+    }
+
+    pub fn routine_ids(&self) -> impl Iterator<Item = RoutineId> + use<> {
+        (0..self.program.routines.len()).map(RoutineId)
+    }
+
+    pub fn declared(&self, call: &Call) -> Option<&'p Declared> {
+        match &call.callee {
+            Callee::External(name) => self.program.declared.get(name),
+            _ => None,
+        }
+    }
+
+    pub fn cfg(&self, id: RoutineId) -> &Cfg<'p> {
+        &self.cfgs[id.index()]
+    }
+
+    /// The effects of a call of the routine, in its own classes.
+    pub fn effects(&self, id: RoutineId) -> &Effects {
+        &self.effects[id.index()]
+    }
+
+    /// Whether a variable holds floating-point data, if only for the routines that it is passed to.
+    pub fn holds_floating(&self, id: RoutineId, symbol: SymbolId) -> bool {
+        let variable = &self.routine(id)[symbol];
+        variable.is_storage()
+            && (variable.ty.is_floating() || self.effects(id).floating.contains(self.storage.class(id, symbol)))
+    }
+
+    /// Whether a variable's storage holds, under another name, reals that are not of the variable's own precision.
+    pub fn is_reinterpreted(&self, id: RoutineId, symbol: SymbolId) -> bool {
+        let variable = self.routine(id).symbols.get(symbol.index());
+        variable.is_some_and(|variable| self.overlays().holds_other_than(overlays::key(self, id, symbol), variable.ty))
+    }
+
+    /// Whether a piece of COMMON holds reals that are not of this type's precision.
+    pub fn is_reinterpreted_as(&self, segment: Class, ty: Type) -> bool {
+        self.overlays().holds_other_than((None, segment), ty)
+    }
+
+    /// Variables that together cover the pieces of COMMON, by the routine that declares them.
+    pub fn common_views(&self, classes: &ClassSet) -> BTreeMap<RoutineId, Vec<SymbolId>> {
+        let mut views = Vec::new();
+        for id in self.routine_ids() {
+            for symbol in self.routine(id).symbol_ids() {
+                let view = self.storage.view(id, symbol);
+                if classes.contains(view.class) && self.storage.segment(view.class).is_some() {
+                    views.push((view, id, symbol));
+                }
+            }
+        }
+        views.sort_by_key(|(view, id, symbol)| (view.class, view.offset, -view.bytes, *id, *symbol));
+        let (mut chosen, mut covered): (BTreeMap<RoutineId, Vec<SymbolId>>, _) = (BTreeMap::new(), None);
+        for (view, id, symbol) in views {
+            if covered < Some((view.class, view.offset + view.bytes)) {
+                covered = Some((view.class, view.offset + view.bytes));
+                chosen.entry(id).or_default().push(symbol);
+            }
+        }
+        chosen.values_mut().for_each(|symbols| symbols.sort());
+        chosen
+    }
+
+    fn overlays(&self) -> &Overlays {
+        self.overlays.get_or_init(|| Overlays::new(self))
+    }
+
+    /// The effects of statements and of those nested in them.
+    pub fn deep_effects(&self, id: RoutineId, stmts: &[Stmt]) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        walk_stmts(stmts, &mut |stmt| collector.stmt(stmt));
+        collector.effects
+    }
+
+    /// The effects of a statement itself, not of those nested in it.
+    pub fn stmt_effects(&self, id: RoutineId, stmt: &Stmt) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        collector.stmt(stmt);
+        collector.effects
+    }
+
+    pub fn expr_effects(&self, id: RoutineId, expr: &Expr) -> Effects {
+        let mut collector = Collector::new(self, &self.effects, id);
+        collector.expr(expr);
+        collector.effects
+    }
+}

@@ -1,0 +1,78 @@
+//! Statements that several passes build.
+
+use super::inquiry;
+use crate::*;
+
+/// An element of a variable or a section, and the loops in which it takes each position in storage
+/// order. There must be a counter for each dimension.
+pub fn for_each_element(
+    routine: &Routine,
+    place: &Place,
+    counters: &[SymbolId],
+) -> (Place, impl FnOnce(Block) -> Block + use<>) {
+    let mut loops = Vec::new();
+    let mut indices = Vec::new();
+    for (position, dim) in routine[place.symbol].dims.iter().enumerate() {
+        let range = match place.subscripts.get(position) {
+            Some(Subscript::Index(index)) => {
+                indices.push(index.clone());
+                continue;
+            }
+            Some(Subscript::Section(range)) => (**range).clone(),
+            None => Default::default(),
+        };
+        let is_allocatable = routine[place.symbol].role == Role::Allocatable;
+        let bound = |name: &str, declared: Option<Expr>| match declared {
+            Some(declared) if !is_allocatable => declared,
+            _ => inquiry(name, vec![routine.read(place.symbol), Expr::int(position as i64 + 1)]),
+        };
+        let start = range.start.unwrap_or_else(|| bound("lbound", Some(dim.lower_bound())));
+        let end = range.end.unwrap_or_else(|| bound("ubound", dim.upper.clone()));
+        let variable = counters[loops.len()];
+        indices.push(routine.read(variable));
+        loops.push(LoopControl { variable, start, end, step: range.step });
+    }
+    let wrap = move |body| loops.into_iter().fold(body, |body, control| vec![Stmt::do_loop(control, body)]);
+    (Place::element(place.symbol, indices), wrap)
+}
+
+/// `allocate (array(bounds))`.
+pub fn allocate(array: SymbolId, dims: impl IntoIterator<Item = Dim>) -> Stmt {
+    let subscripts = dims.into_iter().map(|dim| match dim.lower {
+        None => Subscript::Index(dim.upper.expect("the extent is known")),
+        start => Subscript::Section(Box::new(crate::Range { start, end: dim.upper, step: None })),
+    });
+    StmtKind::Allocate(vec![Place { symbol: array, subscripts: subscripts.collect(), substring: None }]).into()
+}
+
+/// Prints the items and ends the program, if `left op right`.
+pub fn stop_if(left: Expr, op: BinaryOp, right: Expr, items: Vec<Expr>) -> Stmt {
+    Stmt::when(Expr::binary(op, left, right), vec![Stmt::print(items), StmtKind::Stop(Some(Expr::int(1))).into()])
+}
+
+/// Puts `epilogue` before each RETURN of a routine's body, and at its end.
+pub fn before_each_return(body: &mut Block, epilogue: &[Stmt]) {
+    if epilogue.is_empty() {
+        return;
+    }
+    let last = body.iter().rev().find(|stmt| !matches!(stmt.kind, StmtKind::Comment(_) | StmtKind::Format { .. }));
+    let falls_off = last.is_none_or(Stmt::falls_through);
+    crate::rewrite_stmts(body, &mut |stmt, out| {
+        if matches!(stmt.kind, StmtKind::Return(_)) {
+            out.extend_from_slice(epilogue);
+        }
+        out.push(stmt);
+    });
+    if falls_off {
+        body.extend_from_slice(epilogue);
+    }
+}
+
+/// An IF with no empty first branch; nothing if both are empty.
+pub fn branch(condition: Expr, then: Block, otherwise: Block) -> Option<Stmt> {
+    match (then.is_empty(), otherwise.is_empty()) {
+        (true, true) => None,
+        (true, false) => Some(Stmt::when(!condition, otherwise)),
+        _ => Some(Stmt::if_else(condition, then, otherwise)),
+    }
+}

@@ -1,0 +1,93 @@
+//! Questions about expressions and statements that need no analysis.
+
+use super::is_repeatable;
+use crate::*;
+
+pub fn without_parentheses(mut expr: Expr) -> Expr {
+    while let ExprKind::Paren(inner) = expr.kind {
+        expr = *inner;
+    }
+    expr
+}
+
+pub fn holds_call(expr: &Expr) -> bool {
+    expr.any(&mut |part| matches!(part.kind, ExprKind::Call(_) | ExprKind::StatementFunction(..)))
+}
+
+/// Whether an expression is as cheap to repeat as to keep in a temporary.
+pub fn is_trivial(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Integer(_) | ExprKind::Real(_) | ExprKind::Complex(..) | ExprKind::Logical(_) => true,
+        ExprKind::Ref(_) => !holds_call(expr),
+        ExprKind::Unary(UnaryOp::Neg, inner) | ExprKind::Paren(inner) => is_trivial(inner),
+        ExprKind::Intrinsic(call) if call.function == Intrinsic::Convert => is_trivial(&call.args[0]),
+        _ => false,
+    }
+}
+
+/// Whether an assignment only tells the modes that its target has become a constant.
+pub fn is_marker(target: &Place, value: &Expr) -> bool {
+    matches!(&value.kind, ExprKind::Intrinsic(call)
+        if call.function == Intrinsic::Given && call.args[0].as_place() == Some(target))
+}
+
+/// What a value adds to `sum` or takes from it, if it does no more than that.
+pub fn addends<'e>(value: &'e Expr, sum: &Place) -> Option<Vec<&'e Expr>> {
+    let (mut parts, other) = match &value.kind {
+        ExprKind::Ref(place) if place == sum && is_repeatable(value) && !holds_call(value) => return Some(Vec::new()),
+        ExprKind::Paren(inner) => return addends(inner, sum),
+        ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) => match addends(left, sum) {
+            Some(parts) => (parts, right),
+            None => (addends(right, sum).filter(|_| *op == BinaryOp::Add)?, left),
+        },
+        _ => return None,
+    };
+    parts.push(other);
+    Some(parts)
+}
+
+/// The target of each assignment, as often as it is one.
+pub fn targets(block: &[Stmt]) -> Vec<SymbolId> {
+    let mut found = Vec::new();
+    walk_stmts(block, &mut |stmt| {
+        if let StmtKind::Assign { target, .. } = &stmt.kind {
+            found.push(target.symbol);
+        }
+    });
+    found
+}
+
+/// Whether a variable has a life outside the statements that name it.
+pub fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
+    routine[symbol].role != Role::Variable
+        || routine[symbol].saved
+        || routine.is_in_common(symbol)
+        || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))
+        || routine.is_equivalenced(symbol)
+}
+
+/// Whether a body only adds to the variable.
+pub fn is_reduction(body: &[Stmt], variable: SymbolId) -> bool {
+    let (mut mentions, mut sums) = (0, 0);
+    walk_stmts(body, &mut |stmt| {
+        stmt.symbols(&mut |symbol| mentions += usize::from(symbol == variable));
+        sums += usize::from(matches!(&stmt.kind, StmtKind::Assign { target, value }
+            if target.symbol == variable && addends(value, target).is_some()));
+    });
+    mentions == 2 * sums
+}
+
+pub fn names_any(expr: &Expr, test: impl Fn(SymbolId) -> bool) -> bool {
+    let mut found = false;
+    expr.symbols(&mut |id| found = found || test(id));
+    found
+}
+
+pub fn is_straight(stmt: &Stmt) -> bool {
+    matches!(stmt.kind, StmtKind::Assign { .. } | StmtKind::Comment(_))
+}
+
+/// Whether a statement is made of assignments and IFs alone.
+pub fn is_nest(stmt: &Stmt) -> bool {
+    is_straight(stmt) || (matches!(stmt.kind, StmtKind::If { .. }) && stmt.blocks().into_iter().flatten().all(is_nest))
+}

@@ -1,0 +1,20 @@
+//! Programs, routines, statements and expressions, and the walks over them.
+
+mod comments;
+mod constructors;
+mod expr;
+mod jumps;
+mod openmp;
+mod routine;
+mod stmt;
+mod stmt_id;
+mod visit;
+
+pub use comments::{Anchor, BodyComments};
+pub use expr::*;
+pub use jumps::jump_counts;
+pub use openmp::*;
+pub use routine::*;
+pub use stmt::*;
+pub use stmt_id::StmtId;
+pub use visit::*;

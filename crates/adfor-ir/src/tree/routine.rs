@@ -1,0 +1,284 @@
+//! Programs, routines and their symbols.
+
+use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+pub use adfor_syntax::ast::Intent;
+
+use crate::{Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, Type};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Program {
+    /// Comment lines that stand before the first routine.
+    pub comments: Vec<String>,
+    pub routines: Vec<Routine>,
+    /// Units that could not be lowered. They stop a job only if its top reaches them.
+    pub faulty: Vec<FaultyUnit>,
+    /// What is known of routines other than from their statements.
+    pub declared: BTreeMap<Name, Declared>,
+    /// The files that positions point into, each with its name, without the folder, and its text.
+    pub files: BTreeMap<FileId, (String, Arc<[u8]>)>,
+}
+
+/// The routines that do a linear step with the help of a library.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tuned {
+    pub routine: Name,
+    /// Packs the step's matrix.
+    pub gather: Name,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Declared {
+    /// It has no source, changes the values of the arguments at these positions, and does nothing else.
+    ChangesValues(Vec<usize>),
+    /// It changes no value that counts, and does nothing unless the arguments that it `requires` are all
+    /// active. If it is linear, a `tuned` routine may do the same to derivatives.
+    ChangesDerivatives { requires: Vec<usize>, tuned: Option<Tuned> },
+    /// The user writes the derivative of the routine of this name, with all its floating-point arguments.
+    Supplied(Name),
+    /// It stands for `moves(work, n, ...)`, which exchanges the first `n` elements of an allocatable array with other
+    /// ranks, and is linear. Under any other name it does that to the derivatives alone.
+    Message { moves: Name, transposed: Name },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FaultyUnit {
+    /// The unit's name and its ENTRY names, as far as they could be read.
+    pub names: Vec<Name>,
+    pub span: Span,
+    pub errors: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RoutineKind {
+    Main,
+    Subroutine,
+    Function,
+    BlockData,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Routine {
+    pub kind: RoutineKind,
+    /// The name is empty for an unnamed main program or BLOCK DATA.
+    pub signature: Signature,
+    pub recursive: bool,
+    pub pure: bool,
+    pub elemental: bool,
+    /// The bodies of its INTERFACE blocks.
+    pub interfaces: Vec<Routine>,
+    /// The arguments are declared TARGET, so that a compiler allows for their overlapping.
+    pub arguments_overlap: bool,
+    /// The source has DOUBLE COMPLEX or COMPLEX*16, so the printer need not keep to the standard's spelling.
+    pub has_double_complex: bool,
+    /// Callees that are pointers, each with the procedure that it always points to.
+    pub procedure_pointers: BTreeMap<Name, Name>,
+    /// Procedures that the routine only passes on, with the types that IMPLICIT gives them should
+    /// they be functions.
+    pub implicit_types: Vec<(Name, Type)>,
+    /// The position of the first statement.
+    pub span: Span,
+    /// Comment lines printed above the first statement.
+    pub leading_comments: Vec<String>,
+    /// Comment lines among the declarations, printed below the first statement.
+    pub comments: Vec<String>,
+    pub body_comments: BodyComments,
+    pub symbols: Vec<Symbol>,
+    /// One for each block, however many statements declare it.
+    pub commons: Vec<Common>,
+    pub equivalences: Vec<Vec<Place>>,
+    /// DATA statements and initialisers, wherever they stand.
+    pub data: Vec<Data>,
+    pub namelists: Vec<(Name, Vec<SymbolId>)>,
+    pub statement_functions: Vec<StatementFunction>,
+    /// Falling off the end returns.
+    pub body: Block,
+    /// What the reader noticed in this routine. Reported only if the routine is used.
+    pub warnings: Vec<Diagnostic>,
+    /// Why its OpenMP lines are kept as text, and not as constructs.
+    pub openmp_fault: Option<Diagnostic>,
+}
+
+/// A way into a routine: its first statement, or an ENTRY.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub name: Name,
+    /// `None` is the `*` of an alternate return.
+    pub params: Vec<Option<SymbolId>>,
+    pub result: Option<SymbolId>,
+}
+
+/// A symbol of one routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub u32);
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Names need not be unique: the printer renames a symbol whose name is needed for a procedure
+/// or an intrinsic, or is taken by an earlier symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub name: Name,
+    pub ty: Type,
+    /// For CHARACTER.
+    pub length: Option<Length>,
+    /// Empty for a scalar.
+    pub dims: Vec<Dim>,
+    pub role: Role,
+    pub attributes: Attributes,
+    /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
+    pub saved: bool,
+    /// Each OpenMP thread has its own. That counts only if it is saved, or in COMMON.
+    pub threadprivate: bool,
+    /// Made by a pass, not by the user.
+    pub generated: bool,
+    pub purpose: Purpose,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attributes {
+    pub intent: Option<Intent>,
+    pub target: bool,
+    pub volatile: bool,
+}
+
+/// What the mode that made a variable tells the passes after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Ordinary,
+    /// A Taylor series that a loop over the degrees fills and convolves, and no other code reads.
+    TaylorHistory,
+    /// The real values on the tape.
+    Tape,
+    /// Their derivatives.
+    TapeTangent,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A local variable or a member of COMMON.
+    Variable,
+    /// A local array whose bounds ALLOCATE sets; `dims` gives its rank alone.
+    Allocatable,
+    Argument,
+    /// A dummy procedure; `typed` if it is declared or used as a function.
+    Procedure {
+        typed: bool,
+    },
+    Result,
+    /// A variable of this module, under the symbol's name there.
+    Imported(Name),
+    /// A PARAMETER.
+    Constant(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Length {
+    Assumed,
+    Given(Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Dim {
+    /// `None` is 1.
+    pub lower: Option<Expr>,
+    /// `None` is `*`.
+    pub upper: Option<Expr>,
+    /// An upper bound of 1 is known to be meant. Otherwise, in the last dimension, it may stand for any extent.
+    pub is_exact: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Common {
+    /// Empty for blank COMMON.
+    pub name: Name,
+    pub members: Vec<SymbolId>,
+    pub saved: bool,
+    pub span: Span,
+}
+
+/// `targets / values /`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Data {
+    pub targets: Vec<ListItem>,
+    /// Each value with its repeat count.
+    pub values: Vec<(i64, Expr)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StatementFunction {
+    /// Holds the function's name and type.
+    pub symbol: SymbolId,
+    /// Symbols of their own, apart from any variable of the same name.
+    pub params: Vec<SymbolId>,
+    pub value: Expr,
+}
+
+impl Index<SymbolId> for Routine {
+    type Output = Symbol;
+
+    fn index(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.index()]
+    }
+}
+
+impl IndexMut<SymbolId> for Routine {
+    fn index_mut(&mut self, id: SymbolId) -> &mut Symbol {
+        &mut self.symbols[id.index()]
+    }
+}
+
+impl Symbol {
+    pub fn is_array(&self) -> bool {
+        !self.dims.is_empty()
+    }
+
+    /// Whether the symbol names storage, not a constant or a procedure.
+    pub fn is_storage(&self) -> bool {
+        !matches!(self.role, Role::Constant(_) | Role::Procedure { .. })
+    }
+}
+
+impl Routine {
+    pub fn name(&self) -> &Name {
+        &self.signature.name
+    }
+
+    /// Drops what the routine promises to a compiler, which code that is made from it may not keep.
+    pub fn drop_promises(&mut self) {
+        (self.pure, self.elemental, self.interfaces) = Default::default();
+        self.symbols.iter_mut().for_each(|symbol| symbol.attributes = Attributes::default());
+    }
+
+    pub fn is_in_common(&self, id: SymbolId) -> bool {
+        self.commons.iter().any(|common| common.members.contains(&id))
+    }
+
+    pub fn is_equivalenced(&self, id: SymbolId) -> bool {
+        self.equivalences.iter().flatten().any(|place| place.symbol == id)
+    }
+
+    pub fn symbol_ids(&self) -> impl DoubleEndedIterator<Item = SymbolId> + use<> {
+        (0..self.symbols.len() as u32).map(SymbolId)
+    }
+
+    pub fn find(&self, name: &str) -> Option<SymbolId> {
+        self.symbol_ids().find(|&id| self[id].name == name)
+    }
+}
+
+impl Program {
+    /// Adds the units of another program after those of this one.
+    pub fn append(&mut self, other: Program) {
+        self.comments.extend(other.comments);
+        self.routines.extend(other.routines);
+        self.faulty.extend(other.faulty);
+    }
+}

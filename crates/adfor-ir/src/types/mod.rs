@@ -1,0 +1,114 @@
+//! Scalar types. A type remembers its spelling, so that output built with a flag such as
+//! `-fdefault-real-8` changes precision exactly as the input does.
+
+mod default_kinds;
+
+pub use default_kinds::{DefaultKinds, DefaultType};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Category {
+    Integer,
+    Real,
+    Complex,
+    Logical,
+    Character,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    /// `REAL`, `COMPLEX`, `CHARACTER`, or a kind given as `kind(1.0)`.
+    Default,
+    /// `INTEGER`, `LOGICAL`, or a kind given as `kind(1)`.
+    DefaultInteger,
+    /// `DOUBLE PRECISION`, `DOUBLE COMPLEX`, or a kind given as `kind(1d0)`.
+    Double,
+    /// `REAL*8`. Holds the kind number, so `COMPLEX*16` is `Star(8)`.
+    Star(u8),
+    /// `REAL(KIND=8)`.
+    Numbered(u8),
+    /// A number that is worked out from a default kind, as in `selected_real_kind(2*precision(1.0))`.
+    Derived(u8, DefaultType),
+}
+
+impl Kind {
+    /// The kind number under the [assumed](DefaultKinds::assumed) compiler options: the bytes in one component.
+    pub fn number(self) -> u8 {
+        match self {
+            Kind::Default => DefaultKinds::assumed().number(DefaultType::Real),
+            Kind::DefaultInteger => DefaultKinds::assumed().number(DefaultType::Integer),
+            Kind::Double => DefaultKinds::assumed().number(DefaultType::Double),
+            Kind::Star(number) | Kind::Numbered(number) | Kind::Derived(number, _) => number,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Type {
+    pub category: Category,
+    pub kind: Kind,
+}
+
+impl Type {
+    pub const INTEGER: Type = Type::new(Category::Integer, Kind::DefaultInteger);
+    pub const REAL: Type = Type::new(Category::Real, Kind::Default);
+    pub const DOUBLE: Type = Type::new(Category::Real, Kind::Double);
+    pub const LOGICAL: Type = Type::new(Category::Logical, Kind::DefaultInteger);
+    pub const CHARACTER: Type = Type::new(Category::Character, Kind::Default);
+
+    pub const fn new(category: Category, kind: Kind) -> Type {
+        Type { category, kind }
+    }
+
+    /// Real or complex.
+    pub fn is_floating(self) -> bool {
+        matches!(self.category, Category::Real | Category::Complex)
+    }
+
+    pub fn is_complex(self) -> bool {
+        self.category == Category::Complex
+    }
+
+    pub fn is_integer(self) -> bool {
+        self.category == Category::Integer
+    }
+
+    #[must_use]
+    pub fn with_category(self, category: Category) -> Type {
+        let kind = match (self.kind, category) {
+            (Kind::Default, Category::Integer | Category::Logical) => Kind::DefaultInteger,
+            (Kind::DefaultInteger, Category::Real | Category::Complex | Category::Character) => Kind::Default,
+            (kind, _) => kind,
+        };
+        Type { category, kind }
+    }
+
+    /// Whether the two are stored alike, however they are spelt.
+    pub fn same_storage(self, other: Type) -> bool {
+        self.category == other.category && self.bytes() == other.bytes()
+    }
+
+    /// The size of one value; for CHARACTER, of one character.
+    pub fn bytes(self) -> i64 {
+        let component = match self.kind.number() {
+            10 => 16,
+            number => i64::from(number),
+        };
+        match self.category {
+            Category::Character => 1,
+            Category::Complex => 2 * component,
+            _ => component,
+        }
+    }
+
+    /// The type of an arithmetic operation on operands of these two types.
+    #[must_use]
+    pub fn promote(self, other: Type) -> Type {
+        let category = self.category.max(other.category);
+        let other_decides = match (self.is_floating(), other.is_floating()) {
+            (true, false) => false,
+            (false, true) => true,
+            _ => other.kind.number() > self.kind.number(),
+        };
+        Type::new(category, if other_decides { other.kind } else { self.kind })
+    }
+}

@@ -1,0 +1,12 @@
+//! Transformations from IR to IR that keep the meaning of a program. Knows no derivative rule and no mode.
+//!
+//! Internal to adfor: no item here is a stable interface.
+
+pub mod cost;
+pub mod dead_code;
+pub mod inline;
+pub mod loops;
+pub mod normalize;
+pub mod outline;
+pub mod scalar;
+pub mod target;

@@ -1,0 +1,9 @@
+//! The work-arounds for gfortran, and for what any compiler would warn of or refuse.
+
+pub mod large_arrays;
+mod mismatches;
+pub(crate) mod selects;
+pub(crate) mod unguard;
+pub(crate) mod vectoriser;
+
+pub use mismatches::hide_mismatches;

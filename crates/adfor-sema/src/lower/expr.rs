@@ -1,0 +1,302 @@
+//! Expressions and places.
+
+use adfor_ir::semantics::{binary_accepts, is_assignable};
+
+use super::*;
+
+impl Lowerer<'_> {
+    pub(super) fn expr(&mut self, source: &ast::Expr) -> Lowered<Expr> {
+        match &source.kind {
+            ast::ExprKind::Binary(op, left, right) => self.binary(*op, left, right, source.span),
+            ast::ExprKind::Unary(op, operand) => self.unary(*op, operand, source.span),
+            ast::ExprKind::Paren(inner) => self.expr(inner).map(parenthesised),
+            ast::ExprKind::Apply(apply) if !self.is_place(apply) => self.function_reference(apply),
+            _ => self.operand(source),
+        }
+    }
+
+    fn operand(&mut self, source: &ast::Expr) -> Lowered<Expr> {
+        let of = |ty, kind| Ok(Expr { ty, kind });
+        match &source.kind {
+            ast::ExprKind::Integer(value) => Ok(Expr::int(*value)),
+            ast::ExprKind::Real(digits) => Ok(real_literal(digits)),
+            ast::ExprKind::Logical(value) => Ok(Expr::logical(*value)),
+            ast::ExprKind::Text(bytes) => of(Type::CHARACTER, ExprKind::Text(bytes.clone())),
+            ast::ExprKind::Hollerith(bytes) => of(Type::CHARACTER, ExprKind::Hollerith(bytes.clone())),
+            ast::ExprKind::Boz(text) => of(Type::INTEGER, ExprKind::Boz(text.clone())),
+            ast::ExprKind::Kinded(literal, kind) => {
+                let Expr { ty, kind: literal } = self.expr(literal)?;
+                of(Type::new(ty.category, types::kind(self, kind, ty.category)?), literal)
+            }
+            ast::ExprKind::Complex(re, im) => {
+                let (re, im) = (self.complex_part(re)?, self.complex_part(im)?);
+                let ty = re.ty.promote(im.ty).promote(Type::REAL).with_category(Category::Complex);
+                of(ty, ExprKind::Complex(Box::new(re), Box::new(im)))
+            }
+            ast::ExprKind::ArrayConstructor(items) => self.array_constructor(items, source.span),
+            ast::ExprKind::Substring(base, range) if matches!(base.kind, ast::ExprKind::Text(_)) => {
+                // A place needs a symbol, so the literal becomes a PARAMETER.
+                let role = Role::Constant(self.expr(base)?);
+                let symbol = Symbol { length: Some(Length::Assumed), role, ..Symbol::local("text", Type::CHARACTER) };
+                let place = self.generate(symbol).into();
+                let place = self.substring(place, range)?;
+                Ok(self.routine.read(place))
+            }
+            _ => {
+                let place = self.place(source)?;
+                let is_element = !place.subscripts.is_empty()
+                    && place.subscripts.iter().all(|subscript| matches!(subscript, Subscript::Index(_)));
+                self.array_values += usize::from(self.routine[place.symbol].is_array() && !is_element);
+                Ok(self.routine.read(place))
+            }
+        }
+    }
+
+    fn complex_part(&mut self, source: &ast::Expr) -> Lowered<Expr> {
+        let part = self.scalar(source, &[Category::Integer, Category::Real])?;
+        if self.is_constant(&part) {
+            return Ok(part);
+        }
+        fault("not-constant", source.span, "a part of a complex literal is not constant", "use CMPLX")
+    }
+
+    fn array_constructor(&mut self, items: &[ast::ListItem], span: Span) -> Lowered<Expr> {
+        let items = self.items(items, &mut Self::expr)?;
+        if !has_integer_loops(&self.routine, &items) {
+            return fault("type-mismatch", span, "an implied DO here does not count in integers", "use INT");
+        }
+        let mut types = Vec::new();
+        list_values(&items, &mut |value| types.push(value.ty));
+        self.array_values += 1;
+        match types.first() {
+            Some(&ty) if types.iter().all(|other| other.category == ty.category) => {
+                Ok(Expr { ty, kind: ExprKind::ArrayConstructor(items) })
+            }
+            _ => fault("type-mismatch", span, "this array constructor has no one type", "give it values of one type"),
+        }
+    }
+
+    fn unary(&mut self, op: ast::UnaryOp, operand: &ast::Expr, span: Span) -> Lowered<Expr> {
+        let operand = self.expr(operand)?;
+        if !(if op == ast::UnaryOp::Not { UnaryOp::Not } else { UnaryOp::Neg }).accepts(&operand) {
+            let cause = format!("this operator cannot take {}", operand.ty.category.name());
+            return fault("type-mismatch", span, cause, "check the declaration of the operand");
+        }
+        Ok(match op {
+            ast::UnaryOp::Plus => operand,
+            ast::UnaryOp::Neg => -operand,
+            ast::UnaryOp::Not => !operand,
+        })
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Lowered<Expr> {
+        let left = self.expr(left)?;
+        let arrays_before = self.array_values;
+        let right = self.expr(right)?;
+        if !binary_accepts(op, &left, &right) {
+            return mismatched_operands(&left, &right, span);
+        }
+        if self.array_values != arrays_before {
+            self.conform(self.routine.rank(&left), &right, span)?;
+        }
+        Ok(Expr::binary(op, left, right))
+    }
+
+    /// Checks that a value can be combined element by element with one of the given rank.
+    pub(super) fn conform(&self, rank: usize, value: &Expr, span: Span) -> Lowered<()> {
+        match self.routine.rank(value) {
+            other if other == 0 || rank == 0 || other == rank => Ok(()),
+            other => mismatched_ranks(rank, other, span),
+        }
+    }
+
+    /// A scalar value of one of the given categories.
+    pub(super) fn scalar(&mut self, source: &ast::Expr, allowed: &[Category]) -> Lowered<Expr> {
+        let value = self.typed(source, allowed)?;
+        match self.routine.rank(&value) {
+            0 => Ok(value),
+            _ => fault("rank-mismatch", source.span, "an array stands where a scalar is needed", "give it subscripts"),
+        }
+    }
+
+    pub(super) fn typed(&mut self, source: &ast::Expr, allowed: &[Category]) -> Lowered<Expr> {
+        let value = self.expr(source)?;
+        if allowed.contains(&value.ty.category) {
+            return Ok(value);
+        }
+        let allowed: Vec<&str> = allowed.iter().map(|category| category.name()).collect();
+        let cause = format!("this is {}, where {} is needed", value.ty.category.name(), allowed.join(" or "));
+        fault("type-mismatch", source.span, cause, "check the declarations of the names in it")
+    }
+
+    /// A scalar integer. Old code may give a real one, which is truncated.
+    pub(super) fn index(&mut self, source: &ast::Expr) -> Lowered<Expr> {
+        self.scalar(source, &[Category::Integer, Category::Real]).map(truncated)
+    }
+
+    pub(super) fn assigned_value(&mut self, target: &Place, source: &ast::Expr) -> Lowered<Expr> {
+        let value = self.expr(source)?;
+        let Symbol { name, ty, .. } = &self.routine[target.symbol];
+        if !is_assignable(*ty, &value) {
+            let (from, to) = (value.ty.category.name(), ty.category.name());
+            let cause = format!("{from} cannot be assigned to `{name}`, which is {to}");
+            return fault("type-mismatch", source.span, cause, "correct the value or the declaration");
+        }
+        match (self.routine.place_rank(target), self.routine.rank(&value)) {
+            (wanted, rank) if rank != 0 && rank != wanted => mismatched_ranks(wanted, rank, source.span),
+            _ => Ok(value),
+        }
+    }
+
+    fn is_place(&self, apply: &ast::Apply) -> bool {
+        self.scope.is_array(&apply.name.name) || matches!(apply.args[..], [ast::Arg::Range(_)])
+    }
+
+    /// A place that is written.
+    pub(super) fn target(&mut self, source: &ast::Expr) -> Lowered<Place> {
+        let place = self.place(source)?;
+        self.writable(place.symbol, source.span)?;
+        Ok(place)
+    }
+
+    fn writable(&self, id: SymbolId, span: Span) -> Lowered<()> {
+        if self.routine[id].is_storage() {
+            return Ok(());
+        }
+        let cause = format!("`{}` is a PARAMETER, so it cannot be changed", self.routine[id].name);
+        fault("not-variable", span, cause, "use a variable here")
+    }
+
+    /// A scalar variable of one of the given categories that is written as a whole.
+    pub(super) fn counter(&mut self, ident: &ast::Ident, allowed: &[Category]) -> Lowered<SymbolId> {
+        self.scalar(&ast::Expr { kind: ast::ExprKind::Name(ident.name.clone()), span: ident.span }, allowed)?;
+        let id = self.variable(ident)?;
+        self.writable(id, ident.span).map(|()| id)
+    }
+
+    fn place(&mut self, source: &ast::Expr) -> Lowered<Place> {
+        match &source.kind {
+            ast::ExprKind::Name(name) => {
+                self.variable(&ast::Ident { name: name.clone(), span: source.span }).map(Place::from)
+            }
+            ast::ExprKind::Apply(apply) if self.scope.is_array(&apply.name.name) => self.element(apply, source.span),
+            ast::ExprKind::Apply(apply) => match &apply.args[..] {
+                [ast::Arg::Range(range)] => {
+                    let whole = self.variable(&apply.name)?.into();
+                    self.substring(whole, range)
+                }
+                _ => not_an_array(&apply.name),
+            },
+            ast::ExprKind::Substring(base, range) => {
+                let base = self.place(base)?;
+                self.substring(base, range)
+            }
+            _ => {
+                fault("not-variable", source.span, "an expression stands where a variable is needed", "use a variable")
+            }
+        }
+    }
+
+    fn element(&mut self, apply: &ast::Apply, span: Span) -> Lowered<Place> {
+        let symbol = self.variable(&apply.name)?;
+        let (rank, count) = (self.routine[symbol].dims.len(), apply.args.len());
+        if rank != count {
+            let cause = format!("`{}` has rank {rank}, but the number of subscripts here is {count}", apply.name.name);
+            let error = Diagnostic::error("subscript-count", span, cause, "give one subscript for each dimension");
+            return Err(Box::new(error.with_related(self.routine[symbol].span, "first named here")));
+        }
+        let subscripts = apply.args.iter().map(|arg| self.subscript(arg)).collect::<Lowered<_>>()?;
+        Ok(Place { symbol, subscripts, substring: None })
+    }
+
+    fn subscript(&mut self, arg: &ast::Arg) -> Lowered<Subscript> {
+        if let ast::Arg::Range(range) = arg {
+            return self.range(range).map(Subscript::Section);
+        }
+        let source = calls::positional(arg)?;
+        let arrays_before = self.array_values;
+        let index = self.typed(source, &[Category::Integer, Category::Real])?;
+        if self.array_values != arrays_before {
+            self.conform(1, &index, source.span)?;
+        }
+        Ok(Subscript::Index(truncated(index)))
+    }
+
+    fn substring(&mut self, base: Place, range: &ast::Range) -> Lowered<Place> {
+        let Symbol { name, ty, .. } = &self.routine[base.symbol];
+        if ty.category != Category::Character || range.step.is_some() || base.substring.is_some() {
+            let cause = format!("this is neither a section nor a substring of `{name}`");
+            return fault("type-mismatch", range.span, cause, "declare it as an array, or as CHARACTER");
+        }
+        Ok(Place { substring: Some(self.range(range)?), ..base })
+    }
+
+    fn range(&mut self, range: &ast::Range) -> Lowered<Box<Range>> {
+        let mut part = |part: &Option<ast::Expr>| part.as_ref().map(|part| self.index(part)).transpose();
+        Ok(Box::new(Range { start: part(&range.start)?, end: part(&range.end)?, step: part(&range.step)? }))
+    }
+
+    pub(super) fn control(&mut self, control: &ast::LoopControl) -> Lowered<LoopControl> {
+        let countable = &[Category::Integer, Category::Real];
+        Ok(LoopControl {
+            variable: self.counter(&control.variable, countable)?,
+            start: self.scalar(&control.start, countable)?,
+            end: self.scalar(&control.end, countable)?,
+            step: control.step.as_ref().map(|step| self.scalar(step, countable)).transpose()?,
+        })
+    }
+
+    pub(super) fn items(
+        &mut self,
+        items: &[ast::ListItem],
+        value: &mut dyn FnMut(&mut Self, &ast::Expr) -> Lowered<Expr>,
+    ) -> Lowered<Vec<ListItem>> {
+        let lower_item = |item: &ast::ListItem| match item {
+            ast::ListItem::Value(source) => value(self, source).map(ListItem::Value),
+            ast::ListItem::ImpliedDo(control, inner) => {
+                Ok(ListItem::ImpliedDo(Box::new(self.control(control)?), self.items(inner, value)?))
+            }
+        };
+        items.iter().map(lower_item).collect()
+    }
+}
+
+pub(super) fn parenthesised(inner: Expr) -> Expr {
+    Expr { ty: inner.ty, kind: ExprKind::Paren(Box::new(inner)) }
+}
+
+fn has_integer_loops(routine: &Routine, items: &[ListItem]) -> bool {
+    items.iter().all(|item| {
+        let ListItem::ImpliedDo(control, inner) = item else { return true };
+        let mut integers = routine[control.variable].ty.is_integer();
+        control.exprs(&mut |bound| integers &= bound.ty.is_integer());
+        integers && has_integer_loops(routine, inner)
+    })
+}
+
+fn truncated(value: Expr) -> Expr {
+    if value.ty.is_integer() { value } else { value.converted(Type::INTEGER) }
+}
+
+fn real_literal(digits: &str) -> Expr {
+    let kind = match digits.bytes().find(u8::is_ascii_alphabetic) {
+        Some(b'd') => Kind::Double,
+        Some(b'q') => Kind::Numbered(16),
+        _ => Kind::Default,
+    };
+    Expr::real(&digits.replace(['d', 'q'], "e"), Type::new(Category::Real, kind))
+}
+
+pub(super) fn not_an_array<T>(ident: &ast::Ident) -> Lowered<T> {
+    let cause = format!("`{}` is not an array", ident.name);
+    fault("not-array", ident.span, cause, "declare its bounds; a statement function goes before all executable code")
+}
+
+fn mismatched_operands<T>(left: &Expr, right: &Expr, span: Span) -> Lowered<T> {
+    let cause = format!("this operator cannot take {} and {}", left.ty.category.name(), right.ty.category.name());
+    fault("type-mismatch", span, cause, "check the declarations of the operands")
+}
+
+fn mismatched_ranks<T>(first: usize, second: usize, span: Span) -> Lowered<T> {
+    fault("rank-mismatch", span, format!("ranks {first} and {second} do not match"), "check for missing subscripts")
+}

@@ -1,0 +1,254 @@
+//! Groups statements into program units, and keeps each fault with the unit that has it.
+
+use crate::ast::{Stmt, StmtKind, Unit, UnitKind};
+use crate::limits::{MAX_ERRORS, MAX_UNIT_NESTING};
+use crate::parse::{self, Role};
+use crate::scan::Statement;
+use crate::{Diagnostic, Name, Span};
+
+pub(crate) struct Units {
+    free_form: bool,
+    done: Vec<Unit>,
+    /// The unit being read, then the procedures within it.
+    open: Vec<OpenUnit>,
+    /// Comments that wait for the next statement.
+    comments: Vec<Stmt>,
+    /// A preprocessor directive that may change every unit after it.
+    directive: Option<Diagnostic>,
+}
+
+struct OpenUnit {
+    unit: Unit,
+    /// The bodies so far of the INTERFACE block being read.
+    interface: Option<Vec<Unit>>,
+    /// The start of the derived type being defined. A definition is skipped; its use is refused.
+    in_type: Option<Span>,
+    after_contains: bool,
+    has_statement: bool,
+    has_executable: bool,
+    /// The one error that stands for all others: the unit is a module, or in free form.
+    refusal: Option<Diagnostic>,
+}
+
+impl OpenUnit {
+    fn takes_procedures(&self) -> bool {
+        self.after_contains || self.interface.is_some() || self.unit.kind == UnitKind::Module
+    }
+
+    /// Whether `REAL FUNCTION F(N)` starts a function here, rather than declaring an array.
+    fn expects_header(&self) -> bool {
+        self.takes_procedures() || self.has_executable || self.is_stray_text()
+    }
+
+    /// Faulty lines between units, which need no END.
+    fn is_stray_text(&self) -> bool {
+        self.unit.name.is_empty() && !self.has_statement && !self.unit.errors.is_empty()
+    }
+
+    fn error(&mut self, error: Diagnostic) {
+        let errors = &mut self.unit.errors;
+        let repeats =
+            |old: &Diagnostic| old.cause == error.cause && (old.span == error.span || old.code == "unsupported");
+        if errors.len() < MAX_ERRORS && !errors.iter().any(repeats) {
+            errors.push(error);
+        }
+    }
+}
+
+impl Units {
+    pub fn new(free_form: bool) -> Self {
+        Units { free_form, done: Vec::new(), open: Vec::new(), comments: Vec::new(), directive: None }
+    }
+
+    pub fn comments(&mut self, comments: &mut Vec<Stmt>) {
+        self.comments.append(comments);
+    }
+
+    /// A fault between units goes to an unnamed main program.
+    pub fn error(&mut self, error: Diagnostic) {
+        self.current(error.span).error(error);
+    }
+
+    pub fn directive_error(&mut self, error: Diagnostic, reaches_on: bool) {
+        if reaches_on || self.open.is_empty() {
+            self.directive.get_or_insert(error);
+        } else {
+            self.error(error);
+        }
+    }
+
+    pub fn statement(&mut self, statement: &Statement) {
+        if statement.text.is_empty() {
+            if let Some(fault) = &statement.fault {
+                self.error(fault.clone());
+            }
+            return;
+        }
+        let span = statement.whole_span();
+        let expects_header = self.open.last().is_none_or(OpenUnit::expects_header);
+        let role = parse::role(&statement.text, expects_header);
+        if let Some(open) = self.open.last_mut()
+            && let Some(start) = open.in_type
+        {
+            match role {
+                Role::EndType => return open.in_type = None,
+                Role::End => open.error(parse::DERIVED_TYPES.at(start)),
+                _ => return,
+            }
+        }
+        if let Role::Header(kind, name) = &role {
+            self.begin(*kind, name.clone(), span);
+        }
+        let continues_freely = statement.text.ends_with(b"&");
+        let is_free = continues_freely || (statement.misplaced && matches!(role, Role::Header(..)));
+        let open = self.current(span);
+        open.unit.warnings.extend_from_slice(&statement.cut_off);
+        if is_free {
+            let last = statement.text.len() - 1;
+            open.refusal.get_or_insert(free_form(if continues_freely { statement.span(last, last) } else { span }));
+        }
+        match parse::statement(statement, &role) {
+            Ok(Some(kind)) => self.push(Stmt { label: statement.label, span, kind }),
+            Ok(None) => {}
+            Err(error) => {
+                open.error(*error);
+                let kind = StmtKind::Faulty { isolated: parse::is_isolated(&statement.text) };
+                open.unit.statements.push(Stmt { label: statement.label, span, kind });
+            }
+        }
+        self.follow(role, span);
+    }
+
+    /// Tracks what a statement does to the nesting of units, even if it has an error.
+    fn follow(&mut self, role: Role, span: Span) {
+        let open = self.current(span);
+        match role {
+            Role::Entry(name) => open.unit.entries.push(name),
+            Role::Contains => open.after_contains = true,
+            Role::TypeDefinition => open.in_type = Some(span),
+            Role::Interface(name) if name.is_empty() => open.interface = Some(Vec::new()),
+            Role::Interface(name) => {
+                let generic =
+                    Unit { errors: vec![parse::GENERICS.at(span)], ..new_unit(UnitKind::Subroutine, name, span) };
+                open.interface = Some(vec![generic]);
+            }
+            Role::EndInterface => match open.interface.take() {
+                Some(bodies) => self.push(Stmt { label: None, span, kind: StmtKind::Interface(bodies) }),
+                None => open.error(Diagnostic::error("syntax", span, "END INTERFACE ends no block", "remove it")),
+            },
+            Role::End => self.end(),
+            Role::Header(..) | Role::EndType | Role::Assignment | Role::Other => {}
+        }
+    }
+
+    fn push(&mut self, stmt: Stmt) {
+        let Some(open) = self.open.last_mut() else { return };
+        open.has_statement = true;
+        open.has_executable |= matches!(
+            stmt.kind,
+            StmtKind::Assign(_) | StmtKind::Call(_) | StmtKind::Io(_) | StmtKind::Return(_) | StmtKind::Stop(_)
+        );
+        open.unit.statements.append(&mut self.comments);
+        open.unit.statements.push(stmt);
+    }
+
+    fn current(&mut self, span: Span) -> &mut OpenUnit {
+        if self.open.is_empty() {
+            self.begin(UnitKind::Main, Name::default(), span);
+        }
+        let last = self.open.len() - 1;
+        &mut self.open[last]
+    }
+
+    fn begin(&mut self, kind: UnitKind, name: Name, span: Span) {
+        let nests = matches!(kind, UnitKind::Subroutine | UnitKind::Function);
+        while self.open.last().is_some_and(|open| !(nests && open.takes_procedures())) {
+            self.end_missing(Some(span));
+        }
+        if self.open.len() > MAX_UNIT_NESTING {
+            let cause = format!("procedures are nested more than {MAX_UNIT_NESTING} deep");
+            self.error(Diagnostic::error("limit", span, cause, "declare the inner ones EXTERNAL"));
+            self.end();
+        }
+        let refusal = match kind {
+            _ if self.free_form => Some(free_form(span)),
+            UnitKind::Module => Some(parse::MODULES.at(span)),
+            _ => None,
+        };
+        let unit = new_unit(kind, name, span);
+        self.open.push(OpenUnit {
+            unit,
+            interface: None,
+            in_type: None,
+            after_contains: false,
+            has_statement: false,
+            has_executable: false,
+            refusal,
+        });
+    }
+
+    fn end_missing(&mut self, next: Option<Span>) {
+        let Some(open) = self.open.last_mut() else { return };
+        let unit = &open.unit;
+        if !open.is_stray_text() {
+            let (cause, remedy) = if unit.name.is_empty() {
+                ("the unit that starts here has no END".into(), "add END, or move these statements into a routine")
+            } else {
+                (format!("`{}` has no END", unit.name), "add END after its last statement")
+            };
+            let mut error = Diagnostic::error("missing-end", unit.span, cause, remedy);
+            error.related.extend(next.map(|span| (span, "the next unit starts here".into())));
+            open.error(error);
+        }
+        self.end();
+    }
+
+    fn end(&mut self) {
+        let Some(OpenUnit { mut unit, refusal, interface, .. }) = self.open.pop() else { return };
+        if interface.is_some() {
+            let cause = "an INTERFACE block in this unit is not closed";
+            unit.errors.push(Diagnostic::error("missing-end", unit.span, cause, "add END INTERFACE"));
+        }
+        if let Some(refusal) = refusal {
+            (unit.errors, unit.warnings) = (vec![refusal], Vec::new());
+        }
+        let Some(host) = self.open.last_mut() else {
+            unit.errors.extend(self.directive.clone());
+            unit.statements.shrink_to_fit();
+            return self.done.push(unit);
+        };
+        if host.interface.is_none() || unit.errors.iter().any(|error| error.code != "unsupported") {
+            unit.errors.drain(..).for_each(|error| host.error(error));
+        }
+        host.unit.warnings.append(&mut unit.warnings);
+        match &mut host.interface {
+            Some(bodies) => bodies.push(unit),
+            None if host.unit.kind == UnitKind::Module => host.unit.entries.push(unit.name),
+            None => {}
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Unit> {
+        while !self.open.is_empty() {
+            self.end_missing(None);
+        }
+        // Comments below the last END go above it.
+        self.comments.retain(|stmt| !matches!(&stmt.kind, StmtKind::Comment(text) if text.is_empty()));
+        if let Some(unit) = self.done.last_mut() {
+            let end = unit.statements.len().saturating_sub(1);
+            unit.statements.splice(end..end, self.comments);
+        }
+        self.done
+    }
+}
+
+fn new_unit(kind: UnitKind, name: Name, span: Span) -> Unit {
+    let (entries, statements, errors, warnings) = Default::default();
+    Unit { kind, name, span, entries, statements, errors, warnings }
+}
+
+fn free_form(span: Span) -> Diagnostic {
+    let remedy = "use fixed form (statements from column 7, a mark in column 6 to continue one), \
+                  or cover calls of this routine with `--passive` or `--supplied`";
+    Diagnostic::error("unsupported", span, "free-form source is not supported", remedy)
+}

@@ -1,0 +1,188 @@
+//! The options that say what to differentiate, and how.
+
+use adfor_ad::{Driver, Job, Mode, Parallel, Pass, Scheme};
+use adfor_ir::Name;
+
+const LONGEST_NAME: usize = 63;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What to differentiate")]
+pub struct JobArgs {
+    /// The routine to differentiate [default: the one that has the variables]
+    #[arg(long, value_name = "NAME", value_parser = name)]
+    top: Option<Name>,
+
+    /// The independent variables: arguments or COMMON members, separated by commas
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    indep: Vec<Name>,
+
+    /// The dependent variables: arguments, COMMON members or the function's result
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    dep: Vec<Name>,
+
+    /// Work arrays whose derivative the caller supplies, zeroed
+    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',')]
+    work: Vec<Name>,
+
+    /// The extent of an argument whose last bound is * or 1, as in 'w(5*n)'
+    #[arg(long, value_name = "ARRAY(BOUNDS)")]
+    size: Vec<String>,
+
+    /// Routines whose results do not depend on the independents
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    passive: Vec<Name>,
+
+    /// Routines whose derivative routines you write yourself
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    supplied: Vec<Name>,
+
+    /// Functions of one real argument, whose derivatives your NAME$d(order, x, d) returns
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    elementary: Vec<Name>,
+
+    /// The top's procedure argument ARG will be the routine NAME
+    #[arg(long, value_name = "ARG=NAME", value_parser = binding, value_delimiter = ',')]
+    bind: Vec<(Name, Name)>,
+
+    /// Local variables keep their values between calls, as under -fno-automatic
+    #[arg(long)]
+    static_locals: bool,
+
+    /// How derivatives are propagated [default: forward]
+    #[arg(long, value_enum, help_heading = OUTPUT)]
+    mode: Option<Mode>,
+
+    /// The order of the derivatives [default: 1, or what a driver needs]
+    #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
+    order: Option<u32>,
+
+    /// Add a routine that returns finished derivatives
+    #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',', help_heading = OUTPUT)]
+    driver: Vec<Driver>,
+
+    /// Share a driver's sweeps among OpenMP threads, or among the ranks of MPI_COMM_WORLD
+    #[arg(long, value_enum, value_name = "KIND", help_heading = OUTPUT)]
+    parallel: Option<Parallel>,
+
+    /// The most directions in one call
+    #[arg(long, value_name = "N", value_parser = count(), default_value_t = 16, help_heading = OUTPUT)]
+    pmax: u32,
+
+    /// Fix the number of directions at compile time
+    #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
+    width: Option<u32>,
+
+    /// The form of the derivative code: the fastest, or one direction loop for each assignment
+    #[arg(long, value_enum, default_value = "auto", help_heading = OUTPUT)]
+    scheme: Scheme,
+
+    /// Routines that the adjoint runs again when it gets there, instead of recording them
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    checkpoint: Vec<Name>,
+
+    /// Reverse the outermost loop around a call in routine NAME with N snapshots
+    #[arg(long, value_name = "NAME=N", value_parser = snapshots, value_delimiter = ',', help_heading = OUTPUT)]
+    snapshots: Vec<(Name, u32)>,
+
+    /// Routines that iterate to convergence: the adjoint records one iteration, and reverses it until it converges too
+    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    fixed_point: Vec<Name>,
+
+    /// The character in new names: $, or _ for standard Fortran
+    #[arg(long, value_name = "CHAR", value_parser = separator, default_value = "$", help_heading = OUTPUT)]
+    separator: char,
+
+    /// The name of the top derivative routine, and of the job
+    #[arg(long, value_name = "NAME", value_parser = name, help_heading = OUTPUT)]
+    entry: Option<Name>,
+
+    /// Write the original routines too, to be linked in their place
+    #[arg(long, help_heading = OUTPUT)]
+    standalone: bool,
+
+    /// Count, by source line, the points without a derivative that a run meets
+    #[arg(long, help_heading = OUTPUT)]
+    monitor: bool,
+
+    /// Leave out an optional pass
+    #[arg(long, value_name = "PASS", value_parser = optional_pass, hide = true)]
+    debug_disable: Vec<Pass>,
+}
+
+const OUTPUT: &str = "What to write";
+
+impl JobArgs {
+    pub fn to_job(&self) -> Job {
+        Job {
+            top: self.top.clone(),
+            independents: distinct(&self.indep),
+            dependents: distinct(&self.dep),
+            work: distinct(&self.work),
+            sizes: distinct(&self.size),
+            mode: self.mode,
+            order: self.order,
+            pmax: self.pmax,
+            width: self.width,
+            scheme: self.scheme,
+            separator: self.separator,
+            entry: self.entry.clone(),
+            drivers: distinct(&self.driver),
+            standalone: self.standalone,
+            passive: distinct(&self.passive),
+            supplied: distinct(&self.supplied),
+            elementary: distinct(&self.elementary),
+            monitor: self.monitor,
+            bindings: distinct(&self.bind),
+            checkpoints: distinct(&self.checkpoint),
+            fixed_points: distinct(&self.fixed_point),
+            snapshots: distinct(&self.snapshots),
+            static_locals: self.static_locals,
+            parallel: self.parallel,
+            disabled: distinct(&self.debug_disable),
+        }
+    }
+}
+
+/// The first of each value, in the order given.
+fn distinct<T: Clone + Ord>(values: &[T]) -> Vec<T> {
+    let mut seen = std::collections::BTreeSet::new();
+    values.iter().filter(|&value| seen.insert(value)).cloned().collect()
+}
+
+pub fn name(text: &str) -> Result<Name, String> {
+    let text = text.trim();
+    let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '$')
+        && text.len() <= LONGEST_NAME;
+    if is_name {
+        Ok(text.to_ascii_lowercase().into())
+    } else {
+        Err(format!("expected a Fortran name: a letter, then letters, digits, `_` or `$`, {LONGEST_NAME} at most"))
+    }
+}
+
+fn binding(text: &str) -> Result<(Name, Name), String> {
+    let (argument, routine) = text.split_once('=').ok_or("expected ARG=NAME")?;
+    Ok((name(argument)?, name(routine)?))
+}
+
+fn snapshots(text: &str) -> Result<(Name, u32), String> {
+    let (routine, count) = text.split_once('=').ok_or("expected NAME=N")?;
+    let count =
+        count.trim().parse::<i32>().ok().filter(|&count| count > 0).ok_or("expected a positive number after `=`")?;
+    Ok((name(routine)?, count.unsigned_abs()))
+}
+
+fn optional_pass(text: &str) -> Result<Pass, &'static str> {
+    let known = Pass::OPTIONAL.into_iter().find(|pass| pass.to_string() == text);
+    known.ok_or("expected a name that `adfor gen --debug-passes` prints")
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    text.parse().ok().filter(|c| matches!(c, '$' | '_')).ok_or("expected `$` or `_`")
+}
+
+/// A positive default INTEGER.
+fn count() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(1..=i64::from(i32::MAX))
+}

@@ -1,0 +1,4 @@
+//! The options that several commands share.
+
+pub mod job;
+pub mod read;

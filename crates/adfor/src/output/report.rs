@@ -1,0 +1,84 @@
+//! Tells the user what was written, how to call it and how to compile it.
+
+use std::ffi::{OsStr, OsString};
+use std::fmt::{self, Display};
+use std::path::Path;
+
+use adfor_ad::{Generated, Job};
+
+use crate::args::read::{self as read_args, ReadArgs};
+use crate::load::{Form, Inputs};
+use crate::output::{Destination, runtime};
+
+pub struct Report<'a> {
+    pub generated: &'a Generated,
+    pub text: &'a [u8],
+    pub job: &'a Job,
+    pub read: &'a ReadArgs,
+    pub inputs: &'a Inputs,
+    pub destination: &'a Destination,
+}
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let generated = self.generated;
+        writeln!(f, "Wrote to {}:", self.destination)?;
+        generated.signatures.iter().try_for_each(|signature| writeln!(f, "  {signature}"))?;
+        generated.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
+        if !generated.externals.is_empty() {
+            writeln!(f, "note: also link the routines that no input file defines: {}", generated.externals.join(", "))?;
+        }
+        if self.inputs.tests_openmp && !self.read.no_openmp {
+            writeln!(f, "note: _OPENMP was defined; if you compile without OpenMP, give --no-openmp")?;
+        }
+        writeln!(f, "Compile with:")?;
+        if generated.needs_runtime {
+            writeln!(f, "  adfor runtime")?;
+        }
+        let words: Vec<_> = self.compile_line().iter().map(|word| shell_quoted(word)).collect();
+        writeln!(f, "  {}", words.join(" "))
+    }
+}
+
+impl Report<'_> {
+    fn compile_line(&self) -> Vec<OsString> {
+        let output = self.destination.path().unwrap_or(Path::new("OUTPUT.f"));
+        let is_code = |line: &&[u8]| line.first().is_some_and(|first| !first.eq_ignore_ascii_case(&b'c'));
+        let has_dollar = self.text.split(|&byte| byte == b'\n').filter(is_code).any(|line| line.contains(&b'$'));
+        let uses_mpi = self.generated.externals.iter().any(|name| name.starts_with("mpi_"));
+        let mut words = if uses_mpi { vec!["mpif90".into()] } else { read_args::compiler() };
+        // flang needs neither of the two GNU options, and refuses them.
+        let is_flang = Path::new(&words[0]).file_name().is_some_and(|name| name.to_string_lossy().contains("flang"));
+        let flags = [
+            ("-O3", true),
+            // Old code passes arguments of the wrong type or rank, which gfortran otherwise refuses within a file.
+            ("-std=legacy", !is_flang),
+            ("-fdollar-ok", has_dollar && !is_flang),
+            ("-fno-automatic", self.job.static_locals),
+            ("-ffixed-form", Form::of(output) == Form::Free),
+        ];
+        words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
+        let starts_threads = self.text.windows(15).any(|text| text == b"\nc$omp parallel");
+        words.extend(self.inputs.openmp_flags(self.read, starts_threads).iter().map(OsString::from));
+        words.extend(self.read.kind_flags());
+        let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
+        if !sources.is_empty() {
+            words.extend(self.read.compiler_flags());
+        }
+        words.push("-c".into());
+        // An adjoint uses a module of the library, which must therefore come first.
+        words.extend(self.generated.needs_runtime.then(|| runtime::DEFAULT_NAME.into()));
+        words.push(read_args::operand(output));
+        words.extend(sources.iter().map(|source| read_args::operand(source)));
+        words
+    }
+}
+
+pub fn shell_quoted(word: &OsStr) -> String {
+    let word = word.to_string_lossy();
+    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_+=./,:@%".contains(c)) {
+        word.into_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

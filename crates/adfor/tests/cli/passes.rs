@@ -1,0 +1,140 @@
+//! The options that show the passes, and what each optional pass does to the output.
+
+use std::fs;
+
+use crate::{Sandbox, assert_has, failure, root};
+
+fn kernel(name: &str) -> String {
+    fs::read_to_string(root().join(format!("bench/kernels/{name}.f"))).unwrap()
+}
+
+fn code(text: &str) -> Vec<&str> {
+    text.lines().filter(|line| line.starts_with([' ', 'C'])).collect()
+}
+
+const SOLVE: &str = "      subroutine solve(x, f)
+      double precision x(2, 2), f(2), a(2, 2)
+      integer pivots(2)
+      a = x
+      call dgesv(2, 1, a, 2, pivots, f, 2, info)
+      end\n";
+
+#[test]
+fn each_optional_pass_changes_some_output() {
+    let [flux, channel, cluster] = ["flux", "channel", "cluster"].map(kernel);
+    let sandbox =
+        Sandbox::with(&[("flux.f", &flux), ("channel.f", &channel), ("cluster.f", &cluster), ("solve.f", SOLVE)]);
+    sandbox.write("overwrite.f", fs::read_to_string(root().join("fortran-tests/core/overwrite.f")).unwrap());
+    let jobs = [
+        "solve.f",
+        "--top flux flux.f --mode reverse",
+        "--top channel channel.f --order 2",
+        "overwrite.f --mode reverse",
+        "--top cluster cluster.f --mode reverse --order 2",
+    ];
+    let generate =
+        |job: &str, option: &str| sandbox.output(&format!("adfor gen -q --indep x --dep f {job} {option} -o -"));
+    let usual = jobs.map(|job| generate(job, ""));
+    let passes = sandbox.output("adfor gen --debug-passes");
+    assert!(passes.lines().count() > 5);
+    for pass in passes.lines() {
+        let differs = |(job, usual): (&&str, &String)| generate(job, &format!("--debug-disable {pass}")) != *usual;
+        assert!(jobs.iter().zip(&usual).any(differs), "{pass}");
+    }
+    assert_has(&failure(&sandbox, "adfor gen --indep x --dep f solve.f --debug-disable link", 2), &["--debug-passes"]);
+    assert!(!sandbox.output("adfor gen --help").contains("--debug"));
+}
+
+#[test]
+fn a_dump_shows_the_program_after_a_pass() {
+    let source = "      subroutine top(n, x, f)
+      double precision x(n), f
+      f = product(x)
+      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    let dump = |pass| sandbox.output(&format!("adfor gen -q --indep x --dep f --mode reverse a.f --debug-dump {pass}"));
+    assert_has(&dump("reach"), &["      f = product(x)"]);
+    assert_has(&dump("normalize"), &["z$s1 = z$s1*x(z$i1)"]);
+    assert_has(&dump("dead-code"), &[" push ", " pop "]);
+    assert!(!dump("lower-tape").contains(" push "));
+}
+
+#[test]
+fn an_adjoint_without_fusion_is_plain_and_names_its_statements() {
+    let source = "      subroutine top(n, x, f)
+      double precision x(n), f
+      f = 0
+      do i = 1, n
+        f = f + x(i)**3
+      end do
+      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    let adjoint = |option| sandbox.output(&format!("adfor gen -q --indep x --dep f --mode reverse {option} a.f -o -"));
+    assert!(!adjoint("").contains("i = n, 1, -1"));
+    assert_has(&adjoint("--debug-disable fuse-sweeps"), &["i = n, 1, -1", "Adjoint of f = f + x(i)**3"]);
+}
+
+#[test]
+fn comments_change_no_statement() {
+    let legacy = |name| fs::read_to_string(root().join(format!("fortran-tests/legacy/{name}.f"))).unwrap();
+    for (top, source) in [("channel", kernel("channel")), ("rubber", kernel("rubber")), ("top", legacy("jumps"))] {
+        let commented = String::from_iter(source.lines().map(|line| format!("c     A remark.\n{line}\n")));
+        let sandbox = Sandbox::with(&[("plain/a.f", &source), ("commented/a.f", &commented)]);
+        for mode in ["forward", "reverse", "reverse --order 2", "taylor-reverse --order 2"] {
+            let [plain, commented] = ["plain", "commented"].map(|folder| {
+                sandbox.output(&format!("adfor gen -q --top {top} --indep x --dep f --mode {mode} {folder}/a.f -o -"))
+            });
+            assert_eq!(code(&plain), code(&commented), "{top}, {mode}");
+            assert!(commented.contains("A remark."));
+        }
+    }
+}
+
+#[test]
+fn comments_stay_beside_their_statements() {
+    let source = "      subroutine top(x, f)
+      double precision x(3), f
+      f = 1
+c     Before the loop.
+      do 10 i = 1, 3
+c     Before the product.
+        f = f*x(i)
+c     At its end.
+   10 continue
+c     Last.
+      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    let text = sandbox.output("adfor gen -q --indep x --dep f --scheme statement a.f -o -");
+    let parts =
+        ["Before the loop", "do 10 i", "Before the product", "  f = f*x(i)", "At its end", "10 continue", "Last"];
+    assert!(parts.map(|part| text.rfind(part).expect(part)).is_sorted(), "{text}");
+}
+
+#[test]
+fn print_keeps_attributes_and_interfaces() {
+    let source = "      pure subroutine top(x, f, t)
+      double precision, intent(in), target :: x
+      double precision, intent(out) :: f
+      real, intent(inout) :: t
+      interface
+        pure double precision function half(u)
+        double precision, intent(in) :: u
+        end function
+      end interface
+      f = half(x) + t
+      end
+      elemental function twice(u)
+      real, intent(in) :: u
+      twice = 2*u
+      end
+      subroutine wait(k)
+      volatile k
+      k = k + 1
+      end\n";
+    let sandbox = Sandbox::with(&[("a.f", source)]);
+    let text =
+        sandbox.output("adfor print a.f -o b.f && gfortran -c b.f && adfor print b.f -o - | cmp - b.f && cat b.f");
+    let kept = ["pure subroutine top", "intent(in) x", "intent(out) f", "intent(inout) t", "target x", "volatile k"];
+    assert_has(&text, &kept);
+    assert_has(&text, &["elemental real function twice", "pure double precision function half"]);
+}
