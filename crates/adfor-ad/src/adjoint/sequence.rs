@@ -57,7 +57,22 @@ impl Reverser<'_> {
 
     /// How many statements, from the first, are each closed in themselves.
     pub(super) fn structured_length(&self, stmts: &[Stmt]) -> usize {
-        (0..stmts.len()).take_while(|&start| self.closed_length(&stmts[start..], 1).is_some()).count()
+        (0..stmts.len())
+            .take_while(|&start| {
+                self.closed_length(&stmts[start..], 1).is_some() && self.has_closed_branches(&stmts[start])
+            })
+            .count()
+    }
+
+    /// Whether no jump leads from one branch of an IF into another.
+    fn has_closed_branches(&self, stmt: &Stmt) -> bool {
+        let is_closed = |mut block: &[Stmt]| {
+            while let Some(length) = self.closed_length(block, usize::MAX) {
+                block = &block[length..];
+            }
+            block.is_empty()
+        };
+        !matches!(stmt.kind, StmtKind::If { .. }) || stmt.blocks().into_iter().all(|block| is_closed(block))
     }
 
     fn parts<'s>(&self, mut stmts: &'s [Stmt]) -> Vec<Part<'s>> {

@@ -46,7 +46,7 @@ fn accepted(trial: &Trial, mode: &str, options: impl Iterator<Item = String>) ->
     let mut accepted = Vec::new();
     for option in options {
         let mut command = trial.generate("probe.f");
-        let output = finish(command.args(mode.split(' ')).arg(&option).args(&accepted), &trial.folder)?;
+        let output = finish(command.args(mode.split_whitespace()).arg(&option).args(&accepted), &trial.folder)?;
         if output.status.success() {
             accepted.push(option);
         } else if !REFUSALS.iter().any(|code| output.stderr.contains(code)) {

@@ -24,13 +24,13 @@ pub fn run(trial: &Trial) -> Outcome {
         1 => ("scalar", "--width 1 --separator _", format!("a_t_{}", case.top), 1),
         _ => ("optimised", "--entry tuned --pmax 3", "tuned".into(), 2),
     };
-    let mode = format!("--mode taylor-reverse --order {ORDER}");
+    let mode = format!("--mode taylor-reverse --order {ORDER} {options}");
     let reruns =
         Some(reruns::adjoint_options(trial, &mode)?).filter(|all| !all.contains("--fixed-point")).unwrap_or_default();
     let rows = count + usize::from(count > 1);
     trial.run_variants(vec![Variant {
         name,
-        options: format!("{mode} {options} {reruns}"),
+        options: format!("{mode} {reruns}"),
         optimised: name == "optimised",
         needs_runtime: true,
         call: Box::new(move |round| call(trial, &routine, round, count, rows)),

@@ -124,6 +124,12 @@ impl Unit<'_> {
         }
     }
 
+    /// For an overflow, which a compiler refuses in a constant expression.
+    pub fn variable_leaf(&self) -> Term {
+        let is_variable = |leaf: &Term| leaf.text.starts_with(char::is_alphabetic);
+        std::iter::repeat_with(|| self.leaf()).find(is_variable).expect("the leaves do not end")
+    }
+
     pub fn constant(&self) -> Term {
         Term::constant(self.dice.value())
     }

@@ -72,7 +72,7 @@ impl Unit<'_> {
         if self.dice.chance(40) {
             return self.unused_infinite_element();
         }
-        let leaf = self.leaf().text;
+        let leaf = self.variable_leaf().text;
         let large = self.dice.pick([
             format!("exp(1500*{leaf})"),
             format!("16*{leaf}/(k - 1)"),
