@@ -20,6 +20,8 @@ use crate::{ClassSet, Direction, Flow, RoutineId, solve};
 struct Spread {
     flows: HashMap<ContextId, Flow>,
     on_entry: HashMap<ContextId, ClassSet>,
+    /// These only grow, which ends the iteration. A flow may also shrink, since a pole in a sum is dropped.
+    at_exit: HashMap<ContextId, ClassSet>,
     /// The routines in which it may arise, for the calls that stay inside an expression.
     origins: HashSet<RoutineId>,
 }
@@ -96,9 +98,7 @@ impl Hazards {
                     given.insert(callee.class(dummy));
                 }
             }
-            let Some(at_exit) = spread.flows.get(&callee.context).map(|flow| flow.before(callee.cfg.exit)) else {
-                return;
-            };
+            let Some(at_exit) = spread.at_exit.get(&callee.context) else { return };
             let written = invocation.writes(std::slice::from_ref(stmt));
             for (actual, dummy) in crate::oracle::actuals(call, result).zip(dummies(callee.routine)) {
                 if let (Some(actual), Some(dummy)) = (actual, dummy)
@@ -113,8 +113,7 @@ impl Hazards {
         for (callee, given) in passed {
             has_grown |= spread.on_entry.entry(callee).or_default().union_with(&given);
         }
-        let earlier = spread.flows.get(&invocation.context).map(|flow| flow.before(invocation.cfg.exit).clone());
-        has_grown |= earlier.unwrap_or_default().union_with(flow.before(invocation.cfg.exit));
+        has_grown |= spread.at_exit.entry(invocation.context).or_default().union_with(flow.before(invocation.cfg.exit));
         spread.flows.insert(invocation.context, flow);
         has_grown
     }
@@ -158,7 +157,7 @@ impl<'a> Invocation<'a> {
     }
 
     fn irregular_at_exit(&self) -> &'a ClassSet {
-        self.hazards().0[&Hazard::Irregular].flows[&self.context].before(self.cfg.exit)
+        &self.hazards().0[&Hazard::Irregular].at_exit[&self.context]
     }
 
     /// Whether the hazard may hold for a value in the statement.

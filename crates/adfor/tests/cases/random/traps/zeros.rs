@@ -1,5 +1,6 @@
 //! Work that is skipped when a factor is exactly zero, and that would change no value then.
 
+use crate::random::dice::Trap;
 use crate::random::term::Term;
 use crate::random::unit::Unit;
 
@@ -44,10 +45,11 @@ impl Unit<'_> {
     fn test_for_zero(&self, factor: &str, relation: &str) -> String {
         let zero = self.dice.pick(["0", "0d0", "0.0"]);
         let order = if relation == ".eq." { ".le." } else { ".gt." };
+        let least = if self.dice.sets(Trap::IntrinsicNames) { "1d-300" } else { "tiny(1d0)" };
         self.dice.pick([
             format!("{factor} {relation} {zero}"),
             format!("{zero} {relation} {factor}"),
-            format!("abs({factor}) {order} {}", self.dice.pick([zero, "tiny(1d0)", "1d-30"])),
+            format!("abs({factor}) {order} {}", self.dice.pick([zero, least, "1d-30"])),
             format!("{factor}**2 {order} {zero}"),
         ])
     }
