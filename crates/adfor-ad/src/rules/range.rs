@@ -266,8 +266,30 @@ impl Graph {
         if !site.may_meet_pole(value) {
             return Some(is_huge);
         }
-        let has_grown = self.has_grown(value, site)?;
-        Some(self.compare(BinaryOp::And, is_huge, has_grown))
+        let causes = [self.has_grown(value, site), self.is_at_passive_pole(value, site)];
+        let has_cause = causes.into_iter().flatten().reduce(|a, b| self.compare(BinaryOp::Or, a, b))?;
+        Some(self.compare(BinaryOp::And, is_huge, has_cause))
+    }
+
+    /// The condition under which a term or a factor of the value is divided by a passive 0.
+    fn is_at_passive_pole(&mut self, value: &Expr, site: Site) -> Option<Node> {
+        if !site.may_be(Hazard::PassivePole, value) {
+            return None;
+        }
+        match &value.kind {
+            ExprKind::Paren(inner) | ExprKind::Unary(_, inner) => self.is_at_passive_pole(inner, site),
+            ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, a, b) => {
+                let tests = [a, b].map(|operand| self.is_at_passive_pole(operand, site));
+                tests.into_iter().flatten().reduce(|a, b| self.compare(BinaryOp::Or, a, b))
+            }
+            ExprKind::Binary(BinaryOp::Div, _, divisor) => {
+                let quotient =
+                    self.node_of(value).filter(|&node| matches!(self.op(node), Op::Binary(BinaryOp::Div)))?;
+                let (divisor, zero) = (self.operands(quotient)[1], self.number(0.0, divisor.ty));
+                (!self.is_active(divisor)).then(|| self.compare(BinaryOp::Eq, divisor, zero))
+            }
+            _ => None,
+        }
     }
 
     /// The condition under which a part of the value is huge, and not for a pole.
