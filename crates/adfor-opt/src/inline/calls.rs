@@ -35,6 +35,7 @@ impl Inliner<'_> {
             let Symbol { role, saved, length, dims, .. } = &callee[own];
             let has_room = dims.is_empty() || *role == Role::Argument || callee.element_count(own).is_some();
             (!saved || is_table(own))
+                && (*role == Role::Argument || !is_declared_by_array_argument(callee, own))
                 && length.is_none()
                 && has_room
                 && !matches!(role, Role::Allocatable | Role::Procedure { .. })
@@ -242,6 +243,15 @@ impl Inliner<'_> {
         });
         is_inside.then(|| Binding::Slice(Place::element(actual.symbol, start), lower))
     }
+}
+
+/// As in `w(size(a))`. The caller's array may have another shape.
+fn is_declared_by_array_argument(routine: &Routine, symbol: SymbolId) -> bool {
+    let mut found = false;
+    routine[symbol].exprs(&mut |expr| {
+        expr.symbols(&mut |id| found |= routine[id].role == Role::Argument && routine[id].is_array())
+    });
+    found
 }
 
 /// The bounds of each dimension, where they are constant.
