@@ -5,7 +5,7 @@ use adfor_ir::semantics::holds_call;
 use adfor_ir::{Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
-pub use super::counted::counted_loop;
+use super::counted::{counted_loop, degree_loop};
 use super::fragment::{Fragment, Memo, Scalars};
 use crate::adjoint::{fission, histories};
 
@@ -110,7 +110,10 @@ impl Reverser<'_> {
             return Fragment::passive(std::slice::from_ref(stmt));
         }
         let histories = histories::record_histories(self, do_loop, &control, &body.backward);
-        let mut whole = counted_loop(&mut self.builder, self.tape, control, strip, body);
+        let mut whole = match do_loop.counts {
+            Counts::Degrees { .. } => degree_loop(&mut self.builder, self.tape, control, body),
+            _ => counted_loop(&mut self.builder, self.tape, control, strip, body),
+        };
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
         self.with_memo(self.join([whole, histories]), memo)
     }

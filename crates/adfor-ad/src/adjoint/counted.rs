@@ -42,6 +42,20 @@ pub fn counted_loop(
     whole
 }
 
+/// A loop from 1 to the degree of a series, around a fragment. It is so short that one check for room serves all of it.
+pub fn degree_loop(builder: &mut Builder, tape: Tape, control: LoopControl, body: Fragment) -> Fragment {
+    let Fragment { forward, backward, needs, entries, reserves } = body;
+    let routine = &builder.routine;
+    let mut whole = Fragment { needs, reserves: reserves || entries > 0, ..Fragment::default() };
+    if entries > 0 {
+        whole.forward.push(tape.reserve(routine, times(Expr::int(entries as i64), control.end.clone())));
+        whole.backward.push(tape.step_back(routine));
+    }
+    whole.backward.extend(backwards(builder, &control, backward));
+    whole.forward.push(Stmt::do_loop(control, forward));
+    whole
+}
+
 /// Sets `trips` to the number of a loop's iterations by running it empty, which no bounds can overflow. A compiler
 /// works out the closed form.
 pub fn count_by_running(routine: &Routine, control: LoopControl, trips: SymbolId, mut each: Block) -> Block {

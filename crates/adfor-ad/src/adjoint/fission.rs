@@ -7,7 +7,7 @@ use adfor_ir::{Block, Expr, LoopControl, Stmt, SymbolId};
 use adfor_opt::loops::{Accesses, Additions, Fission, Stretches, Strips, VectorLoop, by_loop, merge_additions};
 
 use super::Reverser;
-use super::control::counted_loop;
+use super::counted::counted_loop;
 use super::fragment::Fragment;
 use crate::adjoint::{commute, openmp};
 use crate::linear::{Grouping, Piece, pieces};

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use adfor_ir::build::{Builder, number};
 use adfor_ir::semantics::{is_trivial, without_parentheses};
-use adfor_ir::{BinaryOp, Block, Call, Expr, ExprKind, Intrinsic, IntrinsicCall, Routine, Stmt, Type};
+use adfor_ir::{BinaryOp, Block, Call, Category, Expr, ExprKind, Intrinsic, IntrinsicCall, Routine, Stmt, Type};
 
 use super::sign::Floor;
 use super::{Graph, Node, Op};
@@ -58,7 +58,10 @@ impl<'g> Emitter<'g> {
             return value;
         }
         let is_limit = matches!(self.graph.op(node), Op::Passive(..)) && value.any(&mut is_model_number);
-        let holder = if is_trivial(&value) || is_limit { value } else { self.hold(builder, value) };
+        // In a variable, a constant such as `7d0/3` would look arbitrary to whatever differentiates this code again.
+        let is_constant =
+            value.ty.category == Category::Real && builder.routine.real_value(&value).is_some_and(f64::is_normal);
+        let holder = if is_trivial(&value) || is_limit || is_constant { value } else { self.hold(builder, value) };
         self.bind(node, holder.clone());
         holder
     }

@@ -242,7 +242,7 @@ impl Graph {
                     let is_small = self.compare(BinaryOp::Lt, other, limit);
                     tests.push(self.compare(BinaryOp::And, is_huge, is_small));
                 }
-                tests.into_iter().reduce(|a, b| self.compare(BinaryOp::Or, a, b))
+                self.any_of(tests)
             }
             Saturation::Underflow(exponent) => {
                 let (is_far, zero) = (self.is_on_plateau(exponent)?, self.number(0.0, ty));
@@ -251,6 +251,10 @@ impl Graph {
             }
             Saturation::Plateau(argument) => self.is_on_plateau(argument),
         }
+    }
+
+    fn any_of(&mut self, conditions: impl IntoIterator<Item = Node>) -> Option<Node> {
+        conditions.into_iter().reduce(|a, b| self.compare(BinaryOp::Or, a, b))
     }
 
     fn is_on_plateau(&mut self, argument: &Expr) -> Option<Node> {
@@ -267,7 +271,7 @@ impl Graph {
             return Some(is_huge);
         }
         let causes = [self.has_grown(value, site), self.is_at_passive_pole(value, site)];
-        let has_cause = causes.into_iter().flatten().reduce(|a, b| self.compare(BinaryOp::Or, a, b))?;
+        let has_cause = self.any_of(causes.into_iter().flatten())?;
         Some(self.compare(BinaryOp::And, is_huge, has_cause))
     }
 
@@ -280,7 +284,7 @@ impl Graph {
             ExprKind::Paren(inner) | ExprKind::Unary(_, inner) => self.is_at_passive_pole(inner, site),
             ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul, a, b) => {
                 let tests = [a, b].map(|operand| self.is_at_passive_pole(operand, site));
-                tests.into_iter().flatten().reduce(|a, b| self.compare(BinaryOp::Or, a, b))
+                self.any_of(tests.into_iter().flatten())
             }
             ExprKind::Binary(BinaryOp::Div, _, divisor) => {
                 let quotient =
@@ -307,7 +311,7 @@ impl Graph {
         }
         let mut causes = Vec::new();
         smooth_operands(value, &mut |operand| causes.extend(self.has_grown(operand, site)));
-        causes.into_iter().reduce(|a, b| self.compare(BinaryOp::Or, a, b))
+        self.any_of(causes)
     }
 
     fn exceeds(&mut self, value: &Expr, order: u32) -> Option<Node> {
