@@ -1,6 +1,7 @@
 //! How far past its declared end a program reaches through a member of COMMON. Old code clears or copies several
 //! members at once, through the first.
 
+use adfor_ir::semantics::initial_scalars;
 use std::collections::HashMap;
 
 use adfor_ir::{
@@ -57,12 +58,8 @@ impl<'p> Overruns<'p> {
     fn index(&mut self, index: usize) {
         let routine = &self.program.routines[index];
         let mut uses: HashMap<SymbolId, Vec<Use>> = HashMap::new();
-        for data in &routine.data {
-            let is_scalar = |item: &&adfor_ir::ListItem| matches!(item, adfor_ir::ListItem::Value(target) if routine.rank(target) == 0);
-            let values = data.values.iter().flat_map(|(count, value)| (0..*count).map(move |_| value));
-            for (item, value) in data.targets.iter().take_while(is_scalar).zip(values) {
-                item.exprs(&mut |target| self.note_source(index, target.as_place(), (index, value)));
-            }
+        for (target, value) in initial_scalars(routine) {
+            self.note_source(index, Some(target), (index, value));
         }
         walk_stmts(&routine.body, &mut |stmt| match &stmt.kind {
             StmtKind::Assign { target, value } => self.note_source(index, Some(target), (index, value)),

@@ -1,11 +1,22 @@
 //! Takes DATA statements apart.
 
-use crate::{Data, Diagnostic, Expr, ExprKind, ListItem, Routine, SymbolId, list_values};
+use crate::{Data, Diagnostic, Expr, ExprKind, ListItem, Place, Routine, SymbolId, list_values};
 
 pub fn initialised(data: &Data) -> Vec<SymbolId> {
     let mut variables = Vec::new();
     list_values(&data.targets, &mut |target| variables.extend(target.as_place().map(|place| place.symbol)));
     variables
+}
+
+/// The scalars that each DATA statement names before its first array, with their values.
+pub fn initial_scalars(routine: &Routine) -> impl Iterator<Item = (&Place, &Expr)> {
+    routine.data.iter().flat_map(|data| {
+        let scalars = data.targets.iter().map_while(|item| match item {
+            ListItem::Value(target) if routine.rank(target) == 0 => target.as_place(),
+            _ => None,
+        });
+        scalars.zip(data.values.iter().flat_map(|(count, value)| (0..*count).map(move |_| value)))
+    })
 }
 
 /// Removes the initial values of the chosen variables from a routine, and returns them.

@@ -8,7 +8,7 @@ mod rank;
 mod repeatable;
 mod typing;
 
-pub use data::{initialised, one_for_each_target, split_data};
+pub use data::{initial_scalars, initialised, one_for_each_target, split_data};
 pub use intrinsic_call::{call_intrinsic, specific_intrinsic};
 pub use queries::*;
 pub use repeatable::{draws_random_numbers, is_repeatable, named_intrinsic};

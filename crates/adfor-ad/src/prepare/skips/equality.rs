@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{external_names, for_each_call, input_places};
 use adfor_ir::build::number;
-use adfor_ir::semantics::without_parentheses;
+use adfor_ir::semantics::{initial_scalars, without_parentheses};
 use adfor_ir::{
-    BinaryOp, Call, Callee, Expr, ExprKind, Intrinsic, Name, Role, Routine, Stmt, StmtKind, SymbolId, UnaryOp,
-    list_values, walk_stmts,
+    BinaryOp, Call, Callee, Expr, ExprKind, Intrinsic, Name, Place, Role, Routine, Stmt, StmtKind, SymbolId, UnaryOp,
+    walk_stmts,
 };
 
 use crate::prepare::Prepared;
@@ -104,17 +104,8 @@ impl<'a> EqualityTests<'a> {
     }
 
     fn negligible_data(&self) -> HashSet<SymbolId> {
-        let mut found = HashSet::new();
-        for data in &self.routine.data {
-            let mut targets = Vec::new();
-            list_values(&data.targets, &mut |target| targets.push(target));
-            let values = data.values.iter().flat_map(|(count, value)| (0..*count).map(move |_| value));
-            let scalars = targets.iter().map_while(|target| target.as_place());
-            for (place, value) in scalars.take_while(|place| !self.routine[place.symbol].is_array()).zip(values) {
-                found.extend(self.is_negligible(value).then_some(place.symbol));
-            }
-        }
-        found
+        let is_negligible = |(place, value): &(&Place, &Expr)| place.subscripts.is_empty() && self.is_negligible(value);
+        initial_scalars(self.routine).filter(is_negligible).map(|(place, _)| place.symbol).collect()
     }
 
     /// Reads `.eq.` and `.ne.`, `abs(x) .gt. 0` and its like, and `x .lt. y .or. x .gt. y`.

@@ -80,7 +80,7 @@ impl Judge<'_> {
         match self.pending {
             Some((pending, spread, facts)) if pending == hazard => (spread, facts),
             _ => {
-                let (spread, point) = (&self.hazards.0[&hazard], self.invocation.cfg.first(self.stmt));
+                let (spread, point) = (&self.hazards.spreads[&hazard], self.invocation.cfg.first(self.stmt));
                 (spread, spread.flows.get(&self.invocation.context).map(|flow| flow.before(point)))
             }
         }
@@ -174,7 +174,9 @@ impl Judge<'_> {
         if let Some(number) = self.constant(value) {
             return number == 0.0;
         }
+        let routine = self.invocation.frame.routine;
         match &value.kind {
+            ExprKind::Ref(place) if self.hazards.nonzero_data.contains(&(routine, place.symbol)) => false,
             ExprKind::Ref(place) if self.has(Hazard::Steep, value) || self.is_known_pole(value) => {
                 self.spread(Hazard::Nullable).1.is_none_or(|facts| facts.contains(self.invocation.class(place.symbol)))
             }

@@ -5,6 +5,7 @@ mod coverage;
 mod discards;
 mod hazards;
 
+use adfor_ir::semantics::initial_scalars;
 use std::collections::{HashMap, HashSet};
 
 use adfor_ir::{Arg, Expr, ListItem, Stmt, StmtKind, SymbolId, list_values, walk_stmts};
@@ -26,11 +27,17 @@ struct Spread {
     origins: HashSet<RoutineId>,
 }
 
-pub(super) struct Hazards(HashMap<Hazard, Spread>);
+pub(super) struct Hazards {
+    spreads: HashMap<Hazard, Spread>,
+    /// Variables that serve as constants other than 0, as after `data ten/10d0/`.
+    nonzero_data: HashSet<(RoutineId, SymbolId)>,
+}
 
 impl Hazards {
     fn new(activity: &Activity) -> Hazards {
-        let (mut hazards, invocations) = (Hazards(HashMap::new()), activity.invocations());
+        let invocations = activity.invocations();
+        let nonzero_data = invocations.iter().flat_map(|&invocation| nonzero_data(invocation)).collect();
+        let mut hazards = Hazards { spreads: HashMap::new(), nonzero_data };
         for hazard in Hazard::IN_ORDER {
             let mut spread = Spread::default();
             hazards.find_origins(&invocations, hazard, &mut spread);
@@ -43,7 +50,7 @@ impl Hazards {
                     break;
                 }
             }
-            hazards.0.insert(hazard, spread);
+            hazards.spreads.insert(hazard, spread);
         }
         hazards
     }
@@ -136,6 +143,16 @@ fn extreme_data(invocation: Invocation) -> ClassSet {
     classes
 }
 
+fn nonzero_data(invocation: Invocation<'_>) -> impl Iterator<Item = (RoutineId, SymbolId)> {
+    let (id, routine, analysis) = (invocation.frame.routine, invocation.routine, invocation.analysis());
+    initial_scalars(routine).filter_map(move |(place, value)| {
+        let class = analysis.storage.class(id, place.symbol);
+        let may_change = analysis.effects(id).writes.contains(class) || analysis.storage.globals().contains(class);
+        let is_real_scalar = routine[place.symbol].ty.is_floating() && !routine[place.symbol].is_array();
+        (is_real_scalar && !may_change && routine.real_value(value)? != 0.0).then_some((id, place.symbol))
+    })
+}
+
 impl Activity<'_> {
     /// Whether the top is itself a derivative, to which a second mode is being applied.
     pub fn is_composed(&self) -> bool {
@@ -157,7 +174,7 @@ impl<'a> Invocation<'a> {
     }
 
     fn irregular_at_exit(&self) -> &'a ClassSet {
-        &self.hazards().0[&Hazard::Irregular].at_exit[&self.context]
+        &self.hazards().spreads[&Hazard::Irregular].at_exit[&self.context]
     }
 
     /// Whether the hazard may hold for a value in the statement.
