@@ -3,5 +3,7 @@
 //! Internal to adfor: no item here is a stable interface.
 
 mod lower;
+mod procedures;
 
 pub use lower::{NESTING_LIMIT, lower};
+pub use procedures::{ProcedureId, Procedures};

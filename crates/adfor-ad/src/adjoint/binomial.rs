@@ -28,7 +28,9 @@ pub(super) fn binomial_loop(reverser: &mut Reverser, stmt: &Stmt, snapshots: u32
     let mut memo = Memo::default();
     let rerun = rerun::prepare(reverser, stmt, step, Some(callee.frame.routine), written, &mut memo);
     let snapshot = |this: &Reverser, from_copies| {
-        this.seal(this.join([rerun::record_inputs(this, &rerun, true, from_copies), this.record([at])]))
+        this.recorder().seal(
+            this.recorder().join([rerun::record_inputs(this, &rerun, true, from_copies), this.recorder().record([at])]),
+        )
     };
     let read = |this: &Reverser, id| this.builder.routine.read(id);
     let add = |this: &Reverser, id, amount| Stmt::assign(id, adfor_ir::build::plus(read(this, id), Expr::int(amount)));
@@ -40,7 +42,7 @@ pub(super) fn binomial_loop(reverser: &mut Reverser, stmt: &Stmt, snapshots: u32
         forward.push(Stmt::assign(end, do_loop.control.end.clone()));
         forward.push(advance(reverser, &schedule, snapshot(reverser, false).forward, step.clone()));
         let call = reverser.call(step, written);
-        let call = reverser.seal(call);
+        let call = reverser.recorder().seal(call);
         let has_steps = Expr::binary(BinaryOp::Gt, read(reverser, end), Expr::int(0));
         let backward = [call.backward, vec![add(reverser, end, -1)]].concat();
         last = Fragment {
@@ -69,8 +71,8 @@ pub(super) fn binomial_loop(reverser: &mut Reverser, stmt: &Stmt, snapshots: u32
     let backward =
         [rerun.enter, constants.backward, rerun::silenced(reverser, vec![rounds.into()]), rerun.leave].concat();
     memo.recorded.extend([end, used]);
-    let whole = reverser.join([Fragment { forward, backward, reserves: true, ..Fragment::default() }, last]);
-    reverser.with_memo(whole, memo)
+    let whole = reverser.recorder().join([Fragment { forward, backward, reserves: true, ..Fragment::default() }, last]);
+    reverser.recorder().with_memo(whole, memo)
 }
 
 /// Runs steps, taking snapshots on the way, until the next step is the last to be reversed.

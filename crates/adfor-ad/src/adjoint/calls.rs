@@ -1,18 +1,13 @@
 //! Reverses calls and allocations.
 
-use adfor_analysis::{ClassSet, Specialisation, dummies};
+use adfor_analysis::{ClassSet, Specialisation};
 use adfor_ir::build::{allocate, inquiry};
 use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
 use crate::adjoint::{checkpoint, outside};
-
-/// The arguments of a call, with its result as the last.
-pub fn arguments(specialisation: Specialisation, stmt: &Stmt) -> Vec<Arg> {
-    let StmtKind::Call { call, result } = &stmt.kind else { unreachable!("the caller has matched a call") };
-    call.args.iter().cloned().chain(result.map(|result| Arg::Value(specialisation.routine.read(result)))).collect()
-}
+use crate::shadows::{Signature, arguments};
 
 impl Reverser<'_> {
     pub(super) fn call(&mut self, stmt: &Stmt, written: &ClassSet) -> Fragment {
@@ -35,10 +30,10 @@ impl Reverser<'_> {
                 let (bounds, mut backward) = (self.bounds_of(callee), Block::new());
                 let given = self.given_again(stmt, callee, &args, written, &mut memo);
                 let adjoints = self.adjoint_arguments(stmt, callee, written, &mut memo, &mut backward);
-                backward.push(self.reverse_call(callee, &bounds, given, adjoints));
+                backward.push(self.reverse_call(callee, &bounds, &given, adjoints));
                 memo.recorded.extend(&bounds);
-                let forward = vec![self.record_call(callee, args, &bounds, taken).at(stmt.span)];
-                self.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+                let forward = vec![self.record_call(callee, &args, &bounds, taken).at(stmt.span)];
+                self.recorder().with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
             }
         });
         let has_adjoint = callee.is_some_and(|callee| callee.active_dummies().last() == Some(&true));
@@ -48,7 +43,7 @@ impl Reverser<'_> {
         fragment
     }
 
-    /// Temporaries for the array bounds that the callee hands from one half to the other.
+    /// Temporaries for the array bounds that the callee hands from one sweep to the other.
     pub(super) fn bounds_of(&mut self, callee: Specialisation) -> Vec<SymbolId> {
         self.plan.bounds(callee).iter().map(|bound| self.builder.temporary("k", bound.ty)).collect()
     }
@@ -56,14 +51,14 @@ impl Reverser<'_> {
     pub(super) fn record_call(
         &mut self,
         callee: Specialisation,
-        mut args: Vec<Arg>,
+        args: &[Arg],
         bounds: &[SymbolId],
         taken: Option<SymbolId>,
     ) -> Stmt {
-        args.retain(|arg| !matches!(arg, Arg::Label(_)));
         let has_alternatives = callee.routine.signature.params.contains(&None);
         let taken = has_alternatives.then(|| taken.unwrap_or_else(|| self.builder.temporary("k", Type::INTEGER)));
-        args.extend(bounds.iter().copied().chain(taken).map(|id| Arg::Value(self.builder.routine.read(id))));
+        let added = bounds.iter().copied().chain(taken).map(|id| self.builder.routine.read(id)).collect();
+        let args = Signature::of_forward_sweep(callee.routine).actuals(added, args, Vec::new());
         Stmt::call(Call {
             callee: Callee::External(self.plan.sweep_names[&callee.id].0.clone()),
             args,
@@ -71,17 +66,20 @@ impl Reverser<'_> {
         })
     }
 
-    /// `given` and `adjoints` have an entry for each dummy.
     pub(super) fn reverse_call(
         &self,
         callee: Specialisation,
         bounds: &[SymbolId],
-        given: Vec<Option<Expr>>,
-        adjoints: Vec<Option<Expr>>,
+        args: &[Arg],
+        adjoints: Vec<Vec<Expr>>,
     ) -> Stmt {
-        let bounds = bounds.iter().map(|&bound| self.builder.routine.read(bound));
-        let by_dummy = given.into_iter().zip(adjoints).flat_map(|(given, adjoint)| given.into_iter().chain(adjoint));
-        Stmt::call(Call::external(self.plan.sweep_names[&callee.id].1.clone(), bounds.chain(by_dummy)))
+        let bounds = bounds.iter().map(|&bound| self.builder.routine.read(bound)).collect();
+        let args = self.plan.reverse_signature(callee).actuals(bounds, args, adjoints);
+        Stmt::call(Call {
+            callee: Callee::External(self.plan.sweep_names[&callee.id].1.clone()),
+            args,
+            result_length: None,
+        })
     }
 
     /// The place with the subscripts that it had when the statement began.
@@ -103,28 +101,26 @@ impl Reverser<'_> {
         place
     }
 
-    /// For each dummy, the argument again, if the callee's reverse sweep reads it.
-    pub(super) fn given_again(
+    /// The arguments again, with their old subscripts in those that the callee's reverse sweep reads.
+    fn given_again(
         &mut self,
         stmt: &Stmt,
         callee: Specialisation,
         args: &[Arg],
         written: &ClassSet,
         memo: &mut Memo,
-    ) -> Vec<Option<Expr>> {
-        let again = |(arg, dummy): (&Arg, Option<SymbolId>)| match (arg, arg.as_place()) {
-            _ if !dummy.is_some_and(|dummy| self.plan.to_be_recorded.is_passed(callee, dummy)) => None,
-            (_, Some(place)) => {
+    ) -> Vec<Arg> {
+        let mut again = args.to_vec();
+        for position in self.plan.reverse_signature(callee).originals() {
+            if let Some(place) = args[position].as_place() {
                 let place = self.remembered_place(place, stmt, written, memo);
-                Some(self.builder.routine.read(place))
+                again[position] = Arg::Value(self.builder.routine.read(place));
             }
-            (Arg::Value(constant), None) => Some(constant.clone()),
-            _ => unreachable!("only values are stable"),
-        };
-        args.iter().zip(dummies(callee.routine)).map(again).collect()
+        }
+        again
     }
 
-    /// For each dummy, the adjoint of its argument, if it is active. `code` must run before the call.
+    /// The adjoints of the active arguments. `code` must run before the call.
     pub(super) fn adjoint_arguments(
         &mut self,
         stmt: &Stmt,
@@ -132,13 +128,10 @@ impl Reverser<'_> {
         written: &ClassSet,
         memo: &mut Memo,
         code: &mut Block,
-    ) -> Vec<Option<Expr>> {
-        let args = arguments(self.specialisation, stmt);
-        let adjoint = |(arg, is_active): (Arg, bool)| match arg {
-            Arg::Value(value) if is_active => self.adjoint_argument(&value, stmt, written, memo, code),
-            _ => None,
-        };
-        args.into_iter().zip(callee.active_dummies()).map(adjoint).collect()
+    ) -> Vec<Vec<Expr>> {
+        let (signature, args) = (self.plan.reverse_signature(callee), arguments(self.specialisation, stmt));
+        let mut adjoint = |value| self.adjoint_argument(value, stmt, written, memo, code);
+        signature.active_actuals(&args).map(|(value, _)| Vec::from_iter(value.and_then(&mut adjoint))).collect()
     }
 
     pub(super) fn adjoint_argument(
@@ -174,7 +167,7 @@ impl Reverser<'_> {
             backward
                 .extend(self.builder.for_each_element(&adjoint.into(), |_, element| vec![Stmt::assign(element, zero)]));
         }
-        self.with_memo(Fragment { forward: vec![stmt.clone()], backward, ..Fragment::default() }, memo)
+        self.recorder().with_memo(Fragment { forward: vec![stmt.clone()], backward, ..Fragment::default() }, memo)
     }
 
     pub(super) fn active_allocations(&self, stmt: &Stmt) -> Vec<SymbolId> {

@@ -1,7 +1,7 @@
 //! `--checkpoint`: a call that the reverse sweep runs again, records and reverses.
 
-use adfor_analysis::{ClassSet, Specialisation, dummies};
-use adfor_ir::{Arg, Block, Stmt, SymbolId};
+use adfor_analysis::{ClassSet, Specialisation};
+use adfor_ir::{Block, Stmt, SymbolId};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
@@ -19,11 +19,11 @@ pub(super) fn checkpoint(
     let mut memo = Memo::default();
     let rerun = rerun::prepare(reverser, stmt, stmt, Some(callee.frame.routine), written, &mut memo);
     let Fragment { mut forward, backward, .. } =
-        reverser.join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
+        reverser.recorder().join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
     let again = record_and_reverse(reverser, stmt, callee, &rerun, written, &mut memo);
     let backward = [rerun.enter, backward, rerun::silenced(reverser, again), rerun.leave].concat();
     forward.extend(call_noting_return(reverser, stmt, taken));
-    reverser.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+    reverser.recorder().with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
 }
 
 /// The original call, which sets `taken` where it would jump.
@@ -41,19 +41,8 @@ pub(super) fn record_and_reverse(
     memo: &mut Memo,
 ) -> Block {
     let bounds = reverser.bounds_of(callee);
-    let mut code = vec![reverser.record_call(callee, rerun.args.clone(), &bounds, None), tape::call("turn", [])];
+    let mut code = vec![reverser.record_call(callee, &rerun.args, &bounds, None), tape::call("turn", [])];
     let adjoints = reverser.adjoint_arguments(call, callee, written, memo, &mut code);
-    let again = |(arg, dummy): (&Arg, Option<SymbolId>)| match arg {
-        Arg::Value(value) if dummy.is_some_and(|dummy| reverser.plan.to_be_recorded.is_passed(callee, dummy)) => {
-            Some(value.clone())
-        }
-        _ => None,
-    };
-    code.push(reverser.reverse_call(
-        callee,
-        &bounds,
-        rerun.args.iter().zip(dummies(callee.routine)).map(again).collect(),
-        adjoints,
-    ));
+    code.push(reverser.reverse_call(callee, &bounds, &rerun.args, adjoints));
     code
 }

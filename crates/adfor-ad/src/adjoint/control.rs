@@ -26,10 +26,10 @@ impl Reverser<'_> {
 
     pub(super) fn branches(&mut self, stmt: &Stmt, arms: &[Arm], otherwise: &Block, written: &ClassSet) -> Fragment {
         let mut needs = Scalars::new();
-        arms.iter().for_each(|arm| self.note_needs(&arm.condition, &mut needs));
+        arms.iter().for_each(|arm| self.availability().note_needs(&arm.condition, &mut needs));
         let can_decide_again = needs.iter().filter(|&&scalar| self.is_in(scalar, &self.changing)).count() <= 1
             && arms.iter().all(|arm| {
-                self.is_exact(&arm.condition, self.overwritten_from(stmt))
+                self.availability().is_exact(&arm.condition, self.overwritten_from(stmt))
                     && !self.specialisation.reads_any(&arm.condition, written)
             });
 
@@ -39,7 +39,7 @@ impl Reverser<'_> {
             arms.iter().map(|arm| &arm.body).chain([otherwise]).map(|body| self.nested(body, written, None)).collect();
         let reserves = bodies.iter().any(|body| body.reserves);
         if reserves {
-            bodies = bodies.into_iter().map(|body| self.seal(body)).collect();
+            bodies = bodies.into_iter().map(|body| self.recorder().seal(body)).collect();
         }
         let mut conditions: Vec<Expr> =
             arms.iter().map(|arm| arm.condition.clone()).chain([Expr::logical(true)]).collect();
@@ -71,7 +71,7 @@ impl Reverser<'_> {
         whole.backward.push(StmtKind::If { arms: back, otherwise: last }.into());
         let mut forward = bodies.into_iter().map(|body| body.forward);
         whole.forward.push(stmt.with_blocks(|_| forward.next().expect("there is a fragment for each block")));
-        self.with_memo(whole, memo)
+        self.recorder().with_memo(whole, memo)
     }
 
     /// A loop whose trips are counted as it runs.
@@ -80,11 +80,11 @@ impl Reverser<'_> {
         let trips = self.copied(&Expr::int(0).widened(), &mut memo);
         let counter = self.builder.temporary("k", Type::LONG);
         let body = self.nested(stmt.blocks()[0], written, None);
-        let mut body = self.seal(body);
+        let mut body = self.recorder().seal(body);
         body.forward.push(Stmt::assign(memo.recorded[0], trips.clone() + Expr::int(1)));
         body.forward = vec![stmt.with_blocks(|_| std::mem::take(&mut body.forward))];
         body.backward = vec![Stmt::count(counter, Expr::int(1), trips, body.backward)];
-        self.with_memo(body, memo)
+        self.recorder().with_memo(body, memo)
     }
 
     pub(super) fn do_loop(&mut self, stmt: &Stmt, do_loop: &DoLoop, written: &ClassSet) -> Fragment {
@@ -100,7 +100,7 @@ impl Reverser<'_> {
         });
         let strip = self.builder.temporary("k", Type::LONG);
         if let Some(split) = fission::distributed_both_ways(self, stmt, &control, strip, written) {
-            return self.with_memo(split, memo);
+            return self.recorder().with_memo(split, memo);
         }
         let outer = self.all_discarded;
         self.all_discarded |= do_loop.counts == Counts::Degrees { may_go_unused: true };
@@ -115,6 +115,6 @@ impl Reverser<'_> {
             _ => counted_loop(&mut self.builder, self.tape, control, strip, body),
         };
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
-        self.with_memo(self.join([whole, histories]), memo)
+        self.recorder().with_memo(self.recorder().join([whole, histories]), memo)
     }
 }

@@ -28,8 +28,9 @@ pub(super) fn flag_decisions(
     Linearized { values, steps }: &mut Linearized,
     overwritten: &ClassSet,
 ) -> Vec<Expr> {
-    let is_unsure =
-        |this: &Reverser, test: &Expr| test.any(&mut |part| part.ty.is_floating()) && !this.is_exact(test, overwritten);
+    let is_unsure = |this: &Reverser, test: &Expr| {
+        test.any(&mut |part| part.ty.is_floating()) && !this.availability().is_exact(test, overwritten)
+    };
     let (mut flags, mut found) = (HashMap::new(), Vec::new());
     // A gate has no IF among the values. It tests a coefficient, and so agrees with it.
     let mut tested = Vec::new();

@@ -53,7 +53,7 @@ pub(super) fn distributed_both_ways<'a>(
         return None;
     }
     let mut needs = body.needs.clone();
-    source.provisos().iter().for_each(|test| reverser.note_needs(test, &mut needs));
+    source.provisos().iter().for_each(|test| reverser.availability().note_needs(test, &mut needs));
     if body.entries == 0 {
         let backward = distributed(reverser, &source.again(), &body.backward)?;
         let forward = vec![source.plain(body.forward.clone())];
@@ -64,7 +64,7 @@ pub(super) fn distributed_both_ways<'a>(
     let mut edge = |control| counted_loop(&mut reverser.builder, reverser.tape, control, free_counter, body.clone());
     let [before, after] = [before, after].map(|control| control.map(&mut edge));
     let has_edges = after.is_some();
-    let mut whole = reverser.join(before.into_iter().chain([interior]).chain(after));
+    let mut whole = reverser.recorder().join(before.into_iter().chain([interior]).chain(after));
     whole.backward.splice(0..0, setup.iter().filter(|_| has_edges).cloned());
     whole.forward.splice(0..0, setup);
     Some(Fragment { needs, ..whole })

@@ -11,11 +11,11 @@ use adfor_ir::{
 };
 
 use super::Reverser;
-use super::calls::arguments;
 use super::fragment::{Fragment, Memo};
 use super::movers::Move;
 use crate::adjoint::rerun::copies;
 use crate::adjoint::{checkpoint, rerun};
+use crate::shadows::arguments;
 use crate::tape;
 
 /// Whether a loop's body iterates, rather than walk through an array. A DO loop has a `counter`.
@@ -53,14 +53,15 @@ pub(super) fn fixed_point_loop(reverser: &mut Reverser, stmt: &Stmt, name: &Name
     let [count, sweeps, outcome] = [steps, counter, verdict].map(|id| reverser.builder.routine.read(id));
     let mut memo = Memo::default();
     let rerun = rerun::prepare(reverser, stmt, step, Some(callee.frame.routine), written, &mut memo);
-    let inputs = reverser.join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
+    let inputs =
+        reverser.recorder().join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
     let counted = stmt.with_blocks(|_| vec![step.clone(), Stmt::assign(steps, plus(count.clone(), Expr::int(1)))]);
     let forward = [inputs.forward, vec![Stmt::assign(steps, Expr::int(0)), counted]].concat();
 
     // The last step may leave the loop half way, so it is reversed once, and the one before it repeated.
     let StmtKind::Call { call, .. } = &step.kind else { unreachable!("the body is a call") };
     let step_again = Stmt::call(Call { args: rerun.args.clone(), ..call.clone() });
-    let snapshot = reverser.seal(rerun::record_inputs(reverser, &rerun, true, true));
+    let snapshot = reverser.recorder().seal(rerun::record_inputs(reverser, &rerun, true, true));
     let earlier = Stmt::count(counter, Expr::int(3), count.clone(), vec![step_again.clone()]);
     let last = checkpoint::record_and_reverse(reverser, step, callee, &rerun, written, &mut memo);
     let last = [vec![earlier], snapshot.forward.clone(), vec![step_again], last, snapshot.backward.clone()].concat();
@@ -88,7 +89,7 @@ pub(super) fn fixed_point_loop(reverser: &mut Reverser, stmt: &Stmt, name: &Name
     let again = rerun::silenced(reverser, vec![Stmt::when(at_least(2), last), Stmt::when(at_least(1), repeated)]);
     let backward = [rerun.enter, inputs.backward, again, rerun.leave].concat();
     memo.recorded.push(steps);
-    reverser.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+    reverser.recorder().with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
 }
 
 /// Whether a step leads to a checkpoint, or to a loop with a step of its own.

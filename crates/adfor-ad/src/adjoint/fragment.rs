@@ -3,13 +3,10 @@
 use std::collections::BTreeSet;
 
 use adfor_analysis::ClassSet;
-use adfor_ir::semantics::is_repeatable;
-use adfor_ir::{Block, Expr, ExprKind, Intrinsic, Place, Stmt, SymbolId};
+use adfor_ir::{Block, Expr, Place, Routine, Stmt, SymbolId};
 
 use super::Reverser;
-use super::overwritten::is_by_reference;
-use crate::adjoint::histories;
-use crate::tape::{self, slots};
+use crate::tape::{self, Tape, slots};
 
 pub type Scalars = BTreeSet<SymbolId>;
 
@@ -47,32 +44,39 @@ impl Fragment {
     }
 }
 
-impl Reverser<'_> {
+/// Puts fragments together, with their records and the checks for room on the tape.
+#[derive(Clone, Copy)]
+pub struct Recorder<'a> {
+    pub tape: Tape,
+    pub routine: &'a Routine,
+}
+
+impl Recorder<'_> {
     /// Pushes the scalars, and pops them in the reverse sweep.
-    pub(super) fn record(&self, scalars: impl IntoIterator<Item = SymbolId>) -> Fragment {
-        let pairs: Vec<(Expr, SymbolId)> = scalars.into_iter().map(|id| (self.builder.routine.read(id), id)).collect();
+    pub fn record(self, scalars: impl IntoIterator<Item = SymbolId>) -> Fragment {
+        let pairs: Vec<(Expr, SymbolId)> = scalars.into_iter().map(|id| (self.routine.read(id), id)).collect();
         self.record_into(&pairs)
     }
 
     /// Pushes each value, and pops it into its scalar in the reverse sweep.
-    pub(super) fn record_into(&self, pairs: &[(Expr, SymbolId)]) -> Fragment {
+    pub fn record_into(self, pairs: &[(Expr, SymbolId)]) -> Fragment {
         let (values, targets): (Vec<Expr>, Vec<Place>) =
             pairs.iter().map(|(value, id)| (value.clone(), (*id).into())).unzip();
         Fragment::recording(values, targets)
     }
 
     /// Makes a fragment reserve its own room.
-    pub(super) fn seal(&self, mut fragment: Fragment) -> Fragment {
+    pub fn seal(self, mut fragment: Fragment) -> Fragment {
         if fragment.entries > 0 {
-            fragment.forward.insert(0, self.tape.reserve(&self.builder.routine, Expr::int(fragment.entries as i64)));
-            fragment.backward.insert(0, self.tape.step_back(&self.builder.routine));
+            fragment.forward.insert(0, self.tape.reserve(self.routine, Expr::int(fragment.entries as i64)));
+            fragment.backward.insert(0, self.tape.step_back(self.routine));
             (fragment.entries, fragment.reserves) = (0, true);
         }
         fragment
     }
 
     /// Fragments in a row. Neighbours share one check for room.
-    pub(super) fn join(&self, parts: impl IntoIterator<Item = Fragment>) -> Fragment {
+    pub fn join(self, parts: impl IntoIterator<Item = Fragment>) -> Fragment {
         let close = |(mut group, backward): (Fragment, Vec<Block>)| {
             group.backward = backward.into_iter().rev().flatten().collect();
             group
@@ -91,71 +95,28 @@ impl Reverser<'_> {
         close(whole)
     }
 
+    /// Surrounds a fragment with what a memo asks for.
+    pub fn with_memo(self, fragment: Fragment, memo: Memo) -> Fragment {
+        let before = Fragment { forward: memo.before, needs: memo.needs, ..Fragment::default() };
+        self.join([before, fragment, self.record(memo.recorded)])
+    }
+}
+
+impl Reverser<'_> {
     /// Ends a fragment with a record of the scalars that it needs and that `written` covers.
     pub(super) fn keep(&self, mut fragment: Fragment, written: &ClassSet) -> Fragment {
         let (overwritten, kept): (Scalars, Scalars) = fragment.needs.iter().partition(|&&id| self.is_in(id, written));
         fragment.needs = kept;
-        self.join([fragment, self.record(overwritten)])
-    }
-
-    pub(super) fn is_users(&self, id: SymbolId) -> bool {
-        id.index() < self.specialisation.routine.symbols.len()
-    }
-
-    pub(super) fn is_in(&self, id: SymbolId, classes: &ClassSet) -> bool {
-        self.is_users(id) && classes.contains(self.specialisation.class(id))
-    }
-
-    /// Whether the reverse sweep can evaluate the operation at the root of an expression, given its
-    /// operands. `overwritten` is what does not last until then.
-    pub(super) fn can_repeat_root(&self, expr: &Expr, overwritten: &ClassSet) -> bool {
-        let routine = &self.builder.routine;
-        match &expr.kind {
-            ExprKind::Ref(place) if is_by_reference(&routine[place.symbol]) => {
-                (!self.is_in(place.symbol, overwritten) || histories::is_history(self, place.symbol))
-                    && routine.place_rank(place) == 0
-            }
-            // The reverse sweep does not declare the sizes of its arguments.
-            ExprKind::Intrinsic(call) if call.function == Intrinsic::Inquiry => {
-                !expr.any(&mut |part| part.as_place().is_some_and(|place| is_by_reference(&routine[place.symbol])))
-            }
-            ExprKind::Call(_) | ExprKind::ArrayConstructor(_) => false,
-            ExprKind::Intrinsic(call) if call.function == Intrinsic::Other => is_repeatable(expr),
-            _ => true,
-        }
-    }
-
-    pub(super) fn can_repeat(&self, expr: &Expr, overwritten: &ClassSet) -> bool {
-        !expr.any(&mut |part| !self.can_repeat_root(part, overwritten))
-    }
-
-    /// Adds the scalars that the reverse sweep must have, to evaluate an expression.
-    pub(super) fn note_needs(&self, expr: &Expr, needs: &mut Scalars) {
-        expr.symbols(&mut |id| {
-            let symbol = &self.builder.routine[id];
-            needs.extend((symbol.is_storage() && !is_by_reference(symbol)).then_some(id));
-        });
-    }
-
-    /// Whether the reverse sweep is sure to find the same value. Floating-point arithmetic may round
-    /// otherwise at another place, and a decision that went the other way would misread the tape.
-    pub(super) fn is_exact(&self, expr: &Expr, overwritten: &ClassSet) -> bool {
-        let rounds = |part: &Expr| match &part.kind {
-            ExprKind::Ref(place) => {
-                let is_copy = !self.builder.routine[place.symbol].is_array() && self.is_in(place.symbol, &self.written);
-                part.ty.is_floating() && is_copy
-            }
-            ExprKind::Binary(..) | ExprKind::Intrinsic(_) => part.ty.is_floating(),
-            _ => false,
-        };
-        self.can_repeat(expr, overwritten) && !expr.any(&mut { rounds })
+        self.recorder().join([fragment, self.recorder().record(overwritten)])
     }
 
     /// An integer or logical value at the start of a statement, for that statement's reverse sweep:
     /// the expression itself, or a temporary that `memo` sets and records.
     pub(super) fn remembered(&mut self, expr: &Expr, stmt: &Stmt, written: &ClassSet, memo: &mut Memo) -> Expr {
-        if self.is_exact(expr, self.overwritten_from(stmt)) && !self.specialisation.reads_any(expr, written) {
-            self.note_needs(expr, &mut memo.needs);
+        if self.availability().is_exact(expr, self.overwritten_from(stmt))
+            && !self.specialisation.reads_any(expr, written)
+        {
+            self.availability().note_needs(expr, &mut memo.needs);
             return expr.clone();
         }
         self.copied(expr, memo)
@@ -166,12 +127,6 @@ impl Reverser<'_> {
         memo.before.push(Stmt::assign(copy, expr.clone()));
         memo.recorded.push(copy);
         self.builder.routine.read(copy)
-    }
-
-    /// Surrounds a fragment with what a memo asks for.
-    pub(super) fn with_memo(&self, fragment: Fragment, memo: Memo) -> Fragment {
-        let before = Fragment { forward: memo.before, needs: memo.needs, ..Fragment::default() };
-        self.join([before, fragment, self.record(memo.recorded)])
     }
 }
 

@@ -22,7 +22,7 @@ pub(super) fn with_last_loops_fused(reverser: &mut Reverser, stmts: &[Stmt]) -> 
     let (head, rest) = (reverser.sequence(head), &stmts[head.len()..]);
     let head = reverser.keep(head, &reverser.writes(rest));
     let note = Stmt::comment("From here on, the reverse sweep is fused with the forward sweep.");
-    Some(reverser.join([head, Fragment::passive(&[&[note], &both_ways[..], tail].concat())]))
+    Some(reverser.recorder().join([head, Fragment::passive(&[&[note], &both_ways[..], tail].concat())]))
 }
 
 /// The statements before the last loops; the reverse sweep through those after them, then the loops
@@ -130,7 +130,7 @@ fn reverse_sweep_in_place(reverser: &mut Reverser, stmts: &[Stmt], unready: &Cla
     let mut copies = HashMap::new();
     assigned.retain(|&id| reverser.is_users(id));
     for id in assigned {
-        copies.entry(id).or_insert_with(|| reverser.private_copy(id));
+        copies.entry(id).or_insert_with(|| reverser.copies.of(&mut reverser.builder, id));
     }
     let mut holder = Routine { body: fragment.backward, ..Routine::new(RoutineKind::Subroutine, "") };
     Renaming(&|id| copies.get(&id).copied().unwrap_or(id)).routine(&mut holder);

@@ -1,6 +1,7 @@
 //! The series that Taylor code convolves. A loop over the degrees writes each element once, before
 //! it reads it, so one record at the loop's end serves all reads: O(d) entries in place of O(d²).
 
+use adfor_analysis::Specialisation;
 use adfor_ir::build::{at_least, times};
 use adfor_ir::{Block, Counts, DoLoop, Expr, LoopControl, Place, Purpose, Role, Stmt, StmtKind, SymbolId, walk_stmts};
 
@@ -8,16 +9,18 @@ use super::Reverser;
 use super::fragment::{Fragment, Scalars};
 use crate::tape::{self, slots};
 
-pub(super) fn is_history(reverser: &Reverser, id: SymbolId) -> bool {
-    let symbol = &reverser.builder.routine[id];
-    reverser.is_users(id) && symbol.purpose == Purpose::TaylorHistory && symbol.role == Role::Variable
+pub(super) fn is_history(specialisation: Specialisation, id: SymbolId) -> bool {
+    let symbol = specialisation.routine.symbols.get(id.index());
+    symbol.is_some_and(|symbol| symbol.purpose == Purpose::TaylorHistory && symbol.role == Role::Variable)
 }
 
 /// If the loop is one over the degrees, records the series that its way `back` reads.
 pub(super) fn record_histories(reverser: &Reverser, do_loop: &DoLoop, degrees: &LoopControl, back: &Block) -> Fragment {
     let (routine, mut series) = (&reverser.builder.routine, Scalars::new());
     if matches!(do_loop.counts, Counts::Degrees { .. }) {
-        walk_stmts(back, &mut |stmt| stmt.symbols(&mut |id| series.extend(is_history(reverser, id).then_some(id))));
+        walk_stmts(back, &mut |stmt| {
+            stmt.symbols(&mut |id| series.extend(is_history(reverser.specialisation, id).then_some(id)))
+        });
     }
     if series.is_empty() {
         return Fragment::default();
@@ -35,7 +38,7 @@ pub(super) fn record_histories(reverser: &Reverser, do_loop: &DoLoop, degrees: &
     let mut needs = Scalars::new();
     for LoopControl { variable, start, end, .. } in loops.into_iter().cloned() {
         entries = times(entries, at_least(0, end.clone()));
-        reverser.note_needs(&end, &mut needs);
+        reverser.availability().note_needs(&end, &mut needs);
         forward = vec![Stmt::count(variable, start.clone(), end.clone(), forward)];
         let control = LoopControl { variable, start: end, end: start, step: Some(Expr::int(-1)) };
         backward = vec![Stmt::do_loop(control, backward)];

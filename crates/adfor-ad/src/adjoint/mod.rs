@@ -2,6 +2,7 @@
 //! will read and cannot find. The reverse sweep changes adjoints and its own copies alone, so the user's
 //! variables stay as the original leaves them, and aliasing and I/O need no care of their own.
 
+mod availability;
 mod binomial;
 mod calls;
 mod checkpoint;
@@ -19,6 +20,7 @@ mod openmp;
 mod outline;
 mod outside;
 mod overwritten;
+mod private_copies;
 mod recompute;
 mod rerun;
 mod sequence;
@@ -32,23 +34,25 @@ use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Specialisation};
 use adfor_ir::build::{Builder, Labels, Names};
-use adfor_ir::{Diagnostic, Expr, Label, Name, Program, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Diagnostic, Label, Name, Program, Stmt, StmtKind, SymbolId};
 use adfor_opt::loops::Surroundings;
-use indexmap::IndexMap;
 
 use crate::job::Width;
 use crate::linear::Grouping;
 use crate::prepare::{self, RepeatFlag, Target};
 use crate::shadows::{Derivative, Layout, Shadows, specialisation_names};
 use crate::tape::Tape;
+use availability::Availability;
+use fragment::Recorder;
 use overwritten::{ToBeRecorded, is_by_reference};
+use private_copies::PrivateCopies;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
     /// The top is one routine.
     Whole,
-    /// The first routine is the top's reverse sweep, which may run many times, and the second its way
-    /// forward, with the original arguments. The caller begins and ends the tape.
+    /// The first routine is the top's reverse sweep, which may run many times, and the second its forward
+    /// sweep, with the original arguments. The caller begins and ends the tape.
     Split,
 }
 
@@ -119,8 +123,6 @@ struct Reverser<'a> {
     around: Surroundings,
     /// How the code in hand is cut into basic blocks.
     grouping: Grouping,
-    /// The scalars that hold an adjoint within one basic block.
-    scalars: HashMap<SymbolId, SymbolId>,
     references: HashMap<Label, usize>,
     labels: Labels,
     discarded: Flow,
@@ -131,11 +133,7 @@ struct Reverser<'a> {
     by_reference: ClassSet,
     /// What may be written between the code in hand and the end of the enclosing loop or branch.
     changing: ClassSet,
-    entry_values: IndexMap<Expr, SymbolId>,
-    /// The reverse sweep's own copies of the user's scalars, where it needs them.
-    copies: HashMap<SymbolId, SymbolId>,
-    /// Names by which the reverse sweep means the user's own scalars, not its copies.
-    in_place: HashMap<SymbolId, SymbolId>,
+    copies: PrivateCopies,
     /// Set if threads may run the code in hand.
     exposure: Option<openmp::Exposure>,
 }
@@ -188,9 +186,9 @@ pub fn differentiate(
     for specialisation in activity.specialisations().into_iter().skip(1) {
         let reverser = Reverser::new(&plan, specialisation, &[]);
         let tape = reverser.tape;
-        let halves = reverser.inner();
-        tape_is_used |= tape.is_used_in(&halves[0].body);
-        inner.extend(halves);
+        let sweeps = reverser.inner();
+        tape_is_used |= tape.is_used_in(&sweeps[0].body);
+        inner.extend(sweeps);
     }
     let (mut routines, parameters) =
         top::top(Reverser::new(&plan, top, &target.sized), target, tape_is_used || plan.liveness.is_some());
@@ -216,7 +214,6 @@ impl<'a> Reverser<'a> {
             shadows: Shadows::new(&plan.layout, specialisation, sized),
             around: Surroundings::new(specialisation.routine),
             grouping: Grouping::Blocks,
-            scalars: HashMap::new(),
             references: adfor_ir::jump_counts(&source.body),
             labels: Labels::of(source),
             discarded: specialisation.discarded(),
@@ -228,13 +225,27 @@ impl<'a> Reverser<'a> {
                 .map(|id| specialisation.class(id))
                 .collect(),
             changing: ClassSet::default(),
-            entry_values: IndexMap::new(),
-            copies: HashMap::new(),
-            in_place: HashMap::new(),
+            copies: PrivateCopies::default(),
             exposure: plan.sharing.exposures.get(&specialisation.id).cloned(),
         };
         reverser.written = reverser.writes(&source.body);
         reverser
+    }
+
+    fn recorder(&self) -> Recorder<'_> {
+        Recorder { tape: self.tape, routine: &self.builder.routine }
+    }
+
+    fn availability(&self) -> Availability<'_> {
+        Availability { specialisation: self.specialisation, routine: &self.builder.routine, written: &self.written }
+    }
+
+    fn is_users(&self, id: SymbolId) -> bool {
+        !self.specialisation.is_added(id)
+    }
+
+    fn is_in(&self, id: SymbolId, classes: &ClassSet) -> bool {
+        self.specialisation.is_in(id, classes)
     }
 
     fn writes(&self, stmts: &[Stmt]) -> ClassSet {

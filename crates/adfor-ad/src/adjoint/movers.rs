@@ -95,8 +95,8 @@ impl<'a> Movers<'a> {
         let all = counted_loop(&mut builder, tape, control, strip, one);
         let label = format!("{:?}{}", ty.category, ty.bytes()).to_lowercase();
         [("push", all.forward), ("pop", all.backward), ("copy", vec![copy])].map(|(action, body)| {
-            let params = [count, array, source][..if action == "copy" { 3 } else { 2 }].to_vec();
-            super::split_mode::half(&builder.routine, self.names.global(&[&self.stem, action, &label]), params, body)
+            let params = [count, array, source].map(Some)[..if action == "copy" { 3 } else { 2 }].to_vec();
+            super::split_mode::sweep(&builder.routine, self.names.global(&[&self.stem, action, &label]), params, body)
         })
     }
 

@@ -7,11 +7,11 @@ use adfor_ir::{
 };
 
 use super::Reverser;
-use super::calls::arguments;
 use super::fragment::{Fragment, Memo};
 use super::movers::Move;
 use crate::adjoint::{checkpoint, openmp, rerun};
 use crate::external::library::split_at_operands;
+use crate::shadows::arguments;
 
 /// The fields of a view in the order in which its transpose has them. See `fortran/library/views.f`.
 const FLIPPED: [usize; 7] = [0, 2, 1, 4, 3, 6, 5];
@@ -50,7 +50,7 @@ fn message(reverser: &mut Reverser, transposed: &Name, stmt: &Stmt, call: &Call,
     let backward = vec![Stmt::call(Call::external(transposed.clone(), args))];
     // `reserves` also keeps the reverse sweep from running beside the forward sweep, where it would wait for ever.
     let fragment = Fragment { forward: vec![stmt.clone()], backward, reserves: true, ..Fragment::default() };
-    reverser.with_memo(fragment, memo)
+    reverser.recorder().with_memo(fragment, memo)
 }
 
 /// The user's adjoint runs the routine too, so it gets copies of the inputs, as a checkpoint does.
@@ -65,7 +65,8 @@ fn supplied_call(
     let mut memo = Memo::default();
     let source = reverser.specialisation.analysis().calls.resolve(&call.callee);
     let rerun = rerun::prepare(reverser, stmt, stmt, source, written, &mut memo);
-    let inputs = reverser.join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
+    let inputs =
+        reverser.recorder().join([false, true].map(|changing| rerun::record_inputs(reverser, &rerun, changing, false)));
     let (mut args, mut code, done) = (Vec::new(), Block::new(), reverser.labels.fresh());
     for (arg, again) in arguments(reverser.specialisation, stmt).iter().zip(&rerun.args) {
         args.push(if matches!(arg, Arg::Label(_)) { Arg::Label(done) } else { again.clone() });
@@ -80,7 +81,7 @@ fn supplied_call(
     code.extend(landing);
     let forward = [inputs.forward, checkpoint::call_noting_return(reverser, stmt, taken)].concat();
     let backward = [rerun.enter, inputs.backward, rerun::silenced(reverser, code), rerun.leave].concat();
-    reverser.with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
+    reverser.recorder().with_memo(Fragment { forward, backward, reserves: true, ..Fragment::default() }, memo)
 }
 
 /// The adjoint of a linear step is the same step with its matrix transposed and its operands exchanged.
@@ -153,7 +154,7 @@ fn tuned_call(reverser: &mut Reverser, tuned: &Tuned, stmt: &Stmt, call: &Call) 
     work.backward.push(Stmt::call(Call::external(tuned.routine.clone(), args)));
     work.backward.extend(leave);
     // Only the forward mode of this adjoint has any use for the call itself.
-    reverser.join([work, record, Fragment::passive(std::slice::from_ref(stmt))])
+    reverser.recorder().join([work, record, Fragment::passive(std::slice::from_ref(stmt))])
 }
 
 fn fields_of(reverser: &Reverser, view: &Expr) -> Vec<Expr> {

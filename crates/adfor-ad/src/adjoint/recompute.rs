@@ -112,7 +112,7 @@ fn weigh<'a>(
     let (mut last, mut wanted) = (Block::new(), Scalars::new());
     step_exprs(&mut steps, &mut |expr| {
         copy_overwritten(reverser, expr, run, &mut copies, &mut last);
-        reverser.note_needs(expr, &mut wanted);
+        reverser.availability().note_needs(expr, &mut wanted);
     });
     units.push(Unit { forward: last, again: None });
 
@@ -181,9 +181,11 @@ fn forget<'a>(reverser: &Reverser<'a>, stmt: &Stmt, copies: &mut Copies) {
 /// not follow stores through another name.
 fn is_overwritten<'a>(reverser: &Reverser<'a>, expr: &Expr, run: &Run) -> bool {
     let is_shared_scalar = |id| {
-        !reverser.is_unaliased_scalar(id) && reverser.is_in(id, run.written) && !histories::is_history(reverser, id)
+        !reverser.is_unaliased_scalar(id)
+            && reverser.is_in(id, run.written)
+            && !histories::is_history(reverser.specialisation, id)
     };
-    !reverser.can_repeat_root(expr, run.overwritten)
+    !reverser.availability().can_repeat_root(expr, run.overwritten)
         || run.decisions.contains(expr)
         || expr.as_place().is_some_and(|place| is_shared_scalar(place.symbol))
 }
@@ -267,7 +269,7 @@ fn slice<'a>(reverser: &Reverser<'a>, stmt: &Stmt, live: &mut Scalars) -> Option
         }
         _ => return None,
     };
-    sliced.exprs(&mut |expr| reverser.note_needs(expr, live));
+    sliced.exprs(&mut |expr| reverser.availability().note_needs(expr, live));
     Some(sliced)
 }
 
@@ -316,5 +318,7 @@ fn assemble<'a>(reverser: &mut Reverser<'a>, stmts: &[Stmt], units: Vec<Unit>, c
     let default =
         |ty: adfor_ir::Type| if ty.category == Category::Logical { Expr::logical(false) } else { number(0.0, ty) };
     forward.splice(0..0, unset.into_iter().map(|id| Stmt::assign(id, default(reverser.builder.routine[id].ty))));
-    reverser.join([Fragment { forward, backward, needs, ..Fragment::default() }, reverser.record(recorded)])
+    reverser
+        .recorder()
+        .join([Fragment { forward, backward, needs, ..Fragment::default() }, reverser.recorder().record(recorded)])
 }

@@ -106,7 +106,7 @@ impl Reverser<'_> {
         for (position, part) in parts.iter().enumerate() {
             let overwritten: Scalars =
                 writes[position].iter().filter_map(|class| pending.remove(&class)).flatten().collect();
-            fragments.push(self.record(overwritten));
+            fragments.push(self.recorder().record(overwritten));
 
             let mark = self.builder.mark();
             let outer = std::mem::replace(&mut self.changing, changing[position + 1].clone());
@@ -120,7 +120,7 @@ impl Reverser<'_> {
             }
             fragments.push(fragment);
         }
-        Fragment { needs: pending.into_values().flatten().collect(), ..self.join(fragments) }
+        Fragment { needs: pending.into_values().flatten().collect(), ..self.recorder().join(fragments) }
     }
 
     fn part(&mut self, part: &Part, written: &ClassSet) -> Fragment {
@@ -160,8 +160,11 @@ impl Reverser<'_> {
             }
             let StmtKind::Assign { target, value } = &stmt.kind else { continue };
             let (ty, overwritten) = (self.specialisation.routine[target.symbol].ty, self.overwritten_from(stmt));
-            let repeats =
-                if ty.is_floating() { self.can_repeat(value, overwritten) } else { self.is_exact(value, overwritten) };
+            let repeats = if ty.is_floating() {
+                self.availability().can_repeat(value, overwritten)
+            } else {
+                self.availability().is_exact(value, overwritten)
+            };
             if repeats
                 && self.is_unaliased_scalar(target.symbol)
                 && cost::scalar(value) <= cost::STACK_ENTRY
@@ -185,7 +188,7 @@ impl Reverser<'_> {
         let mut operands: IndexMap<SymbolId, Scalars> = IndexMap::new();
         for (&scalar, value) in definitions.iter().filter(|(scalar, _)| is_changing(scalar)) {
             let mut own = Scalars::new();
-            self.note_needs(value, &mut own);
+            self.availability().note_needs(value, &mut own);
             if own.iter().all(|operand| {
                 !is_changing(operand) || operands.contains_key(operand) || fragment.needs.contains(operand)
             }) {

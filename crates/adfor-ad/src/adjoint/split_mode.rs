@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
-use adfor_analysis::{Specialisation, dummies};
-use adfor_ir::build::Renaming;
-use adfor_ir::{Block, Expr, Length, Name, Role, Routine, RoutineKind, Stmt, StmtKind, Symbol, SymbolId};
+use adfor_analysis::Specialisation;
+use adfor_ir::{Block, Expr, Length, Name, Role, Routine, Stmt, StmtKind, Symbol, SymbolId};
 use indexmap::IndexSet;
 
 use super::fragment::{Fragment, Scalars};
+use super::overwritten::is_by_reference;
 use super::{Plan, Reverser, Shape};
 use crate::adjoint::fusion;
 use crate::adjoint::openmp::barriers;
+use crate::shadows::Signature;
 
 impl Plan<'_> {
     /// Whether the reverse sweep of an inner routine can read a scalar where it lies.
@@ -26,11 +27,14 @@ impl Plan<'_> {
         }
     }
 
+    pub(super) fn reverse_signature(&self, specialisation: Specialisation) -> Signature {
+        Signature::of_reverse_sweep(specialisation, &|dummy| self.to_be_recorded.is_passed(specialisation, dummy))
+    }
+
     /// The arrays that the reverse sweep of an inner routine declares, or whose adjoints it does.
     fn declared_arrays(&self, specialisation: Specialisation) -> Vec<SymbolId> {
-        let active = dummies(specialisation.routine)
-            .zip(specialisation.active_dummies())
-            .filter_map(|(dummy, is_active)| dummy.filter(|_| is_active));
+        let signature = self.reverse_signature(specialisation);
+        let active = signature.differentiated().map(|(_, dummy)| dummy);
         let is_declared = |&id: &SymbolId| match specialisation.routine[id].role {
             Role::Argument => self.to_be_recorded.is_passed(specialisation, id),
             _ => {
@@ -68,16 +72,6 @@ fn assumed_size(mut symbol: Symbol) -> Symbol {
 }
 
 impl Reverser<'_> {
-    /// An integer expression as it was on entry.
-    pub(super) fn on_entry(&mut self, value: &Expr) -> SymbolId {
-        if let Some(&known) = self.entry_values.get(value) {
-            return known;
-        }
-        let copy = self.builder.unshared("b", value.ty);
-        self.entry_values.insert(value.clone(), copy);
-        copy
-    }
-
     /// The body without its last RETURN, which comes second.
     pub(super) fn body(&mut self) -> (Fragment, Option<SymbolId>) {
         let body = &self.specialisation.routine.body[..];
@@ -91,18 +85,6 @@ impl Reverser<'_> {
         let fused =
             (is_whole && self.plan.options.fuses_sweeps).then(|| fusion::with_last_loops_fused(self, body)).flatten();
         (fused.unwrap_or_else(|| self.sequence(body)), taken)
-    }
-
-    pub(super) fn private_copy(&mut self, scalar: SymbolId) -> SymbolId {
-        let (routine, names) = (&mut self.builder.routine, self.plan.names);
-        *self
-            .copies
-            .entry(scalar)
-            .or_insert_with(|| routine.add(Symbol::local(names.join(&[&routine[scalar].name, ""]), routine[scalar].ty)))
-    }
-
-    pub(super) fn entry_code(&self) -> Block {
-        self.entry_values.iter().map(|(value, &copy)| Stmt::assign(copy, value.clone())).collect()
     }
 
     /// Zeroes the adjoints that the routine holds itself, other than those of COMMON.
@@ -121,30 +103,19 @@ impl Reverser<'_> {
         own.into_iter().flat_map(|id| self.shadows.zero(&mut self.builder, &id.into())).collect()
     }
 
-    /// Gives the reverse sweep its own copy of each scalar that `is_shared` with other code, so that it
-    /// changes nothing which the user can see. Returns each such scalar with its copy.
+    /// Gives the reverse sweep its own copy of each scalar that `is_shared` with other code.
     pub(super) fn privatise(
         &mut self,
         backward: &mut Block,
         is_shared: &dyn Fn(&Self, SymbolId) -> bool,
     ) -> HashMap<SymbolId, SymbolId> {
-        let mut named = Scalars::new();
-        adfor_ir::walk_stmts(backward, &mut |stmt| stmt.symbols(&mut |id| _ = named.insert(id)));
-        let mut copies = HashMap::new();
-        for id in named {
+        let mut shared = Scalars::new();
+        adfor_ir::walk_stmts(backward, &mut |stmt| stmt.symbols(&mut |id| _ = shared.insert(id)));
+        shared.retain(|&id| {
             let symbol = &self.builder.routine[id];
-            if self.is_users(id)
-                && symbol.is_storage()
-                && !super::overwritten::is_by_reference(symbol)
-                && is_shared(self, id)
-            {
-                copies.insert(id, self.private_copy(id));
-            }
-        }
-        let mut holder = Routine { body: std::mem::take(backward), ..Routine::new(RoutineKind::Subroutine, "") };
-        Renaming(&|id| copies.get(&id).or(self.in_place.get(&id)).copied().unwrap_or(id)).routine(&mut holder);
-        *backward = holder.body;
-        copies
+            self.is_users(id) && symbol.is_storage() && !is_by_reference(symbol) && is_shared(self, id)
+        });
+        self.copies.privatise(&mut self.builder, backward, shared)
     }
 
     /// Whether a scalar is an argument, or overlaps other storage.
@@ -154,40 +125,39 @@ impl Reverser<'_> {
 
     /// Completes the declarations, and returns them with the statements that allocate adjoints.
     pub(super) fn finish(mut self) -> (Routine, Block) {
-        for (&variable, &scalar) in &self.scalars {
-            if self.shadows.has(variable) {
-                self.builder.routine[scalar].name = self.plan.names.join(&[&self.builder.routine[scalar].name, ""]);
-            }
-        }
         let allocations = self.shadows.finish(&mut self.builder, &mut Block::new());
         (self.builder.routine, allocations)
     }
 
-    /// The two halves of a routine other than the top.
+    /// The two sweeps of a routine other than the top.
     pub(super) fn inner(mut self) -> [Routine; 2] {
         let (specialisation, plan) = (self.specialisation, self.plan);
-        let bounds: Vec<SymbolId> = plan.bounds(specialisation).iter().map(|bound| self.on_entry(bound)).collect();
+        let bounds: Vec<SymbolId> =
+            plan.bounds(specialisation).iter().map(|bound| self.copies.on_entry(&mut self.builder, bound)).collect();
         for array in plan.declared_arrays(specialisation) {
             let mut symbol = assumed_size(self.builder.routine[array].clone());
             symbol.exprs_mut(&mut |bound| {
-                self.entry_values.get(bound).into_iter().for_each(|&copy| *bound = self.builder.routine.read(copy))
+                self.copies
+                    .entry_values()
+                    .get(bound)
+                    .into_iter()
+                    .for_each(|&copy| *bound = self.builder.routine.read(copy))
             });
             self.builder.routine[array] = symbol;
         }
-        let mut reverse_params = bounds.clone();
-        for (dummy, is_active) in dummies(specialisation.routine).zip(specialisation.active_dummies()) {
-            reverse_params.extend(dummy.filter(|&dummy| plan.to_be_recorded.is_passed(specialisation, dummy)));
-            if let Some(dummy) = dummy.filter(|_| is_active) {
-                let shadow = self.shadows.declare(&mut self.builder, dummy, None, Role::Argument);
-                reverse_params.extend(&shadow.objects);
-                self.shadows.adopt(dummy, shadow);
-            }
+        let (signature, mut adjoints) = (plan.reverse_signature(specialisation), Vec::new());
+        for (_, dummy) in signature.differentiated() {
+            let shadow = self.shadows.declare(&mut self.builder, dummy, None, Role::Argument);
+            adjoints.push(shadow.objects.clone());
+            self.shadows.adopt(dummy, shadow);
         }
+        let reverse_params = signature.dummies(&bounds, adjoints);
 
         let (mut body, taken) = self.body();
         let kept: Scalars =
             std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(specialisation, id)).collect();
-        let Fragment { forward, mut backward, .. } = self.seal(self.join([body, self.record(kept)]));
+        let Fragment { forward, mut backward, .. } =
+            self.recorder().seal(self.recorder().join([body, self.recorder().record(kept)]));
         if self.exposure.is_some() {
             barriers::drop_idle_barriers(&self, &mut backward);
         }
@@ -198,27 +168,28 @@ impl Reverser<'_> {
         {
             self.builder.routine[copy].name = specialisation.routine[scalar].name.clone();
         }
-        let (entry, zeroing) = (self.entry_code(), self.zero_local_adjoints());
+        let (entry, zeroing) = (self.copies.entry_code(), self.zero_local_adjoints());
         let (mut declarations, allocations) = self.finish();
         bounds.iter().chain(&taken).for_each(|&id| declarations[id].role = Role::Argument);
 
         let (record_name, reverse_name) = plan.sweep_names[&specialisation.id].clone();
-        let record_params = dummies(specialisation.routine).flatten().chain(bounds).chain(taken).collect();
-        let mut record = half(&declarations, record_name, record_params, [entry, forward].concat());
+        let handed_over = Vec::from_iter(bounds.into_iter().chain(taken));
+        let record_params = Signature::of_forward_sweep(specialisation.routine).dummies(&handed_over, Vec::new());
+        let mut record = sweep(&declarations, record_name, record_params, [entry, forward].concat());
         restore_shapes(&mut record, specialisation.routine);
         record.copy_comments(specialisation.routine);
         taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
-        let mut reverse = half(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
+        let mut reverse = sweep(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
         reverse.arguments_overlap = plan.overlapping.contains(&specialisation.id);
         reverse.leading_comments = vec![format!("     The reverse sweep of {}.", record.name())];
         [record, reverse]
     }
 }
 
-pub fn half(declarations: &Routine, name: Name, params: Vec<SymbolId>, body: Block) -> Routine {
+pub fn sweep(declarations: &Routine, name: Name, params: Vec<Option<SymbolId>>, body: Block) -> Routine {
     let mut routine = Routine { body, ..declarations.clone() };
     routine.signature.name = name;
-    routine.signature.params = params.into_iter().map(Some).collect();
+    routine.signature.params = params;
     routine
 }
 

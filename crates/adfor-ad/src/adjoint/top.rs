@@ -4,37 +4,35 @@ use adfor_analysis::dummies;
 use adfor_ir::{Block, Diagnostic, Expr, Place, Role, Routine, Stmt, StmtKind, SymbolId};
 
 use super::fragment::{Fragment, Scalars};
-use super::split_mode::{half, restore_shapes};
+use super::split_mode::{restore_shapes, sweep};
 use super::{Reverser, Shape};
 use crate::adjoint::rerun::copies;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow};
+use crate::shadows::{Parameter, Shadow, Signature};
 use crate::tape;
 
 /// `tape_is_used` says whether another routine records anything.
 pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -> (Vec<Routine>, Vec<Parameter>) {
     let (source, plan) = (reverser.specialisation.routine, reverser.plan);
-    let (mut arguments, mut held) = (Vec::new(), Vec::new());
-    let listed = target.listed();
-    let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
-    for (variable, is_dummy) in dummies(source).map(|dummy| (dummy, true)).chain(members.map(|&id| (Some(id), false))) {
-        arguments.extend(is_dummy.then_some((variable, Parameter::Original(variable))));
-        let Some(variable) = variable.filter(|variable| listed.contains(variable)) else { continue };
+    let signature = Signature::of_top(source, &target.listed());
+    let (mut adjoints, mut held) = (Vec::new(), Vec::new());
+    for (position, variable) in signature.differentiated() {
         let shadow = reverser.shadows.declare(&mut reverser.builder, variable, None, Role::Argument);
-        arguments.push((Some(shadow.objects[0]), Parameter::Object { of: variable, prefix: "a$".into() }));
+        adjoints.push(shadow.objects.clone());
         // What the caller has summed so far must not pass for the weight of an overwritten value.
         let is_sum = target.independents.contains(&variable) && !target.dependents.contains(&variable);
         let is_overwritten =
             reverser.specialisation.writes(&source.body).contains(reverser.specialisation.class(variable));
-        if is_dummy && !(is_sum && is_overwritten) {
+        if position.is_some() && !(is_sum && is_overwritten) {
             reverser.shadows.adopt(variable, shadow)
         } else {
             held.push((variable, shadow))
         }
     }
-    let (params, mut parameters): (Vec<_>, Vec<_>) = arguments.into_iter().unzip();
+    let (params, mut parameters) =
+        (signature.dummies(&[], adjoints), signature.parameters(Vec::new(), &plan.layout, None));
     fix_changing_bounds(&mut reverser);
-    let bounds: Vec<SymbolId> = reverser.entry_values.values().copied().collect();
+    let bounds: Vec<SymbolId> = reverser.copies.entry_values().values().copied().collect();
 
     let (mut body, taken) = reverser.body();
     let (mut seeds, mut results) = (Block::new(), Block::new());
@@ -67,20 +65,19 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
     let finish = taken.map(|taken| Stmt::from(StmtKind::Return(Some(reverser.builder.routine.read(taken)))));
     if plan.options.shape == Shape::Split {
         let has_changing_bounds = copies::has_changing_bounds(&reverser);
-        let mut last = reverser.seal(reverser.record(needs.into_iter().chain(bounds)));
-        let Fragment { forward, mut backward, .. } = reverser.seal(body);
+        let mut last = reverser.recorder().seal(reverser.recorder().record(needs.into_iter().chain(bounds)));
+        let Fragment { forward, mut backward, .. } = reverser.recorder().seal(body);
         privatise_together(&mut reverser, &mut last.backward, &mut backward, &is_shared);
-        let entry = reverser.entry_code();
+        let entry = reverser.copies.entry_code();
         check_leading_bounds(&reverser);
         let (mut declarations, allocations) = reverser.finish();
         restore_shapes(&mut declarations, source);
         let (record_name, reverse_name) = plan.sweep_names[&plan.top].clone();
         let forward = [entry, forward, last.forward, Vec::from_iter(finish)].concat();
-        let mut record = half(&declarations, record_name, Vec::new(), forward);
+        let mut record = sweep(&declarations, record_name, dummies(source).collect(), forward);
         record.body_comments = source.body_comments.clone();
-        record.signature.params = dummies(source).collect();
         let backward = [last.backward, allocations, zeroing, seeds, backward, results].concat();
-        let mut reverse = half(&declarations, reverse_name, Vec::new(), backward);
+        let mut reverse = sweep(&declarations, reverse_name, Vec::new(), backward);
         // The other bounds stay, since SIZE in the bounds of a local array needs them.
         for &argument in params.iter().flatten().filter(|_| has_changing_bounds) {
             reverse[argument].dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
@@ -90,7 +87,7 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
         return (vec![reverse, record], parameters);
     }
 
-    let Fragment { mut forward, mut backward, .. } = reverser.seal(body);
+    let Fragment { mut forward, mut backward, .. } = reverser.recorder().seal(body);
     let copies = reverser.privatise(&mut backward, &is_shared);
     let copy = |id: &SymbolId| Some(Stmt::assign(*copies.get(id)?, reverser.builder.routine.read(*id)));
     let mut turn: Block =
@@ -100,7 +97,7 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
         turn.insert(1, tape::call("turn", []));
         backward.push(tape::call("end", []));
     }
-    let entry = reverser.entry_code();
+    let entry = reverser.copies.entry_code();
     let (mut routine, allocations) = reverser.finish();
     restore_shapes(&mut routine, source);
     routine.signature.params = params;

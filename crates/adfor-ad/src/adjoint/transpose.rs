@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use adfor_analysis::{ClassSet, Hazard};
 use adfor_ir::build::{branch, narrowed, number};
 use adfor_ir::{
-    BinaryOp, Block, Category, Directive, Expr, ExprKind, Intrinsic, Place, Stmt, StmtId, StmtKind, Symbol, SymbolId,
-    print, walk_stmts,
+    BinaryOp, Block, Category, Directive, Expr, ExprKind, Intrinsic, Place, Stmt, StmtId, StmtKind, SymbolId, print,
+    walk_stmts,
 };
 use indexmap::IndexMap;
 
@@ -123,11 +123,7 @@ fn adjoint_of(reverser: &mut Reverser, place: &Place, transients: &Transients) -
     if !transients.all.contains(&place.symbol) {
         return reverser.shadows.element(&mut reverser.builder, 0, place);
     }
-    let (routine, names) = (&mut reverser.builder.routine, reverser.plan.names);
-    let scalar = reverser.scalars.entry(place.symbol).or_insert_with(|| {
-        routine.add(Symbol::local(names.prefixed("a$", &routine[place.symbol].name), routine[place.symbol].ty))
-    });
-    (*scalar).into()
+    reverser.shadows.transient(&mut reverser.builder, 0, place.symbol)
 }
 
 fn transposed_update(reverser: &mut Reverser, update: &Update, transients: &mut Transients, out: &mut Block) {

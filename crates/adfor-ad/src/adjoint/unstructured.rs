@@ -18,10 +18,10 @@ struct Unstructured<'w> {
 pub(super) fn reverse_region(reverser: &mut Reverser, stmts: &[Stmt], written: &ClassSet) -> Fragment {
     let number = reverser.builder.temporary("k", Type::INTEGER);
     let mut region = Unstructured { written, number, stretches: Vec::new(), needs: Scalars::new() };
-    let mut forward = reverser.seal(reverser.record_into(&[(Expr::int(0), number)])).forward;
+    let mut forward = reverser.recorder().seal(reverser.recorder().record_into(&[(Expr::int(0), number)])).forward;
     forward.extend(numbered_blocks(reverser, stmts, &mut region));
 
-    let latest = reverser.seal(reverser.record([number])).backward;
+    let latest = reverser.recorder().seal(reverser.recorder().record([number])).backward;
     let compare = |op, value| Expr::binary(op, reverser.builder.routine.read(number), Expr::int(value));
     let arms: Vec<Arm> = (1..)
         .zip(region.stretches)
@@ -64,6 +64,6 @@ fn numbered(reverser: &Reverser, mut stretch: Fragment, region: &mut Unstructure
     }
     region.needs.append(&mut stretch.needs);
     region.stretches.push(std::mem::take(&mut stretch.backward));
-    let number = reverser.record_into(&[(Expr::int(region.stretches.len() as i64), region.number)]);
-    reverser.seal(reverser.join([stretch, number])).forward
+    let number = reverser.recorder().record_into(&[(Expr::int(region.stretches.len() as i64), region.number)]);
+    reverser.recorder().seal(reverser.recorder().join([stretch, number])).forward
 }

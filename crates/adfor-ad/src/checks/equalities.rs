@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use adfor_analysis::{Activity, Influence, RoutineId, for_each_call};
-use adfor_ir::{Diagnostic, Expr, ExprKind, Program, Span, Stmt, StmtId, StmtKind, walk_stmts};
+use adfor_analysis::{Activity, Influence, RoutineId};
+use adfor_ir::{Diagnostic, Expr, ExprKind, Program, Span, Stmt, StmtId, StmtKind, for_each_call, walk_stmts};
 use indexmap::IndexSet;
 
 use crate::prepare::{EqualityTests, Prepared, conditions, opposite_orders};

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
-use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, for_each_call, has_extent};
+use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, has_extent};
 use adfor_ir::build::{Builder, allocate, inquiry};
-use adfor_ir::{Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type};
+use adfor_ir::{
+    Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type, for_each_call,
+};
 
 use crate::prepare::extent::unknown_extent;
 use crate::prepare::{Prepared, restore_if_changed};

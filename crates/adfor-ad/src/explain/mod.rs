@@ -6,8 +6,9 @@ mod storage;
 
 use std::collections::BTreeSet;
 
-use adfor_analysis::{external_names, for_each_call};
-use adfor_ir::{Callee, Declared, Diagnostic, Name, Program, Span, StmtKind, print, walk_stmts};
+use adfor_ir::{
+    Callee, Declared, Diagnostic, Name, Program, Span, StmtKind, external_names, for_each_call, print, walk_stmts,
+};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::job::Job;

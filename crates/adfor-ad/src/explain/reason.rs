@@ -86,7 +86,7 @@ fn step(link: &Link, context: Context) -> Step {
     let callee = match &link.stmt.kind {
         StmtKind::Call { call, .. } => match analysis.calls.resolve(&call.callee) {
             Some(id) => Some(&origins[id.index()].name),
-            None => adfor_analysis::external_names(call).next(),
+            None => adfor_ir::external_names(call).next(),
         },
         _ => None,
     };

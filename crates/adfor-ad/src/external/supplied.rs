@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use adfor_analysis::{Activity, ClassSet, Invocation, dummies, for_each_call};
+use adfor_analysis::{Activity, ClassSet, Invocation, dummies};
 use adfor_ir::build::{Builder, Names};
 use adfor_ir::{
     Arg, Call, Callee, Category, Declared, Diagnostic, Dim, Expr, Length, Name, Program, Role, Routine, RoutineKind,
-    Span, Stmt, StmtKind, Symbol, SymbolId, Type, walk_stmts,
+    Span, Stmt, StmtKind, Symbol, SymbolId, Type, for_each_call, walk_stmts,
 };
 use adfor_opt::dead_code::remove_unused_declarations;
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use adfor_analysis::{Analysis, for_each_call};
+use adfor_analysis::Analysis;
 use adfor_ir::build::Names;
-use adfor_ir::{Callee, Diagnostic, Directive, Name, Program, Routine, Span, SymbolId, walk_stmts};
+use adfor_ir::{Callee, Diagnostic, Directive, Name, Program, Routine, Span, SymbolId, for_each_call, walk_stmts};
 
 use crate::job::{Job, Parallel};
 use crate::prepare::Prepared;

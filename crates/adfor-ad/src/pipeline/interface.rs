@@ -2,10 +2,10 @@
 
 use adfor_ir::build::{LONGEST_NAME, Names, spell};
 use adfor_ir::{Diagnostic, Name, Program, Span};
+use adfor_sema::Procedures;
 
 use crate::drivers::Recipe;
 use crate::job::{DerivativeKind, Job};
-use crate::prepare::Index;
 
 pub struct Interface {
     pub top: Name,
@@ -16,11 +16,16 @@ pub struct Interface {
 
 impl Interface {
     /// Returns the job's other names too, which avoid these and the user's.
-    pub fn claim(top: Name, source: &Program, index: &Index, job: &Job) -> Result<(Interface, Names), Vec<Diagnostic>> {
+    pub fn claim(
+        top: Name,
+        source: &Program,
+        procedures: &Procedures,
+        job: &Job,
+    ) -> Result<(Interface, Names), Vec<Diagnostic>> {
         let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &top));
         let blocks =
             source.routines.iter().flat_map(|unit| unit.commons.iter().map(|common| &common.name).chain([unit.name()]));
-        let names = Names::new(job.separator, entry.clone(), index.names().chain(blocks).cloned().collect());
+        let names = Names::new(job.separator, entry.clone(), procedures.names().chain(blocks).cloned().collect());
         let recipes: Vec<_> = job.drivers.iter().flat_map(|driver| driver.recipes(job)).collect();
         let drivers = recipes.iter().map(|recipe| names.join(&[job.entry.as_ref().unwrap_or(&top), recipe.suffix]));
         let routines: Vec<Name> = [entry].into_iter().chain(drivers).collect();

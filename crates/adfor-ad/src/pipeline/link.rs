@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{Analysis, external_names, for_each_call};
+use adfor_analysis::Analysis;
 use adfor_ir::semantics::is_marker;
-use adfor_ir::{Arg, Callee, Name, Role, Routine, StmtKind, rewrite_stmts};
+use adfor_ir::{Arg, Callee, Name, Role, Routine, StmtKind, external_names, for_each_call, rewrite_stmts};
 use indexmap::IndexMap;
 
 use crate::fortran;

@@ -11,6 +11,7 @@ use adfor_ir::build::Names;
 use adfor_ir::{Diagnostic, Name, Program, Routine};
 use adfor_opt::target::large_arrays;
 use adfor_opt::{dead_code, scalar};
+use adfor_sema::Procedures;
 use indexmap::IndexMap;
 
 pub use self::header::signature;
@@ -21,7 +22,7 @@ use crate::checks::{self, sizes};
 use crate::drivers::Recipe;
 use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass};
 use crate::parallel::{mpi, openmp, reentrant};
-use crate::prepare::{self, Context, Index, PackedCalls, Prepared, extent};
+use crate::prepare::{self, Context, PackedCalls, Prepared, extent};
 use crate::shadows::Derivative;
 
 /// An error comes with all the diagnostics found so far. `watch` sees the routines after each pass.
@@ -42,12 +43,12 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
         header::remove_earlier(routine);
         large_arrays::unsave(routine);
     }
-    let (index, mut diagnostics) = (Index::new(&source), Vec::new());
-    let top = index.choose_top(&source, job, &mut diagnostics)?;
-    let (interface, names) = &Interface::claim(top, &source, &index, job)?;
+    let (procedures, mut diagnostics) = (Procedures::resolve(&source), Vec::new());
+    let top = prepare::choose_top(&procedures, &source, job, &mut diagnostics)?;
+    let (interface, names) = &Interface::claim(top, &source, &procedures, job)?;
     let mut runner = Runner::new(job.passes(), hooks);
 
-    let mut prepared = prepare::reach(&mut source, &index, &interface.top, job, names)?;
+    let mut prepared = prepare::reach(&mut source, &procedures, &interface.top, job, names)?;
     runner.after_source_pass(Pass::Reach, &prepared)?;
     run_preparation(&mut runner, &mut prepared, &source, job, names)?;
 
@@ -89,7 +90,7 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
         Ok(())
     })?;
     output::fit_to_target(routines, interface, guard, &packed_calls, context)?;
-    let generated = output::generated(linked, comments, (source, &index), interface, context, diagnostics);
+    let generated = output::generated(linked, comments, (source, &procedures), interface, context, diagnostics);
     runner.after(Pass::Target, &Vec::from_iter(&generated.program.routines))?;
     Ok(generated)
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use adfor_ir::{Diagnostic, Name, Program, Routine};
 use adfor_opt::dead_code::remove_unused_declarations_but;
 use adfor_opt::target::{hide_mismatches, large_arrays};
+use adfor_sema::Procedures;
 
 use super::header;
 use super::interface::Interface;
@@ -13,7 +14,7 @@ use crate::checks::sizes::Guard;
 use crate::external::supplied;
 use crate::job::{DerivativeKind, Generated, Job};
 use crate::parallel::{openmp, reentrant};
-use crate::prepare::{Context, Index, PackedCalls, Prepared};
+use crate::prepare::{Context, PackedCalls, Prepared};
 use crate::tape;
 
 /// Makes the tape the run-time library's, and drops the declarations that are left unused.
@@ -58,7 +59,7 @@ pub fn fit_to_target(
 pub fn generated(
     linked: Linked,
     comments: Vec<String>,
-    (source, index): (Program, &Index),
+    (source, procedures): (Program, &Procedures),
     interface: &Interface,
     Context { job, prepared, names, .. }: Context,
     mut warnings: Vec<Diagnostic>,
@@ -70,7 +71,7 @@ pub fn generated(
     let called_by_user = routines.iter().filter(|routine| interface.routines.contains(routine.name()));
     let signatures = called_by_user.map(header::signature).collect();
     if job.standalone {
-        routines.extend(originals(source, index, &mut warnings));
+        routines.extend(originals(source, procedures, &mut warnings));
     }
     hide_mismatches(&mut routines, names);
     let skeletons =
@@ -78,7 +79,7 @@ pub fn generated(
     let mut notes = notes(prepared, job);
     let users_own = skeletons.routines.iter().map(header::signature).chain(prepared.elementary.signatures(names));
     notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
-    let defined: HashSet<&Name> = index.names().collect();
+    let defined: HashSet<&Name> = procedures.names().collect();
     Generated {
         program: Program { comments, routines, ..Program::default() },
         top: prepared.program.routines[prepared.target.top.index()].span,
@@ -93,7 +94,7 @@ pub fn generated(
 }
 
 /// The user's units, each once, for `--standalone`.
-fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> Vec<Routine> {
+fn originals(source: Program, procedures: &Procedures, warnings: &mut Vec<Diagnostic>) -> Vec<Routine> {
     let remedy = "if you need it, compile it yourself; `adfor print` shows the fault";
     let unread = |unit: &adfor_ir::FaultyUnit| {
         Diagnostic::warning("unread-unit", unit.span, "this unit could not be read, and is left out", remedy)
@@ -103,7 +104,7 @@ fn originals(source: Program, index: &Index, warnings: &mut Vec<Diagnostic>) -> 
         .routines
         .into_iter()
         .enumerate()
-        .filter(|(number, unit)| index.is_first(unit.name(), *number))
+        .filter(|(number, unit)| procedures.is_first(unit.name(), *number))
         .map(|(_, unit)| unit)
         .collect()
 }

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use adfor_analysis::{Analysis, RoutineId, for_each_call, last_bound_is_one, smooth_reads};
+use adfor_analysis::{Analysis, RoutineId, last_bound_is_one, smooth_reads};
 use adfor_ir::build::Names;
 use adfor_ir::{
-    Dim, Expr, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, rewrite_stmts, walk_stmts, walk_stmts_mut,
+    Dim, Expr, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, for_each_call, rewrite_stmts, walk_stmts,
+    walk_stmts_mut,
 };
 
 use super::Prepared;

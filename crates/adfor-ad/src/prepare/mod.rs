@@ -5,7 +5,6 @@ mod association;
 mod copy_back;
 mod elementary;
 pub mod extent;
-mod index;
 mod inline;
 mod inputs;
 mod journal;
@@ -20,12 +19,14 @@ mod simplify;
 mod skips;
 mod state;
 mod target;
+mod top;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId};
 use adfor_ir::build::Names;
 use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Span, SymbolId};
+use adfor_sema::Procedures;
 
 use crate::external::library::Library;
 use crate::job::Job;
@@ -33,8 +34,6 @@ pub use association::spell_out_association;
 pub use copy_back::{PackedCalls, restore_if_changed};
 use elementary::Elementary;
 use extent::apply_size;
-use index::variable;
-pub use index::{Index, suggestion};
 pub use inline::inline_in_active_loops;
 pub use layouts::add_longer_commons;
 pub use monitor::monitor;
@@ -46,6 +45,8 @@ pub use repeat::{RepeatFlag, guard_output, unrepeatable};
 pub use simplify::normalize;
 pub use skips::{EqualityTests, conditions, differentiate_skipped_code, opposite_orders};
 pub use target::Target;
+use top::variable;
+pub use top::{choose_top, suggestion};
 
 /// What every mode and driver works from.
 #[derive(Clone, Copy)]
@@ -88,14 +89,14 @@ pub struct Prepared {
 /// the output.
 pub fn reach(
     source: &mut Program,
-    index: &Index,
+    procedures: &Procedures,
     top: &Name,
     job: &Job,
     names: &Names,
 ) -> Result<Prepared, Vec<Diagnostic>> {
-    let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, index, job, names, top);
+    let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, procedures, job, names, top);
     let target = target(&mut routines[0], top, job, &mut errors);
-    outside::check_names(&routines, &origins, index, job, &mut errors);
+    outside::check_names(&routines, &origins, procedures, job, &mut errors);
     let elementary = Elementary::replace_calls(&job.elementary, &mut routines, &mut errors);
     if job.static_locals {
         routines.iter_mut().for_each(state::save_all_locals);

@@ -2,18 +2,25 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::{Analysis, external_names, for_each_call};
+use adfor_analysis::Analysis;
 use adfor_ir::build::Names;
-use adfor_ir::{Declared, Diagnostic, Name, Routine, Span};
+use adfor_ir::{Declared, Diagnostic, Name, Routine, Span, external_names, for_each_call};
+use adfor_sema::Procedures;
 
-use super::index::suggestion;
-use super::{Index, Origin, Prepared};
+use super::top::suggestion;
+use super::{Origin, Prepared};
 use crate::external::library::add_rules;
 use crate::job::Job;
 
 /// Each routine that an option names must exist, and be named once.
-pub fn check_names(routines: &[Routine], origins: &[Origin], index: &Index, job: &Job, errors: &mut Vec<Diagnostic>) {
-    let mut known: BTreeSet<Name> = index.names().cloned().collect();
+pub fn check_names(
+    routines: &[Routine],
+    origins: &[Origin],
+    procedures: &Procedures,
+    job: &Job,
+    errors: &mut Vec<Diagnostic>,
+) {
+    let mut known: BTreeSet<Name> = procedures.names().cloned().collect();
     for routine in routines {
         for_each_call(routine, &mut |call, _| known.extend(external_names(call).cloned()));
     }

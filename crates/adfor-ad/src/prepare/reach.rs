@@ -3,13 +3,15 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use adfor_analysis::{external_names, for_each_call};
 use adfor_ir::build::Names;
 use adfor_ir::semantics::specific_intrinsic;
-use adfor_ir::{Arg, Call, Callee, Diagnostic, ExprKind, Name, Program, Role, Routine, Span, SymbolId};
+use adfor_ir::{
+    Arg, Call, Callee, Diagnostic, ExprKind, Name, Program, Role, Routine, Span, SymbolId, external_names,
+    for_each_call,
+};
 use adfor_opt::normalize::{replace_assigned_labels, split_entries};
+use adfor_sema::Procedures;
 
-use super::index::Index;
 use crate::job::Job;
 
 /// How many copies the procedure arguments of a program may call for.
@@ -38,7 +40,7 @@ pub struct Origin {
 
 pub struct Reach<'a> {
     pub source: &'a mut Program,
-    index: &'a Index,
+    procedures: &'a Procedures,
     job: &'a Job,
     names: &'a Names,
     parts: HashMap<usize, Vec<Routine>>,
@@ -55,11 +57,17 @@ pub struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     /// The top, which must have source, becomes the first routine.
-    pub fn from_top(source: &'a mut Program, index: &'a Index, job: &'a Job, names: &'a Names, top: &Name) -> Self {
+    pub fn from_top(
+        source: &'a mut Program,
+        procedures: &'a Procedures,
+        job: &'a Job,
+        names: &'a Names,
+        top: &Name,
+    ) -> Self {
         let (parts, known, pending, faults, routines, origins, errors) = Default::default();
         let mut reach = Reach {
             source,
-            index,
+            procedures,
             job,
             names,
             parts,
@@ -80,7 +88,7 @@ impl<'a> Reach<'a> {
     }
 
     fn part(&mut self, name: &Name) -> Option<(usize, &Routine)> {
-        let found = self.index.find(self.source, name);
+        let found = self.procedures.find(self.source, name);
         let unit = found.map_err(|errors| self.faults.insert(name.clone(), errors)).ok()??;
         let parts = self.parts.entry(unit).or_insert_with(|| {
             // Under `--standalone` the unit itself shares its saved labels with the parts.
@@ -114,7 +122,7 @@ impl<'a> Reach<'a> {
         }
         for (_, binding) in &mut bindings {
             if let Binding::Known(Callee::External(name)) = binding
-                && !self.index.names().any(|defined| defined == name)
+                && self.procedures.id(name).is_none()
                 && adfor_ir::intrinsics::is_intrinsic_name(name)
             {
                 *binding = Binding::Known(Callee::Intrinsic(name.clone()));

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use adfor_analysis::{Analysis, RoutineId, external_names, for_each_call};
+use adfor_analysis::{Analysis, RoutineId};
 use adfor_ir::build::Names;
-use adfor_ir::{Call, Callee, Name, Program, Role, SymbolId};
+use adfor_ir::{Call, Callee, Name, Program, Role, SymbolId, external_names, for_each_call};
 use adfor_opt::dead_code::remove_idle_labels;
 use adfor_opt::normalize::simplify;
 

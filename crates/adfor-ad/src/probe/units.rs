@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::{external_names, for_each_call};
-use adfor_ir::{Name, Program, Routine, RoutineKind, StmtKind, walk_stmts};
+use adfor_ir::{Name, Program, Routine, RoutineKind, StmtKind, external_names, for_each_call, walk_stmts};
 
 pub struct Units {
     /// By position among the routines of the source.

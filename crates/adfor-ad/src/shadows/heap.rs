@@ -3,10 +3,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::for_each_call;
 use adfor_ir::build::{Labels, Names, allocate};
 use adfor_ir::{
     Arg, Call, Callee, Dim, Expr, Name, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    for_each_call,
 };
 
 use crate::shadows::{Derivative, Parameter};

@@ -17,7 +17,7 @@ use crate::job::Width;
 use crate::prepare::extent::unknown_extent;
 pub use heap::{HeapBlock, move_to_heap};
 pub use layout::Layout;
-pub use signature::{Derivative, Parameter, specialisation_names};
+pub use signature::{Derivative, Parameter, Signature, arguments, specialisation_names};
 
 #[derive(Clone)]
 pub struct Shadow {
@@ -63,6 +63,8 @@ pub struct Shadows<'a> {
     wholes: IndexMap<Class, (SymbolId, Shadow)>,
     /// The top's arguments whose last bound of 1 is known to be meant.
     sized: &'a [SymbolId],
+    /// The scalars that hold a derivative within one basic block, by variable and component.
+    transients: IndexMap<(SymbolId, usize), SymbolId>,
     /// Must run on entry.
     allocations: Block,
 }
@@ -75,6 +77,7 @@ impl<'a> Shadows<'a> {
             table: IndexMap::new(),
             wholes: IndexMap::new(),
             sized,
+            transients: IndexMap::new(),
             allocations: Block::new(),
         }
     }
@@ -189,6 +192,15 @@ impl<'a> Shadows<'a> {
         self.of(builder, place.symbol).element(component, self.layout.entry(builder), place)
     }
 
+    /// The scalar for a derivative that begins and ends in one basic block.
+    pub fn transient(&mut self, builder: &mut Builder, component: usize, variable: SymbolId) -> Place {
+        let scalar = self.transients.entry((variable, component)).or_insert_with(|| {
+            let name = builder.names.prefixed(self.layout.prefixes[component], &builder.routine[variable].name);
+            builder.routine.add(Symbol::local(name, builder.routine[variable].ty))
+        });
+        (*scalar).into()
+    }
+
     /// What to pass for a place: the start of each object, then any leading dimension.
     pub fn actuals(&mut self, builder: &mut Builder, place: &Place) -> Vec<Expr> {
         let shadow = self.of(builder, place.symbol);
@@ -280,6 +292,11 @@ impl<'a> Shadows<'a> {
 
     /// Completes the declarations, and returns the statements that must run before `body`.
     pub fn finish(mut self, builder: &mut Builder, body: &mut Block) -> Block {
+        for (&(variable, _), &scalar) in &self.transients {
+            if self.has(variable) {
+                builder.routine[scalar].name = builder.names.join(&[&builder.routine[scalar].name, ""]);
+            }
+        }
         self.follow_allocations(builder, body);
         self.place_overlapping(builder);
         self.allocations

@@ -1,9 +1,9 @@
 //! Calls of derivative routines.
 
-use adfor_analysis::dummies;
-use adfor_ir::{Arg, Block, Call, Callee, Stmt, StmtKind};
+use adfor_ir::{Block, Call, Callee, Stmt, StmtKind};
 
 use super::Writer;
+use crate::shadows::{Signature, arguments};
 
 impl Writer<'_> {
     pub(super) fn call(&mut self, stmt: &Stmt) -> Block {
@@ -15,22 +15,21 @@ impl Writer<'_> {
         let mut result_has_derivative = false;
         if let Some(callee) = self.specialisation.callee(stmt) {
             let counts = self.plan.layout.counts(&mut self.builder);
-            let mut args: Vec<Arg> =
-                counts.into_iter().map(|count| Arg::Value(self.builder.routine.read(count))).collect();
-            let result_arg = result.map(|result| Arg::Value(self.builder.routine.read(result)));
-            let active = callee.active_dummies();
-            result_has_derivative = active.last() == Some(&true);
-            for ((arg, dummy), is_active) in
-                call.args.iter().chain(&result_arg).zip(dummies(callee.routine)).zip(active)
-            {
-                args.push(arg.clone());
-                if let (Arg::Value(value), Some(dummy), true) = (arg, dummy, is_active) {
-                    let formal = &callee.routine[dummy];
-                    self.plan.layout.check_same_category(value.ty, formal.ty, &formal.name, stmt.span);
-                    let place = self.shadows.place_for(&mut self.builder, value, &mut out);
-                    args.extend(self.shadows.actuals(&mut self.builder, &place).into_iter().map(Arg::Value));
-                }
+            let counts = counts.into_iter().map(|count| self.builder.routine.read(count)).collect();
+            let (signature, original) = (Signature::of_tangent(callee), arguments(self.specialisation, stmt));
+            result_has_derivative = callee.active_dummies().last() == Some(&true);
+            let mut derivatives = Vec::new();
+            for (value, dummy) in signature.active_actuals(&original) {
+                let Some(value) = value else {
+                    derivatives.push(Vec::new());
+                    continue;
+                };
+                let formal = &callee.routine[dummy];
+                self.plan.layout.check_same_category(value.ty, formal.ty, &formal.name, stmt.span);
+                let place = self.shadows.place_for(&mut self.builder, value, &mut out);
+                derivatives.push(self.shadows.actuals(&mut self.builder, &place));
             }
+            let args = signature.actuals(counts, &original, derivatives);
             let callee = Callee::External(self.plan.routine_names[&callee.id].clone());
             out.push(Stmt::call(Call { callee, args, result_length: None }).at(stmt.span));
         } else {

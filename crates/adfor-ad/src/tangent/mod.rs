@@ -9,9 +9,7 @@ pub mod sparse;
 pub mod taylor;
 mod top;
 
-use std::collections::HashMap;
-
-use adfor_analysis::{Activity, ContextId, Specialisation, dummies};
+use adfor_analysis::{Activity, ContextId, Specialisation};
 use adfor_ir::build::{Builder, Names};
 use adfor_ir::{Block, Diagnostic, Name, Role, Routine, Stmt, StmtKind, SymbolId};
 use adfor_opt::loops::Surroundings;
@@ -21,7 +19,7 @@ use crate::job::{Passes, Scheme, Width};
 use crate::linear::{Grouping, Piece, has_two_precisions, pieces};
 use crate::prepare::Target;
 use crate::rules::Care;
-use crate::shadows::{Derivative, Layout, Shadows, specialisation_names};
+use crate::shadows::{Derivative, Layout, Shadows, Signature, specialisation_names};
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -72,8 +70,6 @@ pub struct Writer<'a> {
     pub builder: Builder<'a>,
     pub shadows: Shadows<'a>,
     pub around: Surroundings,
-    /// The scalars that hold a derivative within one direction loop, by variable and component.
-    scalars: HashMap<(SymbolId, usize), SymbolId>,
 }
 
 pub fn differentiate(
@@ -130,22 +126,19 @@ impl<'a> Writer<'a> {
             builder,
             shadows: Shadows::new(&plan.layout, specialisation, sized),
             around: Surroundings::new(specialisation.routine),
-            scalars: HashMap::new(),
         }
     }
 
     /// A routine that only other derivative routines call.
     fn inner(mut self) -> Routine {
-        let mut params: Vec<_> = self.plan.layout.counts(&mut self.builder).into_iter().map(Some).collect();
-        for (dummy, is_active) in dummies(self.specialisation.routine).zip(self.specialisation.active_dummies()) {
-            params.push(dummy);
-            if let Some(variable) = dummy.filter(|_| is_active) {
-                let (shadow, leading) = self.shadows.declare_arguments(&mut self.builder, variable, false);
-                params.extend(shadow.objects.iter().copied().chain(leading).map(Some));
-                self.shadows.adopt(variable, shadow);
-            }
+        let signature = Signature::of_tangent(self.specialisation);
+        let (counts, mut derivatives) = (self.plan.layout.counts(&mut self.builder), Vec::new());
+        for (_, variable) in signature.differentiated() {
+            let (shadow, leading) = self.shadows.declare_arguments(&mut self.builder, variable, false);
+            derivatives.push(shadow.objects.iter().copied().chain(leading).collect());
+            self.shadows.adopt(variable, shadow);
         }
-        self.builder.routine.signature.params = params;
+        self.builder.routine.signature.params = signature.dummies(&counts, derivatives);
         let body = self.block(&self.specialisation.routine.body);
         self.finish(Block::new(), body)
     }
@@ -205,11 +198,6 @@ impl<'a> Writer<'a> {
     /// `checks` run before anything is allocated.
     fn finish(mut self, checks: Block, mut body: Block) -> Routine {
         let zeroing = self.zero_opaque_locals();
-        for (&(variable, _), &scalar) in &self.scalars {
-            if self.shadows.has(variable) {
-                self.builder.routine[scalar].name = self.plan.names.join(&[&self.builder.routine[scalar].name, ""]);
-            }
-        }
         let allocations = self.shadows.finish(&mut self.builder, &mut body);
         Routine { body: [checks, allocations, zeroing, body].into_iter().flatten().collect(), ..self.builder.routine }
     }

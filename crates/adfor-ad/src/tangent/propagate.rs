@@ -1,7 +1,7 @@
 //! Writes the steps of a basic block as statements for one direction.
 
 use adfor_ir::build::{narrowed, number};
-use adfor_ir::{Block, Category, Expr, ExprKind, Intrinsic, Place, Stmt, Symbol, SymbolId};
+use adfor_ir::{Block, Category, Expr, ExprKind, Intrinsic, Place, Stmt, SymbolId};
 
 use super::Writer;
 use crate::job::Width;
@@ -57,12 +57,7 @@ impl Writer<'_> {
         if !transients.contains(&place.symbol) {
             return self.shadows.element(&mut self.builder, component, place);
         }
-        let (routine, plan) = (&mut self.builder.routine, self.plan);
-        let scalar = self.scalars.entry((place.symbol, component)).or_insert_with(|| {
-            let name = plan.names.prefixed(plan.layout.prefixes[component], &routine[place.symbol].name);
-            routine.add(Symbol::local(name, routine[place.symbol].ty))
-        });
-        (*scalar).into()
+        self.shadows.transient(&mut self.builder, component, place.symbol)
     }
 }
 

@@ -2,45 +2,38 @@
 
 use adfor_analysis::{Class, ClassSet, Regions, dummies, has_extent};
 use adfor_ir::build::{before_each_return, stop_if};
-use adfor_ir::{BinaryOp, Block, Expr, Role, Routine, Stmt, SymbolId};
+use adfor_ir::{BinaryOp, Block, Expr, Routine, Stmt, SymbolId};
 
 use super::Writer;
 use crate::job::Width;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow};
+use crate::shadows::{Parameter, Shadow, Signature};
 
 impl Writer<'_> {
     pub(super) fn top(mut self, target: &Target) -> (Routine, Vec<Parameter>) {
         let (source, layout) = (self.specialisation.routine, &self.plan.layout);
         let directions = layout.directions_argument(&mut self.builder);
-        let mut arguments = vec![(Some(directions), Parameter::Directions)];
+        let (mut counts, mut meanings) = (vec![directions], vec![Parameter::Directions]);
         let room = layout.room(&mut self.builder);
         let mut checks = vec![self.refuse_if(directions, BinaryOp::Gt, room, "--pmax or --width is")];
         if let (Some(degree), Some(room)) =
             (layout.degree_argument(&mut self.builder), layout.degree_room(&mut self.builder))
         {
-            arguments.push((Some(degree), Parameter::Degree));
+            counts.push(degree);
+            meanings.push(Parameter::Degree);
             checks.push(self.refuse_if(degree, BinaryOp::Gt, room, "--order is"));
         }
-        let mut in_common = Vec::new();
 
-        let listed = target.listed();
-        let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
-        for (variable, is_dummy) in
-            dummies(source).map(|dummy| (dummy, true)).chain(members.map(|&id| (Some(id), false)))
-        {
-            arguments.extend(is_dummy.then_some((variable, Parameter::Original(variable))));
-            let Some(variable) = variable.filter(|variable| listed.contains(variable)) else { continue };
+        let signature = Signature::of_top(source, &target.listed());
+        let (mut derivatives, mut in_common) = (Vec::new(), Vec::new());
+        for (position, variable) in signature.differentiated() {
             let (shadow, leading) = self.shadows.declare_arguments(&mut self.builder, variable, true);
-            for (&object, prefix) in shadow.objects.iter().zip(&layout.prefixes) {
-                arguments.push((Some(object), Parameter::Object { of: variable, prefix: prefix.to_string() }));
-            }
-            arguments.push((leading, Parameter::Leading));
+            derivatives.push(shadow.objects.iter().copied().chain(leading).collect());
             checks.extend(leading.map(|leading| self.check_leading(leading, source[variable].is_array())));
-            if is_dummy { self.shadows.adopt(variable, shadow) } else { in_common.push((variable, shadow)) }
+            if position.is_some() { self.shadows.adopt(variable, shadow) } else { in_common.push((variable, shadow)) }
         }
-        let (params, parameters) = arguments.into_iter().unzip();
-        self.builder.routine.signature.params = params;
+        self.builder.routine.signature.params = signature.dummies(&counts, derivatives);
+        let parameters = signature.parameters(meanings, layout, Some(Parameter::Leading));
 
         let mut body = self.block(&source.body);
         let mut entry = self.zero_constants(target);

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_ir::{Arg, Call, Callee, Expr, ExprKind, Name, Program, Routine, Span, StmtKind, walk_stmts};
+use adfor_ir::{Callee, Name, Program, external_names, for_each_call};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 /// An index into [`Program::routines`].
@@ -75,36 +75,4 @@ impl CallGraph {
             }
         }
     }
-}
-
-/// The external routines that a call runs or passes on.
-pub fn external_names(call: &Call) -> impl Iterator<Item = &Name> {
-    let passed = call.args.iter().filter_map(|arg| match arg {
-        Arg::Procedure(callee, _) => Some(callee),
-        _ => None,
-    });
-    [&call.callee].into_iter().chain(passed).filter_map(|callee| match callee {
-        Callee::External(name) => Some(name),
-        _ => None,
-    })
-}
-
-/// Visits every subroutine and function call of a routine, with its position.
-pub fn for_each_call(routine: &Routine, f: &mut dyn FnMut(&Call, Span)) {
-    fn within(expr: &Expr, span: Span, f: &mut dyn FnMut(&Call, Span)) {
-        expr.walk(&mut |expr| {
-            if let ExprKind::Call(call) = &expr.kind {
-                f(call, span);
-            }
-        });
-    }
-    for function in &routine.statement_functions {
-        within(&function.value, routine[function.symbol].span, f);
-    }
-    walk_stmts(&routine.body, &mut |stmt| {
-        stmt.exprs(&mut |expr| within(expr, stmt.span, f));
-        if let StmtKind::Call { call, .. } = &stmt.kind {
-            f(call, stmt.span);
-        }
-    });
 }

@@ -47,6 +47,11 @@ impl<'a> Oracle<'a> {
         symbol.index() >= self.routine.symbols.len()
     }
 
+    /// Whether a symbol is one of the routine's own, and lies in one of the classes.
+    pub fn is_in(&self, symbol: SymbolId, classes: &ClassSet) -> bool {
+        !self.is_added(symbol) && classes.contains(self.class(symbol))
+    }
+
     pub fn analysis(&self) -> &'a Analysis<'a> {
         self.analysis
     }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{SymbolId, Type};
+use adfor_ir::{SymbolId, Type, for_each_call};
 
-use crate::{Analysis, Class, RoutineId, for_each_call};
+use crate::{Analysis, Class, RoutineId};
 
 /// COMMON belongs to no one routine.
 type Key = (Option<RoutineId>, Class);

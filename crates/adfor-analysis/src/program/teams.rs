@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use adfor_ir::{Directive, Program, Routine, Stmt, StmtKind, walk_stmts};
+use adfor_ir::{Directive, Program, Routine, Stmt, StmtKind, for_each_call, walk_stmts};
 
-use crate::{CallGraph, RoutineId, for_each_call};
+use crate::{CallGraph, RoutineId};
 
 #[derive(Default)]
 pub struct Teams {

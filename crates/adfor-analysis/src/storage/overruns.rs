@@ -5,11 +5,12 @@ use adfor_ir::semantics::initial_scalars;
 use std::collections::HashMap;
 
 use adfor_ir::{
-    Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, Stmt, StmtKind, Subscript, SymbolId, walk_stmts,
+    Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, Stmt, StmtKind, Subscript, SymbolId, for_each_call,
+    walk_stmts,
 };
 
 use crate::storage::layout::{Region, offset_within, size_in_bytes};
-use crate::{CallGraph, RoutineId, for_each_call, last_bound_is_one};
+use crate::{CallGraph, RoutineId, last_bound_is_one};
 
 /// How many assignments and calls a count is followed through.
 const DEEPEST: usize = 6;

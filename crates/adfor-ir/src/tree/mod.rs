@@ -1,5 +1,6 @@
 //! Programs, routines, statements and expressions, and the walks over them.
 
+mod calls;
 mod comments;
 mod constructors;
 mod expr;
@@ -10,6 +11,7 @@ mod stmt;
 mod stmt_id;
 mod visit;
 
+pub use calls::{external_names, for_each_call};
 pub use comments::{Anchor, BodyComments};
 pub use expr::*;
 pub use jumps::jump_counts;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 pub use adfor_syntax::ast::Intent;
 
-use crate::{Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, Type};
+use crate::{Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, StmtKind, Type, walk_stmts};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
@@ -249,6 +249,20 @@ impl Symbol {
 impl Routine {
     pub fn name(&self) -> &Name {
         &self.signature.name
+    }
+
+    /// The ways in which it can be called: by its first statement, and by each ENTRY.
+    pub fn entry_points(&self) -> Vec<&Signature> {
+        if !matches!(self.kind, RoutineKind::Subroutine | RoutineKind::Function) {
+            return Vec::new();
+        }
+        let mut found = vec![&self.signature];
+        walk_stmts(&self.body, &mut |stmt| {
+            if let StmtKind::Entry(signature) = &stmt.kind {
+                found.push(signature);
+            }
+        });
+        found
     }
 
     /// Drops what the routine promises to a compiler, which code that is made from it may not keep.

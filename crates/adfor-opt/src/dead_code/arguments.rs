@@ -2,12 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_analysis::for_each_call;
 use adfor_ir::build::Names;
 use adfor_ir::semantics::holds_call;
 use adfor_ir::{
     Arg, Call, Callee, Dim, Expr, ExprKind, Name, Place, Range, Role, Routine, Sharing, Stmt, StmtKind, Symbol,
-    SymbolId, walk_stmts,
+    SymbolId, for_each_call, walk_stmts,
 };
 
 use super::declarations::unused_arguments;

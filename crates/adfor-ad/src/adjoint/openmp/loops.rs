@@ -59,14 +59,14 @@ pub(super) fn in_rounds(reverser: &mut Reverser, construct: &Construct, gap: i64
     memo.recorded.push(rounds);
 
     let body = reverser.nested(&construct.body, written, None);
-    let mut body = reverser.seal(body);
+    let mut body = reverser.recorder().seal(body);
     let call = body.forward.iter_mut().find(|stmt| stmt.kind == range.kind).expect("a passive call stays");
     *call = library("round", [bounds, &[Expr::int(gap), number], own].concat());
     body.forward.splice(0..0, barriers::mirrored_barrier(reverser));
     body.backward.push(Stmt::barrier());
     body.forward = vec![Stmt::count(round, Expr::int(1), count.clone(), body.forward)];
     body.backward = vec![Stmt::count(round, Expr::int(1), count, body.backward)];
-    reverser.with_memo(body, memo)
+    reverser.recorder().with_memo(body, memo)
 }
 
 /// The thread counts the iterations that it is given, and records each counter that it needs.
@@ -76,5 +76,5 @@ pub(super) fn shared_loop(reverser: &mut Reverser, stmt: &Stmt, construct: &Cons
     let mut looped = reverser.counted_trips(&rest[0], written);
     let do_loop = looped.forward.iter_mut().find(|inner| matches!(inner.kind, StmtKind::Do(_))).expect("it is kept");
     *do_loop = stmt.with_blocks(|_| vec![do_loop.clone()]);
-    reverser.join([Fragment::passive(before), looped, Fragment::passive(&rest[1..])])
+    reverser.recorder().join([Fragment::passive(before), looped, Fragment::passive(&rest[1..])])
 }

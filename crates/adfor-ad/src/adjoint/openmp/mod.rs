@@ -114,7 +114,7 @@ fn region(reverser: &mut Reverser, stmt: &Stmt, construct: &Construct) -> Fragme
     let team = reverser.builder.temporary("team", Type::LONG);
     let size = reverser.builder.temporary("k", Type::INTEGER);
     let body = reverser.sequence(&construct.body);
-    let Fragment { forward, backward, needs, .. } = reverser.seal(body);
+    let Fragment { forward, backward, needs, .. } = reverser.recorder().seal(body);
     let routine = &reverser.builder.routine;
     let on_own_tape = |code: Block, mut clauses: Vec<Clause>| {
         let mut temporaries = BTreeSet::new();
@@ -151,7 +151,7 @@ fn perhaps(reverser: &mut Reverser, stmt: &Stmt, construct: &Construct, written:
     body.forward.push(Stmt::assign(memo.recorded[0], Expr::int(1)));
     body.forward = vec![stmt.with_blocks(|_| std::mem::take(&mut body.forward))];
     body.backward = vec![Stmt::when(Expr::binary(BinaryOp::Eq, taken, Expr::int(1)), body.backward)];
-    reverser.with_memo(body, memo)
+    reverser.recorder().with_memo(body, memo)
 }
 
 /// Additions commute, so their reverse sweep needs no lock. Anything else goes back in the opposite order.
@@ -184,7 +184,7 @@ fn locked(reverser: &mut Reverser, stmt: &Stmt, construct: &Construct, written: 
     if !is_ordered {
         return Fragment { forward: under_lock(body.forward), ..body };
     }
-    let Fragment { forward, backward, needs, .. } = reverser.seal(body);
+    let Fragment { forward, backward, needs, .. } = reverser.recorder().seal(body);
     let around = |action: &str, code: Block| [vec![library(action, [])], code, vec![library(action, [])]].concat();
     let (forward, backward) = (under_lock(around("note", forward)), around("await", under_lock(backward)));
     Fragment { forward, backward, needs, entries: 0, reserves: true }

@@ -7,7 +7,7 @@ use adfor_ir::semantics::holds_call;
 use adfor_ir::{Arg, Directive, Stmt, StmtKind, amount_added, walk_stmts};
 
 use super::divergence::divergent_at;
-use crate::adjoint::calls::arguments;
+use crate::shadows::arguments;
 
 /// The distances at which a stencil's iterations are tried for being apart.
 const GAPS: [i64; 4] = [1, 3, 5, 9];

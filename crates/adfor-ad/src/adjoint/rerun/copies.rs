@@ -8,9 +8,9 @@ use adfor_ir::{
 
 use super::Rerun;
 use crate::adjoint::Reverser;
-use crate::adjoint::calls::arguments;
 use crate::adjoint::fragment::Memo;
 use crate::prepare::extent::unknown_extent;
+use crate::shadows::arguments;
 
 /// Lets the arguments at `positions`, all parts of one variable, point into a copy.
 pub(super) fn copy_variable(
@@ -121,7 +121,7 @@ pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId
             if reverser.specialisation.reads_any(bound, &reverser.written)
                 || (bound.any(&mut { inquires }) && has_changing_bounds(reverser))
             {
-                let copy = reverser.on_entry(bound);
+                let copy = reverser.copies.on_entry(&mut reverser.builder, bound);
                 *bound = reverser.builder.routine.read(copy);
             }
         }

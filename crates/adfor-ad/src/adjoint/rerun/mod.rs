@@ -8,11 +8,11 @@ use adfor_ir::{Arg, Block, Diagnostic, Expr, ExprKind, Stmt, SymbolId, Type};
 use indexmap::IndexMap;
 
 use super::Reverser;
-use super::calls::arguments;
 use super::fragment::{Fragment, Memo};
 use super::movers::{CommonMoves, Move};
 use super::overwritten::{is_by_reference, is_stable_actual};
 use crate::prepare::unrepeatable;
+use crate::shadows::arguments;
 
 /// A stretch of the caller's storage, and the copy that stands for it.
 pub struct Copy {
@@ -46,7 +46,7 @@ pub(super) fn record_inputs(reverser: &Reverser, rerun: &Rerun, changing: bool, 
         chosen().filter(|copy| copy.count.is_none()).map(|copy| (source(copy), copy.copy)).collect();
     let CommonMoves { push, pop } = &rerun.commons[usize::from(changing)];
     let mut parts = vec![
-        reverser.record_into(&scalars),
+        reverser.recorder().record_into(&scalars),
         Fragment { forward: push.clone(), backward: pop.clone(), reserves: true, ..Fragment::default() },
     ];
     for (copy, count) in chosen().filter_map(|copy| Some((copy, copy.count.clone()?))) {
@@ -55,7 +55,7 @@ pub(super) fn record_inputs(reverser: &Reverser, rerun: &Rerun, changing: bool, 
             vec![reverser.plan.movers.call(Move::Pop, count, vec![reverser.builder.routine.read(copy.copy)])];
         parts.push(Fragment { forward, backward, reserves: true, ..Fragment::default() });
     }
-    reverser.join(parts)
+    reverser.recorder().join(parts)
 }
 
 /// `scope` is the call, or the loop around it. A `callee` without source reads and writes all its arguments.
@@ -108,8 +108,7 @@ pub(super) fn prepare(
                 );
                 let mut place = reverser.remembered_place(place, scope, written, memo);
                 if !is_by_reference(&reverser.builder.routine[place.symbol]) {
-                    let alias = reverser.builder.unshared("u", value.ty);
-                    reverser.in_place.insert(alias, std::mem::replace(&mut place.symbol, alias));
+                    place.symbol = reverser.copies.in_place(&mut reverser.builder, place.symbol);
                 }
                 rerun.args[position] = Arg::Value(reverser.builder.routine.read(place));
             }
@@ -188,7 +187,7 @@ fn refuse_unrepeatable(reverser: &Reverser, root: RoutineId) {
     let mut reached = indexmap::IndexSet::from([root]);
     let mut next = 0;
     while let Some(&id) = reached.get_index(next) {
-        adfor_analysis::for_each_call(analysis.routine(id), &mut |call, _| {
+        adfor_ir::for_each_call(analysis.routine(id), &mut |call, _| {
             reached.extend(analysis.calls.resolve(&call.callee))
         });
         next += 1;
@@ -203,8 +202,7 @@ fn refuse_unrepeatable(reverser: &Reverser, root: RoutineId) {
 pub(super) fn silenced(reverser: &mut Reverser, code: Block) -> Block {
     let Some(flag) = reverser.plan.options.repeat_flag else { return code };
     let (flag, earlier) = (flag.declare(&mut reverser.builder.routine), reverser.builder.temporary("l", Type::LOGICAL));
-    let alias = reverser.builder.unshared("u", Type::LOGICAL);
-    reverser.in_place.insert(alias, flag);
+    let alias = reverser.copies.in_place(&mut reverser.builder, flag);
     let before =
         vec![Stmt::assign(earlier, reverser.builder.routine.read(alias)), Stmt::assign(alias, Expr::logical(true))];
     [before, code, vec![Stmt::assign(alias, reverser.builder.routine.read(earlier))]].concat()

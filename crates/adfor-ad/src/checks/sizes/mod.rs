@@ -3,9 +3,9 @@
 mod constants;
 mod storage;
 
-use adfor_analysis::{Activity, for_each_call};
+use adfor_analysis::Activity;
 use adfor_ir::build::{inquiry, number};
-use adfor_ir::{BinaryOp, Callee, DefaultKinds, DefaultType, Diagnostic, Expr, Routine, Stmt, StmtKind};
+use adfor_ir::{BinaryOp, Callee, DefaultKinds, DefaultType, Diagnostic, Expr, Routine, Stmt, StmtKind, for_each_call};
 
 use crate::prepare::Prepared;
 

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_analysis::{Activity, Analysis, Class, RoutineId, Storage, for_each_call};
-use adfor_ir::{DefaultKinds, SymbolId, Type};
+use adfor_analysis::{Activity, Analysis, Class, RoutineId, Storage};
+use adfor_ir::{DefaultKinds, SymbolId, Type, for_each_call};
 
 use super::Order;
 

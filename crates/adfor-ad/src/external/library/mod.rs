@@ -7,9 +7,11 @@ mod templates;
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_analysis::{Activity, for_each_call};
+use adfor_analysis::Activity;
 use adfor_ir::build::Names;
-use adfor_ir::{Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId, Tuned};
+use adfor_ir::{
+    Arg, Call, Callee, Declared, Expr, Name, Program, Routine, Stmt, StmtKind, SymbolId, Tuned, for_each_call,
+};
 
 pub use self::templates::expand;
 use self::templates::{Kind, Precision, Template, named, templates};

@@ -2,11 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use adfor_analysis::for_each_call;
 use adfor_ir::build::{Builder, Names};
 use adfor_ir::{
     Arm, BinaryOp, Block, Call, Callee, Declared, Diagnostic, Dim, Expr, Name, Routine, Span, Stmt, StmtKind, SymbolId,
-    rewrite_stmts,
+    for_each_call, rewrite_stmts,
 };
 
 use super::forms::{FORMS, constant, fault, moves_reals};

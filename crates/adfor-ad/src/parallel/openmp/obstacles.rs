@@ -1,9 +1,10 @@
 //! What adfor cannot differentiate among threads.
 
-use adfor_analysis::{Activity, Liveness, Specialisation, for_each_call};
+use adfor_analysis::{Activity, Liveness, Specialisation};
 use adfor_ir::semantics::is_marker;
 use adfor_ir::{
-    Callee, Declared, Diagnostic, Directive, OPENMP_PROCEDURES, Role, Routine, Span, Stmt, StmtKind, walk_stmts,
+    Callee, Declared, Diagnostic, Directive, OPENMP_PROCEDURES, Role, Routine, Span, Stmt, StmtKind, for_each_call,
+    walk_stmts,
 };
 
 use crate::job::{DerivativeKind, Job};

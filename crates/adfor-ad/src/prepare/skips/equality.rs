@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_analysis::{external_names, for_each_call, input_places};
+use adfor_analysis::input_places;
 use adfor_ir::build::number;
 use adfor_ir::semantics::{initial_scalars, without_parentheses};
 use adfor_ir::{
     BinaryOp, Call, Callee, Expr, ExprKind, Intrinsic, Name, Place, Role, Routine, Stmt, StmtKind, SymbolId, UnaryOp,
-    walk_stmts,
+    external_names, for_each_call, walk_stmts,
 };
 
 use crate::prepare::Prepared;
