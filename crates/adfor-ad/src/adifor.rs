@@ -89,7 +89,7 @@ impl Hooks for Adapter<'_> {
         let (mut kept, mut mirrored, mut is_member) = (Vec::new(), Vec::new(), false);
         for (parameter, param) in derivative.parameters.drain(..).zip(std::mem::take(&mut routine.signature.params)) {
             if let Parameter::Object { of, .. } = parameter {
-                is_member = top[of].role == Role::Variable;
+                is_member = top[of].is_plain_variable();
             }
             match (&parameter, param) {
                 (&Parameter::Object { of, .. }, Some(object)) if is_member => mirrored.push((of, object)),

@@ -65,7 +65,7 @@ impl Outline<'_> {
         routine.body_comments = source.body_comments.for_part();
         shapes.into_iter().for_each(|(variable, symbol)| routine[variable] = symbol);
         for &param in params.iter().filter(|&&param| source[param].is_storage()) {
-            (routine[param].role, routine[param].saved) = (Role::Argument, false);
+            (routine[param].role, routine[param].saved, routine[param].is_allocatable) = (Role::Argument, false, false);
         }
         let mut formats = HashSet::new();
         walk_stmts(&body, &mut |stmt| {

@@ -2,7 +2,7 @@
 
 use adfor_analysis::{ClassSet, Specialisation};
 use adfor_ir::build::{allocate, inquiry};
-use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Role, Stmt, StmtKind, SymbolId, Type};
+use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
@@ -177,8 +177,7 @@ impl Reverser<'_> {
             _ => Vec::new(),
         };
         arrays.retain(|&id| {
-            self.specialisation.routine[id].role == Role::Allocatable
-                && self.is_in(id, self.specialisation.useful_on_entry())
+            self.specialisation.routine[id].is_allocatable && self.is_in(id, self.specialisation.useful_on_entry())
         });
         arrays
     }

@@ -6,8 +6,8 @@ use std::collections::HashSet;
 use adfor_analysis::{ClassSet, Specialisation, has_extent};
 use adfor_ir::build::{allocate, element_count, inquiry, number, plus};
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Dim, Expr, ExprKind, Intrinsic, Name, Place, Role, Stmt, StmtKind, Symbol,
-    SymbolId, Type, jump_counts, walk_stmts,
+    BinaryOp, Block, Call, Category, Dim, Expr, ExprKind, Intrinsic, Name, Place, Stmt, StmtKind, Symbol, SymbolId,
+    Type, jump_counts, walk_stmts,
 };
 
 use super::Reverser;
@@ -143,8 +143,8 @@ fn watch_one(reverser: &mut Reverser, adjoint: SymbolId, count: Expr, verdict: S
         return;
     }
     let [old, new] = ["old$", "new$"].map(|prefix| {
-        let copy = Symbol::local(reverser.plan.names.prefixed(prefix, &name), ty).with_dims(vec![Dim::ASSUMED]);
-        reverser.builder.routine.add(copy.with_role(Role::Allocatable))
+        let copy = Symbol::local(reverser.plan.names.prefixed(prefix, &name), ty).with_deferred_shape(1);
+        reverser.builder.routine.add(copy)
     });
     let most = reverser.builder.unshared("most", Type::DOUBLE);
     let read = |id| reverser.builder.routine.read(id);

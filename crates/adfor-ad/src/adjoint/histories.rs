@@ -3,7 +3,7 @@
 
 use adfor_analysis::Specialisation;
 use adfor_ir::build::{at_least, times};
-use adfor_ir::{Block, Counts, DoLoop, Expr, LoopControl, Place, Purpose, Role, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Counts, DoLoop, Expr, LoopControl, Place, Purpose, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::Reverser;
 use super::fragment::{Fragment, Scalars};
@@ -11,7 +11,7 @@ use crate::tape::{self, slots};
 
 pub(super) fn is_history(specialisation: Specialisation, id: SymbolId) -> bool {
     let symbol = specialisation.routine.symbols.get(id.index());
-    symbol.is_some_and(|symbol| symbol.purpose == Purpose::TaylorHistory && symbol.role == Role::Variable)
+    symbol.is_some_and(|symbol| symbol.purpose == Purpose::TaylorHistory && symbol.is_plain_variable())
 }
 
 /// If the loop is one over the degrees, records the series that its way `back` reads.

@@ -48,7 +48,7 @@ use overwritten::{ToBeRecorded, is_by_reference};
 use private_copies::PrivateCopies;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum TopForm {
     /// The top is one routine.
     Whole,
     /// The first routine is the top's reverse sweep, which may run many times, and the second its forward
@@ -67,7 +67,7 @@ pub enum Reversal {
 /// The names in these lists are those of the program, not of the source.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
-    pub shape: Shape,
+    pub form: TopForm,
     /// Loops may take the split form.
     pub has_fission: bool,
     pub fuses_sweeps: bool,
@@ -156,7 +156,7 @@ pub fn differentiate(
 
     let mut sweep_names = HashMap::new();
     for (id, stem) in specialisation_names(&activity, names, name) {
-        let is_whole = id == top.id && options.shape == Shape::Whole;
+        let is_whole = id == top.id && options.form == TopForm::Whole;
         let record = if is_whole { stem.clone() } else { names.global(&[&stem, "forth"]) };
         sweep_names.insert(id, (record, if id == top.id { stem } else { names.global(&[&stem, "back"]) }));
     }
@@ -170,7 +170,7 @@ pub fn differentiate(
         options,
         names,
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
-        to_be_recorded: ToBeRecorded::new(&activity, options.shape == Shape::Whole, &is_rerun),
+        to_be_recorded: ToBeRecorded::new(&activity, options.form == TopForm::Whole, &is_rerun),
         liveness: (supplies || !options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
         sharing: openmp::Sharing::new(&activity, &overlapping),
         overlapping,

@@ -246,7 +246,7 @@ impl Outliner<'_> {
         let initialised: HashSet<SymbolId> = source.data.iter().flat_map(adfor_ir::semantics::initialised).collect();
         let stays = |id: &SymbolId| {
             // A temporary array lives within one statement of the user's.
-            let is_temporary = source[*id].generated && source[*id].role == Role::Allocatable;
+            let is_temporary = source[*id].generated && source[*id].is_allocatable;
             is_temporary
                 || source.is_in_common(*id)
                 || initialised.contains(id)
@@ -254,7 +254,7 @@ impl Outliner<'_> {
         };
         let passed: Vec<SymbolId> = named_variables(source, &body).into_iter().filter(|id| !stays(id)).collect();
         for &variable in &passed {
-            if source[variable].role == Role::Allocatable || source.is_equivalenced(variable) {
+            if source[variable].is_allocatable || source.is_equivalenced(variable) {
                 let cause =
                     format!("this loop uses `{}`, which is allocatable or in an EQUIVALENCE", source[variable].name);
                 let remedy = "move the loop to a routine of its own";

@@ -2,9 +2,7 @@
 
 use adfor_analysis::ClassSet;
 use adfor_ir::build::{allocate, at_least};
-use adfor_ir::{
-    Arg, Block, Call, Declared, Dim, Expr, Name, Place, Role, Stmt, StmtKind, Symbol, SymbolId, Tuned, Type,
-};
+use adfor_ir::{Arg, Block, Call, Declared, Dim, Expr, Name, Place, Stmt, StmtKind, Symbol, SymbolId, Tuned, Type};
 
 use super::Reverser;
 use super::fragment::{Fragment, Memo};
@@ -123,8 +121,8 @@ fn tuned_call(reverser: &mut Reverser, tuned: &Tuned, stmt: &Stmt, call: &Call) 
     let mut work = Fragment { reserves: true, ..Fragment::default() };
     let (mut matrix, mut leave) = (matrix, Block::new());
     if is_overwritten {
-        let copy = Symbol::local(reverser.plan.names.spell("matrix$"), matrix.ty).with_dims(vec![Dim::ASSUMED]);
-        let copy = reverser.builder.routine.add(copy.with_role(Role::Allocatable));
+        let copy = Symbol::local(reverser.plan.names.spell("matrix$"), matrix.ty).with_deferred_shape(1);
+        let copy = reverser.builder.routine.add(copy);
         let (whole, one) = (reverser.builder.routine.read(copy), || Expr::int(1));
         let gather = [one(), matrix, one(), view, whole.clone(), one(), fields[3].clone()];
         leave.push(StmtKind::Deallocate(vec![copy]).into());

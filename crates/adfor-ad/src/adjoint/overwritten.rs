@@ -114,10 +114,11 @@ pub fn is_stable_actual(caller: Specialisation, arg: &Arg, overwritten: &ClassSe
 fn locals(specialisation: Specialisation) -> ClassSet {
     let (analysis, written) = (specialisation.analysis(), writes(specialisation, &specialisation.routine.body));
     let is_overwritten = |&id: &SymbolId| match specialisation.routine[id].role {
+        _ if specialisation.routine[id].is_allocatable => true,
         Role::Variable => {
             analysis.storage.segment(specialisation.class(id)).is_none() && written.contains(specialisation.class(id))
         }
-        Role::Allocatable | Role::Result => true,
+        Role::Result => true,
         _ => false,
     };
     // A thread may be gone before the reverse sweep, and its COMMON with it.

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::fragment::{Fragment, Scalars};
 use super::overwritten::is_by_reference;
-use super::{Plan, Reverser, Shape};
+use super::{Plan, Reverser, TopForm};
 use crate::adjoint::fusion;
 use crate::adjoint::openmp::barriers;
 use crate::shadows::Signature;
@@ -18,6 +18,7 @@ impl Plan<'_> {
     pub(super) fn is_steady(&self, specialisation: Specialisation, scalar: SymbolId) -> bool {
         let (analysis, class) = (specialisation.analysis(), specialisation.class(scalar));
         match specialisation.routine[scalar].role {
+            _ if specialisation.routine[scalar].is_allocatable => false,
             Role::Variable if analysis.storage.segment(class).is_some() => !self.written_globals.contains(class),
             Role::Variable => {
                 specialisation.routine[scalar].saved
@@ -38,7 +39,7 @@ impl Plan<'_> {
         let is_declared = |&id: &SymbolId| match specialisation.routine[id].role {
             Role::Argument => self.to_be_recorded.is_passed(specialisation, id),
             _ => {
-                specialisation.routine[id].role == Role::Variable
+                specialisation.routine[id].is_plain_variable()
                     && specialisation.useful_on_entry().contains(specialisation.class(id))
             }
         };
@@ -81,7 +82,7 @@ impl Reverser<'_> {
             }
             _ => (body, None),
         };
-        let is_whole = self.specialisation.id == self.plan.top && self.plan.options.shape == Shape::Whole;
+        let is_whole = self.specialisation.id == self.plan.top && self.plan.options.form == TopForm::Whole;
         let fused =
             (is_whole && self.plan.options.fuses_sweeps).then(|| fusion::with_last_loops_fused(self, body)).flatten();
         (fused.unwrap_or_else(|| self.sequence(body)), taken)
@@ -96,7 +97,7 @@ impl Reverser<'_> {
                 .peek(id)
                 .is_some_and(|shadow| this.builder.routine[shadow.objects[0]].role != Role::Argument);
             is_local
-                && this.specialisation.routine[id].role != Role::Allocatable
+                && !this.specialisation.routine[id].is_allocatable
                 && storage.segment(storage.class(this.specialisation.frame.routine, id)).is_none()
         };
         let own: Vec<SymbolId> = self.specialisation.routine.symbol_ids().filter(|&id| is_own(self, id)).collect();
@@ -120,7 +121,7 @@ impl Reverser<'_> {
 
     /// Whether a scalar is an argument, or overlaps other storage.
     pub(super) fn is_visible(&self, id: SymbolId) -> bool {
-        self.specialisation.routine[id].role != Role::Variable || self.shadows.overlaps(id)
+        !self.specialisation.routine[id].is_plain_variable() || self.shadows.overlaps(id)
     }
 
     /// Completes the declarations, and returns them with the statements that allocate adjoints.
@@ -164,7 +165,7 @@ impl Reverser<'_> {
         let copies =
             self.privatise(&mut backward, &|this, id| this.is_visible(id) && !plan.is_steady(specialisation, id));
         for (&scalar, &copy) in
-            copies.iter().filter(|&(&scalar, _)| specialisation.routine[scalar].role != Role::Variable)
+            copies.iter().filter(|&(&scalar, _)| !specialisation.routine[scalar].is_plain_variable())
         {
             self.builder.routine[copy].name = specialisation.routine[scalar].name.clone();
         }

@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use adfor_ir::build::{Labels, Names, inquiry};
 use adfor_ir::semantics::without_parentheses;
 use adfor_ir::{
-    BinaryOp, Block, Expr, ExprKind, Label, Role, Routine, Stmt, StmtKind, Symbol, Type, UnaryOp, jump_counts,
-    rewrite_stmts, walk_stmts,
+    BinaryOp, Block, Expr, ExprKind, Label, Routine, Stmt, StmtKind, Symbol, Type, UnaryOp, jump_counts, rewrite_stmts,
+    walk_stmts,
 };
 use adfor_opt::dead_code::remove_idle_labels;
 
@@ -29,7 +29,7 @@ pub fn restructure(routine: &mut Routine, names: &Names) {
     });
     body.push(StmtKind::Label(exit).into());
     // The reverse sweep allocates the adjoint of an array where the array was deallocated.
-    for array in routine.symbol_ids().filter(|&id| routine[id].role == Role::Allocatable) {
+    for array in routine.symbol_ids().filter(|&id| routine[id].is_allocatable) {
         let is_allocated = Expr { ty: Type::LOGICAL, ..inquiry("allocated", vec![routine.read(array)]) };
         body.push(Stmt::when(is_allocated, vec![StmtKind::Deallocate(vec![array]).into()]));
     }

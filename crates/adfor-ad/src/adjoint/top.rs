@@ -5,7 +5,7 @@ use adfor_ir::{Block, Diagnostic, Expr, Place, Role, Routine, Stmt, StmtKind, Sy
 
 use super::fragment::{Fragment, Scalars};
 use super::split_mode::{restore_shapes, sweep};
-use super::{Reverser, Shape};
+use super::{Reverser, TopForm};
 use crate::adjoint::rerun::copies;
 use crate::prepare::Target;
 use crate::shadows::{Parameter, Shadow, Signature};
@@ -63,7 +63,7 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
         std::mem::take(&mut body.needs).into_iter().filter(|&id| reverser.is_in(id, &reverser.written)).collect();
     let is_shared = |this: &Reverser, id| this.is_visible(id) && this.is_in(id, &this.written);
     let finish = taken.map(|taken| Stmt::from(StmtKind::Return(Some(reverser.builder.routine.read(taken)))));
-    if plan.options.shape == Shape::Split {
+    if plan.options.form == TopForm::Split {
         let has_changing_bounds = copies::has_changing_bounds(&reverser);
         let mut last = reverser.recorder().seal(reverser.recorder().record(needs.into_iter().chain(bounds)));
         let Fragment { forward, mut backward, .. } = reverser.recorder().seal(body);
@@ -122,7 +122,7 @@ fn privatise_together(
 /// Loops over whole arrays use the bounds that these had on entry.
 fn fix_changing_bounds(reverser: &mut Reverser) {
     let source = reverser.specialisation.routine;
-    for id in source.symbol_ids().filter(|&id| source[id].is_storage() && source[id].role != Role::Allocatable) {
+    for id in source.symbol_ids().filter(|&id| source[id].is_storage() && !source[id].is_allocatable) {
         reverser.builder.routine[id].dims = copies::dims_on_entry(reverser, id);
     }
 }

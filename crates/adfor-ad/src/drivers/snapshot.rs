@@ -39,9 +39,9 @@ pub fn copy_of(builder: &mut Builder, prefix: &str, variable: SymbolId) -> (Symb
     let Symbol { name, ty, length, dims, .. } = builder.routine[variable].clone();
     let own_length = || Length::Given(Box::new(inquiry("len", vec![builder.routine.read(variable)])));
     let length = length.map(|length| if length == Length::Assumed { own_length() } else { length });
-    let role = if dims.is_empty() { Role::Variable } else { Role::Allocatable };
+    let is_allocatable = !dims.is_empty();
     let symbol = Symbol::local(builder.names.prefixed(prefix, &name), ty).with_dims(vec![Dim::ASSUMED; dims.len()]);
-    let copy = builder.routine.add(Symbol { length, role, ..symbol });
+    let copy = builder.routine.add(Symbol { length, is_allocatable, ..symbol });
     (copy, (!dims.is_empty()).then(|| allocate(copy, dims)))
 }
 

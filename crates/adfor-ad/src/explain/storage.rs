@@ -31,7 +31,7 @@ pub(super) fn storage(routine: &Routine, separator: char, counted: &mut BTreeSet
     let (mut arrays, mut scalars) = (Vec::new(), Vec::new());
     for id in routine.symbol_ids().filter(|id| !repeated.contains(id)) {
         let symbol = &routine[id];
-        let is_own = symbol.generated && matches!(symbol.role, Role::Variable | Role::Allocatable);
+        let is_own = symbol.generated && symbol.role == Role::Variable;
         let stems = std::iter::successors(Some(symbol.name.as_str()), |name| {
             prefixes.iter().find_map(|prefix| name.strip_prefix(prefix.as_str()))
         });
@@ -39,7 +39,7 @@ pub(super) fn storage(routine: &Routine, separator: char, counted: &mut BTreeSet
         if !is_own || !symbol.ty.is_floating() || stems.is_empty() {
             continue;
         }
-        let count = routine.element_count(id).filter(|_| symbol.role == Role::Variable);
+        let count = routine.element_count(id).filter(|_| symbol.is_plain_variable());
         let bytes = count.map(|count| count.saturating_mul(symbol.ty.bytes()));
         let variable = stems.iter().find_map(|stem| routine.find(stem)).map(|id| &routine[id]);
         if variable.map_or(symbol.dims.len() > 1 || count.is_none(), |variable| variable.is_array()) {

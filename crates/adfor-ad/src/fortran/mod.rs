@@ -26,9 +26,7 @@ fn read(text: &str) -> Result<Routine, String> {
     routine.span = Span::NONE;
     // The values of MPI's constants depend on the implementation.
     let constants = routine.symbols.iter_mut().filter(|symbol| symbol.name.starts_with("mpi_"));
-    constants
-        .filter(|symbol| symbol.role == Role::Variable)
-        .for_each(|symbol| symbol.role = Role::Imported("mpi".into()));
+    constants.filter(|symbol| symbol.is_plain_variable()).for_each(|symbol| symbol.role = Role::Imported("mpi".into()));
     walk_stmts_mut(&mut routine.body, &mut |stmt| stmt.span = Span::NONE);
     Ok(routine)
 }

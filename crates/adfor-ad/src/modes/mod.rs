@@ -7,7 +7,7 @@ use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Expr, Name, Program};
 
 use self::compose::{Composition, FirstMode};
-use crate::adjoint::{self, Reversal, Shape};
+use crate::adjoint::{self, Reversal, TopForm};
 use crate::job::{DerivativeKind, Pass};
 use crate::linear::needs_care;
 use crate::prepare::{self, Context, Target};
@@ -117,7 +117,7 @@ impl DerivativeKind {
             loops.extend(copies_of(name, "--snapshots")?.into_iter().map(|name| (name, Reversal::Snapshots(*count))));
         }
         let options = adjoint::Options {
-            shape: if self == DerivativeKind::SplitAdjoint { Shape::Split } else { Shape::Whole },
+            form: if self == DerivativeKind::SplitAdjoint { TopForm::Split } else { TopForm::Whole },
             // The loops of Taylor code are short.
             merges_partials: job.passes().has(Pass::Cse),
             fuses_sweeps: job.passes().has(Pass::FuseSweeps),

@@ -63,7 +63,7 @@ fn unpacked(routine: &Routine, stmt: &Stmt) -> Option<(Expr, Expr)> {
     let StmtKind::Assign { target, value } = &stmt.kind else { return None };
     let value = without_parentheses(value.clone());
     let (argument, copy) = (&routine[target.symbol], &routine[value.as_place()?.symbol]);
-    let is_temporary = copy.generated && copy.is_array() && matches!(copy.role, Role::Variable | Role::Allocatable);
+    let is_temporary = copy.generated && copy.is_array() && copy.role == Role::Variable;
     let is_element = argument.role == Role::Argument && argument.ty == copy.ty && routine.place_rank(target) == 0;
     (is_temporary && is_element).then(|| (routine.read(target.clone()), value))
 }

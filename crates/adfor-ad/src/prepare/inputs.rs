@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use adfor_analysis::{Activity, RoutineId, Specialisation, has_extent, namelist_members};
 use adfor_ir::build::{Builder, Names, given};
 use adfor_ir::{
-    Arg, BinaryOp, Block, Callee, Diagnostic, Expr, Io, IoOperation, IoValue, ListItem, Place, Role, Routine, Stmt,
-    StmtKind, Symbol, SymbolId, list_values,
+    Arg, BinaryOp, Block, Callee, Diagnostic, Expr, Io, IoOperation, IoValue, ListItem, Place, Routine, Stmt, StmtKind,
+    Symbol, SymbolId, list_values,
 };
 
 /// The routines that had to change.
@@ -129,10 +129,9 @@ impl Marker<'_> {
             }) {
                 continue;
             }
-            let Symbol { name, ty, dims, role, .. } = self.builder.routine[variable].clone();
+            let Symbol { name, ty, dims, is_allocatable, .. } = self.builder.routine[variable].clone();
             let is_whole_array = place.subscripts.is_empty() && !dims.is_empty();
-            if is_whole_array && (role == Role::Allocatable || !has_extent(&self.builder.routine, variable, self.sized))
-            {
+            if is_whole_array && (is_allocatable || !has_extent(&self.builder.routine, variable, self.sized)) {
                 let cause =
                     format!("this statement is taken not to change `{name}`, which is active and of unknown extent");
                 self.warnings.push(Diagnostic::warning(

@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use adfor_analysis::{has_extent, namelist_members};
 use adfor_ir::build::{Labels, Names};
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Common, Expr, ExprKind, Io, IoOperation, IoValue, ListItem, Name, Role, Routine, Span,
-    Stmt, StmtKind, Symbol, SymbolId, Type, implied_do_variables, list_values,
+    Arg, BinaryOp, Block, Call, Common, Expr, ExprKind, Io, IoOperation, IoValue, ListItem, Name, Routine, Span, Stmt,
+    StmtKind, Symbol, SymbolId, Type, implied_do_variables, list_values,
 };
 
 use super::inputs::is_retraceable;
@@ -71,7 +71,7 @@ fn results(routine: &Routine, stmt: &Stmt) -> Option<Results> {
     list_values(&io.items, &mut |item| variables.extend(item.as_place().map(|place| place.symbol)));
     implied_do_variables(&io.items, &mut |counter| _ = variables.insert(counter));
     let whole = || {
-        let is_sized = |&id: &SymbolId| has_extent(routine, id, &[]) && routine[id].role != Role::Allocatable;
+        let is_sized = |&id: &SymbolId| has_extent(routine, id, &[]) && !routine[id].is_allocatable;
         variables
             .iter()
             .all(is_sized)

@@ -7,7 +7,7 @@ use adfor_analysis::{Analysis, Invocation, RoutineId, distance, has_extent, inpu
 use adfor_ir::build::{Builder, Labels, Names, allocate, given, inquiry, times};
 use adfor_ir::{
     BinaryOp, Block, Diagnostic, Dim, Expr, Intrinsic, Io, IoOperation, IoValue, ListItem, LoopControl, Place, Range,
-    Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts,
+    Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts,
 };
 use indexmap::IndexSet;
 
@@ -84,8 +84,8 @@ impl Keeper<'_> {
             let copy = |element: &Place| if is_array { Place { symbol: old, ..element.clone() } } else { old.into() };
             if is_array {
                 let bounds = self.bounds(&place);
-                (self.builder.routine[old].role, self.builder.routine[old].dims) =
-                    (Role::Allocatable, vec![Dim::ASSUMED; dims.len()]);
+                (self.builder.routine[old].is_allocatable, self.builder.routine[old].dims) =
+                    (true, vec![Dim::ASSUMED; dims.len()]);
                 keeping.push(allocate(old, bounds));
             }
             let (element, _) = self.builder.element_loops(&place);

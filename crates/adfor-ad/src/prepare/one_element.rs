@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use adfor_analysis::{CallGraph, RoutineId, has_extent, last_bound_is_one};
 use adfor_ir::{
-    Call, Callee, Expr, ExprKind, LoopControl, Place, Program, Routine, Stmt, StmtKind, Subscript, SymbolId,
+    Call, Callee, Expr, ExprKind, LoopControl, Place, Program, Routine, Shape, Stmt, StmtKind, Subscript, SymbolId,
 };
 
 /// The top's arguments with a last bound of 1 that nothing is seen to exceed.
@@ -87,7 +87,7 @@ impl Search<'_> {
 
 /// The elements that a dummy is declared with in this call, if they are a constant.
 fn given_count(caller: &Routine, call: &Call, callee: &Routine, dummy: SymbolId) -> Option<i64> {
-    callee[dummy].dims.iter().all(|dim| dim.upper.is_some()).then_some(())?;
+    (callee[dummy].shape() != Shape::AssumedSize).then_some(())?;
     let mut count = adfor_ir::build::element_count(callee, &callee[dummy].dims);
     count.walk_mut(&mut |part| {
         let position =

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use adfor_analysis::{Analysis, Class, Liveness, RoutineId};
 use adfor_ir::build::Names;
 use adfor_ir::semantics::{initialised, split_data};
-use adfor_ir::{Category, Common, Diagnostic, Name, Program, Role, Routine, RoutineKind, Span, StmtKind, SymbolId};
+use adfor_ir::{Category, Common, Diagnostic, Name, Program, Routine, RoutineKind, Span, StmtKind, SymbolId};
 use adfor_opt::dead_code::remove_unused_declarations;
 
 use super::Prepared;
@@ -28,7 +28,7 @@ pub fn save_all_locals(routine: &mut Routine) {
         routine.statement_functions.iter().flat_map(|function| function.params.iter().chain([&function.symbol]));
     let unsaved: BTreeSet<SymbolId> = params.copied().chain(in_common).collect();
     for id in routine.symbol_ids() {
-        let is_fixed = routine[id].role == Role::Variable && routine.element_count(id).is_some();
+        let is_fixed = routine[id].is_plain_variable() && routine.element_count(id).is_some();
         routine[id].saved |= is_fixed && !routine.recursive && !unsaved.contains(&id);
     }
 }
@@ -74,7 +74,7 @@ pub fn find_state(
                     Diagnostic::error("foreign-state", analysis.routine(entry).span, cause, remedy)
                         .with_related(span, "declared here"),
                 );
-            } else if routine[variable].role == Role::Allocatable {
+            } else if routine[variable].is_allocatable {
                 let cause = format!("the allocatable array `{name}` is saved between calls");
                 errors.push(Diagnostic::error(
                     "unsupported",

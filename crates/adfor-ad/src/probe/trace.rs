@@ -6,8 +6,8 @@ use std::collections::HashSet;
 use adfor_analysis::{Analysis, RoutineId, has_extent};
 use adfor_ir::build::{Builder, Names, number, plus};
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Callee, Category, Common, Dim, Expr, ExprKind, Intrinsic, Name, Place, Role, Span,
-    Stmt, StmtKind, Symbol, SymbolId, Type,
+    Arg, BinaryOp, Block, Call, Callee, Category, Common, Dim, Expr, ExprKind, Intrinsic, Name, Place, Span, Stmt,
+    StmtKind, Symbol, SymbolId, Type,
 };
 
 use super::input::{dims, remainder};
@@ -112,7 +112,7 @@ impl Logger<'_> {
         let mut places = Vec::from_iter(call.args.iter().filter_map(Arg::as_place).cloned().chain(members));
         places.retain(|place| {
             let symbol = &routine[place.symbol];
-            symbol.ty.is_floating() && symbol.is_storage() && symbol.role != Role::Allocatable
+            symbol.ty.is_floating() && symbol.is_storage() && !symbol.is_allocatable
         });
         let (effects, mut out) = (analysis.stmt_effects(id, stmt), Block::new());
         for (is_after, touched) in [(false, &effects.reads), (true, &effects.writes)] {

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use adfor_analysis::{Activity, Class, RoutineId, Storage};
-use adfor_ir::Role;
 
 /// No larger array is static.
 const LARGEST_STATIC_BYTES: i64 = 64 << 20;
@@ -22,7 +21,7 @@ pub fn largest_static(activity: &Activity, entries: i64, objects: usize) -> i64 
     for (number, specialisation) in activity.specialisations().into_iter().enumerate() {
         for variable in specialisation.routine.symbol_ids() {
             let view = storage.view(specialisation.frame.routine, variable);
-            let is_held = specialisation.routine[variable].role == Role::Variable || number == 0;
+            let is_held = specialisation.routine[variable].is_plain_variable() || number == 0;
             if is_held
                 && specialisation.routine[variable].is_array()
                 && !is_tape(storage, view.class)
@@ -50,7 +49,7 @@ fn users_bytes(activity: &Activity) -> i64 {
     let (analysis, mut classes) = (activity.analysis, HashMap::<(Option<RoutineId>, Class), i64>::new());
     for id in analysis.routine_ids() {
         let routine = analysis.routine(id);
-        for variable in routine.symbol_ids().filter(|&variable| routine[variable].role == Role::Variable) {
+        for variable in routine.symbol_ids().filter(|&variable| routine[variable].is_plain_variable()) {
             let view = analysis.storage.view(id, variable);
             classes
                 .insert((analysis.storage.segment(view.class).is_none().then_some(id), view.class), view.class_bytes);

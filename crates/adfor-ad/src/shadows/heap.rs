@@ -161,8 +161,8 @@ fn allocate_and_call(
         let leading = directions.filter(|_| block.has_directions).map(|directions| top.read(directions));
         let extents = Vec::from_iter(leading.into_iter().chain(block.extents.iter().map(|&extent| Expr::int(extent))));
         let array = *arrays.entry(number).or_insert_with(|| {
-            let symbol = Symbol::local(names.spell("heap$"), block.element).with_role(Role::Allocatable);
-            let array = top.add(symbol.with_dims(vec![Dim::ASSUMED; extents.len()]));
+            let symbol = Symbol::local(names.spell("heap$"), block.element);
+            let array = top.add(symbol.with_deferred_shape(extents.len()));
             top.body.push(allocate(array, extents.iter().cloned().map(Dim::up_to)));
             array
         });

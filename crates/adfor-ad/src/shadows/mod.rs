@@ -163,16 +163,15 @@ impl<'a> Shadows<'a> {
         let limit = if self.is_on_stack(builder) { LARGEST_STACK_BYTES } else { self.largest_static() };
         let is_static = !symbol.is_array() || bytes.is_some_and(|bytes| bytes <= limit);
         let has_extent = self.require_extent(builder, variable, "to hold its derivative");
-        if (is_static && symbol.role != Role::Allocatable) || !has_extent {
+        if (is_static && !symbol.is_allocatable) || !has_extent {
             let leading = self.fixed_leading(builder);
             return self.declare(builder, variable, leading, Role::Variable);
         }
         let leading = (self.layout.width != Width::One).then(|| self.layout.directions(builder));
-        let shadow = self.declare(builder, variable, leading, Role::Allocatable);
+        let shadow = self.declare(builder, variable, leading, Role::Variable);
         for &object in &shadow.objects {
-            let rank = builder.routine[object].dims.len();
-            let bounds = std::mem::replace(&mut builder.routine[object].dims, vec![Dim::ASSUMED; rank]);
-            if symbol.role != Role::Allocatable {
+            let bounds = builder.routine[object].defer_shape();
+            if !symbol.is_allocatable {
                 self.allocations.push(allocate(object, bounds));
             }
         }

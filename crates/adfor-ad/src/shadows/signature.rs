@@ -2,7 +2,7 @@
 
 use adfor_analysis::{Activity, ContextId, Specialisation, dummies};
 use adfor_ir::build::Names;
-use adfor_ir::{Arg, Expr, Name, Role, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Arg, Expr, Name, Routine, Stmt, StmtKind, SymbolId};
 use indexmap::{IndexMap, IndexSet};
 
 use crate::shadows::{HeapBlock, Layout};
@@ -26,7 +26,7 @@ impl Signature {
     pub fn of_top(source: &Routine, listed: &IndexSet<SymbolId>) -> Signature {
         let is_listed = dummies(source).map(|dummy| dummy.is_some_and(|dummy| listed.contains(&dummy)));
         let mut signature = Signature::interleaved(source, &|_| true, is_listed);
-        let members = listed.iter().filter(|&&variable| source[variable].role == Role::Variable);
+        let members = listed.iter().filter(|&&variable| source[variable].is_plain_variable());
         signature.0.extend(members.map(|&variable| Slot::Derivatives { position: None, variable }));
         signature
     }

@@ -11,7 +11,7 @@ mod top;
 
 use adfor_analysis::{Activity, ContextId, Specialisation};
 use adfor_ir::build::{Builder, Names};
-use adfor_ir::{Block, Diagnostic, Name, Role, Routine, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Block, Diagnostic, Name, Routine, Stmt, StmtKind, SymbolId};
 use adfor_opt::loops::Surroundings;
 use indexmap::IndexMap;
 
@@ -187,7 +187,7 @@ impl<'a> Writer<'a> {
         for variable in specialisation.routine.symbol_ids() {
             let class = specialisation.class(variable);
             let is_local =
-                specialisation.routine[variable].role == Role::Variable && analysis.storage.segment(class).is_none();
+                specialisation.routine[variable].is_plain_variable() && analysis.storage.segment(class).is_none();
             if is_local && opaque.contains(class) && self.shadows.has(variable) {
                 out.extend(self.shadows.zero(&mut self.builder, &variable.into()));
             }

@@ -6,7 +6,7 @@ mod overruns;
 
 use std::collections::HashMap;
 
-use adfor_ir::{Dim, Expr, ExprKind, Name, Program, Role, Routine, SymbolId, Type};
+use adfor_ir::{Dim, Expr, ExprKind, Name, Program, Role, Routine, Shape, SymbolId, Type};
 use indexmap::IndexMap;
 
 use crate::storage::layout::{Region, layout, size_in_bytes};
@@ -120,7 +120,7 @@ pub fn last_bound_is_one(routine: &Routine, symbol: SymbolId) -> bool {
 /// Whether the declaration tells the size of a variable. `sized` are those that `--size` gave.
 pub fn has_extent(routine: &Routine, variable: SymbolId, sized: &[SymbolId]) -> bool {
     let symbol = &routine[variable];
-    let is_open = last_bound_is_one(routine, variable) || symbol.dims.last().is_some_and(|dim| dim.upper.is_none());
+    let is_open = last_bound_is_one(routine, variable) || symbol.shape() == Shape::AssumedSize;
     symbol.role != Role::Argument || !is_open || sized.contains(&variable)
 }
 

@@ -5,8 +5,8 @@ use adfor_ir::semantics::initial_scalars;
 use std::collections::HashMap;
 
 use adfor_ir::{
-    Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, Stmt, StmtKind, Subscript, SymbolId, for_each_call,
-    walk_stmts,
+    Arg, Call, Expr, ExprKind, Name, Place, Program, Routine, Shape, Stmt, StmtKind, Subscript, SymbolId,
+    for_each_call, walk_stmts,
 };
 
 use crate::storage::layout::{Region, offset_within, size_in_bytes};
@@ -214,8 +214,7 @@ impl<'p> Overruns<'p> {
     fn used_bytes(&mut self, caller: usize, call: &Call, position: usize, known: &Counts, depth: usize) -> Option<i64> {
         let (id, dummy) = self.dummy(call, position).filter(|_| depth < DEEPEST)?;
         let callee = &self.program.routines[id.index()];
-        let is_open =
-            last_bound_is_one(callee, dummy) || callee[dummy].dims.last().is_some_and(|dim| dim.upper.is_none());
+        let is_open = last_bound_is_one(callee, dummy) || callee[dummy].shape() == Shape::AssumedSize;
         if let Some(bytes) = size_in_bytes(callee, dummy).filter(|_| !is_open) {
             return Some(bytes);
         }

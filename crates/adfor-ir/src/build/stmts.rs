@@ -21,7 +21,7 @@ pub fn for_each_element(
             Some(Subscript::Section(range)) => (**range).clone(),
             None => Default::default(),
         };
-        let is_allocatable = routine[place.symbol].role == Role::Allocatable;
+        let is_allocatable = routine[place.symbol].is_allocatable;
         let bound = |name: &str, declared: Option<Expr>| match declared {
             Some(declared) if !is_allocatable => declared,
             _ => inquiry(name, vec![routine.read(place.symbol), Expr::int(position as i64 + 1)]),

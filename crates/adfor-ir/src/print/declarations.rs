@@ -224,7 +224,7 @@ impl<'a> Declarations<'a> {
     fn storage(&mut self, symbols: &[SymbolId]) {
         let routine = self.routine;
         let those = |test: fn(&Symbol) -> bool| symbols.iter().copied().filter(move |&id| test(&routine[id]));
-        self.list("allocatable", those(|symbol| symbol.role == Role::Allocatable), Writer::symbol);
+        self.list("allocatable", those(|symbol| symbol.is_allocatable), Writer::symbol);
         for (intent, word) in [(Intent::In, "in"), (Intent::Out, "out"), (Intent::InOut, "inout")] {
             let dummies = symbols.iter().copied().filter(|&id| routine[id].attributes.intent == Some(intent));
             self.list(&format!("intent({word})"), dummies, Writer::symbol);
@@ -275,7 +275,7 @@ impl Writer<'_> {
     fn entity(&mut self, id: SymbolId) {
         let symbol = &self.routine[id];
         self.symbol(id);
-        if symbol.role == Role::Allocatable {
+        if symbol.is_allocatable {
             self.tuple(&symbol.dims, |w, _| w.push(":"));
         } else if symbol.is_array() {
             self.compactly(|w| w.tuple(&symbol.dims, Self::dim));

@@ -59,7 +59,7 @@ pub fn targets(block: &[Stmt]) -> Vec<SymbolId> {
 
 /// Whether a variable has a life outside the statements that name it.
 pub fn is_shared(routine: &Routine, symbol: SymbolId) -> bool {
-    routine[symbol].role != Role::Variable
+    !routine[symbol].is_plain_variable()
         || routine[symbol].saved
         || routine.is_in_common(symbol)
         || routine.namelists.iter().any(|(_, members)| members.contains(&symbol))

@@ -60,6 +60,7 @@ impl Symbol {
             ty,
             length: None,
             dims: Vec::new(),
+            is_allocatable: false,
             role: Role::Variable,
             attributes: Attributes::default(),
             saved: false,
@@ -73,6 +74,11 @@ impl Symbol {
     #[must_use]
     pub fn with_dims(self, dims: Vec<Dim>) -> Symbol {
         Symbol { dims, ..self }
+    }
+
+    #[must_use]
+    pub fn with_deferred_shape(self, rank: usize) -> Symbol {
+        Symbol { dims: vec![Dim::ASSUMED; rank], is_allocatable: true, ..self }
     }
 
     #[must_use]

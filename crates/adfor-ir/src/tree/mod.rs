@@ -9,6 +9,7 @@ mod openmp;
 mod routine;
 mod stmt;
 mod stmt_id;
+mod symbol;
 mod visit;
 
 pub use calls::{external_names, for_each_call};
@@ -19,4 +20,5 @@ pub use openmp::*;
 pub use routine::*;
 pub use stmt::*;
 pub use stmt_id::StmtId;
+pub use symbol::*;
 pub use visit::*;

@@ -1,12 +1,13 @@
-//! Programs, routines and their symbols.
+//! Programs and routines.
 
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-pub use adfor_syntax::ast::Intent;
-
-use crate::{Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, StmtKind, Type, walk_stmts};
+use crate::{
+    Attributes, Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, StmtKind, Symbol, SymbolId,
+    Type, walk_stmts,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Program {
@@ -110,91 +111,6 @@ pub struct Signature {
     pub result: Option<SymbolId>,
 }
 
-/// A symbol of one routine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SymbolId(pub u32);
-
-impl SymbolId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Names need not be unique: the printer renames a symbol whose name is needed for a procedure
-/// or an intrinsic, or is taken by an earlier symbol.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Symbol {
-    pub name: Name,
-    pub ty: Type,
-    /// For CHARACTER.
-    pub length: Option<Length>,
-    /// Empty for a scalar.
-    pub dims: Vec<Dim>,
-    pub role: Role,
-    pub attributes: Attributes,
-    /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
-    pub saved: bool,
-    /// Each OpenMP thread has its own. That counts only if it is saved, or in COMMON.
-    pub threadprivate: bool,
-    /// Made by a pass, not by the user.
-    pub generated: bool,
-    pub purpose: Purpose,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Attributes {
-    pub intent: Option<Intent>,
-    pub target: bool,
-    pub volatile: bool,
-}
-
-/// What the mode that made a variable tells the passes after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    Ordinary,
-    /// A Taylor series that a loop over the degrees fills and convolves, and no other code reads.
-    TaylorHistory,
-    /// The real values on the tape.
-    Tape,
-    /// Their derivatives.
-    TapeTangent,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// A local variable or a member of COMMON.
-    Variable,
-    /// A local array whose bounds ALLOCATE sets; `dims` gives its rank alone.
-    Allocatable,
-    Argument,
-    /// A dummy procedure; `typed` if it is declared or used as a function.
-    Procedure {
-        typed: bool,
-    },
-    Result,
-    /// A variable of this module, under the symbol's name there.
-    Imported(Name),
-    /// A PARAMETER.
-    Constant(Expr),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Length {
-    Assumed,
-    Given(Box<Expr>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Dim {
-    /// `None` is 1.
-    pub lower: Option<Expr>,
-    /// `None` is `*`.
-    pub upper: Option<Expr>,
-    /// An upper bound of 1 is known to be meant. Otherwise, in the last dimension, it may stand for any extent.
-    pub is_exact: bool,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Common {
     /// Empty for blank COMMON.
@@ -232,17 +148,6 @@ impl Index<SymbolId> for Routine {
 impl IndexMut<SymbolId> for Routine {
     fn index_mut(&mut self, id: SymbolId) -> &mut Symbol {
         &mut self.symbols[id.index()]
-    }
-}
-
-impl Symbol {
-    pub fn is_array(&self) -> bool {
-        !self.dims.is_empty()
-    }
-
-    /// Whether the symbol names storage, not a constant or a procedure.
-    pub fn is_storage(&self) -> bool {
-        !matches!(self.role, Role::Constant(_) | Role::Procedure { .. })
     }
 }
 

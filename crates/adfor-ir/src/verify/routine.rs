@@ -68,14 +68,14 @@ impl<'a> Verifier<'a> {
         for symbol in &routine.symbols {
             self.each(|f| symbol.exprs(f)).map_err(|fault| format!("declaration of `{}`: {fault}", symbol.name))?;
             let assumed = symbol.dims.iter().rev().skip(1).any(|dim| dim.upper.is_none());
-            ensure!(!assumed || symbol.role == Role::Allocatable, "`{}` has `*` before its last bound", symbol.name);
+            ensure!(!assumed || symbol.is_allocatable, "`{}` has `*` before its last bound", symbol.name);
         }
         let (mut blocks, mut members) = (HashSet::new(), HashSet::new());
         for common in &routine.commons {
             ensure!(blocks.insert(&common.name), "COMMON /{}/ is listed twice", common.name);
             for &id in &common.members {
-                let Symbol { name, role, saved, .. } = self.symbol(id)?;
-                ensure!(*role == Role::Variable && !saved, "COMMON member `{name}` is not a plain variable");
+                let symbol @ Symbol { name, saved, .. } = self.symbol(id)?;
+                ensure!(symbol.is_plain_variable() && !saved, "COMMON member `{name}` is not a plain variable");
                 ensure!(members.insert(id), "`{name}` is in COMMON twice");
             }
         }
@@ -171,8 +171,8 @@ impl<'a> Verifier<'a> {
     }
 
     fn allocatable(&self, id: SymbolId) -> Verdict {
-        let Symbol { name, role, .. } = self.symbol(id)?;
-        ensure!(*role == Role::Allocatable, "`{name}` is not allocatable");
+        let Symbol { name, is_allocatable, .. } = self.symbol(id)?;
+        ensure!(*is_allocatable, "`{name}` is not allocatable");
         Ok(())
     }
 

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use adfor_analysis::LiveScalars;
 use adfor_ir::semantics::{holds_call, is_repeatable};
-use adfor_ir::{Block, Role, Routine, Stmt, StmtId, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Routine, Stmt, StmtId, StmtKind, SymbolId, walk_stmts};
 
 /// For each symbol, whether it is a local scalar that has no other name and does not outlast a call. A routine with
 /// OpenMP lines has none, since other threads may see them.
 pub fn private_scalars(routine: &Routine) -> Vec<bool> {
     let is_serial = !routine.uses_openmp() && routine.openmp_fault.is_none();
     let mut private = Vec::from_iter(routine.symbols.iter().map(|symbol| {
-        is_serial && symbol.role == Role::Variable && !symbol.is_array() && !symbol.saved && symbol.length.is_none()
+        is_serial && symbol.is_plain_variable() && !symbol.is_array() && !symbol.saved && symbol.length.is_none()
     }));
     let members = routine.commons.iter().flat_map(|common| &common.members);
     let listed = routine.namelists.iter().flat_map(|(_, members)| members);

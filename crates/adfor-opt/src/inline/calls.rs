@@ -38,12 +38,13 @@ impl Inliner<'_> {
                 && (*role == Role::Argument || !is_declared_by_array_argument(callee, own))
                 && length.is_none()
                 && has_room
-                && !matches!(role, Role::Allocatable | Role::Procedure { .. })
+                && !callee[own].is_allocatable
+                && !matches!(role, Role::Procedure { .. })
         };
         let fills_tables = |data: &Data| {
             let mut has_own_counters = true;
             implied_do_variables(&data.targets, &mut |counter| {
-                has_own_counters &= callee[counter].role == Role::Variable && callee.signature.result != Some(counter)
+                has_own_counters &= callee[counter].is_plain_variable() && callee.signature.result != Some(counter)
             });
             has_own_counters && initialised(data).into_iter().all(is_table)
         };
@@ -216,7 +217,7 @@ impl Inliner<'_> {
         let (dims, theirs) = (&routine[actual.symbol].dims, bounds(routine, actual.symbol));
         let lower: Vec<i64> = own.iter().map(|bounds| bounds.0).collect::<Option<_>>()?;
         let start: Vec<Expr> = match &actual.subscripts[..] {
-            _ if dims.len() < own.len() || routine[actual.symbol].role == Role::Allocatable => return None,
+            _ if dims.len() < own.len() || routine[actual.symbol].is_allocatable => return None,
             [] => theirs.iter().map(|bounds| bounds.0.map(Expr::int)).collect::<Option<_>>()?,
             subscripts => subscripts
                 .iter()

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use adfor_analysis::{Oracle, distance, smooth_reads};
 use adfor_ir::semantics::is_reduction;
-use adfor_ir::{BinaryOp, Expr, ExprKind, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts};
 
 use crate::cost;
 
@@ -61,7 +61,7 @@ pub fn shared_sums(oracle: Oracle, stmt: &Stmt, body: &[Stmt]) -> Option<Vec<Sym
 pub fn carries_nothing(oracle: Oracle, builder: &Routine, body: &[Stmt]) -> bool {
     let is_counter = |id: SymbolId| {
         let symbol = &builder[id];
-        symbol.generated && symbol.ty.is_integer() && symbol.role == Role::Variable && is_reduction(body, id)
+        symbol.generated && symbol.ty.is_integer() && symbol.is_plain_variable() && is_reduction(body, id)
     };
     oracle.carried_scalars(builder, body).into_iter().all(is_counter)
 }

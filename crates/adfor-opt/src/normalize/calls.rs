@@ -27,7 +27,7 @@ impl Rewriter<'_> {
         let symbol = &self.routine[target.symbol];
         symbol.ty == call.ty
             && symbol.ty.category != Category::Character
-            && symbol.role == Role::Variable
+            && symbol.is_plain_variable()
             && !symbol.is_array()
             && !symbol.saved
             && !self.aliases.is_shared(target.symbol)

@@ -75,7 +75,7 @@ impl Rewriter<'_> {
         let declared = symbol.dims.get(dim).unwrap_or(&Dim::ASSUMED);
         let ask = |name| inquiry(name, Type::INTEGER, self.routine.read(array), Some(dim));
         let is_steady = |bound: &Expr| self.aliases.is_steady(self.routine, bound);
-        let is_allocatable = symbol.role == Role::Allocatable;
+        let is_allocatable = symbol.is_allocatable;
         let lower = Some(declared.lower_bound()).filter(|bound| !is_allocatable && is_steady(bound));
         let start = range.start.clone().or(lower.clone()).unwrap_or_else(|| ask("lbound"));
         let end = range.end.clone().or(declared.upper.clone().filter(is_steady)).unwrap_or_else(|| match lower {

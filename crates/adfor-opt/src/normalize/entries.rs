@@ -176,7 +176,7 @@ fn localise_missing_dummies(routine: &mut Routine) {
             }
         }
         let length_is_valid = match &symbol.length {
-            Some(Length::Assumed) => !is_missing && symbol.role != Role::Variable,
+            Some(Length::Assumed) => !is_missing && !symbol.is_plain_variable(),
             Some(Length::Given(length)) => is_valid(length),
             None => true,
         };

@@ -36,7 +36,7 @@ pub fn guarded_allocation(rewriter: &mut Rewriter, stmt: Stmt, status: &Place) -
 }
 
 pub fn may_reallocate(rewriter: &Rewriter, target: &Place, value: &Expr) -> bool {
-    rewriter.routine[target.symbol].role == Role::Allocatable
+    rewriter.routine[target.symbol].is_allocatable
         && target.subscripts.is_empty()
         && rewriter.routine.rank(value) > 0
         && !has_shape_of(value, target)

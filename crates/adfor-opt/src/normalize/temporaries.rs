@@ -43,8 +43,8 @@ impl Temporaries {
         let count = self.counts.entry(form.hint).or_default();
         *count += 1;
         let symbol = Symbol::local(format!("{}{}{count}", self.prefix, form.hint), form.ty);
-        let role = if form.dims.contains(&Dim::ASSUMED) { Role::Allocatable } else { Role::Variable };
-        routine.add(Symbol { length: form.length.clone(), dims: form.dims.clone(), role, ..symbol })
+        let is_allocatable = form.dims.contains(&Dim::ASSUMED);
+        routine.add(Symbol { length: form.length.clone(), dims: form.dims.clone(), is_allocatable, ..symbol })
     }
 
     pub fn release(&mut self) {

@@ -1,7 +1,7 @@
 //! Keeps large derivative arrays off the stack. gfortran would do that itself, with a warning, and flang would not.
 
 use adfor_ir::semantics::initialised;
-use adfor_ir::{Role, Routine, SymbolId};
+use adfor_ir::{Routine, SymbolId};
 
 /// gfortran puts no larger array on the stack, unless it must: in a recursive routine, or under OpenMP.
 pub const LARGEST_STACK_BYTES: i64 = 64 << 10;
@@ -14,7 +14,7 @@ pub fn save(routine: &mut Routine) {
         let bytes = || Some(routine.element_count(id)?.saturating_mul(symbol.ty.bytes()));
         symbol.generated
             && symbol.is_array()
-            && symbol.role == Role::Variable
+            && symbol.is_plain_variable()
             && !symbol.saved
             && bytes().is_some_and(|bytes| bytes > LARGEST_STACK_BYTES)
             && routine.commons.iter().all(|common| !common.members.contains(&id))

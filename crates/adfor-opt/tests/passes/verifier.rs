@@ -80,7 +80,10 @@ fn statements() {
             it.body.push(kind(it, symbol).into());
         }
     };
-    assert_trips("has no bounds", &with(Role::Allocatable, |_, w| StmtKind::Allocate(vec![w.into()])));
+    assert_trips("has no bounds", &|it| {
+        let array = it.add(Symbol::local("w", Type::REAL).with_deferred_shape(1));
+        it.body.push(StmtKind::Allocate(vec![array.into()]).into());
+    });
     assert_trips("not a variable", &with(Role::Constant(Expr::int(1)), |_, w| Stmt::assign(w, Expr::int(1)).kind));
     assert_trips("used as a value", &with(Role::Procedure { typed: true }, |it, w| Stmt::print([it.read(w)]).kind));
 }

@@ -25,8 +25,8 @@ pub(super) fn allocation(lowerer: &mut Lowerer, args: &[ast::Arg], allocates: bo
 
 fn allocated_array(lowerer: &mut Lowerer, source: &ast::Expr, needs_bounds: bool) -> Lowered<Place> {
     let place = lowerer.target(source)?;
-    let Symbol { name, role, .. } = &lowerer.routine[place.symbol];
-    if *role != Role::Allocatable {
+    let Symbol { name, is_allocatable, .. } = &lowerer.routine[place.symbol];
+    if !is_allocatable {
         return conflict(&ast::Ident { name: name.clone(), span: source.span }, "not ALLOCATABLE", "named here");
     }
     if place.subscripts.is_empty() == needs_bounds {

@@ -193,12 +193,11 @@ impl<'a> Lowerer<'a> {
     fn new_symbol(&mut self, ident: &ast::Ident) -> Symbol {
         let facts = self.scope.facts(ident);
         let (span, saved, rank, has_type) = (facts.span, facts.is_saved, facts.dims.len(), facts.ty.is_some());
-        let attributes = facts.attributes;
+        let (attributes, is_allocatable) = (facts.attributes, facts.is_allocatable);
         let role = match facts.class {
             Class::Procedure => Role::Procedure { typed: has_type },
             Class::Result => Role::Result,
             _ if facts.is_argument => Role::Argument,
-            _ if facts.is_allocatable => Role::Allocatable,
             _ => Role::Variable,
         };
         // Under IMPLICIT NONE, an argument with no type may yet turn out to be a subroutine.
@@ -214,6 +213,7 @@ impl<'a> Lowerer<'a> {
             ty,
             length,
             dims,
+            is_allocatable,
             role,
             attributes,
             saved,
@@ -231,7 +231,7 @@ impl<'a> Lowerer<'a> {
             return conflict(&ast::Ident { span, ..ident.clone() }, "not a local variable", "named in SAVE");
         }
         if facts.is_allocatable {
-            if *role != Role::Allocatable || dims.is_empty() {
+            if *role != Role::Variable || dims.is_empty() {
                 return unsupported(span, "an ALLOCATABLE that is not a local array", "give it explicit bounds");
             }
             return Ok(vec![Dim::ASSUMED; dims.len()]);

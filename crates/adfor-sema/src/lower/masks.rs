@@ -34,8 +34,8 @@ fn block_mask(lowerer: &mut Lowerer, source: &ast::Expr) -> Lowered<Expr> {
 
 /// Stores a mask, by a statement at the given position in the block.
 fn keep_mask(lowerer: &mut Lowerer, value: Expr, position: usize) -> Expr {
-    let dims = vec![Dim::ASSUMED; lowerer.routine.rank(&value)];
-    let kept = lowerer.generate(Symbol::local("mask", Type::LOGICAL).with_dims(dims).with_role(Role::Allocatable));
+    let rank = lowerer.routine.rank(&value);
+    let kept = lowerer.generate(Symbol::local("mask", Type::LOGICAL).with_deferred_shape(rank));
     lowerer.block.insert(position, Stmt::assign(kept, value).at(lowerer.span));
     lowerer.routine.read(kept)
 }

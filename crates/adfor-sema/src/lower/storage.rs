@@ -26,8 +26,10 @@ pub(super) fn declare_commons<'a>(lowerer: &mut Lowerer<'a>) {
 pub(super) fn static_variable<'a>(lowerer: &Lowerer<'a>, id: SymbolId, span: Span, wanted: &str) -> Lowered<()> {
     let symbol = &lowerer.routine[id];
     let is = match symbol.role {
-        Role::Variable | Role::Imported(_) if has_fixed_size(lowerer, symbol) => return Ok(()),
-        Role::Variable | Role::Imported(_) | Role::Allocatable => "sized at run time",
+        Role::Variable | Role::Imported(_) if !symbol.is_allocatable && has_fixed_size(lowerer, symbol) => {
+            return Ok(());
+        }
+        Role::Variable | Role::Imported(_) => "sized at run time",
         Role::Argument | Role::Procedure { .. } => "an argument",
         Role::Result => Class::Result.describe(),
         Role::Constant(_) => Class::Constant.describe(),
@@ -81,8 +83,7 @@ pub(super) fn mark_saved<'a>(lowerer: &mut Lowerer<'a>) {
         for facts in lowerer.scope.names.values().filter(|facts| matches!(facts.class, Class::Variable)) {
             let Some(id) = facts.symbol else { continue };
             let symbol = &lowerer.routine[id];
-            lowerer.routine[id].saved =
-                matches!(symbol.role, Role::Variable | Role::Allocatable) && has_fixed_size(lowerer, symbol);
+            lowerer.routine[id].saved = symbol.role == Role::Variable && has_fixed_size(lowerer, symbol);
         }
     }
     let routine = &mut lowerer.routine;

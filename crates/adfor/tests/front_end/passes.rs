@@ -64,7 +64,7 @@ pub fn normalised(program: &Program, must_hoist: &dyn Fn(&Call) -> bool) -> Resu
 fn share_saved_variables(parts: &mut [Routine]) {
     let main = &parts[0];
     let is_alias = |id| main.equivalences.iter().any(|group| group[1..].iter().any(|place| place.symbol == id));
-    let is_state = |&id: &SymbolId| main[id].saved && main[id].role == Role::Variable && !is_alias(id);
+    let is_state = |&id: &SymbolId| main[id].saved && main[id].is_plain_variable() && !is_alias(id);
     let members: Vec<SymbolId> = main.symbol_ids().filter(is_state).collect();
     let state = Common { name: format!("{}_state", main.name()).into(), members, saved: true, span: Span::NONE };
     for (number, part) in parts.iter_mut().enumerate() {

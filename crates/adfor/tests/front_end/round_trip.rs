@@ -87,7 +87,7 @@ fn meaning(routine: &Routine) -> Vec<String> {
         .symbols
         .iter()
         .filter(|s| !is_initial(s))
-        .map(|s| format!("{:?}", (&s.name, s.ty, &s.length, &s.dims, &s.role, s.saved)));
+        .map(|s| format!("{:?}", (&s.name, s.ty, &s.length, &s.dims, s.shape(), &s.role, s.saved)));
     let mut lines: Vec<_> = symbols.map(named).collect();
     // The argument of a statement function is declared as a variable would be.
     lines.sort();

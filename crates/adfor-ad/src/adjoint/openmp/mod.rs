@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 use adfor_analysis::ClassSet;
 use adfor_ir::{
-    BinaryOp, Block, Call, Clause, Construct, Diagnostic, Directive, Expr, Role, Stmt, SymbolId, Type, walk_stmts,
+    BinaryOp, Block, Call, Clause, Construct, Diagnostic, Directive, Expr, Stmt, SymbolId, Type, walk_stmts,
 };
 
 use super::Reverser;
@@ -121,7 +121,7 @@ fn region(reverser: &mut Reverser, stmt: &Stmt, construct: &Construct) -> Fragme
         walk_stmts(&code, &mut |inner| inner.symbols(&mut |id| _ = temporaries.insert(id)));
         temporaries.retain(|&id| {
             !reverser.is_users(id)
-                && routine[id].role == Role::Variable
+                && routine[id].is_plain_variable()
                 && !routine[id].ty.is_floating()
                 && !routine.is_in_common(id)
         });

@@ -2,9 +2,7 @@
 
 use adfor_analysis::{dummies, has_extent};
 use adfor_ir::build::{allocate, at_least, element_count, plus, times};
-use adfor_ir::{
-    Arg, Dim, Expr, ExprKind, Length, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
-};
+use adfor_ir::{Arg, Dim, Expr, ExprKind, Length, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type};
 
 use super::Rerun;
 use crate::adjoint::Reverser;
@@ -83,7 +81,7 @@ pub(super) fn copy_variable(
     };
     let count = reverser.copied(&count.converted(Type::INTEGER), memo);
     reverser.builder.routine[copy].dims = vec![Dim::ASSUMED];
-    reverser.builder.routine[copy].role = Role::Allocatable;
+    reverser.builder.routine[copy].is_allocatable = true;
     rerun.enter.push(allocate(copy, [Dim::up_to(at_least(1, count.clone()))]));
     rerun.leave.push(StmtKind::Deallocate(vec![copy]).into());
     for &(position, _) in positions {
@@ -107,7 +105,7 @@ pub(in crate::adjoint) fn has_changing_bounds(reverser: &Reverser) -> bool {
 pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId) -> Vec<Dim> {
     let mut dims = reverser.specialisation.routine[array].dims.clone();
     for (number, dim) in (1..).zip(&mut dims) {
-        if reverser.specialisation.routine[array].role == Role::Allocatable {
+        if reverser.specialisation.routine[array].is_allocatable {
             let bound = |name| {
                 Some(adfor_ir::build::inquiry(name, vec![reverser.builder.routine.read(array), Expr::int(number)]))
             };

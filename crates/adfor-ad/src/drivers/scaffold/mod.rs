@@ -125,8 +125,8 @@ impl<'a> Scaffold<'a> {
     }
 
     fn named_array(&mut self, name: Name, ty: Type, extents: Vec<Expr>) -> SymbolId {
-        let symbol = Symbol::local(name, ty).with_dims(vec![Dim::ASSUMED; extents.len()]);
-        let array = self.builder.routine.add(symbol.with_role(Role::Allocatable));
+        let symbol = Symbol::local(name, ty).with_deferred_shape(extents.len());
+        let array = self.builder.routine.add(symbol);
         self.emit([allocate(array, extents.into_iter().map(|extent| Dim::up_to(at_least(1, extent))))]);
         array
     }

@@ -132,7 +132,7 @@ impl<'a> Outliner<'a> {
                 Sharing::Reduction(_) => symbol.ty.is_floating() || symbol.ty.is_integer(),
                 _ => true,
             };
-            if symbol.role == Role::Allocatable {
+            if symbol.is_allocatable {
                 if sharing != Sharing::Private || !is_allocated_in(&construct.body, id) {
                     let remedy = "make it PRIVATE, and allocate it within the region";
                     self.refuse(id, span, "is allocatable, and each thread needs a copy", remedy);
@@ -269,7 +269,7 @@ impl<'a> Outliner<'a> {
     ) -> Vec<(SymbolId, Vec<Dim>)> {
         let mut shapes = Vec::new();
         for array in passed.clone() {
-            if self.builder.routine[array].role != Role::Allocatable {
+            if !self.builder.routine[array].is_allocatable {
                 continue;
             }
             if is_allocated_in(body, array) {

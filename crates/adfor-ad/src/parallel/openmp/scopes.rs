@@ -52,8 +52,7 @@ pub fn privatise(builder: &mut Builder, scopes: &[(Sharing, SymbolId)], body: &m
 
 pub fn local_like(builder: &mut Builder, variable: SymbolId) -> SymbolId {
     let symbol = builder.routine[variable].clone();
-    let role = if symbol.role == Role::Allocatable { Role::Allocatable } else { Role::Variable };
-    builder.routine.add(Symbol { role, saved: false, threadprivate: false, ..symbol })
+    builder.routine.add(Symbol { role: Role::Variable, saved: false, threadprivate: false, ..symbol })
 }
 
 pub fn copy(builder: &mut Builder, to: SymbolId, from: SymbolId) -> Block {
@@ -107,7 +106,7 @@ pub fn without_scopes(builder: &mut Builder, mut construct: Construct, span: Spa
         };
         let (counter, routine) = (do_loop.control.variable, &builder.routine);
         let is_shared =
-            routine[counter].role != Role::Variable || routine[counter].saved || routine.is_in_common(counter);
+            !routine[counter].is_plain_variable() || routine[counter].saved || routine.is_in_common(counter);
         scopes.extend(is_shared.then_some((Sharing::Private, counter)));
         nest = &do_loop.body;
     }

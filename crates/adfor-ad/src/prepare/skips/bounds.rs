@@ -5,9 +5,7 @@ use std::collections::HashSet;
 
 use adfor_analysis::{Analysis, RoutineId, last_bound_is_one};
 use adfor_ir::semantics::targets;
-use adfor_ir::{
-    BinaryOp, Expr, ExprKind, Intrinsic, Place, Role, Routine, Stmt, StmtKind, Subscript, SymbolId, walk_stmts,
-};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, walk_stmts};
 
 pub struct Bounds<'a> {
     analysis: &'a Analysis<'a>,
@@ -89,7 +87,7 @@ impl<'a> Bounds<'a> {
 
     fn condition(&self, place: &Place) -> Option<Expr> {
         let array = &self.routine[place.symbol];
-        if self.tested.contains(place) || array.role == Role::Allocatable {
+        if self.tested.contains(place) || array.is_allocatable {
             return None;
         }
         let written = &self.analysis.effects(self.id).writes;

@@ -81,7 +81,7 @@ impl<'a> EqualityTests<'a> {
         tests.negligible.retain(|id| !stored.contains_key(id) && !routine.is_in_common(*id));
         stored.retain(|&id, _| {
             let symbol = &routine[id];
-            matches!(symbol.role, Role::Variable | Role::Result)
+            (symbol.is_plain_variable() || symbol.role == Role::Result)
                 && symbol.ty.is_floating()
                 && !symbol.saved
                 && !changed_otherwise.contains(&id)

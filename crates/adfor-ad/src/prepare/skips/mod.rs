@@ -17,7 +17,7 @@ use adfor_analysis::{Activity, Analysis, ClassSet, Flow, Liveness, RoutineId, Sp
 use adfor_ir::build::{Labels, Names};
 use adfor_ir::semantics::is_repeatable;
 use adfor_ir::{
-    BinaryOp, Block, Declared, Diagnostic, Expr, Label, Name, Role, Routine, Span, Stmt, StmtKind, SymbolId, walk_stmts,
+    BinaryOp, Block, Declared, Diagnostic, Expr, Label, Name, Routine, Span, Stmt, StmtKind, SymbolId, walk_stmts,
 };
 use adfor_opt::scalar::open_arms;
 
@@ -254,7 +254,7 @@ impl Search<'_> {
 }
 
 fn is_local(analysis: &Analysis, id: RoutineId, symbol: SymbolId) -> bool {
-    analysis.routine(id)[symbol].role == Role::Variable
+    analysis.routine(id)[symbol].is_plain_variable()
         && analysis.storage.segment(analysis.storage.class(id, symbol)).is_none()
 }
 

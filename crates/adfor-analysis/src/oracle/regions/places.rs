@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Role, Routine, Subscript, SymbolId, UnaryOp};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Routine, Subscript, SymbolId, UnaryOp};
 
 use super::poly::{Atom, Poly};
 use super::region::Interval;
@@ -38,8 +38,7 @@ impl Walker<'_> {
 
     pub fn find_shapes(&mut self, scope: &mut Scope, state: &mut State) {
         let routine = scope.routine;
-        for array in routine.symbol_ids().filter(|&id| routine[id].is_array() && routine[id].role != Role::Allocatable)
-        {
+        for array in routine.symbol_ids().filter(|&id| routine[id].is_array() && !routine[id].is_allocatable) {
             if self.watches(self.slot_of(scope, array)) {
                 let shape = routine[array].dims.iter().map(|dim| {
                     let lower = self.value(scope, &dim.lower_bound(), state);

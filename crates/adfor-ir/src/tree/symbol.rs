@@ -1,0 +1,134 @@
+//! The variables, constants and dummy procedures of a routine.
+
+pub use adfor_syntax::ast::Intent;
+
+use crate::{Expr, Name, Span, Type};
+
+/// A symbol of one routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(pub u32);
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Names need not be unique: the printer renames a symbol whose name is needed for a procedure
+/// or an intrinsic, or is taken by an earlier symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    pub name: Name,
+    pub ty: Type,
+    /// For CHARACTER.
+    pub length: Option<Length>,
+    /// Empty for a scalar.
+    pub dims: Vec<Dim>,
+    /// ALLOCATE sets its bounds, so `dims` gives its rank alone.
+    pub is_allocatable: bool,
+    pub role: Role,
+    pub attributes: Attributes,
+    /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
+    pub saved: bool,
+    /// Each OpenMP thread has its own. That counts only if it is saved, or in COMMON.
+    pub threadprivate: bool,
+    /// Made by a pass, not by the user.
+    pub generated: bool,
+    pub purpose: Purpose,
+    pub span: Span,
+}
+
+/// Where the bounds of a symbol come from, in the words of the standard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Scalar,
+    /// The declaration gives them all.
+    Explicit,
+    /// The last upper bound is `*`.
+    AssumedSize,
+    /// ALLOCATE sets them.
+    Deferred,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attributes {
+    pub intent: Option<Intent>,
+    pub target: bool,
+    pub volatile: bool,
+}
+
+/// What the mode that made a variable tells the passes after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Ordinary,
+    /// A Taylor series that a loop over the degrees fills and convolves, and no other code reads.
+    TaylorHistory,
+    /// The real values on the tape.
+    Tape,
+    /// Their derivatives.
+    TapeTangent,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A local variable or a member of COMMON.
+    Variable,
+    Argument,
+    /// A dummy procedure; `typed` if it is declared or used as a function.
+    Procedure {
+        typed: bool,
+    },
+    Result,
+    /// A variable of this module, under the symbol's name there.
+    Imported(Name),
+    /// A PARAMETER.
+    Constant(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Length {
+    Assumed,
+    Given(Box<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Dim {
+    /// `None` is 1.
+    pub lower: Option<Expr>,
+    /// `None` is `*`.
+    pub upper: Option<Expr>,
+    /// An upper bound of 1 is known to be meant. Otherwise, in the last dimension, it may stand for any extent.
+    pub is_exact: bool,
+}
+
+impl Symbol {
+    pub fn is_array(&self) -> bool {
+        !self.dims.is_empty()
+    }
+
+    pub fn shape(&self) -> Shape {
+        match self.dims.last() {
+            None => Shape::Scalar,
+            Some(_) if self.is_allocatable => Shape::Deferred,
+            Some(Dim { upper: None, .. }) => Shape::AssumedSize,
+            Some(_) => Shape::Explicit,
+        }
+    }
+
+    /// Whether the symbol names storage, not a constant or a procedure.
+    pub fn is_storage(&self) -> bool {
+        !matches!(self.role, Role::Constant(_) | Role::Procedure { .. })
+    }
+
+    /// Whether it is a local variable or a member of COMMON, whose storage its declaration provides.
+    pub fn is_plain_variable(&self) -> bool {
+        self.role == Role::Variable && !self.is_allocatable
+    }
+
+    /// Makes it allocatable, with the rank that it has, and returns the bounds that it had.
+    pub fn defer_shape(&mut self) -> Vec<Dim> {
+        self.is_allocatable = true;
+        let open = vec![Dim::ASSUMED; self.dims.len()];
+        std::mem::replace(&mut self.dims, open)
+    }
+}
