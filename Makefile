@@ -29,12 +29,10 @@ test-all:
 	ADFOR_SHARE=all $(MAKE) --no-print-directory test
 
 # The cases with each optional pass left out in turn. PASSES='cse copies' and CASES=speed/ narrow the run.
-test-passes: debug compiler
-	for pass in $(or $(PASSES),$$('$(DEBUG_ADFOR)' gen --debug-passes)); do \
-	  echo "Without $$pass:"; \
-	  ADFOR_WITHOUT=$$pass ADFOR_SHARE=$${ADFOR_SHARE:-all} $(CARGO) test --workspace --locked --test cases -- \
-	    --quiet --skip ::original --skip ::print $(CASES) || exit; \
-	done
+test-passes: compiler $(if $(ADFOR_BIN),,release)
+	export ADFOR_BIN='$(or $(ADFOR_BIN),$(RELEASE_ADFOR))' ADFOR_SHARE=$${ADFOR_SHARE:-all} && \
+	ADFOR_WITHOUT="$(or $(PASSES),$$("$$ADFOR_BIN" gen --debug-passes))" $(CARGO) test --workspace --locked --test cases -- \
+	  --quiet $(foreach mode,original print refusal standard,--skip ::$(mode)) $(CASES)
 
 # `baseline` stores the output for all cases, kernels and corpus targets; `compare` names what has changed since.
 baseline: release

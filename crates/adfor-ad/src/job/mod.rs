@@ -221,3 +221,9 @@ pub struct Generated {
     /// The derivative routines that the user must write, without their work.
     pub skeletons: Program,
 }
+
+/// Each specialisation of a routine reports the same faults, so this removes repeats.
+pub(crate) fn stop_at_errors(diagnostics: &mut Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
+    *diagnostics = diagnostics.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
+    if diagnostics.iter().any(Diagnostic::is_error) { Err(std::mem::take(diagnostics)) } else { Ok(()) }
+}

@@ -48,7 +48,7 @@ impl Pass {
     ];
 
     /// Those that `--scheme statement` leaves out.
-    pub(crate) const RESHAPING: [Pass; 3] = [Pass::Inline, Pass::Preaccumulate, Pass::Fission];
+    pub(crate) const RESHAPING: [Pass; 4] = [Pass::Inline, Pass::Preaccumulate, Pass::Fission, Pass::FuseSweeps];
 
     pub(crate) const WITHIN_DIFFERENTIATE: [Pass; 5] =
         [Pass::Differentiate, Pass::Preaccumulate, Pass::Unswitch, Pass::Fission, Pass::FuseSweeps];

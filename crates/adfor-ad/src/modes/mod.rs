@@ -8,7 +8,7 @@ use adfor_ir::{Diagnostic, Expr, Name, Program};
 
 use self::compose::{Composition, FirstMode};
 use crate::adjoint::{self, Reversal, TopForm};
-use crate::job::{DerivativeKind, Pass};
+use crate::job::{DerivativeKind, Pass, stop_at_errors};
 use crate::linear::needs_care;
 use crate::prepare::{self, Context, Target};
 use crate::rules::Care;
@@ -17,7 +17,8 @@ use crate::tangent::{self, taylor};
 use crate::tape;
 
 impl DerivativeKind {
-    /// Warnings, and errors that still leave a derivative, go to `diagnostics`.
+    /// Warnings, and errors that still leave a derivative, go to `diagnostics`. Such a derivative is not fit for a
+    /// second mode.
     pub fn differentiate(
         self,
         name: &Name,
@@ -46,6 +47,7 @@ impl DerivativeKind {
             DerivativeKind::Taylor(degree) => taylor::differentiate(degree, false, name, context, diagnostics),
             DerivativeKind::TaylorAdjoint(degree) => {
                 let series = taylor::differentiate(degree, true, &names.global(&[name, "t"]), context, diagnostics);
+                stop_at_errors(diagnostics)?;
                 let origins = taylor_adjoint::origins(activity, &series);
                 let composition = Composition::new(program, target, series, FirstMode::Forward, names);
                 let adjoint =
@@ -60,6 +62,7 @@ impl DerivativeKind {
             DerivativeKind::SecondAdjoint => {
                 let mut adjoint =
                     self.adjoint(program, target, &[], &names.global(&[name, "a"]), context, diagnostics)?;
+                stop_at_errors(diagnostics)?;
                 adjoint.routines.iter_mut().for_each(tape::lower);
                 let composition = Composition::new(program, target, adjoint, FirstMode::Reverse, names);
                 // All that is recorded meets on the tape, so the program itself tells better what is at risk.
@@ -118,9 +121,9 @@ impl DerivativeKind {
         }
         let options = adjoint::Options {
             form: if self == DerivativeKind::SplitAdjoint { TopForm::Split } else { TopForm::Whole },
-            // The loops of Taylor code are short.
             merges_partials: job.passes().has(Pass::Cse),
             fuses_sweeps: job.passes().has(Pass::FuseSweeps),
+            // The loops of Taylor code are short.
             has_fission: job.passes().has(Pass::Fission) && !matches!(self, DerivativeKind::TaylorAdjoint(_)),
             is_differentiated: self == DerivativeKind::SecondAdjoint,
             passive: &prepared.passive,

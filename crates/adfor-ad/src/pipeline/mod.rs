@@ -20,7 +20,7 @@ pub use self::runner::Hooks;
 use self::runner::{Outcome, Runner};
 use crate::checks::{self, sizes};
 use crate::drivers::Recipe;
-use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass};
+use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass, stop_at_errors};
 use crate::parallel::{mpi, openmp, reentrant};
 use crate::prepare::{self, Context, PackedCalls, Prepared, extent};
 use crate::shadows::Derivative;
@@ -190,10 +190,4 @@ fn write_routines(
     }
     stop_at_errors(diagnostics)?;
     Ok((derivatives, drivers))
-}
-
-/// Each specialisation of a routine reports the same faults, so this removes repeats.
-fn stop_at_errors(diagnostics: &mut Vec<Diagnostic>) -> Result<(), Vec<Diagnostic>> {
-    *diagnostics = diagnostics.drain(..).collect::<indexmap::IndexSet<_>>().into_iter().collect();
-    if diagnostics.iter().any(Diagnostic::is_error) { Err(std::mem::take(diagnostics)) } else { Ok(()) }
 }

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use adfor_ir::{
-    Arg, Call, Callee, Declared, Expr, ExprKind, Io, IoOperation, IoValue, Place, Routine, Stmt, StmtKind, SymbolId,
-    implied_do_variables, list_values, walk_stmts,
+    Arg, Call, Callee, Declared, Expr, ExprKind, Io, IoOperation, IoValue, ListItem, Place, Routine, Stmt, StmtKind,
+    SymbolId, list_values, walk_stmts,
 };
 
 use crate::{Analysis, ClassSet, RoutineId};
@@ -58,13 +58,23 @@ pub(crate) struct Collector<'a> {
     id: RoutineId,
     routine: &'a Routine,
     functions_seen: HashSet<usize>,
+    /// Of the implied DOs around the item in hand, which set them before it reads them.
+    implied_counters: Vec<SymbolId>,
     pub(crate) effects: Effects,
 }
 
 impl<'a> Collector<'a> {
     pub(crate) fn new(analysis: &'a Analysis<'a>, summaries: &'a [Effects], id: RoutineId) -> Self {
         let routine = analysis.routine(id);
-        Collector { analysis, summaries, id, routine, functions_seen: HashSet::new(), effects: Effects::default() }
+        Collector {
+            analysis,
+            summaries,
+            id,
+            routine,
+            functions_seen: HashSet::new(),
+            implied_counters: Vec::new(),
+            effects: Effects::default(),
+        }
     }
 
     /// Takes the statement itself, not those nested in it.
@@ -104,7 +114,7 @@ impl<'a> Collector<'a> {
 
     fn read(&mut self, symbol: SymbolId) {
         // A pass may ask about code that names its own temporaries.
-        if symbol.index() >= self.routine.symbols.len() {
+        if symbol.index() >= self.routine.symbols.len() || self.implied_counters.contains(&symbol) {
             return;
         }
         let class = self.analysis.storage.class(self.id, symbol);
@@ -213,16 +223,24 @@ impl<'a> Collector<'a> {
         for symbol in namelist_members(self.routine, io) {
             if reading { self.write(symbol, true) } else { self.read(symbol) }
         }
-        implied_do_variables(&io.items, &mut |variable| self.write(variable, false));
-        let mut targets = Vec::new();
-        list_values(&io.items, &mut |value| targets.extend(reading.then_some(std::ptr::from_ref(value))));
-        for item in &io.items {
-            item.exprs(&mut |expr| match expr.as_place() {
-                Some(place) if targets.contains(&std::ptr::from_ref(expr)) => {
-                    self.write_place(place, may_stop_early(io));
+        self.io_list(&io.items, io);
+    }
+
+    fn io_list(&mut self, items: &[ListItem], io: &Io) {
+        for item in items {
+            match item {
+                ListItem::Value(value) => match value.as_place() {
+                    Some(place) if io.operation == IoOperation::Read => self.write_place(place, may_stop_early(io)),
+                    _ => self.expr(value),
+                },
+                ListItem::ImpliedDo(control, inner) => {
+                    control.exprs(&mut |bound| self.expr(bound));
+                    self.write(control.variable, false);
+                    self.implied_counters.push(control.variable);
+                    self.io_list(inner, io);
+                    self.implied_counters.pop();
                 }
-                _ => self.expr(expr),
-            });
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which values a routine may read before it writes them.
 
-use adfor_ir::{Expr, ListItem, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Stmt, StmtKind};
 
 use crate::program::effects::Collector;
 use crate::solve_at_points;
@@ -56,7 +56,7 @@ impl<'a> Liveness<'a> {
     pub fn flow(&self, routine: RoutineId, at_exit: &ClassSet) -> Flow {
         self.backward(routine, at_exit, |stmt, live| {
             let mut collector = Collector::new(self.analysis, &self.exposed, routine);
-            collector.stmt(without_implied_counters(stmt).as_ref().unwrap_or(stmt));
+            collector.stmt(stmt);
             live.union_with(&collector.effects.reads);
         })
     }
@@ -106,31 +106,4 @@ impl<'a> Liveness<'a> {
             _ => {}
         }
     }
-}
-
-/// An implied DO sets its counter before its items read it. So this is an I/O statement with constants in those places.
-fn without_implied_counters(stmt: &Stmt) -> Option<Stmt> {
-    fn replace(items: &mut [ListItem], counters: &[SymbolId]) {
-        for item in items {
-            match item {
-                ListItem::Value(value) => replace_in(value, counters),
-                ListItem::ImpliedDo(control, inner) => {
-                    let bounds = [&mut control.start, &mut control.end].into_iter().chain(&mut control.step);
-                    bounds.for_each(|bound| replace_in(bound, counters));
-                    replace(inner, &[counters, &[control.variable]].concat());
-                }
-            }
-        }
-    }
-    fn replace_in(value: &mut Expr, counters: &[SymbolId]) {
-        value.walk_mut(&mut |part| {
-            if part.as_place().is_some_and(|place| counters.contains(&place.symbol)) {
-                *part = Expr::int(1);
-            }
-        });
-    }
-    let StmtKind::Io(io) = &stmt.kind else { return None };
-    let mut io = io.clone();
-    replace(&mut io.items, &[]);
-    Some(StmtKind::Io(io).into())
 }

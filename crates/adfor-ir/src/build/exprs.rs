@@ -23,47 +23,6 @@ pub fn reals_of(value: Expr) -> Vec<Expr> {
     [value.converted(real)].into_iter().chain(imaginary).collect()
 }
 
-/// `a + b` of integers, with literals folded.
-pub fn plus(a: Expr, b: Expr) -> Expr {
-    match (a.kind, b.kind) {
-        (ExprKind::Integer(a), ExprKind::Integer(b)) => Expr::int(a.saturating_add(b)),
-        (ExprKind::Integer(0), kind) => Expr { ty: b.ty, kind },
-        (kind, ExprKind::Integer(0)) => Expr { ty: a.ty, kind },
-        (kind, ExprKind::Integer(b @ ..0)) => Expr { ty: a.ty, kind } - Expr::int(b.saturating_neg()),
-        (first, second) => Expr { ty: a.ty, kind: first } + Expr { ty: b.ty, kind: second },
-    }
-}
-
-/// `a*b` of integers, with literals folded.
-pub fn times(a: Expr, b: Expr) -> Expr {
-    match (&a.kind, &b.kind) {
-        (ExprKind::Integer(a), ExprKind::Integer(b)) => Expr::int(a.saturating_mul(*b)),
-        (ExprKind::Integer(1), _) => b,
-        (_, ExprKind::Integer(1)) => a,
-        _ => a * b,
-    }
-}
-
-pub fn at_least(floor: i64, value: Expr) -> Expr {
-    match value.kind {
-        ExprKind::Integer(value) => Expr::int(value.max(floor)),
-        _ => Expr::intrinsic(Intrinsic::Max, value.ty, vec![Expr::int(floor).converted(value.ty), value]),
-    }
-}
-
-/// The number of elements of an array whose bounds are all given.
-pub fn element_count(routine: &Routine, dims: &[Dim]) -> Expr {
-    let fold = |bound: Expr| routine.integer_value(&bound).map_or(bound, Expr::int);
-    let extent = |dim: &Dim| {
-        let upper = fold(dim.upper.clone().expect("the extent is known"));
-        match fold(dim.lower_bound()) {
-            Expr { kind: ExprKind::Integer(lower), .. } => at_least(0, plus(upper, Expr::int(1 - lower))),
-            lower => at_least(0, upper - lower + Expr::int(1)),
-        }
-    };
-    dims.iter().map(extent).fold(Expr::int(1), times)
-}
-
 pub fn inquiry(name: &str, args: Vec<Expr>) -> Expr {
     let call = crate::IntrinsicCall { function: Intrinsic::Inquiry, spelling: Some(name.into()), args, named: vec![] };
     Expr { ty: Type::INTEGER, kind: ExprKind::Intrinsic(Box::new(call)) }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod exprs;
+mod integers;
 mod labels;
 mod names;
 mod rename;
@@ -9,6 +10,7 @@ mod stmts;
 
 pub use builder::Builder;
 pub use exprs::*;
+pub use integers::*;
 pub use labels::Labels;
 pub use names::{LONGEST_NAME, Names, spell};
 pub use rename::{Renaming, walk_routine_exprs};

@@ -1,12 +1,13 @@
 //! Array constructors.
 
+use adfor_ir::build::{plus, times};
 use std::mem::take;
 
 use adfor_ir::build::Renaming;
 use adfor_ir::semantics::{holds_call, names_any};
 use adfor_ir::*;
 
-use super::indices::{Axis, Position, plus, times};
+use super::indices::{Axis, Position};
 use super::rewriter::{Outcome, Rewriter, try_each};
 use super::statement_functions::{MAX_REPEATED_SIZE, size};
 

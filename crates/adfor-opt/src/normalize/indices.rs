@@ -1,5 +1,6 @@
 //! Subscript arithmetic, folded enough to read well.
 
+use adfor_ir::build::{minus, over, plus, times};
 use adfor_ir::*;
 
 /// The subscripts that an array takes along one of its dimensions.
@@ -63,62 +64,5 @@ impl Axis {
             None => position,
             Some(step) => Position::at(over(position.offset(), step.clone())),
         }
-    }
-}
-
-/// Splits off a literal term.
-fn split(expr: Expr) -> (Option<Expr>, i64) {
-    let literal = |expr: &Expr| match expr.kind {
-        ExprKind::Integer(value) => i32::try_from(value).ok().map(i64::from),
-        _ => None,
-    };
-    match &expr.kind {
-        ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), left, right) => match literal(right) {
-            Some(value) => (Some((**left).clone()), if *op == BinaryOp::Add { value } else { -value }),
-            None => (Some(expr), 0),
-        },
-        ExprKind::Unary(UnaryOp::Neg, operand) => literal(operand).map_or((Some(expr), 0), |value| (None, -value)),
-        _ => literal(&expr).map_or((Some(expr), 0), |value| (None, value)),
-    }
-}
-
-fn join(rest: Option<Expr>, literal: i64) -> Expr {
-    match rest {
-        None if literal < 0 => -Expr::int(-literal),
-        None => Expr::int(literal),
-        Some(rest) if literal == 0 => rest,
-        Some(rest) if literal < 0 => rest - Expr::int(-literal),
-        Some(rest) => rest + Expr::int(literal),
-    }
-}
-
-pub(super) fn plus(left: Expr, right: Expr) -> Expr {
-    let ((left, a), (right, b)) = (split(left), split(right));
-    join(left.into_iter().chain(right).reduce(|left, right| left + right), a + b)
-}
-
-pub(super) fn minus(left: Expr, right: Expr) -> Expr {
-    let ((left, a), (right, b)) = (split(left), split(right));
-    match (left, right) {
-        (left, right) if left == right => join(None, a - b),
-        (left, None) => join(left, a - b),
-        (None, Some(right)) => join(None, a - b) - right,
-        (Some(left), Some(right)) => join(Some(left - right), a - b),
-    }
-}
-
-pub(super) fn times(left: Expr, right: Expr) -> Expr {
-    match (split(left.clone()), split(right.clone())) {
-        ((None, a), (None, b)) => join(None, a * b),
-        ((None, 1), _) => right,
-        (_, (None, 1)) => left,
-        _ => left * right,
-    }
-}
-
-pub(super) fn over(left: Expr, right: Expr) -> Expr {
-    match (split(left.clone()), split(right.clone())) {
-        ((None, a), (None, b)) if b != 0 => join(None, a / b),
-        _ => left / right,
     }
 }

@@ -1,10 +1,10 @@
 //! In which order an array assignment may visit its elements.
 
+use adfor_ir::build::minus;
 use adfor_ir::semantics::names_any;
 use adfor_ir::*;
 
 use super::elements::is_elemental;
-use super::indices::minus;
 use super::rewriter::Rewriter;
 
 /// The orders of the loops in which no element is read after it has been assigned.

@@ -1,9 +1,10 @@
 //! Brings any RESHAPE into the one form whose elements are known: a vector, and extents that are listed one by one.
 
+use adfor_ir::build::{minus, over, plus, times};
 use adfor_ir::semantics::holds_call;
 use adfor_ir::*;
 
-use super::indices::{Axis, Position, minus, over, plus, times};
+use super::indices::{Axis, Position};
 use super::rewriter::{Outcome, Rewriter};
 
 pub(super) fn is_reshape(call: &IntrinsicCall) -> bool {

@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::Outcome;
 use crate::case::Case;
 
-const SHARES: usize = 8;
+const SHARES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Share {

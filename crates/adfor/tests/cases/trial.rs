@@ -50,9 +50,39 @@ impl<'a> Trial<'a> {
             let chosen = variants[number % variants.len()].options.clone();
             variants.retain(|variant| variant.options == chosen);
         }
+        if let Ok(passes) = std::env::var("ADFOR_WITHOUT") {
+            return self.run_without_passes(&variants, &passes);
+        }
+        self.build_and_run(&Vec::from_iter(&variants), None)?;
+        if self.case.snapshot && variants.iter().any(|variant| variant.name == "default") {
+            self.snapshot(&toolchain::read(&self.folder.join("default.f"))?);
+        }
+        Ok(())
+    }
+
+    /// Leaves out each pass in turn. Code that is the same without a pass is not run again.
+    fn run_without_passes(&self, variants: &[Variant], passes: &str) -> Outcome {
+        let code = |variant: &Variant, without| -> Outcome<Vec<String>> {
+            let text = toolchain::read(&self.write(variant, without).map_err(|error| in_variant(variant, &error))?)?;
+            Ok(text.lines().filter(|line| !line.starts_with('c')).map(String::from).collect())
+        };
+        let usual = variants.iter().map(|variant| code(variant, None)).collect::<Outcome<Vec<_>>>()?;
+        for pass in passes.split_whitespace() {
+            let mut changed = Vec::new();
+            for (variant, usual) in variants.iter().zip(&usual) {
+                if code(variant, Some(pass))? != *usual {
+                    changed.push(variant);
+                }
+            }
+            self.build_and_run(&changed, Some(pass)).map_err(|error| format!("without `{pass}`: {error}"))?;
+        }
+        Ok(())
+    }
+
+    fn build_and_run(&self, variants: &[&Variant], without: Option<&str>) -> Outcome {
         // Standalone outputs each hold the original's routines.
-        for group in variants.chunks(if self.case.is_standalone() { 1 } else { variants.len() }) {
-            let executable = self.build(group)?;
+        for group in variants.chunks(if self.case.is_standalone() { 1 } else { variants.len().max(1) }) {
+            let executable = self.build(group, without)?;
             let failures: Vec<String> = group
                 .iter()
                 .filter_map(|v| self.run(&executable, v).err().map(|error| in_variant(v, &error)))
@@ -61,18 +91,15 @@ impl<'a> Trial<'a> {
                 return Err(failures.join("\n"));
             }
         }
-        if self.case.snapshot && left_out_pass().is_none() && variants.iter().any(|variant| variant.name == "default") {
-            self.snapshot(&toolchain::read(&self.folder.join("default.f"))?);
-        }
         Ok(())
     }
 
-    fn build(&self, variants: &[Variant]) -> Outcome<Executable> {
+    fn build(&self, variants: &[&Variant], without: Option<&str>) -> Outcome<Executable> {
         let original = self.reference.original()?;
         let mut objects = vec![self.reference.probe()?];
         let mut written = std::collections::HashSet::new();
         for variant in variants.iter().filter(|variant| written.insert(&variant.options)) {
-            objects.push(self.compile(variant).map_err(|error| in_variant(variant, &error))?);
+            objects.push(self.compile(variant, without).map_err(|error| in_variant(variant, &error))?);
         }
         if !self.case.is_standalone() {
             objects.extend_from_slice(&original.objects);
@@ -85,13 +112,19 @@ impl<'a> Trial<'a> {
         Executable::link(&self.folder, variants[0].name, &Vec::from_iter(&calls), &objects, self.case)
     }
 
-    fn compile(&self, variant: &Variant) -> Outcome<PathBuf> {
+    /// Generates the variant's code, `without` an optional pass.
+    fn write(&self, variant: &Variant, without: Option<&str>) -> Outcome<PathBuf> {
         let source = format!("{}.f", variant.name);
-        let report = succeed(self.generate(&source).args(variant.options.split_whitespace()), &self.folder)?.stderr;
-        self.check_warnings(&report)?;
+        let mut command = self.generate(&source);
+        command.args(variant.options.split_whitespace()).args(without.map(|pass| format!("--debug-disable={pass}")));
+        self.check_warnings(&succeed(&mut command, &self.folder)?.stderr)?;
+        Ok(self.folder.join(source))
+    }
 
+    fn compile(&self, variant: &Variant, without: Option<&str>) -> Outcome<PathBuf> {
+        let source = self.write(variant, without)?;
         let mut command = gfortran(&self.folder);
-        command.args(["-c", &source]).args(&self.case.flags);
+        command.arg("-c").arg(&source).args(&self.case.flags);
         if !variant.options.contains("--separator _") {
             command.arg("-fdollar-ok");
         }
@@ -104,7 +137,7 @@ impl<'a> Trial<'a> {
             command.arg("-I").arg(self.reference.runtime()?.with_file_name(""));
         }
         succeed(&mut command, &self.folder)?;
-        Ok(self.folder.join(source).with_extension("o"))
+        Ok(source.with_extension("o"))
     }
 
     fn check_warnings(&self, report: &str) -> Outcome {
@@ -180,7 +213,6 @@ impl<'a> Trial<'a> {
             &case.dependents.join(","),
         ]);
         command.args(case.work.iter().flat_map(|name| ["--work", name])).args(&case.options);
-        command.args(left_out_pass().map(|pass| format!("--debug-disable={pass}")));
         command
     }
 
@@ -216,9 +248,4 @@ impl<'a> Trial<'a> {
 
 fn in_variant(variant: &Variant, error: &str) -> String {
     format!("variant `{}`: {error}", variant.name)
-}
-
-/// The optional pass that `make test-passes` is leaving out.
-fn left_out_pass() -> Option<String> {
-    std::env::var("ADFOR_WITHOUT").ok()
 }

@@ -3,6 +3,7 @@
 mod adifor;
 mod check;
 mod compiler_options;
+mod dumps;
 mod examples;
 mod explain;
 mod generate;

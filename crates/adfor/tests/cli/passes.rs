@@ -71,7 +71,9 @@ fn an_adjoint_without_fusion_is_plain_and_names_its_statements() {
     let sandbox = Sandbox::with(&[("a.f", source)]);
     let adjoint = |option| sandbox.output(&format!("adfor gen -q --indep x --dep f --mode reverse {option} a.f -o -"));
     assert!(!adjoint("").contains("i = n, 1, -1"));
-    assert_has(&adjoint("--debug-disable fuse-sweeps"), &["i = n, 1, -1", "Adjoint of f = f + x(i)**3"]);
+    for option in ["--debug-disable fuse-sweeps", "--scheme statement"] {
+        assert_has(&adjoint(option), &["i = n, 1, -1", "Adjoint of f = f + x(i)**3"]);
+    }
 }
 
 #[test]

@@ -4,6 +4,14 @@ use crate::Outcome;
 use crate::toolchain::finish;
 use crate::trial::Trial;
 
+const OTHER_MODES: [&str; 5] = [
+    "--order 2 --driver hessian,sparse-hessian",
+    "--mode reverse --driver jacobian",
+    "--mode reverse --order 2",
+    "--mode taylor --order 3",
+    "--mode taylor-reverse --order 3",
+];
+
 pub fn run(trial: &Trial) -> Outcome {
     let output = finish(&mut trial.generate("refused.f"), &trial.folder)?;
     if output.status.code() != Some(1) {
@@ -17,5 +25,16 @@ pub fn run(trial: &Trial) -> Outcome {
         return Err(format!("expected a diagnostic with `{expected}`, got:\n{}", output.stderr));
     }
     trial.snapshot(&output.stderr);
+    survives_other_modes(trial)
+}
+
+/// Another mode may accept the case, refuse it or refuse its options, but must not crash.
+fn survives_other_modes(trial: &Trial) -> Outcome {
+    for options in OTHER_MODES {
+        let output = finish(trial.generate("other.f").args(options.split(' ')), &trial.folder)?;
+        if !matches!(output.status.code(), Some(0..=2)) || output.stderr.contains("panicked") {
+            return Err(format!("with `{options}`: {}\n{}", output.status, output.stderr));
+        }
+    }
     Ok(())
 }
