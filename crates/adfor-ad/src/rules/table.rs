@@ -147,9 +147,10 @@ impl Graph {
                 let sine = self.apply(Sin, u);
                 self.neg(sine)
             }
-            Tan => {
+            Tan | Cotan => {
                 let square = self.square(v);
-                self.shifted(1.0, square)
+                let slope = self.shifted(1.0, square);
+                if function == Tan { slope } else { self.neg(slope) }
             }
             Sinh => self.apply(Cosh, u),
             Cosh => self.apply(Sinh, u),

@@ -36,6 +36,7 @@ pub enum Intrinsic {
     Convert,
     Cos,
     Cosh,
+    Cotan,
     Dim,
     DotProduct,
     Dprod,

@@ -133,6 +133,7 @@ fn generic_name(function: Intrinsic) -> &'static str {
         Conjg => "conjg",
         Cos => "cos",
         Cosh => "cosh",
+        Cotan => "cotan",
         Dim => "dim",
         DotProduct => "dot_product",
         Dprod => "dprod",
