@@ -7,6 +7,7 @@ use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic};
 use super::{Graph, Node, Op};
 
 const TWO_OVER_ROOT_PI: &str = "1.12837916709551257389615890312154517169";
+const RADIANS_PER_DEGREE: &str = "0.0174532925199432957692369076848861271344";
 const LOG10_OF_E: &str = "0.434294481903251827651128918916605082294";
 
 /// Whether [`Graph::partial`] knows the function.
@@ -151,6 +152,16 @@ impl Graph {
                 let square = self.square(v);
                 let slope = self.shifted(1.0, square);
                 if function == Tan { slope } else { self.neg(slope) }
+            }
+            Sind | Cosd => {
+                let factor = self.digits(RADIANS_PER_DEGREE, ty);
+                let other = self.apply(if function == Sind { Cosd } else { Sind }, u);
+                self.scaled_product(if function == Sind { 1.0 } else { -1.0 }, factor, other)
+            }
+            Tand => {
+                let (factor, square) = (self.digits(RADIANS_PER_DEGREE, ty), self.square(v));
+                let slope = self.shifted(1.0, square);
+                self.mul(factor, slope)
             }
             Sinh => self.apply(Cosh, u),
             Cosh => self.apply(Sinh, u),

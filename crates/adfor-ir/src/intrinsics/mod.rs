@@ -35,6 +35,7 @@ pub enum Intrinsic {
     /// `cmplx` of one argument. A KIND argument is folded into that type.
     Convert,
     Cos,
+    Cosd,
     Cosh,
     Cotan,
     Dim,
@@ -71,10 +72,12 @@ pub enum Intrinsic {
     Product,
     Sign,
     Sin,
+    Sind,
     Sinh,
     Sqrt,
     Sum,
     Tan,
+    Tand,
     Tanh,
     Transpose,
     /// Depends on the type or shape of its arguments alone: `epsilon`, `huge`, `size`, `len`.

@@ -278,10 +278,12 @@ fn function(expr: &Expr, function: Intrinsic, operands: &[Value], unknown: Value
     use Intrinsic::*;
     let constant = |constant| Some(unknown.with(Form::Constant(constant)));
     match (function, operands) {
-        (Sin | Tan | Sinh | Tanh | Asin | Atan | Asinh | Atanh | Erf | Abs | Aimag, [only]) if only.is(0.0) => {
+        (Sin | Sind | Tan | Tand | Sinh | Tanh | Asin | Atan | Asinh | Atanh | Erf | Abs | Aimag, [only])
+            if only.is(0.0) =>
+        {
             constant(0.0)
         }
-        (Exp | Cos | Cosh, [only]) if only.is(0.0) => constant(1.0),
+        (Exp | Cos | Cosd | Cosh, [only]) if only.is(0.0) => constant(1.0),
         (Log | Log10, [only]) if only.is(1.0) => constant(0.0),
         (Sqrt | Abs, [only]) if only.is(1.0) => constant(1.0),
         (Convert | Conjg, [only]) if expr.ty.is_floating() && matches!(only.form, Form::Constant(_)) => {
@@ -290,9 +292,11 @@ fn function(expr: &Expr, function: Intrinsic, operands: &[Value], unknown: Value
         (Sign, [first, _]) if first.is(0.0) => constant(0.0),
         (Dprod, [first, second]) if first.is(0.0) || second.is(0.0) => constant(0.0),
         (Cmplx, [real, imaginary]) if real.is(0.0) && imaginary.is(0.0) => constant(0.0),
-        (Sin | Cos | Tanh | Atan | Exp | Erf | Abs | Sign | Max | Min | Convert | Conjg | Aimag | Cmplx | Merge, _) => {
-            Some(unknown)
-        }
+        (
+            Sin | Sind | Cos | Cosd | Tanh | Atan | Exp | Erf | Abs | Sign | Max | Min | Convert | Conjg | Aimag
+            | Cmplx | Merge,
+            _,
+        ) => Some(unknown),
         _ => None,
     }
 }

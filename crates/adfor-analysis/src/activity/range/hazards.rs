@@ -262,7 +262,7 @@ impl Judge<'_> {
             (Exp | Sinh | Cosh | Gamma | ErfcScaled, _) => {
                 !matches!(hazard, Hazard::Vanishing | Hazard::Pole | Hazard::PassivePole)
             }
-            (Abs | Dim | Max | Min | Mod | Modulo | Sin | Log, Hazard::Vanishing) => true,
+            (Abs | Cosd | Dim | Max | Min | Mod | Modulo | Sin | Sind | Tand | Log, Hazard::Vanishing) => true,
             (Max | Min, _) => args.iter().any(|arg| self.has_term(hazard, arg)),
             (Sign, _) => self.has(hazard, &args[0]),
             (Merge, _) => args[..2].iter().any(|arg| self.has(hazard, arg)),
@@ -270,6 +270,8 @@ impl Judge<'_> {
             (Atan | Atan2 | Asinh | Cos | Erf | Erfc | Sin | Tan | Tanh | Aint | Anint, Hazard::Irregular) => {
                 inherits()
             }
+            // Not `tand` or `cotan`, whose poles an argument can hit exactly.
+            (Cosd | Sind, Hazard::Irregular) => inherits(),
             (_, Hazard::Irregular) => true,
             // A first mode has moved the root out of the quotient in which `has_passive_zero` would see it.
             (Sqrt, Hazard::Vanishing) if self.invocation.activity.is_composed() => {
