@@ -209,7 +209,12 @@ impl Graph {
                 let order = self.leaf(raw[0]).expect("an integer is passive");
                 self.bessel_partial(function, order, u)
             }
-            _ => unreachable!("{function:?} has no rule, or is never active"),
+            // No wildcard, so that a new intrinsic cannot be left without a rule.
+            Aint | Anint | Given | Inquiry | Nint => unreachable!("{function:?} is never active"),
+            Merge => unreachable!("handled above"),
+            DotProduct | Matmul | Maxval | Minval | Norm2 | Product | Sum | Transpose | Other => {
+                unreachable!("{function:?} has no rule")
+            }
         }
     }
 

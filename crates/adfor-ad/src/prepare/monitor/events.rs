@@ -93,6 +93,7 @@ impl Operands<'_> {
         }
     }
 
+    #[rustfmt::skip]
     fn function(&self, expr: &Expr, function: Intrinsic, args: &[Expr]) -> Option<Event> {
         use Intrinsic::*;
         let a = &args[0];
@@ -123,7 +124,12 @@ impl Operands<'_> {
             Dim => kink("tie in dim", compare(a, BinaryOp::Eq, &args[1])),
             Max => kink("tie in max", self.tie(expr, args)?),
             Min => kink("tie in min", self.tie(expr, args)?),
-            _ => None,
+            // No wildcard, so that a new intrinsic must be judged here.
+            Aimag | Asinh | Atan | Atanh | BesselJ0 | BesselJ1 | BesselJn | BesselY0 | BesselY1 | BesselYn
+            | Change | Cmplx | Conjg | Convert | Cos | Cosd | Cosh | Cotan | DotProduct | Dprod
+            | Elementary { .. } | Erf | Erfc | ErfcScaled | Exp | Gamma | Given | Log | Log10 | LogGamma
+            | Matmul | Maxval | Merge | Minval | Norm2 | Product | Sin | Sind | Sinh | Sum | Tan | Tand
+            | Tanh | Transpose | Inquiry | Other => None,
         }
     }
 

@@ -292,11 +292,22 @@ fn function(expr: &Expr, function: Intrinsic, operands: &[Value], unknown: Value
         (Sign, [first, _]) if first.is(0.0) => constant(0.0),
         (Dprod, [first, second]) if first.is(0.0) || second.is(0.0) => constant(0.0),
         (Cmplx, [real, imaginary]) if real.is(0.0) && imaginary.is(0.0) => constant(0.0),
-        (
-            Sin | Sind | Cos | Cosd | Tanh | Atan | Exp | Erf | Abs | Sign | Max | Min | Convert | Conjg | Aimag
-            | Cmplx | Merge,
-            _,
-        ) => Some(unknown),
-        _ => None,
+        _ => is_never_singular(function).then_some(unknown),
+    }
+}
+
+/// Whether the function may run on a value that the user's test kept from it. `false` is the safe answer.
+#[rustfmt::skip]
+fn is_never_singular(function: Intrinsic) -> bool {
+    use Intrinsic::*;
+    // No wildcard, so that a new intrinsic must be judged here and in `function`.
+    match function {
+        Abs | Aimag | Atan | Cmplx | Conjg | Convert | Cos | Cosd | Erf | Exp | Max | Merge | Min | Sign | Sin
+        | Sind | Tanh => true,
+        Acos | Acosh | Aint | Anint | Asin | Asinh | Atan2 | Atanh | BesselJ0 | BesselJ1 | BesselJn
+        | BesselY0 | BesselY1 | BesselYn | Change | Cosh | Cotan | Dim | DotProduct | Dprod
+        | Elementary { .. } | Erfc | ErfcScaled | Gamma | Given | Hypot | Log | Log10 | LogGamma | Matmul
+        | Maxval | Minval | Mod | Modulo | Nint | Norm2 | Product | Sinh | Sqrt | Sum | Tan | Tand
+        | Transpose | Inquiry | Other => false,
     }
 }

@@ -259,9 +259,7 @@ impl Judge<'_> {
         use Intrinsic::*;
         let inherits = || args.iter().any(|arg| self.has(hazard, arg));
         match (function, hazard) {
-            (Exp | Sinh | Cosh | Gamma | ErfcScaled, _) => {
-                !matches!(hazard, Hazard::Vanishing | Hazard::Pole | Hazard::PassivePole)
-            }
+            _ if is_steep(function) => !matches!(hazard, Hazard::Vanishing | Hazard::Pole | Hazard::PassivePole),
             (Abs | Cosd | Dim | Max | Min | Mod | Modulo | Sin | Sind | Tand | Log, Hazard::Vanishing) => true,
             (Max | Min, _) => args.iter().any(|arg| self.has_term(hazard, arg)),
             (Sign, _) => self.has(hazard, &args[0]),
@@ -312,6 +310,21 @@ impl Judge<'_> {
             },
             _ => None,
         }
+    }
+}
+
+/// Whether the function grows exponentially.
+#[rustfmt::skip]
+fn is_steep(function: Intrinsic) -> bool {
+    use Intrinsic::*;
+    // No wildcard, so that a new intrinsic must be judged here, in `function_has` and in `saturation`.
+    match function {
+        Cosh | ErfcScaled | Exp | Gamma | Sinh => true,
+        Abs | Acos | Acosh | Aimag | Aint | Anint | Asin | Asinh | Atan | Atan2 | Atanh | BesselJ0
+        | BesselJ1 | BesselJn | BesselY0 | BesselY1 | BesselYn | Change | Cmplx | Conjg | Convert | Cos
+        | Cosd | Cotan | Dim | DotProduct | Dprod | Elementary { .. } | Erf | Erfc | Given | Hypot | Log
+        | Log10 | LogGamma | Matmul | Max | Maxval | Merge | Min | Minval | Mod | Modulo | Nint | Norm2
+        | Product | Sign | Sin | Sind | Sqrt | Sum | Tan | Tand | Tanh | Transpose | Inquiry | Other => false,
     }
 }
 
