@@ -1,7 +1,7 @@
 //! Reverses calls and allocations.
 
 use adfor_analysis::{ClassSet, Specialisation};
-use adfor_ir::build::{allocate, inquiry};
+use adfor_ir::build::{allocate, bound_inquiry};
 use adfor_ir::{Arg, Block, Call, Callee, Dim, Expr, Place, Stmt, StmtKind, SymbolId, Type};
 
 use super::Reverser;
@@ -156,10 +156,9 @@ impl Reverser<'_> {
                 backward.push(StmtKind::Deallocate(vec![adjoint]).into());
                 continue;
             }
-            let bounds = (1..=self.builder.routine[array].dims.len() as i64).map(|dim| {
-                let [lower, upper] = ["lbound", "ubound"].map(|name| {
-                    Some(self.copied(&inquiry(name, vec![self.builder.routine.read(array), Expr::int(dim)]), &mut memo))
-                });
+            let bounds = (0..self.builder.routine[array].dims.len()).map(|dim| {
+                let [lower, upper] = ["lbound", "ubound"]
+                    .map(|name| Some(self.copied(&bound_inquiry(&self.builder.routine, name, array, dim), &mut memo)));
                 Dim::new(lower, upper)
             });
             backward.push(allocate(adjoint, bounds.collect::<Vec<_>>()));

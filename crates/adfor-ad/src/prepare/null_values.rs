@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use adfor_analysis::{Analysis, Invocation, RoutineId, distance, has_extent, input_places, namelist_members};
-use adfor_ir::build::{Builder, Labels, Names, allocate, given, inquiry, times};
+use adfor_ir::build::{Builder, Labels, Names, allocate, bound_inquiry, given, times};
 use adfor_ir::{
     BinaryOp, Block, Diagnostic, Dim, Expr, Intrinsic, Io, IoOperation, IoValue, ListItem, LoopControl, Place, Range,
     Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, walk_stmts,
@@ -84,6 +84,7 @@ impl Keeper<'_> {
             let copy = |element: &Place| if is_array { Place { symbol: old, ..element.clone() } } else { old.into() };
             if is_array {
                 let bounds = self.bounds(&place);
+                self.builder.routine[old].is_allocated_long = self.builder.routine[place.symbol].has_long_bounds();
                 (self.builder.routine[old].is_allocatable, self.builder.routine[old].dims) =
                     (true, vec![Dim::ASSUMED; dims.len()]);
                 keeping.push(allocate(old, bounds));
@@ -114,8 +115,7 @@ impl Keeper<'_> {
 
     /// Bounds that hold all elements of a place.
     fn bounds(&self, place: &Place) -> Vec<Dim> {
-        let array = self.builder.routine.read(place.symbol);
-        let bound = |name, dim: usize| Some(inquiry(name, vec![array.clone(), Expr::int(dim as i64 + 1)]));
+        let bound = |name, dim| Some(bound_inquiry(&self.builder.routine, name, place.symbol, dim));
         let dim = |dim| match place.subscripts.get(dim).and_then(ends) {
             Some([first, last]) => {
                 let extreme = |function| {

@@ -212,8 +212,9 @@ fn shape(
 
 /// The set-up routine is given the top's variables that have the names of its arguments.
 fn setup_call(source: &Program, top: &Routine, name: &Name) -> Result<(Name, Vec<SymbolId>), Diagnostic> {
-    let is_wanted = |unit: &&Routine| unit.name() == name && unit.kind == adfor_ir::RoutineKind::Subroutine;
-    let Some(unit) = source.routines.iter().find(is_wanted) else {
+    let subroutines = source.routines.iter().filter(|unit| unit.kind == adfor_ir::RoutineKind::Subroutine);
+    let mut entry_points = subroutines.flat_map(|unit| unit.entry_points().into_iter().map(move |entry| (unit, entry)));
+    let Some((unit, entry)) = entry_points.find(|(_, entry)| entry.name == *name) else {
         let near = suggestion(name, source.routines.iter().map(Routine::name));
         let remedy = near.unwrap_or("pass the fixed-form file that defines it; `adfor print` shows any fault".into());
         return Err(Diagnostic::error(
@@ -235,5 +236,5 @@ fn setup_call(source: &Program, top: &Routine, name: &Name) -> Result<(Name, Vec
             )
         })
     };
-    Ok((name.clone(), unit.signature.params.iter().map(counterpart).collect::<Result<_, _>>()?))
+    Ok((name.clone(), entry.params.iter().map(counterpart).collect::<Result<_, _>>()?))
 }

@@ -138,6 +138,18 @@ impl Graph {
                 }
                 Some(self.add(Op::Binary(BinaryOp::Div), ty, &[above, below]))
             }
+            // Two such factors may be out of range together, although the product of either with a derivative is not.
+            ExprKind::Binary(op @ (BinaryOp::Mul | BinaryOp::Div), left, right) => {
+                let active = usize::from(!self.is_active(raw[0]));
+                let factor = [right, left][active];
+                let is_scale = site.may_be(Hazard::Extreme, factor) && !site.may_be(Hazard::Steep, factor);
+                if !is_scale || self.is_active(raw[1 - active]) || (*op == BinaryOp::Div && active == 1) {
+                    return None;
+                }
+                let mut operands = raw;
+                operands[active] = self.staged(operands[active]);
+                Some(self.add(Op::Binary(*op), ty, &operands))
+            }
             ExprKind::Binary(BinaryOp::Pow, base, exponent) if !self.is_active(raw[1]) => {
                 let u = self.coerce(raw[0], ty);
                 let (size, scale) = match site.specialisation.routine.real_value(exponent) {

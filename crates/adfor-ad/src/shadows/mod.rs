@@ -84,11 +84,11 @@ impl<'a> Shadows<'a> {
 
     /// Objects shaped like the variable, which are not yet its shadow.
     pub fn declare(&self, builder: &mut Builder, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
-        let Symbol { name, ty, dims, .. } = builder.routine[variable].clone();
+        let Symbol { name, ty, dims, is_allocated_long, .. } = builder.routine[variable].clone();
         let shape = Shadow { objects: Vec::new(), leading, degree: self.layout.degree_room(builder) };
         let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
         let objects = self.layout.prefixes.iter().map(|prefix| {
-            let object = Symbol::local(builder.names.prefixed(prefix, &name), ty);
+            let object = Symbol { is_allocated_long, ..Symbol::local(builder.names.prefixed(prefix, &name), ty) };
             builder.routine.add(object.with_dims(dims.clone()).with_role(role.clone()))
         });
         Shadow { objects: objects.collect(), ..shape }

@@ -105,8 +105,11 @@ impl<'n> Builder<'n> {
 
     /// An element of a variable or a section, and the loops in which it takes each position.
     pub fn element_loops(&mut self, place: &Place) -> (Place, impl FnOnce(Block) -> Block + use<>) {
-        let counters: Vec<SymbolId> =
-            (1..=self.routine[place.symbol].dims.len()).map(|depth| self.integer(&format!("j${depth}"))).collect();
+        let is_long = self.routine[place.symbol].has_long_bounds();
+        let counters = Vec::from_iter((1..=self.routine[place.symbol].dims.len()).map(|depth| match is_long {
+            true => self.named(&format!("jl${depth}"), |name| Symbol::local(name, Type::LONG)),
+            false => self.integer(&format!("j${depth}")),
+        }));
         for_each_element(&self.routine, place, &counters)
     }
 }

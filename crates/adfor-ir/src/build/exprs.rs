@@ -28,6 +28,16 @@ pub fn inquiry(name: &str, args: Vec<Expr>) -> Expr {
     Expr { ty: Type::INTEGER, kind: ExprKind::Intrinsic(Box::new(call)) }
 }
 
+/// `lbound` or `ubound` of an array, in a kind that holds it. Dimensions count from 0.
+pub fn bound_inquiry(routine: &Routine, name: &str, array: SymbolId, dim: usize) -> Expr {
+    let mut bound = inquiry(name, vec![routine.read(array), Expr::int(dim as i64 + 1)]);
+    if let (ExprKind::Intrinsic(call), true) = (&mut bound.kind, routine[array].has_long_bounds()) {
+        call.named.push(("kind".into(), Expr::int(Type::LONG.bytes())));
+        bound.ty = Type::LONG;
+    }
+    bound
+}
+
 /// The value as a constant, without its derivatives.
 pub fn given(value: Expr) -> Expr {
     Expr::intrinsic(Intrinsic::Given, value.ty, vec![value])

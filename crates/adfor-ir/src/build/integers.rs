@@ -1,4 +1,5 @@
-//! Integer arithmetic, with literals folded so that it reads well.
+//! Integer arithmetic, with literals folded so that it reads well. It is never done in less than the default kind,
+//! since a size or an offset may not fit the kind of the bounds that it comes from.
 
 use crate::*;
 
@@ -18,6 +19,11 @@ fn split(expr: Expr) -> (Option<Expr>, i64) {
     }
 }
 
+fn at_least_default_kind(value: Expr) -> Expr {
+    let is_narrow = value.ty.is_integer() && value.ty.bytes() < Type::INTEGER.bytes();
+    if is_narrow { value.converted(Type::INTEGER) } else { value }
+}
+
 fn join(rest: Option<Expr>, literal: i64) -> Expr {
     match rest {
         None if literal < 0 => -Expr::int(-literal),
@@ -30,7 +36,7 @@ fn join(rest: Option<Expr>, literal: i64) -> Expr {
 
 pub fn plus(left: Expr, right: Expr) -> Expr {
     let ((left, a), (right, b)) = (split(left), split(right));
-    join(left.into_iter().chain(right).reduce(|left, right| left + right), a + b)
+    join(left.into_iter().chain(right).reduce(|left, right| at_least_default_kind(left) + right), a + b)
 }
 
 pub fn minus(left: Expr, right: Expr) -> Expr {
@@ -39,7 +45,7 @@ pub fn minus(left: Expr, right: Expr) -> Expr {
         (left, right) if left == right => join(None, a - b),
         (left, None) => join(left, a - b),
         (None, Some(right)) => join(None, a - b) - right,
-        (Some(left), Some(right)) => join(Some(left - right), a - b),
+        (Some(left), Some(right)) => join(Some(at_least_default_kind(left) - right), a - b),
     }
 }
 
@@ -48,14 +54,14 @@ pub fn times(left: Expr, right: Expr) -> Expr {
         ((None, a), (None, b)) => join(None, a * b),
         ((None, 1), _) => right,
         (_, (None, 1)) => left,
-        _ => left * right,
+        _ => at_least_default_kind(left) * right,
     }
 }
 
 pub fn over(left: Expr, right: Expr) -> Expr {
     match (split(left.clone()), split(right.clone())) {
         ((None, a), (None, b)) if b != 0 => join(None, a / b),
-        _ => left / right,
+        _ => at_least_default_kind(left) / right,
     }
 }
 
@@ -73,7 +79,7 @@ pub fn element_count(routine: &Routine, dims: &[Dim]) -> Expr {
         let upper = fold(dim.upper.clone().expect("the extent is known"));
         match fold(dim.lower_bound()) {
             Expr { kind: ExprKind::Integer(lower), .. } => at_least(0, plus(upper, Expr::int(1 - lower))),
-            lower => at_least(0, upper - lower + Expr::int(1)),
+            lower => at_least(0, plus(minus(upper, lower), Expr::int(1))),
         }
     };
     dims.iter().map(extent).fold(Expr::int(1), times)

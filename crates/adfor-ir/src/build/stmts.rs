@@ -1,6 +1,6 @@
 //! Statements that several passes build.
 
-use super::inquiry;
+use super::bound_inquiry;
 use crate::*;
 
 /// An element of a variable or a section, and the loops in which it takes each position in storage
@@ -24,7 +24,7 @@ pub fn for_each_element(
         let is_allocatable = routine[place.symbol].is_allocatable;
         let bound = |name: &str, declared: Option<Expr>| match declared {
             Some(declared) if !is_allocatable => declared,
-            _ => inquiry(name, vec![routine.read(place.symbol), Expr::int(position as i64 + 1)]),
+            _ => bound_inquiry(routine, name, place.symbol, position),
         };
         let start = range.start.unwrap_or_else(|| bound("lbound", Some(dim.lower_bound())));
         let end = range.end.unwrap_or_else(|| bound("ubound", dim.upper.clone()));

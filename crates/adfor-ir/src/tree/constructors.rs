@@ -61,6 +61,7 @@ impl Symbol {
             length: None,
             dims: Vec::new(),
             is_allocatable: false,
+            is_allocated_long: false,
             role: Role::Variable,
             attributes: Attributes::default(),
             saved: false,

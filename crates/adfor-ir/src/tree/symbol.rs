@@ -26,6 +26,8 @@ pub struct Symbol {
     pub dims: Vec<Dim>,
     /// ALLOCATE sets its bounds, so `dims` gives its rank alone.
     pub is_allocatable: bool,
+    /// Some ALLOCATE gives it bounds that the default integers may not hold.
+    pub is_allocated_long: bool,
     pub role: Role,
     pub attributes: Attributes,
     /// Named in a SAVE statement, covered by a bare one, or initialised; never a COMMON member.
@@ -125,9 +127,15 @@ impl Symbol {
         self.role == Role::Variable && !self.is_allocatable
     }
 
+    /// Whether its subscripts may need more than a default integer.
+    pub fn has_long_bounds(&self) -> bool {
+        let mut bounds = self.dims.iter().flat_map(|dim| dim.lower.iter().chain(&dim.upper));
+        self.is_allocated_long || bounds.any(|bound| bound.ty.is_long_integer())
+    }
+
     /// Makes it allocatable, with the rank that it has, and returns the bounds that it had.
     pub fn defer_shape(&mut self) -> Vec<Dim> {
-        self.is_allocatable = true;
+        (self.is_allocatable, self.is_allocated_long) = (true, self.has_long_bounds());
         let open = vec![Dim::ASSUMED; self.dims.len()];
         std::mem::replace(&mut self.dims, open)
     }

@@ -72,6 +72,11 @@ impl Type {
         self.category == Category::Integer
     }
 
+    /// An integer with more bytes than the default one.
+    pub fn is_long_integer(self) -> bool {
+        self.is_integer() && self.bytes() > Type::INTEGER.bytes()
+    }
+
     #[must_use]
     pub fn with_category(self, category: Category) -> Type {
         let kind = match (self.kind, category) {

@@ -1,5 +1,6 @@
 //! The shape and the single elements of a prepared array expression.
 
+use adfor_ir::build::bound_inquiry;
 use adfor_ir::*;
 
 use super::constructors::storage_offset;
@@ -73,14 +74,16 @@ impl Rewriter<'_> {
     pub fn axis(&self, array: SymbolId, dim: usize, range: &Range) -> Axis {
         let symbol = &self.routine[array];
         let declared = symbol.dims.get(dim).unwrap_or(&Dim::ASSUMED);
-        let ask = |name| inquiry(name, Type::INTEGER, self.routine.read(array), Some(dim));
+        let ask = |name| bound_inquiry(self.routine, name, array, dim);
         let is_steady = |bound: &Expr| self.aliases.is_steady(self.routine, bound);
         let is_allocatable = symbol.is_allocatable;
         let lower = Some(declared.lower_bound()).filter(|bound| !is_allocatable && is_steady(bound));
         let start = range.start.clone().or(lower.clone()).unwrap_or_else(|| ask("lbound"));
         let end = range.end.clone().or(declared.upper.clone().filter(is_steady)).unwrap_or_else(|| match lower {
             // UBOUND is 0 for an empty dimension, whatever its lower bound.
-            Some(lower) if lower != Expr::int(1) => lower + ask("size") - Expr::int(1),
+            Some(lower) if lower != Expr::int(1) => {
+                lower + inquiry("size", Type::INTEGER, self.routine.read(array), Some(dim)) - Expr::int(1)
+            }
             _ => ask("ubound"),
         });
         Axis::new(self.routine, start, end, range.step.clone())

@@ -47,7 +47,12 @@ impl Axis {
         let span = minus(self.end.clone(), self.start.clone());
         match &self.step {
             None => plus(span, Expr::int(1)),
-            Some(step) => over(plus(span, step.clone()), step.clone()),
+            Some(step) if is_small_literal(step) => over(plus(span, step.clone()), step.clone()),
+            // The sum may overflow, although the quotient does not.
+            Some(step) => {
+                let ty = Type::INTEGER.promote(span.ty);
+                over(plus(span.widened(), step.clone()), step.clone()).converted(ty)
+            }
         }
     }
 
@@ -64,5 +69,13 @@ impl Axis {
             None => position,
             Some(step) => Position::at(over(position.offset(), step.clone())),
         }
+    }
+}
+
+fn is_small_literal(step: &Expr) -> bool {
+    match &step.kind {
+        ExprKind::Unary(UnaryOp::Neg, size) => is_small_literal(size),
+        ExprKind::Integer(size) => i16::try_from(*size).is_ok(),
+        _ => false,
     }
 }

@@ -51,6 +51,7 @@ pub fn reallocate(rewriter: &mut Rewriter, array: SymbolId, value: &mut Expr) ->
     let whole = rewriter.routine.read(array);
     let (mut bounds, mut differences) = (Vec::new(), Vec::new());
     for (dim, axis) in rewriter.shape(value)?.into_iter().enumerate() {
+        rewriter.routine[array].is_allocated_long |= keeps_bounds && axis.start.ty.is_long_integer();
         let size = inquiry("size", Type::INTEGER, whole.clone(), Some(dim));
         differences.push(Expr::binary(BinaryOp::Ne, size, rewriter.clamped_extent(&axis)));
         bounds.push(match keeps_bounds && axis.start != Expr::int(1) {

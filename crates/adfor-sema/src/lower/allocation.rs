@@ -33,5 +33,6 @@ fn allocated_array(lowerer: &mut Lowerer, source: &ast::Expr, needs_bounds: bool
         let cause = "ALLOCATE needs bounds, and DEALLOCATE takes none";
         return fault("bad-bounds", source.span, cause, "add or remove the bounds");
     }
+    place.exprs(&mut |bound| lowerer.routine[place.symbol].is_allocated_long |= bound.ty.is_long_integer());
     Ok(place)
 }

@@ -214,6 +214,7 @@ impl<'a> Lowerer<'a> {
             length,
             dims,
             is_allocatable,
+            is_allocated_long: false,
             role,
             attributes,
             saved,

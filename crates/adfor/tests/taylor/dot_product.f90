@@ -2,7 +2,7 @@
 ! up to degree 25, by exactly that of the derivative.
 program dot_product_test
   implicit none
-  integer, parameter :: degree = 12, room = 2*degree + 1, m = 56, n = 3
+  integer, parameter :: degree = 12, room = 2*degree + 1, m = 60, n = 3
   double precision, parameter :: x = 0.625d0, b = 2.75d0, step = 2d0**100
   double precision :: t_x(2, room), t_f(2, room, m), f(m), slope(0:degree), weights(0:degree), expected(0:degree)
   double precision :: a_x, a_f(m), a_t_x(degree), a_t_f(degree, m), series(degree, m)

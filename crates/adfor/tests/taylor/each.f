@@ -2,7 +2,7 @@ C     Each smooth intrinsic, and powers whose exponents are known only
 C     at run time. The reference is `formula` in intrinsics.f90.
       subroutine each(n, b, x, f)
       integer n
-      double precision b, x, f(56), y
+      double precision b, x, f(60), y
       double complex z
       y = 1 + x*x
       z = dcmplx(x, y/4)
@@ -62,4 +62,8 @@ C     at run time. The reference is `formula` in intrinsics.f90.
       f(54) = dimag(tanh(z))
       f(55) = dimag(asin(z))
       f(56) = dble(atan(z))
+      f(57) = cotan(x)
+      f(58) = sind(60*x)
+      f(59) = cosd(60*x)
+      f(60) = tand(60*x)
       end

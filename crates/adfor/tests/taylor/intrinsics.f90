@@ -2,7 +2,7 @@
 ! relative to the largest of the coefficient and its neighbours. Degrees 1 and 2 must also be those of g$ and h$.
 program intrinsics
   implicit none
-  integer, parameter :: q = selected_real_kind(30), degree = 20, m = 56, entire = 14, n = 3, points = 96
+  integer, parameter :: q = selected_real_kind(30), degree = 20, m = 60, entire = 14, n = 3, points = 96
   double precision, parameter :: x = 0.625d0, b = 2.75d0
   ! A straight line, and a curve.
   double precision, parameter :: path(2, 3) = reshape([1d0, 0.75d0, 0d0, 0.5d0, 0d0, -0.25d0], [2, 3])
@@ -24,7 +24,7 @@ program intrinsics
   roots = [(exp(2*pi*unit*j/points), j=1, points)]
   do i = 1, m
     do row = 1, 2
-      radius = merge(0.8_q, 0.15_q, i <= entire .or. i == 39 .or. i == 40)
+      radius = merge(0.8_q, 0.15_q, i <= entire .or. any(i == [39, 40, 58, 59]))
       samples = [(formula(i, x + sum(path(row, :)*(radius*roots(j))**[1, 2, 3])), j=1, points)]
       exact = [(real(sum(samples/roots**k))/points/radius**k, k=0, degree + 1)]
       error = maxval([(abs(t_f(row, k, i) - exact(k))/maxval(abs(exact(k - 1:k + 1))), k=1, degree)])
@@ -97,6 +97,10 @@ contains
     case (54); f = imaginary(tanh(z))
     case (55); f = imaginary(asin(z))
     case (56); f = sum(atan(z))/2
+    case (57); f = 1/tan(x)
+    case (58); f = sin(pi/3*x)
+    case (59); f = cos(pi/3*x)
+    case (60); f = tan(pi/3*x)
     end select
   end function
 

@@ -104,11 +104,9 @@ pub(in crate::adjoint) fn has_changing_bounds(reverser: &Reverser) -> bool {
 /// The bounds that an array has, whatever has since become of the variables in them.
 pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId) -> Vec<Dim> {
     let mut dims = reverser.specialisation.routine[array].dims.clone();
-    for (number, dim) in (1..).zip(&mut dims) {
+    for (number, dim) in dims.iter_mut().enumerate() {
         if reverser.specialisation.routine[array].is_allocatable {
-            let bound = |name| {
-                Some(adfor_ir::build::inquiry(name, vec![reverser.builder.routine.read(array), Expr::int(number)]))
-            };
+            let bound = |name| Some(adfor_ir::build::bound_inquiry(&reverser.builder.routine, name, array, number));
             *dim = Dim::new(bound("lbound"), bound("ubound"));
             continue;
         }

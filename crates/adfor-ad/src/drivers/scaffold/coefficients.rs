@@ -1,7 +1,7 @@
 //! What the drivers of Taylor coefficients need besides. In a `t$` object, `l$` counts the degrees
 //! from 1 to `d$`.
 
-use adfor_ir::build::{inquiry, reals_of, stop_if};
+use adfor_ir::build::{bound_inquiry, reals_of, stop_if};
 use adfor_ir::{BinaryOp, Block, Expr, Place, Range, Stmt, Subscript, Type};
 
 use super::{Scaffold, Side};
@@ -36,7 +36,7 @@ impl Scaffold<'_> {
             // The top may have changed the variables in the declared bounds.
             let routine = &self.builder.routine;
             let section = |position: usize| {
-                let bound = |name| Some(inquiry(name, vec![routine.read(variable), Expr::int(position as i64 + 1)]));
+                let bound = |name| Some(bound_inquiry(routine, name, variable, position));
                 Subscript::Section(Box::new(Range { start: bound("lbound"), end: bound("ubound"), step: None }))
             };
             let whole =

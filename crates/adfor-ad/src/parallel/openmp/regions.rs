@@ -3,10 +3,10 @@
 use std::collections::{BTreeSet, HashSet};
 
 use adfor_analysis::{Analysis, Effects, RoutineId, has_extent};
-use adfor_ir::build::{Builder, Names, inquiry};
+use adfor_ir::build::{Builder, Names, bound_inquiry};
 use adfor_ir::{
-    Block, Category, Clause, Construct, Declared, Diagnostic, Dim, Directive, Expr, Length, OPENMP_PROCEDURES,
-    Reduction, Role, Routine, Sharing, Span, Stmt, StmtKind, SymbolId, Type, implied_do_variables, walk_stmts,
+    Block, Category, Clause, Construct, Declared, Diagnostic, Dim, Directive, Length, OPENMP_PROCEDURES, Reduction,
+    Role, Routine, Sharing, Span, Stmt, StmtKind, SymbolId, implied_do_variables, walk_stmts,
 };
 use adfor_opt::dead_code::remove_unused_declarations;
 use adfor_opt::outline::{Outline, formats, named_variables};
@@ -280,13 +280,11 @@ impl<'a> Outliner<'a> {
                     "do that outside the region",
                 );
             }
-            let dims = (1..=self.builder.routine[array].dims.len() as i64).map(|dim| {
+            let dims = (0..self.builder.routine[array].dims.len()).map(|dim| {
                 let [lower, upper] = ["lbound", "ubound"].map(|name| {
-                    let bound = self.builder.unshared(name, Type::INTEGER);
-                    before.push(Stmt::assign(
-                        bound,
-                        inquiry(name, vec![self.builder.routine.read(array), Expr::int(dim)]),
-                    ));
+                    let value = bound_inquiry(&self.builder.routine, name, array, dim);
+                    let bound = self.builder.unshared(name, value.ty);
+                    before.push(Stmt::assign(bound, value));
                     passed.push(bound);
                     Some(self.builder.routine.read(bound))
                 });

@@ -38,7 +38,22 @@ impl Unit<'_> {
         }
     }
 
+    /// The span of a section, or its sum with the step, does not fit the kind of its bounds.
+    fn overflowing_section(&mut self) {
+        self.declare_once("dimension wide(-100:100)");
+        self.declare_once("integer(kind=1) lowest, highest, leap");
+        self.line("lowest = -100");
+        self.line("highest = 100");
+        self.line(format!("leap = {}", self.dice.pick([100, 90])));
+        self.line(format!("wide(lowest:highest:leap) = {}", self.leaf().text));
+        let step = self.dice.pick(["leap", "huge(k) - k"]);
+        self.update(self.target(), Term::new(format!("sum(wide(lowest:highest:{step}))"), (0.5, 6.0)));
+    }
+
     pub fn reshape(&mut self) {
+        if self.dice.chance(25) {
+            return self.overflowing_section();
+        }
         self.declare_once("dimension square(2,2), flat(4), slab(2,1,2)");
         let section = || self.section(self.dice.pick(self.arrays()), Stride::Any);
         let (first, second) = (section(), section());

@@ -10,10 +10,11 @@ const SATURATED: [&str; 5] = ["1/(1 + exp(U))", "1/(1 + exp(-U))", "tanh(U)", "1
 const DISCARDING: [&str; 5] = ["min(U, V)", "min(V, U)", "max(V, -U)", "merge(V, U, U .gt. 2)", "min(U, 3d0, V)"];
 
 /// `U` and `V` are standard values times the factor `B`, which is very large or very small.
-const SCALED: [(&str, Range); 7] = [
+const SCALED: [(&str, Range); 8] = [
     ("atan2(U, V)", (0.24, 1.33)),
     ("B/U", STANDARD),
     ("B*(1/U)", STANDARD),
+    ("(U + V)/B", (1.0, 4.0)),
     ("U/V", (0.25, 4.0)),
     ("hypot(U, V)/B", (0.7, 2.83)),
     ("norm2((/U, V/))/B", (0.7, 2.83)),
