@@ -138,12 +138,13 @@ impl Graph {
                 }
                 Some(self.add(Op::Binary(BinaryOp::Div), ty, &[above, below]))
             }
-            // Two such factors may be out of range together, although the product of either with a derivative is not.
+            // Two extreme constants may be out of range together, although a derivative times both is not.
             ExprKind::Binary(op @ (BinaryOp::Mul | BinaryOp::Div), left, right) => {
                 let active = usize::from(!self.is_active(raw[0]));
                 let factor = [right, left][active];
-                let is_scale = site.may_be(Hazard::Extreme, factor) && !site.may_be(Hazard::Steep, factor);
-                if !is_scale || self.is_active(raw[1 - active]) || (*op == BinaryOp::Div && active == 1) {
+                let is_scale =
+                    site.specialisation.routine.real_value(factor).is_some() && site.may_be(Hazard::Extreme, factor);
+                if !is_scale || (*op == BinaryOp::Div && active == 1) {
                     return None;
                 }
                 let mut operands = raw;
