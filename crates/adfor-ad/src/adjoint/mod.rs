@@ -165,13 +165,14 @@ pub fn differentiate(
         options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))
     };
     let supplies = program.declared.values().any(|declared| matches!(declared, adfor_ir::Declared::Supplied(_)));
+    let has_reruns = !options.checkpoints.is_empty() || !steps.is_empty();
     let overlapping = adfor_analysis::overlapping_specialisations(&activity);
     let plan = Plan {
         options,
         names,
         layout: Layout::new(name.clone(), vec!["a$"], Width::One),
-        to_be_recorded: ToBeRecorded::new(&activity, options.form == TopForm::Whole, &is_rerun),
-        liveness: (supplies || !options.checkpoints.is_empty() || !steps.is_empty()).then(|| Liveness::new(&analysis)),
+        to_be_recorded: ToBeRecorded::new(&activity, options.form == TopForm::Whole, has_reruns, &is_rerun),
+        liveness: (supplies || has_reruns).then(|| Liveness::new(&analysis)),
         sharing: openmp::Sharing::new(&activity, &overlapping),
         overlapping,
         top: top.id,

@@ -28,12 +28,19 @@ pub struct ToBeRecorded {
     /// For each specialisation, what is overwritten or gone between its return and its reverse sweep.
     overwritten: HashMap<ContextId, ClassSet>,
     flows: HashMap<ContextId, Flow>,
+    /// A call that runs again needs all its arguments, even those that it never reads.
+    has_reruns: bool,
 }
 
 impl ToBeRecorded {
     /// `keeps_locals` says whether the top's reverse sweep runs in the routine that has its locals.
     /// The reverse sweep of a routine that `is_rerun` follows at once on its forward sweep.
-    pub fn new(activity: &Activity, keeps_locals: bool, is_rerun: &dyn Fn(Specialisation) -> bool) -> ToBeRecorded {
+    pub fn new(
+        activity: &Activity,
+        keeps_locals: bool,
+        has_reruns: bool,
+        is_rerun: &dyn Fn(Specialisation) -> bool,
+    ) -> ToBeRecorded {
         let specialisations = activity.specialisations();
         let own = |specialisation: &Specialisation| match specialisation.id == activity.top().id && keeps_locals {
             true => ClassSet::default(),
@@ -41,7 +48,7 @@ impl ToBeRecorded {
         };
         let overwritten =
             specialisations.iter().map(|specialisation| (specialisation.id, own(specialisation))).collect();
-        let mut to_be_recorded = ToBeRecorded { overwritten, flows: HashMap::new() };
+        let mut to_be_recorded = ToBeRecorded { overwritten, flows: HashMap::new(), has_reruns };
         let mut pending: indexmap::IndexMap<ContextId, Specialisation> =
             specialisations.iter().rev().map(|specialisation| (specialisation.id, *specialisation)).collect();
         while let Some((id, specialisation)) = pending.pop() {
@@ -91,7 +98,7 @@ impl ToBeRecorded {
         is_by_reference(&specialisation.routine[dummy])
             && specialisation.routine[dummy].role == Role::Argument
             && !self.overwritten[&specialisation.id].contains(specialisation.class(dummy))
-            && analysis.effects(routine).reads.contains(analysis.storage.class(routine, dummy))
+            && (self.has_reruns || analysis.effects(routine).reads.contains(analysis.storage.class(routine, dummy)))
     }
 }
 

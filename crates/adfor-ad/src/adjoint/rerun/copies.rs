@@ -1,7 +1,7 @@
 //! The copies on which a call runs again, and how much of an array each must hold.
 
 use adfor_analysis::{dummies, has_extent};
-use adfor_ir::build::{allocate, at_least, element_count, plus, times};
+use adfor_ir::build::{allocate, at_least, element_count, minus, plus, times};
 use adfor_ir::{Arg, Dim, Expr, ExprKind, Length, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type};
 
 use super::Rerun;
@@ -161,10 +161,10 @@ fn position_in(place: &Place, dims: &[Dim]) -> Expr {
     for (subscript, dim) in place.subscripts.iter().zip(dims).rev() {
         let Subscript::Index(index) = subscript else { unreachable!("sections are refused") };
         if offset != Expr::int(0) {
-            offset =
-                offset * (dim.upper.clone().expect("only the last bound is open") - dim.lower_bound() + Expr::int(1));
+            let span = minus(dim.upper.clone().expect("only the last bound is open"), dim.lower_bound());
+            offset = times(offset, plus(span, Expr::int(1)));
         }
-        offset = plus(offset, index.clone() - dim.lower_bound());
+        offset = plus(offset, minus(index.clone(), dim.lower_bound()));
     }
     plus(offset, Expr::int(1))
 }
