@@ -53,6 +53,9 @@ pub fn set_rows(routine: &mut Routine, rows: &Expr) {
     });
 }
 
+/// A 64-bit integer is recorded as two digits in this base, each of which a double holds exactly.
+const RADIX: i64 = 1 << 30;
+
 fn parts(value: Expr) -> Vec<Expr> {
     let ty = value.ty;
     match ty.category {
@@ -69,7 +72,11 @@ fn parts(value: Expr) -> Vec<Expr> {
         }
         Category::Character => vec![named("ichar", Type::INTEGER, value)],
         Category::Integer if slots(ty) > 1 => {
-            let unit = Expr::int(1 << 30).converted(ty);
+            // A compiler would warn of a constant quotient with a remainder.
+            if let ExprKind::Integer(known) = value.kind {
+                return [known % RADIX, known / RADIX].map(|part| Expr::int(part).converted(Type::DOUBLE)).to_vec();
+            }
+            let unit = Expr::int(RADIX).converted(ty);
             vec![Expr::intrinsic(Intrinsic::Mod, ty, vec![value.clone(), unit.clone()]), value / unit]
                 .into_iter()
                 .map(|part| part.converted(Type::DOUBLE))
@@ -93,7 +100,7 @@ fn whole(ty: Type, parts: &[Expr]) -> Expr {
         Category::Logical => Expr::binary(BinaryOp::Ne, parts[0].clone(), Expr::int(0)),
         Category::Character => named("char", ty, parts[0].clone().converted(Type::INTEGER)),
         Category::Integer if parts.len() > 1 => {
-            parts[0].clone().converted(ty) + parts[1].clone().converted(ty) * Expr::int(1 << 30)
+            parts[0].clone().converted(ty) + parts[1].clone().converted(ty) * Expr::int(RADIX)
         }
         Category::Integer => parts[0].clone().converted(ty),
         Category::Real if parts.len() == 1 => narrowed(parts[0].clone(), ty),

@@ -174,3 +174,22 @@ fn openmp_is_defined_where_directives_are_read() {
         assert_has(&sandbox.output(&format!("adfor check --indep x --dep f {option} top.F")), &["The check passes"]);
     }
 }
+
+#[test]
+fn long_default_integers_on_the_tape_draw_no_warning() {
+    let source = "      subroutine top(x, f)
+      double precision x, f
+      f = x
+   10 f = f*x
+      if (f .gt. 9) go to 30
+   20 f = f + sin(f)
+      if (f .lt. 2) go to 10
+   30 f = f/2
+      if (f .gt. 3) go to 20
+      end\n";
+    Sandbox::with(&[("a.f", source)]).output(
+        "adfor gen -q --indep x --dep f --mode reverse --default-integer-8 a.f -o b.f && adfor runtime &&
+         gfortran -fdefault-integer-8 -c adfor_rt.f90 &&
+         gfortran -fdefault-integer-8 -fdollar-ok -Werror=integer-division -c b.f && grep -q adfor_tape b.f",
+    );
+}
