@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use adfor_analysis::{Analysis, RoutineId};
 use adfor_ir::build::{Builder, Labels, Names, at_least};
-use adfor_ir::semantics::holds_call;
+use adfor_ir::semantics::{holds_call, initialised, split_data};
 use adfor_ir::{
     BinaryOp, Block, Callee, Diagnostic, Expr, Label, LoopControl, Name, Program, Role, Routine, Span, Stmt, StmtKind,
     SymbolId, Type, jump_counts, walk_stmts,
@@ -26,8 +27,12 @@ pub fn outline_loops(
     names: &Names,
 ) -> Result<Outlined, Vec<Diagnostic>> {
     let (mut counts, mut steps) = (HashMap::new(), Vec::new());
-    for (number, routine) in program.routines.iter_mut().enumerate() {
-        let Some((_, reversal)) = loops.iter().find(|(name, _)| name == routine.name()) else { continue };
+    for number in 0..program.routines.len() {
+        let Some((_, reversal)) = loops.iter().find(|(name, _)| name == program.routines[number].name()) else {
+            continue;
+        };
+        let constant_data = constant_data(program, RoutineId(number));
+        let routine = &mut program.routines[number];
         let sized = if number == target.top.index() { &target.sized[..] } else { &[] };
         let mut outliner = Outliner {
             builder: Builder::new(routine.clone(), names),
@@ -35,6 +40,7 @@ pub fn outline_loops(
             reversal,
             stem,
             sized,
+            constant_data,
             entry: Block::new(),
             steps: Vec::new(),
             errors: Vec::new(),
@@ -66,12 +72,20 @@ pub fn outline_loops(
     Ok((counts, steps))
 }
 
+/// The variables that keep their DATA values, so that a step can have its own.
+fn constant_data(program: &Program, id: RoutineId) -> HashSet<SymbolId> {
+    let analysis = Analysis::new(program);
+    let variables = analysis.routine(id).data.iter().flat_map(initialised);
+    variables.filter(|&variable| !analysis.effects(id).writes.contains(analysis.storage.class(id, variable))).collect()
+}
+
 struct Outliner<'a> {
     builder: Builder<'a>,
     labels: Labels,
     reversal: &'a Reversal,
     stem: &'a Name,
     sized: &'a [SymbolId],
+    constant_data: HashSet<SymbolId>,
     /// Keeps the bounds that arrays have on entry.
     entry: Block,
     steps: Vec<Routine>,
@@ -243,13 +257,12 @@ impl Outliner<'_> {
     /// Adds a routine with this body, and returns its call.
     fn step(&mut self, body: Block, span: Span) -> Stmt {
         let source = &self.builder.routine;
-        let initialised: HashSet<SymbolId> = source.data.iter().flat_map(adfor_ir::semantics::initialised).collect();
         let stays = |id: &SymbolId| {
             // A temporary array lives within one statement of the user's.
             let is_temporary = source[*id].generated && source[*id].is_allocatable;
             is_temporary
                 || source.is_in_common(*id)
-                || initialised.contains(id)
+                || self.constant_data.contains(id)
                 || matches!(source[*id].role, Role::Constant(_))
         };
         let passed: Vec<SymbolId> = named_variables(source, &body).into_iter().filter(|id| !stays(id)).collect();
@@ -268,6 +281,8 @@ impl Outliner<'_> {
         let outline = Outline { name, body, passed, locals: Vec::new(), sized: self.sized, is_steady: &|_| false };
         let (mut step, call) = outline.build(&mut self.builder, &mut self.entry);
         step.leading_comments = vec![comment];
+        let params = step.signature.params.clone();
+        self.errors.extend(split_data(&mut step, &|id| params.contains(&Some(id))).err());
         super::structure::restructure(&mut step, self.builder.names);
         adfor_opt::dead_code::remove_unused_declarations(&mut step);
         self.steps.push(step);
