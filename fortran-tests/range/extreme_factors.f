@@ -7,6 +7,6 @@ C@ skip: reverse, taylor-reverse, sparse
       t = x(1)*x(2)*1d-300
       u = x(3)*1d-300
       f(1) = ((t + u)*large)*large*1d-100
-      v = (x(1)*x(3)*1d300 + x(2)*1d300)*(small/3)
-      f(2) = 1d100*(v/large)
+      v = x(1)*x(3)*1d300 + x(2)*1d300
+      f(2) = 1d100*(v*(small/3)/large)
       end

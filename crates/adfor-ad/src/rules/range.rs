@@ -42,6 +42,18 @@ impl Site<'_> {
         self.care != Care::None && (value.ty.kind.number() == 4 || self.may_be(Hazard::Extreme, value))
     }
 
+    /// The operand that an extreme constant multiplies or divides, with its position.
+    fn scaled_operand<'e>(&self, value: &'e Expr) -> Option<(usize, &'e Expr)> {
+        let is_scale =
+            |factor| self.specialisation.routine.real_value(factor).is_some() && self.may_be(Hazard::Extreme, factor);
+        match &value.kind {
+            ExprKind::Paren(inner) => self.scaled_operand(inner),
+            ExprKind::Binary(BinaryOp::Mul | BinaryOp::Div, operand, factor) if is_scale(factor) => Some((0, operand)),
+            ExprKind::Binary(BinaryOp::Mul, factor, operand) if is_scale(factor) => Some((1, operand)),
+            _ => None,
+        }
+    }
+
     fn order(&self) -> u32 {
         if let Care::Order(order) = self.care { order } else { 1 }
     }
@@ -139,14 +151,9 @@ impl Graph {
                 Some(self.add(Op::Binary(BinaryOp::Div), ty, &[above, below]))
             }
             // Two extreme constants may be out of range together, although a derivative times both is not.
-            ExprKind::Binary(op @ (BinaryOp::Mul | BinaryOp::Div), left, right) => {
-                let active = usize::from(!self.is_active(raw[0]));
-                let factor = [right, left][active];
-                let is_scale =
-                    site.specialisation.routine.real_value(factor).is_some() && site.may_be(Hazard::Extreme, factor);
-                if !is_scale || (*op == BinaryOp::Div && active == 1) {
-                    return None;
-                }
+            ExprKind::Binary(op @ (BinaryOp::Mul | BinaryOp::Div), ..) => {
+                let (active, scaled) = site.scaled_operand(expr)?;
+                site.scaled_operand(scaled)?;
                 let mut operands = raw;
                 operands[active] = self.staged(operands[active]);
                 Some(self.add(Op::Binary(*op), ty, &operands))
