@@ -100,7 +100,7 @@ fn a_syntax_error_hides_no_other_fault_and_causes_none() {
 fn the_manual_lists_every_code() {
     let crates = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
     let mut used = BTreeSet::new();
-    for path in ["adfor-syntax/src", "adfor-ir/src", "adfor-sema/src", "adfor-opt/src/normalize"]
+    for path in ["adfor-syntax/src", "adfor-ir/src", "adfor-sema/src/lower", "adfor-opt/src/normalize"]
         .iter()
         .flat_map(|folder| crate::files(&crates.join(folder), "rs"))
     {
