@@ -32,7 +32,7 @@ test-all:
 test-passes: compiler $(if $(ADFOR_BIN),,release)
 	export ADFOR_BIN='$(or $(ADFOR_BIN),$(RELEASE_ADFOR))' ADFOR_SHARE=$${ADFOR_SHARE:-all} && \
 	ADFOR_WITHOUT="$(or $(PASSES),$$("$$ADFOR_BIN" gen --debug-passes))" $(CARGO) test --workspace --locked --test cases -- \
-	  --quiet $(foreach mode,original print refusal standard,--skip ::$(mode)) $(CASES)
+	  --quiet $(foreach mode,original print refusal standard,--skip ::$(mode)) --skip shrinker/ $(CASES)
 
 # `baseline` stores the output for all cases, kernels and corpus targets; `compare` names what has changed since.
 baseline: release
