@@ -8,6 +8,7 @@ use adfor_ir::{
     StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts, walk_stmts, walk_stmts_mut,
 };
 
+pub const ENTRY_BYTES: i64 = 8;
 pub const BLOCK: &str = "adfor_tape_module";
 /// Comes before each parallel region of the forward sweep, whose team is recorded.
 pub const FORK: &str = "adfor_team_fork";
@@ -150,6 +151,10 @@ impl Tape {
 
     pub fn advance_by(self, routine: &Routine, entries: Expr) -> Stmt {
         Stmt::assign(self.top, routine.read(self.top) + entries)
+    }
+
+    pub fn retreat_by(self, routine: &Routine, entries: Expr) -> Stmt {
+        Stmt::assign(self.top, routine.read(self.top) - entries)
     }
 
     /// Lets `count` runs of a block share one stretch of the tape, with a row for each entry and a

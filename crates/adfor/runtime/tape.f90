@@ -22,8 +22,6 @@ module adfor_tape_chunks
 
   integer(int64), parameter :: entry_bytes = storage_size(1d0)/8
   integer(int64), parameter :: smallest_chunk = 4096, largest_chunk_bytes = 8*2_int64**20
-  ! This much memory stays allocated between adjoints, so that a short one need not ask for any.
-  integer(int64), parameter :: kept_bytes = 64*2_int64**20
 
   type :: chunk
     double precision, allocatable :: values(:), derivatives(:)
@@ -51,9 +49,10 @@ module adfor_tape_chunks
   type(chunk), allocatable :: chunks(:)
   type(session), allocatable :: sessions(:)
   integer :: current = 0, depth = 0, file_unit = 0
-  logical :: has_file = .false.
+  logical :: has_file = .false., reports = .false.
+  ! The limit is -1 until the environment has been read.
   integer(int64) :: resident = 0, limit = -1, peak = 0, spilled = 0
-  !$omp threadprivate(chunks, sessions, current, depth, file_unit, has_file, resident, limit, peak, spilled)
+  !$omp threadprivate(chunks, sessions, current, depth, file_unit, has_file, reports, resident, limit, peak, spilled)
 
 contains
 
@@ -64,10 +63,13 @@ contains
     stop 1
   end subroutine
 
-  subroutine read_limit()
+  ! This takes longer than a small adjoint, so one that fits in the first chunk goes by what an earlier one has read.
+  subroutine read_environment()
     character(64) :: text
     double precision :: megabytes
     integer :: status
+    call get_environment_variable('ADFOR_TAPE_REPORT', text)
+    reports = text /= '' .and. text /= '0'
     limit = huge(limit)
     call get_environment_variable('ADFOR_TAPE_MB', text)
     if (text == '') return
@@ -226,17 +228,16 @@ contains
     has_file = .true.
   end subroutine
 
+  ! The chunks stay, since the next adjoint would have to fault their pages in again.
   subroutine finish()
-    character(8) :: wanted
     integer :: k, status
     if (has_file) close (file_unit, status='delete', iostat=status)
     has_file = .false.
-    do k = size(chunks), 1, -1
-      if (resident <= kept_bytes) exit
+    do k = size(chunks), 2, -1
+      if (resident <= limit) exit
       call release(k)
     end do
-    call get_environment_variable('ADFOR_TAPE_REPORT', wanted)
-    if (wanted /= '' .and. wanted /= '0') then
+    if (reports) then
       write (error_unit, '(a, i0, a, i0, a)') 'adfor: tape peak ', peak, ' bytes, ', spilled, ' bytes in a file'
     end if
   end subroutine
@@ -254,7 +255,7 @@ subroutine adfor_tape_begin(rows, rewinds)
   new = session(outer=current, outer_top=adfor_top, outer_room=adfor_room, rewinds=rewinds)
   if (.not. allocated(chunks)) allocate (chunks(16), sessions(4))
   if (depth == 0) then
-    call read_limit()
+    if (limit < 0) call read_environment()
     peak = 0
     spilled = 0
     first = 1
@@ -278,6 +279,7 @@ subroutine adfor_tape_grow(entries)
   integer, intent(in) :: entries
   integer(int64) :: wanted, had
   integer :: k
+  if (current == 1) call read_environment()
   k = current
   if (adfor_top > 0) k = k + 1
   ! However low the limit, chunks grow with their number, or their list would outgrow them and take long to search.
@@ -316,6 +318,10 @@ recursive subroutine adfor_tape_rewind()
   use adfor_tape_chunks
   implicit none
   if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_rewind)
+  if (current == sessions(depth)%turn_chunk .and. sessions(depth)%frozen) then
+    adfor_top = chunks(current)%used
+    return
+  end if
   call leave()
   call enter(sessions(depth)%turn_chunk, room=0_int64)
 end subroutine adfor_tape_rewind
@@ -334,6 +340,17 @@ recursive subroutine adfor_tape_end()
     call finish()
   end if
 end subroutine adfor_tape_end
+
+! Gives back the memory that this thread keeps for its next adjoint. Within an adjoint it does nothing.
+subroutine adfor_tape_free()
+  use adfor_tape_chunks
+  implicit none
+  integer :: k
+  if (depth > 0 .or. .not. allocated(chunks)) return
+  do k = 1, size(chunks)
+    call release(k)
+  end do
+end subroutine adfor_tape_free
 
 ! The most bytes that the tape of this thread's latest adjoint held, in memory or in a file.
 double precision function adfor_tape_peak()

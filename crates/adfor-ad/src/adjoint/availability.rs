@@ -1,8 +1,10 @@
 //! What the reverse sweep can work out again, and what it needs for that.
 
+use std::collections::HashSet;
+
 use adfor_analysis::{ClassSet, Specialisation};
 use adfor_ir::semantics::is_repeatable;
-use adfor_ir::{Expr, ExprKind, Intrinsic, Routine};
+use adfor_ir::{Expr, ExprKind, Intrinsic, Place, Routine};
 
 use super::fragment::Scalars;
 use super::histories;
@@ -15,6 +17,8 @@ pub struct Availability<'a> {
     pub routine: &'a Routine,
     /// All that the routine may write.
     pub written: &'a ClassSet,
+    /// The references in the code in hand whose elements are never written again.
+    pub finals: &'a HashSet<Place>,
 }
 
 impl Availability<'_> {
@@ -25,6 +29,7 @@ impl Availability<'_> {
         match &expr.kind {
             ExprKind::Ref(place) if is_by_reference(&routine[place.symbol]) => {
                 (!self.specialisation.is_in(place.symbol, overwritten)
+                    || self.finals.contains(place)
                     || histories::is_history(self.specialisation, place.symbol))
                     && routine.place_rank(place) == 0
             }

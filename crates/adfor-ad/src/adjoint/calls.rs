@@ -60,7 +60,7 @@ impl Reverser<'_> {
         let added = bounds.iter().copied().chain(taken).map(|id| self.builder.routine.read(id)).collect();
         let args = Signature::of_forward_sweep(callee.routine).actuals(added, args, Vec::new());
         Stmt::call(Call {
-            callee: Callee::External(self.plan.sweep_names[&callee.id].0.clone()),
+            callee: Callee::External(self.plan.sweep_names[&callee.id].forth.clone()),
             args,
             result_length: None,
         })
@@ -76,7 +76,7 @@ impl Reverser<'_> {
         let bounds = bounds.iter().map(|&bound| self.builder.routine.read(bound)).collect();
         let args = self.plan.reverse_signature(callee).actuals(bounds, args, adjoints);
         Stmt::call(Call {
-            callee: Callee::External(self.plan.sweep_names[&callee.id].1.clone()),
+            callee: Callee::External(self.plan.sweep_names[&callee.id].back.clone()),
             args,
             result_length: None,
         })

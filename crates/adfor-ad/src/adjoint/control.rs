@@ -1,13 +1,13 @@
 //! Reverses IF blocks and loops as the structures that they are.
 
 use adfor_analysis::ClassSet;
-use adfor_ir::semantics::holds_call;
-use adfor_ir::{Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type};
+use adfor_ir::semantics::{holds_call, is_nest, names_any};
+use adfor_ir::{Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type, walk_stmts};
 
 use super::Reverser;
 use super::counted::{counted_loop, degree_loop};
 use super::fragment::{Fragment, Memo, Scalars};
-use crate::adjoint::{fission, histories};
+use crate::adjoint::{fission, histories, upwards};
 
 impl Reverser<'_> {
     /// Reverses a block that may run again, or not at all, in a statement that writes `written`.
@@ -88,6 +88,16 @@ impl Reverser<'_> {
     }
 
     pub(super) fn do_loop(&mut self, stmt: &Stmt, do_loop: &DoLoop, written: &ClassSet) -> Fragment {
+        let may_record = self.plan.options.records_sections
+            && !self.shuns_tape
+            && has_element_for_each_iteration(self, stmt, do_loop);
+        let outer = std::mem::replace(&mut self.may_record_for_speed, may_record);
+        let fragment = self.counted(stmt, do_loop, written);
+        self.may_record_for_speed = outer;
+        fragment
+    }
+
+    fn counted(&mut self, stmt: &Stmt, do_loop: &DoLoop, written: &ClassSet) -> Fragment {
         let (mut memo, mut control) = (Memo::default(), do_loop.control.clone());
         control.exprs_mut(&mut |bound| {
             let ty = self.builder.routine[do_loop.control.variable].ty;
@@ -101,6 +111,9 @@ impl Reverser<'_> {
         let strip = self.builder.temporary("k", Type::LONG);
         if let Some(split) = fission::distributed_both_ways(self, stmt, &control, strip, written) {
             return self.recorder().with_memo(split, memo);
+        }
+        if let Some(upwards) = upwards::upwards_both_ways(self, stmt, &control, strip, written) {
+            return self.recorder().with_memo(upwards, memo);
         }
         let outer = self.all_discarded;
         self.all_discarded |= do_loop.counts == Counts::Degrees { may_go_unused: true };
@@ -117,4 +130,21 @@ impl Reverser<'_> {
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
         self.recorder().with_memo(self.recorder().join([whole, histories]), memo)
     }
+}
+
+/// Whether an innermost loop of the top reads an element whose subscripts name the counters of all its loops. Another
+/// routine may be called any number of times.
+fn has_element_for_each_iteration(reverser: &Reverser, stmt: &Stmt, do_loop: &DoLoop) -> bool {
+    let counters =
+        Vec::from_iter(reverser.around.loops_around(stmt).iter().chain([&do_loop.control]).map(|own| own.variable));
+    let is_own = &mut |part: &Expr| {
+        part.as_place().is_some()
+            && counters.iter().all(|&counter| names_any(part, |id| id == counter))
+            && part.ty.is_floating()
+    };
+    let mut found = false;
+    walk_stmts(&do_loop.body, &mut |inner| inner.exprs(&mut |expr| found |= expr.any(is_own)));
+    found
+        && reverser.plan.is_joint(reverser.specialisation)
+        && reverser.around.bare_body(&do_loop.body).iter().all(is_nest)
 }

@@ -1,7 +1,7 @@
 //! DO loops both ways. The distance between two bounds, or the value before the first, may not fit the counter's
 //! type, so all that adfor works out from them is done in 64 bits, or without arithmetic.
 
-use adfor_ir::build::{Builder, at_least, plus, times};
+use adfor_ir::build::{Builder, at_least, minus, plus, times};
 use adfor_ir::{BinaryOp, Block, Expr, Intrinsic, LoopControl, Routine, Stmt, SymbolId, Type};
 
 use super::fragment::Fragment;
@@ -40,6 +40,76 @@ pub fn counted_loop(
     whole.backward = backwards(builder, &control, backward);
     whole.forward = vec![Stmt::do_loop(control, forward)];
     whole
+}
+
+/// The same for iterations that may be reversed in any order, with a step of 1. They run upwards both ways, and a strip
+/// of them has a row on the tape for each value. `upwards` makes the loop of the reverse sweep. Nothing if a branch
+/// uses the tape.
+pub fn commuting_loop(
+    builder: &mut Builder,
+    tape: Tape,
+    control: &LoopControl,
+    strip: SymbolId,
+    body: &Fragment,
+    upwards: &dyn Fn(&mut Builder, LoopControl, Block) -> Block,
+) -> Option<Fragment> {
+    let whole = Fragment { needs: body.needs.clone(), ..Fragment::default() };
+    if body.entries == 0 {
+        let backward = upwards(builder, control.clone(), body.backward.clone());
+        return Some(Fragment {
+            forward: vec![Stmt::do_loop(control.clone(), body.forward.clone())],
+            backward,
+            ..whole
+        });
+    }
+    let routine = &builder.routine;
+    if let Some(trips) = routine
+        .integer_value(&control.trip_count(routine))
+        .filter(|&trips| (1..=strip_length(body.entries)).contains(&trips))
+    {
+        let (position, entries) =
+            (minus(routine.read(control.variable), control.start.clone()), Expr::int(trips * body.entries as i64));
+        let in_rows = |block, depth| tape.in_rows(routine, block, depth, &position, &Expr::int(trips));
+        let (forward, back) = (in_rows(&body.forward, 0)?, in_rows(&body.backward, body.entries)?);
+        let forward = vec![
+            tape.reserve(routine, entries.clone()),
+            Stmt::do_loop(control.clone(), forward),
+            tape.advance_by(routine, entries.clone()),
+        ];
+        let mut backward = vec![tape.step_back(routine), tape.retreat_by(routine, entries)];
+        backward.extend(upwards(builder, control.clone(), back));
+        return Some(Fragment { forward, backward, reserves: true, ..whole });
+    }
+    let length = builder.temporary("k", Type::LONG);
+    let (routine, most) = (&builder.routine, strip_length(body.entries));
+    let (first, count, ty) = (routine.read(strip), routine.read(length), routine[control.variable].ty);
+    let position = routine.read(control.variable) - first.clone();
+    let in_rows = |block, depth| tape.in_rows(routine, block, depth, &position, &count);
+    let (forward, backward) = (in_rows(&body.forward, 0)?, in_rows(&body.backward, body.entries)?);
+    let (start, end) = (control.start.clone(), control.end.clone().widened());
+    let rest = vec![Expr::int(most).widened(), end.clone() - first.clone() + Expr::int(1)];
+    let measure = Stmt::assign(length, Expr::intrinsic(Intrinsic::Min, Type::LONG, rest));
+    let entries = times(Expr::int(body.entries as i64), count.clone());
+    let last = first.clone() + count - Expr::int(1);
+    let within = LoopControl { start: first.converted(ty), end: last.converted(ty), ..control.clone() };
+
+    let room = tape.reserve(routine, entries.clone());
+    let forth =
+        vec![measure.clone(), room, Stmt::do_loop(within.clone(), forward), tape.advance_by(routine, entries.clone())];
+    let strips = LoopControl { variable: strip, step: Some(Expr::int(most)), ..control.clone() };
+    // An empty loop sets its counter too.
+    let forward = vec![Stmt::assign(control.variable, start.clone()), Stmt::do_loop(strips, forth)];
+
+    let mut back = vec![measure, tape.step_back(routine), tape.retreat_by(routine, entries)];
+    back.extend(upwards(builder, within, backward));
+    let last_strip =
+        ((end - start.clone() + Expr::int(most)) / Expr::int(most) - Expr::int(1)) * Expr::int(most) + start.clone();
+    let strips = LoopControl { variable: strip, start: last_strip, end: start, step: Some(Expr::int(-most)) };
+    Some(Fragment { forward, backward: vec![Stmt::do_loop(strips, back)], reserves: true, ..whole })
+}
+
+fn strip_length(entries: usize) -> i64 {
+    (MOST_ENTRIES_IN_A_STRIP / entries).clamp(1, LONGEST_STRIP) as i64
 }
 
 /// A loop from 1 to the degree of a series, around a fragment. It is so short that one check for room serves all of it.
@@ -152,7 +222,7 @@ fn in_strips(
     [forward, backward]: [Block; 2],
 ) -> (Block, Block) {
     let routine = &builder.routine;
-    let most = (MOST_ENTRIES_IN_A_STRIP / entries).clamp(1, LONGEST_STRIP) as i64;
+    let most = strip_length(entries);
     let (first, ty, stride) = (routine.read(strip), routine[control.variable].ty, control.stride(routine));
     let (start, end) = (control.start.clone(), control.end.clone().widened());
     let extreme = |function, a: Expr, b: Expr| Expr::intrinsic(function, Type::LONG, vec![a, b]);

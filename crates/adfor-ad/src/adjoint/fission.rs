@@ -1,15 +1,19 @@
 //! Loops in the split form. Their iterations add to the same adjoints, which keeps a compiler from
 //! vectorising the reverse sweep, so those additions get loops of their own.
 
-use adfor_analysis::ClassSet;
+use std::collections::HashMap;
+
+use adfor_analysis::{ClassSet, Footprint};
 use adfor_ir::build::times;
-use adfor_ir::{Block, Expr, LoopControl, Stmt, SymbolId};
-use adfor_opt::loops::{Accesses, Additions, Fission, Stretches, Strips, VectorLoop, by_loop, merge_additions};
+use adfor_ir::{Block, Expr, LoopControl, Place, Stmt, SymbolId};
+use adfor_opt::loops::{
+    Accesses, Additions, Fission, Stretches, Strips, VectorLoop, added_to, by_loop, merge_additions,
+};
 
 use super::Reverser;
 use super::counted::counted_loop;
 use super::fragment::Fragment;
-use crate::adjoint::{commute, openmp};
+use crate::adjoint::{commute, openmp, upwards};
 use crate::linear::{Grouping, Piece, pieces};
 
 /// The loop, if splitting pays and its iterations may pass their adjoints on in any order.
@@ -30,10 +34,15 @@ where
 }
 
 /// The loop with this body, which takes no tape and ends in its reverse sweep.
-pub(super) fn distributed<'a>(reverser: &mut Reverser<'a>, source: &VectorLoop, body: &[Stmt]) -> Option<Block> {
+pub(super) fn distributed<'a>(
+    reverser: &mut Reverser<'a>,
+    stmt: &Stmt,
+    source: &VectorLoop,
+    body: &[Stmt],
+) -> Option<Block> {
     let stretches = source.stretches(&mut reverser.builder);
     let strips = Strips::new(&mut reverser.builder, &stretches.interior);
-    let (split, second) = parted(reverser, source, strips, body)?;
+    let (split, second) = parted(reverser, stmt, source, strips, body)?;
     Some(stretches.join(split.finish(second), || body.to_vec()))
 }
 
@@ -47,7 +56,7 @@ pub(super) fn distributed_both_ways<'a>(
 ) -> Option<Fragment> {
     let source = &vector_loop(reverser, stmt)?.with_control(control.clone());
     let outer = std::mem::replace(&mut reverser.grouping, Grouping::Nests);
-    let body = &reverser.nested(source.body, written, Some(control.variable));
+    let body = &reverser.without_branches(|this| this.nested(source.body, written, Some(control.variable)));
     reverser.grouping = outer;
     if body.backward.is_empty() {
         return None;
@@ -55,12 +64,12 @@ pub(super) fn distributed_both_ways<'a>(
     let mut needs = body.needs.clone();
     source.provisos().iter().for_each(|test| reverser.availability().note_needs(test, &mut needs));
     if body.entries == 0 {
-        let backward = distributed(reverser, &source.again(), &body.backward)?;
+        let backward = distributed(reverser, stmt, &source.again(), &body.backward)?;
         let forward = vec![source.plain(body.forward.clone())];
         return Some(Fragment { forward, backward, needs, ..Fragment::default() });
     }
     let Stretches { setup, before, interior, after } = source.stretches(&mut reverser.builder);
-    let interior = recorded_in_strips(reverser, source, &interior, body)?;
+    let interior = recorded_in_strips(reverser, stmt, source, &interior, body)?;
     let mut edge = |control| counted_loop(&mut reverser.builder, reverser.tape, control, free_counter, body.clone());
     let [before, after] = [before, after].map(|control| control.map(&mut edge));
     let has_edges = after.is_some();
@@ -73,6 +82,7 @@ pub(super) fn distributed_both_ways<'a>(
 /// Each strip is one group on the tape, which holds each recorded value for all its iterations in a row.
 fn recorded_in_strips<'a>(
     reverser: &mut Reverser<'a>,
+    stmt: &Stmt,
     source: &VectorLoop,
     control: &LoopControl,
     body: &Fragment,
@@ -86,9 +96,9 @@ fn recorded_in_strips<'a>(
         (Stmt::assign(length, strips.length.clone()), times(Expr::int(body.entries as i64), count));
     let opening = [measure.clone(), tape.reserve(routine, entries.clone())];
     let closing = tape.advance_by(routine, entries.clone());
-    let reopening = [measure, tape.step_back(routine), tape.advance_by(routine, -entries)];
+    let reopening = [measure, tape.step_back(routine), tape.retreat_by(routine, entries)];
 
-    let (mut back, second) = parted(reverser, &source.again(), strips.clone().last_first(), &backward)?;
+    let (mut back, second) = parted(reverser, stmt, &source.again(), strips.clone().last_first(), &backward)?;
     back.first.splice(0..0, reopening);
     let mut forth = Fission::new(&mut reverser.builder, source, strips, source.in_interior(&forward), Block::new());
     forth.first.splice(0..0, opening);
@@ -97,24 +107,47 @@ fn recorded_in_strips<'a>(
 }
 
 /// Splits off the interior's way `back` what it adds to the adjoints of all that the loop only
-/// reads. Returns the loops for those additions too.
+/// reads, but for additions that meet no other. Returns the loops for those additions too.
 fn parted<'a>(
     reverser: &mut Reverser<'a>,
+    stmt: &Stmt,
     source: &VectorLoop,
     strips: Strips,
     back: &[Stmt],
 ) -> Option<(Fission, Block)> {
     let (specialisation, written) = (reverser.specialisation, reverser.specialisation.writes(source.body));
     let is_input = |&id: &SymbolId| !written.contains(specialisation.class(id));
-    let shadows = specialisation.routine.symbol_ids().filter(is_input).filter_map(|id| reverser.shadows.peek(id));
-    let sums: Vec<SymbolId> = shadows.map(|shadow| shadow.objects[0]).collect();
+    let shadow = |id| Some((reverser.shadows.peek(id)?.objects[0], id));
+    let inputs: HashMap<SymbolId, SymbolId> =
+        specialisation.routine.symbol_ids().filter(is_input).filter_map(shadow).collect();
+    let sums = Vec::from_iter(inputs.keys().copied());
     let (mut back, mark) = (source.in_interior(back), reverser.builder.mark());
     merge_additions(&mut back, &sums, &mut reverser.builder);
-    let split = Additions::take_from(&back, &sums, &mut reverser.builder)
+
+    let may_reorder = reverser.plan.options.vectorises && !reverser.plan.overlapping.contains(&specialisation.id);
+    let arrays = upwards::active_arrays(reverser, source.body).into_iter().filter(|id| may_reorder && is_input(id));
+    let footprint = Footprint::new(
+        specialisation.oracle,
+        std::slice::from_ref(stmt),
+        &arrays.map(|id| specialisation.class(id)).collect(),
+    );
+    let apart = |one: &Place, other: &Place| {
+        let [one, other] =
+            [one, other].map(|place| Some(Place { symbol: *inputs.get(&place.symbol)?, ..place.clone() }));
+        one.zip(other).is_some_and(|(one, other)| footprint.stream_apart(&one, &other))
+    };
+    let mut staying: Vec<Place> = Vec::new();
+    for place in back.iter().filter_map(|own| added_to(own, &sums)) {
+        if staying.iter().chain([place]).all(|other| apart(place, other)) {
+            staying.push(place.clone());
+        }
+    }
+    let split = Additions::take_from(&back, &sums, &staying, &mut reverser.builder)
         .map(|Additions { rest, taken }| Fission::new(&mut reverser.builder, source, strips, rest, taken));
     reverser.builder.release(mark);
     let split = split?;
-    let bodies = by_loop(split.second(), &|id| split.varies(id));
-    let loops = bodies.into_iter().map(|body| split.strip_loop(body)).collect();
+    let rounds = by_loop(split.second(), &|id| split.varies(id), &apart);
+    let loops =
+        rounds.into_iter().flat_map(|round| split.adding_loop(&mut reverser.builder, round, may_reorder)).collect();
     Some((split, loops))
 }

@@ -10,31 +10,41 @@ mod commute;
 mod control;
 mod counted;
 mod decisions;
+mod extrema;
+mod final_reads;
 mod fission;
 mod fixed_point;
 mod fragment;
 mod fusion;
 mod histories;
+mod joint;
 mod movers;
+mod needed_reads;
 mod openmp;
 mod outline;
 mod outside;
 mod overwritten;
 mod private_copies;
+mod profile;
 mod recompute;
 mod rerun;
+mod reshape;
+mod sections;
+mod selections;
 mod sequence;
 mod split_mode;
 mod structure;
 mod top;
 mod transpose;
 mod unstructured;
+mod upwards;
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Specialisation};
 use adfor_ir::build::{Builder, Labels, Names};
-use adfor_ir::{Diagnostic, Label, Name, Program, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Diagnostic, Label, Name, Place, Program, Stmt, StmtKind, SymbolId};
 use adfor_opt::loops::Surroundings;
 
 use crate::job::Width;
@@ -44,8 +54,10 @@ use crate::shadows::{Derivative, Layout, Shadows, specialisation_names};
 use crate::tape::Tape;
 use availability::Availability;
 use fragment::Recorder;
-use overwritten::{ToBeRecorded, is_by_reference};
+use overwritten::{Schedule, ToBeRecorded, is_by_reference};
 use private_copies::PrivateCopies;
+pub use profile::Sites;
+pub use reshape::reshape;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TopForm {
@@ -71,6 +83,9 @@ pub struct Options<'a> {
     /// Loops may take the split form.
     pub has_fission: bool,
     pub fuses_sweeps: bool,
+    pub records_sections: bool,
+    /// Loops of the reverse sweep may run upwards, with their sums in lanes.
+    pub vectorises: bool,
     pub merges_partials: bool,
     /// Forward mode will be applied to the result.
     pub is_differentiated: bool,
@@ -78,6 +93,15 @@ pub struct Options<'a> {
     pub checkpoints: &'a [Name],
     pub loops: &'a [(Name, Reversal)],
     pub repeat_flag: Option<&'a RepeatFlag>,
+    pub profile: Option<Sites<'a>>,
+}
+
+/// The routines of a specialisation: one for each sweep, or one for both.
+#[derive(Clone)]
+struct SweepNames {
+    forth: Name,
+    back: Name,
+    joint: Name,
 }
 
 /// What the routines of one adjoint share.
@@ -91,16 +115,24 @@ struct Plan<'a> {
     overlapping: HashSet<ContextId>,
     sharing: openmp::Sharing,
     top: ContextId,
-    /// The names of each specialisation's forward sweep and reverse sweep.
-    sweep_names: HashMap<ContextId, (Name, Name)>,
+    joint: HashSet<ContextId>,
+    /// Those that a call may run in joint mode, if it is among the last statements of a routine in that mode.
+    may_be_joint: HashSet<ContextId>,
+    sweep_names: HashMap<ContextId, SweepNames>,
     /// The COMMON that a call of the top may write.
     written_globals: ClassSet,
     /// The routines that are the bodies of such loops.
     steps: HashMap<Name, Reversal>,
     movers: movers::Movers<'a>,
+    prices: profile::Prices,
 }
 
 impl Plan<'_> {
+    /// Whether one routine has both its sweeps.
+    fn is_joint(&self, specialisation: Specialisation) -> bool {
+        self.joint.contains(&specialisation.id)
+    }
+
     fn is_checkpointed(&self, specialisation: Specialisation) -> bool {
         self.options.checkpoints.contains(specialisation.routine.name())
     }
@@ -128,12 +160,24 @@ struct Reverser<'a> {
     discarded: Flow,
     /// Any value of the code in hand may be thrown away.
     all_discarded: bool,
+    /// The code in hand is for a loop that a compiler should vectorise.
+    avoids_branches: bool,
+    /// It is of use only if it takes no tape.
+    shuns_tape: bool,
+    /// The profile counts it with a loop around it.
+    is_counted: bool,
+    /// A record for each of its runs takes no more room than one of the user's arrays.
+    may_record_for_speed: bool,
     /// All that the routine may write.
     written: ClassSet,
     by_reference: ClassSet,
     /// What may be written between the code in hand and the end of the enclosing loop or branch.
     changing: ClassSet,
     copies: PrivateCopies,
+    /// The references in the code in hand whose elements are never written again.
+    finals: Rc<HashSet<Place>>,
+    /// Those that the reverse sweep finds in the copy of a section, and where.
+    sections: HashMap<Place, Place>,
     /// Set if threads may run the code in hand.
     exposure: Option<openmp::Exposure>,
 }
@@ -154,12 +198,12 @@ pub fn differentiate(
     let activity = prepare::activity(&analysis, target, options.passive)?;
     let top = activity.top();
 
-    let mut sweep_names = HashMap::new();
-    for (id, stem) in specialisation_names(&activity, names, name) {
-        let is_whole = id == top.id && options.form == TopForm::Whole;
-        let record = if is_whole { stem.clone() } else { names.global(&[&stem, "forth"]) };
-        sweep_names.insert(id, (record, if id == top.id { stem } else { names.global(&[&stem, "back"]) }));
-    }
+    let sweep_names = |(id, joint): (ContextId, Name)| {
+        let [forth, back] = ["forth", "back"].map(|sweep| names.global(&[&joint, sweep]));
+        (id, SweepNames { forth, back, joint })
+    };
+    let sweep_names: HashMap<_, _> =
+        specialisation_names(&activity, names, name).into_iter().map(sweep_names).collect();
     let is_rerun = |specialisation: Specialisation| {
         let name = specialisation.routine.name();
         options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))
@@ -167,29 +211,73 @@ pub fn differentiate(
     let supplies = program.declared.values().any(|declared| matches!(declared, adfor_ir::Declared::Supplied(_)));
     let has_reruns = !options.checkpoints.is_empty() || !steps.is_empty();
     let overlapping = adfor_analysis::overlapping_specialisations(&activity);
-    let plan = Plan {
-        options,
-        names,
-        layout: Layout::new(name.clone(), vec!["a$"], Width::One),
-        to_be_recorded: ToBeRecorded::new(&activity, options.form == TopForm::Whole, has_reruns, &is_rerun),
-        liveness: (supplies || has_reruns).then(|| Liveness::new(&analysis)),
-        sharing: openmp::Sharing::new(&activity, &overlapping),
-        overlapping,
-        top: top.id,
-        sweep_names,
-        written_globals: overwritten::writes(top, &top.routine.body),
-        steps,
-        movers: movers::Movers::new(&analysis, names, name.clone()),
+    let options =
+        Options { records_sections: options.records_sections && analysis.teams.regions.is_empty(), ..options };
+    let has_copies = |own: Specialisation| is_rerun(own) || steps.contains_key(own.routine.name());
+    let plan_for = |joint: HashSet<ContextId>, may_be_joint| {
+        let is_joint = |own: Specialisation| joint.contains(&own.id);
+        let finds_final_reads = options.records_sections;
+        let schedule = Schedule {
+            is_joint: &is_joint,
+            is_rerun: &is_rerun,
+            has_copies: &has_copies,
+            has_reruns,
+            finds_final_reads,
+        };
+        Plan {
+            options,
+            names,
+            layout: Layout::new(name.clone(), vec!["a$"], Width::One),
+            to_be_recorded: ToBeRecorded::new(&activity, &schedule),
+            liveness: (supplies || has_reruns).then(|| Liveness::new(&analysis)),
+            sharing: openmp::Sharing::new(&activity, &overlapping),
+            overlapping: overlapping.clone(),
+            top: top.id,
+            joint,
+            may_be_joint,
+            sweep_names: sweep_names.clone(),
+            written_globals: overwritten::writes(top, &top.routine.body),
+            steps: steps.clone(),
+            movers: movers::Movers::new(&analysis, names, name.clone()),
+            prices: HashMap::new(),
+        }
     };
+    let is_whole = options.form == TopForm::Whole;
+    let mut candidates = joint::candidates(&activity, &|own| {
+        has_copies(own) || overlapping.contains(&own.id) || own.frame.has_aliases()
+    });
+    candidates.retain(|_| is_whole && options.fuses_sweeps);
+    let mut plan = plan_for(HashSet::from_iter(is_whole.then_some(top.id)), candidates);
+    // What must be recorded follows from the calls that are joint, and those follow from what must be recorded.
+    while !plan.may_be_joint.is_empty() {
+        let reached = joint::reached(&plan, top);
+        if reached == plan.joint {
+            break;
+        }
+        plan = plan_for(reached.clone(), &reached & &plan.may_be_joint);
+    }
+
+    if options.profile.is_some() {
+        let trial = Plan { liveness: Some(Liveness::new(&analysis)), ..plan_for(plan.joint.clone(), HashSet::new()) };
+        plan.prices = profile::prices(&activity, &trial, &target.sized);
+    }
 
     // The top comes last, as it zeroes the adjoints of all COMMON that the others use.
     let (mut inner, mut tape_is_used) = (Vec::new(), false);
-    for specialisation in activity.specialisations().into_iter().skip(1) {
+    let (joint, split): (Vec<_>, Vec<_>) =
+        activity.specialisations().into_iter().skip(1).partition(|&own| plan.is_joint(own));
+    for specialisation in split {
         let reverser = Reverser::new(&plan, specialisation, &[]);
         let tape = reverser.tape;
         let sweeps = reverser.inner();
         tape_is_used |= tape.is_used_in(&sweeps[0].body);
         inner.extend(sweeps);
+    }
+    for specialisation in joint.into_iter().rev() {
+        let reverser = Reverser::new(&plan, specialisation, &[]);
+        let tape = reverser.tape;
+        inner.insert(0, joint::routine(reverser, tape_is_used || plan.liveness.is_some()));
+        tape_is_used |= tape.is_used_in(&inner[0].body);
     }
     let (mut routines, parameters) =
         top::top(Reverser::new(&plan, top, &target.sized), target, tape_is_used || plan.liveness.is_some());
@@ -205,7 +293,7 @@ pub fn differentiate(
 impl<'a> Reverser<'a> {
     fn new(plan: &'a Plan<'a>, specialisation: Specialisation<'a>, sized: &'a [SymbolId]) -> Self {
         let source = specialisation.routine;
-        let mut builder = Builder::like(source, plan.sweep_names[&specialisation.id].0.clone(), plan.names);
+        let mut builder = Builder::like(source, plan.sweep_names[&specialisation.id].joint.clone(), plan.names);
         builder.routine.recursive |= specialisation.analysis().calls.is_recursive(specialisation.frame.routine);
         let mut reverser = Reverser {
             plan,
@@ -219,6 +307,10 @@ impl<'a> Reverser<'a> {
             labels: Labels::of(source),
             discarded: specialisation.discarded(),
             all_discarded: false,
+            avoids_branches: false,
+            shuns_tape: false,
+            is_counted: false,
+            may_record_for_speed: false,
             written: ClassSet::default(),
             by_reference: source
                 .symbol_ids()
@@ -227,6 +319,8 @@ impl<'a> Reverser<'a> {
                 .collect(),
             changing: ClassSet::default(),
             copies: PrivateCopies::default(),
+            finals: Rc::default(),
+            sections: HashMap::new(),
             exposure: plan.sharing.exposures.get(&specialisation.id).cloned(),
         };
         reverser.written = reverser.writes(&source.body);
@@ -238,7 +332,19 @@ impl<'a> Reverser<'a> {
     }
 
     fn availability(&self) -> Availability<'_> {
-        Availability { specialisation: self.specialisation, routine: &self.builder.routine, written: &self.written }
+        Availability {
+            specialisation: self.specialisation,
+            routine: &self.builder.routine,
+            written: &self.written,
+            finals: &self.finals,
+        }
+    }
+
+    fn without_branches<T>(&mut self, reverse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.avoids_branches, self.plan.options.vectorises);
+        let reversed = reverse(self);
+        self.avoids_branches = outer;
+        reversed
     }
 
     fn is_users(&self, id: SymbolId) -> bool {

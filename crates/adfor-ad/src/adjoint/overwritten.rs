@@ -1,9 +1,14 @@
 //! Which arrays keep their values until the reverse sweep reads them. Those need no record.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
-use adfor_analysis::{Activity, ClassSet, ContextId, Direction, Flow, Specialisation, dummies, solve_at_points};
-use adfor_ir::{Arg, Category, Role, Stmt, StmtKind, Symbol, SymbolId, walk_stmts};
+use adfor_analysis::{
+    Activity, ClassSet, ContextId, Direction, Flow, Origin, Specialisation, dummies, solve_at_points,
+};
+use adfor_ir::{Arg, Category, Place, Role, Stmt, StmtId, StmtKind, Symbol, SymbolId, walk_stmts};
+
+use super::final_reads::{FinalRead, final_reads, outermost_loops};
 
 /// Whether the reverse sweep reads a variable where it lies. It has copies of all others.
 pub fn is_by_reference(symbol: &Symbol) -> bool {
@@ -28,63 +33,103 @@ pub struct ToBeRecorded {
     /// For each specialisation, what is overwritten or gone between its return and its reverse sweep.
     overwritten: HashMap<ContextId, ClassSet>,
     flows: HashMap<ContextId, Flow>,
+    /// By the outermost loop that makes them.
+    final_reads: HashMap<(ContextId, StmtId), Vec<FinalRead>>,
+    /// For each statement of such a loop, the references among those that need no proviso.
+    final_references: HashMap<(ContextId, StmtId), Rc<HashSet<Place>>>,
     /// A call that runs again needs all its arguments, even those that it never reads.
     has_reruns: bool,
 }
 
+/// When the reverse sweeps of the routines run.
+pub struct Schedule<'a> {
+    /// In the routine that has the forward sweep and its local variables, and at once after that sweep.
+    pub is_joint: &'a dyn Fn(Specialisation) -> bool,
+    /// At once after a forward sweep that runs again.
+    pub is_rerun: &'a dyn Fn(Specialisation) -> bool,
+    /// On copies of the arguments.
+    pub has_copies: &'a dyn Fn(Specialisation) -> bool,
+    pub has_reruns: bool,
+    pub finds_final_reads: bool,
+}
+
 impl ToBeRecorded {
-    /// `keeps_locals` says whether the top's reverse sweep runs in the routine that has its locals.
-    /// The reverse sweep of a routine that `is_rerun` follows at once on its forward sweep.
-    pub fn new(
-        activity: &Activity,
-        keeps_locals: bool,
-        has_reruns: bool,
-        is_rerun: &dyn Fn(Specialisation) -> bool,
-    ) -> ToBeRecorded {
+    pub fn new(activity: &Activity, schedule: &Schedule) -> ToBeRecorded {
         let specialisations = activity.specialisations();
-        let own = |specialisation: &Specialisation| match specialisation.id == activity.top().id && keeps_locals {
+        let own = |specialisation: &Specialisation| match (schedule.is_joint)(*specialisation) {
             true => ClassSet::default(),
             false => locals(*specialisation),
         };
         let overwritten =
             specialisations.iter().map(|specialisation| (specialisation.id, own(specialisation))).collect();
-        let mut to_be_recorded = ToBeRecorded { overwritten, flows: HashMap::new(), has_reruns };
+        let (flows, final_reads, final_references) = Default::default();
+        let mut this =
+            ToBeRecorded { overwritten, flows, final_reads, final_references, has_reruns: schedule.has_reruns };
         let mut pending: indexmap::IndexMap<ContextId, Specialisation> =
             specialisations.iter().rev().map(|specialisation| (specialisation.id, *specialisation)).collect();
         while let Some((id, specialisation)) = pending.pop() {
             let (analysis, routine) = (specialisation.analysis(), specialisation.frame.routine);
             let cfg = analysis.cfg(routine);
-            let flow =
-                solve_at_points(cfg, Direction::Backward, &to_be_recorded.overwritten[&id], |point, overwritten| {
-                    // A counter is written again after each iteration.
-                    if let Some(stmt) = cfg.stmt_at(point).or(cfg.loop_stepped_at(point)) {
-                        overwritten.union_with(&with_unseen(specialisation, &analysis.stmt_effects(routine, stmt)));
-                    }
-                });
+            let flow = solve_at_points(cfg, Direction::Backward, &this.overwritten[&id], |point, overwritten| {
+                // A counter is written again after each iteration.
+                if let Some(stmt) = cfg.stmt_at(point).or(cfg.loop_stepped_at(point)) {
+                    overwritten.union_with(&with_unseen(specialisation, &analysis.stmt_effects(routine, stmt)));
+                }
+            });
+            let finals =
+                if schedule.finds_final_reads { this.find_final_reads(specialisation, &flow) } else { HashSet::new() };
             walk_stmts(&specialisation.routine.body, &mut |stmt| {
                 let (Some(callee), StmtKind::Call { call, .. }) = (specialisation.callee(stmt), &stmt.kind) else {
                     return;
                 };
                 let later = flow.after(cfg.last(stmt));
                 let mut overwritten = later.intersection(analysis.storage.globals());
-                for (arg, dummy) in call.args.iter().zip(dummies(callee.routine)) {
-                    overwritten.union_with(
-                        &dummy
-                            .filter(|_| !is_stable_actual(specialisation, arg, later))
-                            .map(|dummy| callee.class(dummy))
-                            .into_iter()
-                            .collect(),
-                    );
+                for (position, (arg, dummy)) in call.args.iter().zip(dummies(callee.routine)).enumerate() {
+                    let is_final =
+                        finals.contains(&Origin::Argument(stmt.id(), position)) && !(schedule.has_copies)(callee);
+                    if let Some(dummy) = dummy.filter(|_| !is_final && !is_stable_actual(specialisation, arg, later)) {
+                        overwritten.insert(callee.class(dummy));
+                    }
                 }
-                if !is_rerun(callee)
-                    && to_be_recorded.overwritten.entry(callee.id).or_default().union_with(&overwritten)
-                {
+                let follows_at_once = (schedule.is_rerun)(callee) || (schedule.is_joint)(callee);
+                if !follows_at_once && this.overwritten.entry(callee.id).or_default().union_with(&overwritten) {
                     pending.insert(callee.id, callee);
                 }
             });
-            to_be_recorded.flows.insert(id, flow);
+            this.flows.insert(id, flow);
         }
-        to_be_recorded
+        this
+    }
+
+    /// Returns the origins of those that need no proviso.
+    fn find_final_reads(&mut self, specialisation: Specialisation, flow: &Flow) -> HashSet<Origin> {
+        let (cfg, mut all) = (specialisation.analysis().cfg(specialisation.frame.routine), HashSet::new());
+        for do_loop in outermost_loops(specialisation, &specialisation.routine.body) {
+            let mut later = ClassSet::default();
+            cfg.exits(do_loop).into_iter().for_each(|exit| _ = later.union_with(flow.before(exit)));
+            later.union_with(&self.overwritten[&specialisation.id]);
+            let key = (specialisation.id, do_loop.id());
+            let reads = self.final_reads.entry(key).or_insert_with(|| final_reads(specialisation, do_loop, &later));
+            reads.retain(|read| !later.contains(read.class));
+            let sure = || reads.iter().filter(|read| read.provisos.is_empty()).map(|read| read.origin.clone());
+            all.extend(sure());
+            let reference = |origin| if let Origin::Reference(place) = origin { Some(place) } else { None };
+            let references = Rc::new(sure().filter_map(reference).collect());
+            walk_stmts(std::slice::from_ref(do_loop), &mut |stmt| {
+                self.final_references.insert((specialisation.id, stmt.id()), Rc::clone(&references));
+            });
+        }
+        all
+    }
+
+    /// Of a loop that lies in no other.
+    pub fn final_reads(&self, specialisation: Specialisation, do_loop: &Stmt) -> &[FinalRead] {
+        self.final_reads.get(&(specialisation.id, do_loop.id())).map_or(&[], Vec::as_slice)
+    }
+
+    /// The references in a statement whose elements last until the reverse sweep, though their arrays are overwritten.
+    pub fn final_references(&self, specialisation: Specialisation, stmt: &Stmt) -> Rc<HashSet<Place>> {
+        self.final_references.get(&(specialisation.id, stmt.id())).cloned().unwrap_or_default()
     }
 
     /// What may not have its present value, from just before a statement to the reverse sweep.

@@ -97,7 +97,8 @@ pub(super) fn reverse_basic_block<'a>(reverser: &mut Reverser<'a>, stmts: &[Stmt
         (units, choice, steps) = weigh(reverser, &linearized, &mut run);
     }
     let mut fragment = assemble(reverser, stmts, units, choice, &run);
-    fragment.backward.extend(transpose::transpose(reverser, stmts, steps, transients));
+    let transposed = transpose::transpose(reverser, stmts, &fragment.backward, steps, transients);
+    fragment.backward.extend(transposed);
     fragment
 }
 
@@ -117,8 +118,9 @@ fn weigh<'a>(
     units.push(Unit { forward: last, again: None });
 
     let choices = [usize::MAX, cost::STACK_ENTRY, 0].map(|dearest| choose(reverser, &units, &wanted, run, dearest));
-    let choice =
-        choices.into_iter().min_by_key(|choice| (choice.entries > 0, cost::STACK_ENTRY * choice.entries + choice.work));
+    let choice = choices.into_iter().min_by_key(|choice| {
+        (choice.entries > 0 && !reverser.may_record_for_speed, cost::STACK_ENTRY * choice.entries + choice.work)
+    });
     (units, choice.expect("there are choices"), steps)
 }
 
@@ -198,6 +200,9 @@ fn copy_overwritten<'a>(
     copies: &mut Copies,
     code: &mut Block,
 ) {
+    if let Some(copy) = expr.as_place().and_then(|place| reverser.sections.get(place)) {
+        *expr = reverser.builder.routine.read(copy.clone());
+    }
     // A text or an array has no copy of its own, so the value that is made of it gets one.
     let mut needs_copy = is_overwritten(reverser, expr, run);
     expr.children(&mut |operand| {

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 
 use super::fragment::{Fragment, Scalars};
 use super::{Reversal, Reverser};
-use crate::adjoint::{binomial, fixed_point, openmp, recompute, unstructured};
+use crate::adjoint::{binomial, fixed_point, openmp, profile, recompute, sections, unstructured};
 use crate::linear::{Piece, pieces};
 
 /// Bounds the time that each statement takes.
@@ -110,11 +110,13 @@ impl Reverser<'_> {
 
             let mark = self.builder.mark();
             let outer = std::mem::replace(&mut self.changing, changing[position + 1].clone());
-            let mut fragment = self.part(part, &writes[position]);
+            let finals = self.plan.to_be_recorded.final_references(self.specialisation, &part.stmts()[0]);
+            let outer_finals = std::mem::replace(&mut self.finals, finals);
+            let mut fragment = profile::counted(self, part.stmts(), |this| this.part(part, &writes[position]));
             self.builder.release(mark);
             self.update(&mut definitions, part);
             self.recompute(&mut fragment, &definitions);
-            self.changing = outer;
+            (self.changing, self.finals) = (outer, outer_finals);
             for scalar in std::mem::take(&mut fragment.needs) {
                 pending.entry(self.specialisation.class(scalar)).or_default().insert(scalar);
             }
@@ -138,7 +140,9 @@ impl Reverser<'_> {
                         Reversal::FixedPoint(name) => fixed_point::fixed_point_loop(self, stmt, name, written),
                     }
                 }
-                StmtKind::Do(do_loop) => self.do_loop(stmt, do_loop, written),
+                StmtKind::Do(do_loop) => {
+                    sections::with_sections(self, stmt, written, &|this| this.do_loop(stmt, do_loop, written))
+                }
                 StmtKind::While { .. } => self.counted_trips(stmt, written),
                 StmtKind::OpenMp(construct) => openmp::construct(self, stmt, construct, written),
                 StmtKind::Call { .. } => self.call(stmt, written),

@@ -8,9 +8,9 @@ use indexmap::IndexSet;
 
 use super::fragment::{Fragment, Scalars};
 use super::overwritten::is_by_reference;
-use super::{Plan, Reverser, TopForm};
-use crate::adjoint::fusion;
+use super::{Plan, Reverser, SweepNames};
 use crate::adjoint::openmp::barriers;
+use crate::adjoint::{fusion, profile};
 use crate::shadows::Signature;
 
 impl Plan<'_> {
@@ -72,17 +72,21 @@ fn assumed_size(mut symbol: Symbol) -> Symbol {
     symbol
 }
 
+/// A body without its last RETURN, and the variable that holds the number of that return.
+pub(super) fn without_return(body: &[Stmt]) -> (&[Stmt], Option<SymbolId>) {
+    match body.split_last() {
+        Some((Stmt { kind: StmtKind::Return(Some(taken)), .. }, rest)) => {
+            (rest, taken.as_place().map(|place| place.symbol))
+        }
+        _ => (body, None),
+    }
+}
+
 impl Reverser<'_> {
     /// The body without its last RETURN, which comes second.
     pub(super) fn body(&mut self) -> (Fragment, Option<SymbolId>) {
-        let body = &self.specialisation.routine.body[..];
-        let (body, taken) = match body.split_last() {
-            Some((Stmt { kind: StmtKind::Return(Some(taken)), .. }, rest)) => {
-                (rest, taken.as_place().map(|place| place.symbol))
-            }
-            _ => (body, None),
-        };
-        let is_whole = self.specialisation.id == self.plan.top && self.plan.options.form == TopForm::Whole;
+        let (body, taken) = without_return(&self.specialisation.routine.body);
+        let is_whole = self.plan.is_joint(self.specialisation);
         let fused =
             (is_whole && self.plan.options.fuses_sweeps).then(|| fusion::with_last_loops_fused(self, body)).flatten();
         (fused.unwrap_or_else(|| self.sequence(body)), taken)
@@ -157,11 +161,13 @@ impl Reverser<'_> {
         let (mut body, taken) = self.body();
         let kept: Scalars =
             std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(specialisation, id)).collect();
-        let Fragment { forward, mut backward, .. } =
+        let Fragment { mut forward, mut backward, .. } =
             self.recorder().seal(self.recorder().join([body, self.recorder().record(kept)]));
         if self.exposure.is_some() {
             barriers::drop_idle_barriers(&self, &mut backward);
         }
+        profile::count_routine(&self, &mut forward, true);
+        profile::count_routine(&self, &mut backward, false);
         let copies =
             self.privatise(&mut backward, &|this, id| this.is_visible(id) && !plan.is_steady(specialisation, id));
         for (&scalar, &copy) in
@@ -173,7 +179,7 @@ impl Reverser<'_> {
         let (mut declarations, allocations) = self.finish();
         bounds.iter().chain(&taken).for_each(|&id| declarations[id].role = Role::Argument);
 
-        let (record_name, reverse_name) = plan.sweep_names[&specialisation.id].clone();
+        let SweepNames { forth: record_name, back: reverse_name, .. } = plan.sweep_names[&specialisation.id].clone();
         let handed_over = Vec::from_iter(bounds.into_iter().chain(taken));
         let record_params = Signature::of_forward_sweep(specialisation.routine).dummies(&handed_over, Vec::new());
         let mut record = sweep(&declarations, record_name, record_params, [entry, forward].concat());

@@ -5,10 +5,11 @@ use adfor_ir::{Block, Diagnostic, Expr, Place, Role, Routine, Stmt, StmtKind, Sy
 
 use super::fragment::{Fragment, Scalars};
 use super::split_mode::{restore_shapes, sweep};
-use super::{Reverser, TopForm};
+use super::{Reverser, SweepNames, TopForm};
+use crate::adjoint::profile;
 use crate::adjoint::rerun::copies;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow, Signature};
+use crate::shadows::{Parameter, Shadow, Signature, touched_section};
 use crate::tape;
 
 /// `tape_is_used` says whether another routine records anything.
@@ -35,44 +36,52 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
     let bounds: Vec<SymbolId> = reverser.copies.entry_values().values().copied().collect();
 
     let (mut body, taken) = reverser.body();
-    let (mut seeds, mut results) = (Block::new(), Block::new());
+    let (mut seeds, mut results, mut zeroing, mut zeroed) = (Block::new(), Block::new(), Block::new(), Vec::new());
     for (variable, argument) in &held {
+        // A separate reverse sweep no longer has the values on entry.
+        let touched = (plan.options.form == TopForm::Whole)
+            .then(|| touched_section(reverser.specialisation, &mut reverser.builder, target, *variable));
+        let part = touched.flatten().map_or((*variable).into(), |(setup, section)| {
+            zeroing.extend(setup.into_iter().chain(reverser.shadows.zero(&mut reverser.builder, &section)));
+            zeroed.push(reverser.specialisation.class(*variable));
+            section
+        });
         let (is_input, is_output) = (target.independents.contains(variable), target.dependents.contains(variable));
         if is_output {
-            seeds.extend(transfer(&mut reverser, *variable, argument, &|own, given| {
+            seeds.extend(transfer(&mut reverser, &part, argument, &|own, given| {
                 Stmt::assign(place_of(&own), own + given)
             }));
         }
         if is_input {
             let store =
                 |own: Expr, given: Expr| Stmt::assign(place_of(&given), if is_output { own } else { given + own });
-            results.extend(transfer(&mut reverser, *variable, argument, &store));
+            results.extend(transfer(&mut reverser, &part, argument, &store));
         }
     }
-    let mut zeroing = reverser.zero_local_adjoints();
+    zeroing.extend(reverser.zero_local_adjoints());
     let mut segments = plan.layout.shadowed_segments();
     segments
         .extend(source.symbol_ids().filter(|&id| reverser.shadows.has(id)).map(|id| reverser.specialisation.class(id)));
-    for class in
-        segments.into_iter().filter(|&class| reverser.specialisation.analysis().storage.segment(class).is_some())
-    {
+    for class in segments.into_iter().filter(|&class| {
+        reverser.specialisation.analysis().storage.segment(class).is_some() && !zeroed.contains(&class)
+    }) {
         zeroing.extend(reverser.shadows.zero_segment(&mut reverser.builder, class));
     }
 
-    let needs: Scalars =
-        std::mem::take(&mut body.needs).into_iter().filter(|&id| reverser.is_in(id, &reverser.written)).collect();
-    let is_shared = |this: &Reverser, id| this.is_visible(id) && this.is_in(id, &this.written);
     let finish = taken.map(|taken| Stmt::from(StmtKind::Return(Some(reverser.builder.routine.read(taken)))));
     if plan.options.form == TopForm::Split {
+        let needs = changed_needs(&reverser, &mut body);
         let has_changing_bounds = copies::has_changing_bounds(&reverser);
         let mut last = reverser.recorder().seal(reverser.recorder().record(needs.into_iter().chain(bounds)));
-        let Fragment { forward, mut backward, .. } = reverser.recorder().seal(body);
+        let Fragment { mut forward, mut backward, .. } = reverser.recorder().seal(body);
         privatise_together(&mut reverser, &mut last.backward, &mut backward, &is_shared);
+        profile::count_routine(&reverser, &mut forward, true);
+        profile::count_routine(&reverser, &mut backward, false);
         let entry = reverser.copies.entry_code();
         check_leading_bounds(&reverser);
         let (mut declarations, allocations) = reverser.finish();
         restore_shapes(&mut declarations, source);
-        let (record_name, reverse_name) = plan.sweep_names[&plan.top].clone();
+        let SweepNames { forth: record_name, joint: reverse_name, .. } = plan.sweep_names[&plan.top].clone();
         let forward = [entry, forward, last.forward, Vec::from_iter(finish)].concat();
         let mut record = sweep(&declarations, record_name, dummies(source).collect(), forward);
         record.body_comments = source.body_comments.clone();
@@ -87,24 +96,44 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
         return (vec![reverse, record], parameters);
     }
 
-    let Fragment { mut forward, mut backward, .. } = reverser.recorder().seal(body);
-    let copies = reverser.privatise(&mut backward, &is_shared);
-    let copy = |id: &SymbolId| Some(Stmt::assign(*copies.get(id)?, reverser.builder.routine.read(*id)));
-    let mut turn: Block =
-        [Stmt::comment("The reverse sweep.")].into_iter().chain(needs.iter().filter_map(copy)).collect();
-    if tape_is_used || reverser.tape.is_used_in(&forward) {
-        forward.insert(0, tape::begin(false));
-        turn.insert(1, tape::call("turn", []));
-        backward.push(tape::call("end", []));
+    let (mut sweeps, has_tape) = both_sweeps(&mut reverser, body, tape_is_used);
+    if has_tape {
+        sweeps.insert(0, tape::begin(false));
+        sweeps.push(tape::call("end", []));
     }
     let entry = reverser.copies.entry_code();
     let (mut routine, allocations) = reverser.finish();
     restore_shapes(&mut routine, source);
     routine.signature.params = params;
     routine.copy_comments(source);
-    routine.body =
-        [entry, allocations, zeroing, seeds, forward, turn, backward, results, Vec::from_iter(finish)].concat();
+    routine.body = [entry, allocations, zeroing, seeds, sweeps, results, Vec::from_iter(finish)].concat();
     (vec![routine], parameters)
+}
+
+/// The scalars whose last values the reverse sweep needs, of those that the routine writes.
+fn changed_needs(reverser: &Reverser, body: &mut Fragment) -> Scalars {
+    std::mem::take(&mut body.needs).into_iter().filter(|&id| reverser.is_in(id, &reverser.written)).collect()
+}
+
+fn is_shared(reverser: &Reverser, scalar: SymbolId) -> bool {
+    reverser.is_visible(scalar) && reverser.is_in(scalar, &reverser.written)
+}
+
+/// One sweep after the other, and whether they need the tape.
+pub(super) fn both_sweeps(reverser: &mut Reverser, mut body: Fragment, tape_is_used: bool) -> (Block, bool) {
+    let needs = changed_needs(reverser, &mut body);
+    let Fragment { forward, mut backward, .. } = reverser.recorder().seal(body);
+    let copies = reverser.privatise(&mut backward, &is_shared);
+    let copy = |id: &SymbolId| Some(Stmt::assign(*copies.get(id)?, reverser.builder.routine.read(*id)));
+    let has_tape = tape_is_used || reverser.tape.is_used_in(&forward);
+    let mut turn = Block::new();
+    if !backward.is_empty() {
+        turn.push(Stmt::comment("The reverse sweep."));
+        turn.extend(has_tape.then(|| tape::call("turn", [])).into_iter().chain(needs.iter().filter_map(copy)));
+    }
+    let mut sweeps = [forward, turn, backward].concat();
+    profile::count_routine(reverser, &mut sweeps, true);
+    (sweeps, has_tape)
 }
 
 fn privatise_together(
@@ -120,7 +149,7 @@ fn privatise_together(
 }
 
 /// Loops over whole arrays use the bounds that these had on entry.
-fn fix_changing_bounds(reverser: &mut Reverser) {
+pub(super) fn fix_changing_bounds(reverser: &mut Reverser) {
     let source = reverser.specialisation.routine;
     for id in source.symbol_ids().filter(|&id| source[id].is_storage() && !source[id].is_allocatable) {
         reverser.builder.routine[id].dims = copies::dims_on_entry(reverser, id);
@@ -143,14 +172,9 @@ fn check_leading_bounds(reverser: &Reverser) {
 }
 
 /// Runs a statement on each element of a variable's own adjoint and of the caller's.
-fn transfer(
-    reverser: &mut Reverser,
-    variable: SymbolId,
-    argument: &Shadow,
-    stmt: &dyn Fn(Expr, Expr) -> Stmt,
-) -> Block {
-    let own = reverser.shadows.of(&mut reverser.builder, variable);
-    reverser.builder.for_each_element(&variable.into(), |builder, element| {
+fn transfer(reverser: &mut Reverser, part: &Place, argument: &Shadow, stmt: &dyn Fn(Expr, Expr) -> Stmt) -> Block {
+    let own = reverser.shadows.of(&mut reverser.builder, part.symbol);
+    reverser.builder.for_each_element(part, |builder, element| {
         let [own, given] = [&own, argument].map(|side| builder.routine.read(side.element(0, None, &element)));
         vec![stmt(own, given)]
     })

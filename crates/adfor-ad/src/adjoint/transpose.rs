@@ -12,6 +12,7 @@ use indexmap::IndexMap;
 
 use super::Reverser;
 use super::fragment::Scalars;
+use super::selections::{self, computed_in};
 use crate::adjoint::openmp;
 use crate::linear::{Factor, Source, Step, Update, discarded_targets, for_each_update, weighted_sum};
 use crate::rules::largest;
@@ -27,10 +28,18 @@ struct Transients<'t> {
     is_steep: bool,
     /// The text of each assignment that no comment has named yet.
     unnamed: HashMap<StmtId, String>,
+    /// The scalars that the reverse sweep has just worked out.
+    computed: Scalars,
 }
 
-/// `all` are the scalars whose derivatives begin and end within the basic block.
-pub(super) fn transpose(reverser: &mut Reverser, run: &[Stmt], mut steps: Vec<Step>, mut all: Vec<SymbolId>) -> Block {
+/// `all` are the scalars whose derivatives begin and end within the basic block. `values` will come just before.
+pub(super) fn transpose(
+    reverser: &mut Reverser,
+    run: &[Stmt],
+    values: &[Stmt],
+    mut steps: Vec<Step>,
+    mut all: Vec<SymbolId>,
+) -> Block {
     all.extend(share_elements(reverser, &mut steps));
     let (zero, discarded) =
         (all.iter().copied().collect(), discarded_targets(reverser.specialisation, &reverser.discarded, run));
@@ -43,7 +52,11 @@ pub(super) fn transpose(reverser: &mut Reverser, run: &[Stmt], mut steps: Vec<St
             unnamed.insert(stmt.id(), print::statement_text(reverser.specialisation.routine, stmt));
         }
     });
-    transposed(reverser, &steps, &mut Transients { all: &all, zero, discarded, is_steep, unnamed })
+    transposed(
+        reverser,
+        &steps,
+        &mut Transients { all: &all, zero, discarded, is_steep, unnamed, computed: computed_in(values) },
+    )
 }
 
 /// Lets a new scalar stand for each element that several updates read and none writes, so that
@@ -81,7 +94,17 @@ fn transposed(reverser: &mut Reverser, steps: &[Step], transients: &mut Transien
     for step in steps.iter().rev() {
         let (start, text) = (out.len(), step.origin().and_then(|origin| transients.unnamed.remove_entry(&origin)));
         match step {
-            Step::Update(update) => transposed_update(reverser, update, transients, &mut out),
+            Step::Update(update) => transposed_update(reverser, update, None, transients, &mut out),
+            Step::Branch { condition, then, .. } if step.is_gate() && can_select(reverser, then) => {
+                let Some((Step::Update(last), earlier)) = then.split_last() else {
+                    unreachable!("a gate ends in an update")
+                };
+                // A closed gate passes on adjoints of zero.
+                for_each_update(earlier, &mut |update| _ = transients.discarded.insert(update.target.symbol));
+                transposed_update(reverser, last, Some(condition), transients, &mut out);
+                out.extend(transposed(reverser, earlier, transients));
+                for_each_update(then, &mut |update| discard_parts(reverser, update, transients));
+            }
             Step::Branch { condition, then, otherwise } => {
                 let entering = transients.zero.clone();
                 let mut arms = [then, otherwise].map(|arm| {
@@ -109,6 +132,22 @@ fn transposed(reverser: &mut Reverser, steps: &[Step], transients: &mut Transien
     out
 }
 
+/// Whether the steps will be in a loop that a compiler can vectorise only without branches, and are all of one real type.
+fn can_select(reverser: &Reverser, steps: &[Step]) -> bool {
+    let mut types = Vec::new();
+    for_each_update(steps, &mut |update| {
+        types.push(reverser.builder.routine[update.target.symbol].ty);
+        types.extend(update.linear.iter().filter_map(|(factor, _)| Some(factor.magnitude.as_ref()?.ty)));
+    });
+    let is_plain = |step: &Step| {
+        matches!(step, Step::Update(_))
+            || matches!(step, Step::Branch { then, .. } if step.is_gate() && can_select(reverser, then))
+    };
+    reverser.avoids_branches
+        && types.iter().all(|ty| ty.category == Category::Real && ty.same_storage(types[0]))
+        && steps.iter().all(is_plain)
+}
+
 /// Notes that the earlier steps of an update's own assignment may go unused.
 fn discard_parts(reverser: &Reverser, update: &Update, transients: &mut Transients) {
     let parts = update.sources().map(|source| source.place.symbol);
@@ -126,7 +165,14 @@ fn adjoint_of(reverser: &mut Reverser, place: &Place, transients: &Transients) -
     reverser.shadows.transient(&mut reverser.builder, 0, place.symbol)
 }
 
-fn transposed_update(reverser: &mut Reverser, update: &Update, transients: &mut Transients, out: &mut Block) {
+/// Unless the `gate` holds, the target's adjoint is dropped.
+fn transposed_update(
+    reverser: &mut Reverser,
+    update: &Update,
+    gate: Option<&Expr>,
+    transients: &mut Transients,
+    out: &mut Block,
+) {
     let variable = update.target.symbol;
     if transients.zero.contains(&variable) {
         return;
@@ -136,17 +182,29 @@ fn transposed_update(reverser: &mut Reverser, update: &Update, transients: &mut 
     }
     let target = adjoint_of(reverser, &update.target, transients);
     let class = ClassSet::from_iter(reverser.is_users(variable).then(|| reverser.specialisation.class(variable)));
-    let (own, others): (Vec<_>, Vec<_>) = update.linear.iter().partition(|(_, source)| source.place == update.target);
     let mut seed = reverser.builder.routine.read(target.clone());
     let ty = seed.ty;
     // Another element of the same storage may turn out to be the target.
-    let may_overlap = others.iter().any(|(_, source)| reverser.is_in(source.place.symbol, &class));
-    if may_overlap {
+    let is_other = |source: &Source| source.place != update.target && reverser.is_in(source.place.symbol, &class);
+    let may_overlap = update.sources().any(is_other);
+    if may_overlap || gate.is_some() {
         let copy = reverser.builder.temporary("s", ty);
         out.push(Stmt::assign(copy, seed));
         seed = reverser.builder.routine.read(copy);
     }
+    if let Some(gate) = gate {
+        let is_computed = transients.all.contains(&variable);
+        out.push(selections::closing(gate, &seed, is_computed));
+    }
     let is_nonzero = Expr::binary(BinaryOp::Ne, seed.clone(), Expr::int(0));
+    let may_go_unused = gate.is_some() || reverser.all_discarded || transients.discarded.contains(&variable);
+    let mut guard = may_go_unused.then(|| guard_of(reverser, update, is_nonzero, transients)).flatten();
+    let mut linear = update.linear.clone();
+    if guard.is_some() && can_select(reverser, &[Step::Update(update.clone())]) {
+        out.extend(selections::clearing(&mut reverser.builder, &mut linear, &seed, &transients.computed));
+        guard = None;
+    }
+    let (own, others): (Vec<_>, Vec<_>) = linear.iter().partition(|(_, source)| source.place == update.target);
     if update.real && ty.is_complex() {
         seed = seed.converted(ty.with_category(Category::Real));
     }
@@ -159,7 +217,6 @@ fn transposed_update(reverser: &mut Reverser, update: &Update, transients: &mut 
         }
         None => (!is_transient).then(|| Stmt::assign(target, number(0.0, ty))),
     };
-    let guard = guard_of(reverser, update, is_nonzero, transients);
     let mut increments = Block::new();
     for (factor, source) in &others {
         let adjoint = adjoint_of(reverser, &source.place, transients);
@@ -208,9 +265,6 @@ fn atomic_increment(reverser: &mut Reverser, adjoint: Place, mut terms: Vec<(Fac
 
 /// The condition under which to pass on the adjoint of a value that may have been thrown away.
 fn guard_of(reverser: &Reverser, update: &Update, is_nonzero: Expr, transients: &Transients) -> Option<Expr> {
-    if !reverser.all_discarded && !transients.discarded.contains(&update.target.symbol) {
-        return None;
-    }
     let magnitudes = update.linear.iter().filter_map(|(factor, _)| factor.magnitude.as_ref());
     let size =
         |value: &Expr| Expr::intrinsic(Intrinsic::Abs, value.ty.with_category(Category::Real), vec![value.clone()]);

@@ -4,8 +4,8 @@
 use adfor_analysis::ClassSet;
 use adfor_ir::{Arm, BinaryOp, Block, Expr, Span, Stmt, StmtKind, SymbolId, Type};
 
-use super::Reverser;
 use super::fragment::{Fragment, Scalars};
+use super::{Reverser, profile};
 
 struct Unstructured<'w> {
     written: &'w ClassSet,
@@ -46,6 +46,7 @@ fn numbered_blocks(reverser: &mut Reverser, mut stmts: &[Stmt], region: &mut Uns
             let mark = reverser.builder.mark();
             let taken = reverser.builder.temporary("k", Type::INTEGER);
             let call = reverser.call_returning(first, region.written, Some(taken));
+            out.extend(profile::offer(reverser, first));
             out.extend(numbered(reverser, call, region));
             let index = reverser.builder.routine.read(taken);
             out.extend(Stmt::jumps_by_number(&index, first.jump_targets()).map(|jump| jump.at(first.span)));

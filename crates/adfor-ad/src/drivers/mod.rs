@@ -1,6 +1,7 @@
 //! Routines that take the original arguments and return finished derivatives.
 
 mod adjoint;
+mod fitting;
 mod gradient;
 mod hessian;
 mod jacobian;
@@ -20,9 +21,11 @@ use adfor_ir::{Diagnostic, Name, Routine};
 use crate::job::{DerivativeKind, Driver, Handles, Job, Mode};
 use crate::prepare::Context;
 use crate::shadows::Derivative;
+pub use fitting::pass_on_single_vector;
 use scaffold::Scaffold;
 
 /// One routine of a driver.
+#[derive(Clone, Copy)]
 pub struct Recipe {
     /// Ends its name.
     pub suffix: &'static str,

@@ -2,7 +2,7 @@
 
 use adfor_ir::{Arg, Callee, Expr, ExprKind, Purpose, Routine, Span, Stmt, StmtKind, print, walk_stmts};
 
-const ENTRY_BYTES: i64 = 8;
+use crate::tape::ENTRY_BYTES;
 
 /// What goes on the tape each time that a statement runs.
 pub struct Record {

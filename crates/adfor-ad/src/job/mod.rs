@@ -25,6 +25,8 @@ pub struct Job {
     pub mode: Option<Mode>,
     pub order: Option<u32>,
     pub pmax: u32,
+    /// The user has not set `pmax`, so that a driver may take more directions at once.
+    pub pmax_is_default: bool,
     pub width: Option<u32>,
     pub scheme: Scheme,
     pub separator: char,
@@ -40,6 +42,8 @@ pub struct Job {
     pub elementary: Vec<Name>,
     /// Count the points without a derivative that a run meets.
     pub monitor: bool,
+    /// The adjoint counts its tape and time by routine and line.
+    pub profile: bool,
     /// The top's procedure arguments, each with the routine that it will be.
     pub bindings: Vec<(Name, Name)>,
     /// The routines that an adjoint runs again instead of recording them.
@@ -70,6 +74,9 @@ impl Job {
         if self.has_checkpoints() && !self.has_adjoint() {
             return Some(("`--checkpoint` and `--snapshots` apply to adjoints alone", "use `--mode reverse`"));
         }
+        if self.profile && !self.has_adjoint() {
+            return Some(("`--profile` applies to adjoints alone", "use `--mode reverse`"));
+        }
         if !self.fixed_points.is_empty() && self.sweeps().any(|kind| matches!(kind, DerivativeKind::TaylorAdjoint(_))) {
             return Some(("`--fixed-point` does not apply to adjoints of Taylor coefficients", "use `--snapshots`"));
         }
@@ -90,7 +97,8 @@ impl Job {
 
     pub(crate) fn passes(&self) -> Passes {
         let plain = if self.scheme == Scheme::Statement { &Pass::RESHAPING[..] } else { &[] };
-        Passes::without(self.disabled.iter().chain(plain).copied())
+        let idle = if self.has_only_adjoints() { &[][..] } else { &Pass::FOR_ADJOINTS };
+        Passes::without(self.disabled.iter().chain(plain).chain(idle).copied())
     }
 
     fn has_degree_driver(&self) -> bool {
@@ -159,6 +167,11 @@ impl Job {
 
     pub(crate) fn has_adjoint(&self) -> bool {
         self.sweeps().any(DerivativeKind::is_adjoint)
+    }
+
+    /// Whether all its derivatives are adjoints of the user's own statements.
+    pub(crate) fn has_only_adjoints(&self) -> bool {
+        self.sweeps().all(|kind| kind.is_adjoint() && !matches!(kind, DerivativeKind::TaylorAdjoint(_)))
     }
 
     /// The derivative routines that the job calls for.

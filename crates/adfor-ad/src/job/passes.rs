@@ -16,13 +16,19 @@ pub enum Pass {
     Monitor,
     GuardOutput,
     Inputs,
+    Specialise,
     Inline,
+    Induction,
+    Extrema,
+    Versioning,
     Differentiate,
-    /// This and the next three work on single blocks and loops, as `Differentiate` writes them.
+    /// This and the next five work on single blocks and loops, as `Differentiate` writes them.
     Preaccumulate,
     Unswitch,
     Fission,
     FuseSweeps,
+    Sections,
+    Lanes,
     Link,
     Cse,
     Copies,
@@ -35,23 +41,50 @@ pub enum Pass {
 
 impl Pass {
     /// The derivatives are right without any of these.
-    pub const OPTIONAL: [Pass; 9] = [
+    pub const OPTIONAL: [Pass; 15] = [
         Pass::SpareFactors,
+        Pass::Specialise,
         Pass::Inline,
+        Pass::Induction,
+        Pass::Extrema,
+        Pass::Versioning,
         Pass::Preaccumulate,
         Pass::Unswitch,
         Pass::Fission,
         Pass::FuseSweeps,
+        Pass::Sections,
+        Pass::Lanes,
         Pass::Cse,
         Pass::Copies,
         Pass::DeadCode,
     ];
 
     /// Those that `--scheme statement` leaves out.
-    pub(crate) const RESHAPING: [Pass; 4] = [Pass::Inline, Pass::Preaccumulate, Pass::Fission, Pass::FuseSweeps];
+    pub(crate) const RESHAPING: [Pass; 10] = [
+        Pass::Specialise,
+        Pass::Inline,
+        Pass::Induction,
+        Pass::Extrema,
+        Pass::Versioning,
+        Pass::Preaccumulate,
+        Pass::Fission,
+        Pass::FuseSweeps,
+        Pass::Sections,
+        Pass::Lanes,
+    ];
 
-    pub(crate) const WITHIN_DIFFERENTIATE: [Pass; 5] =
-        [Pass::Differentiate, Pass::Preaccumulate, Pass::Unswitch, Pass::Fission, Pass::FuseSweeps];
+    /// Those that serve no other kind of derivative.
+    pub(crate) const FOR_ADJOINTS: [Pass; 3] = [Pass::Induction, Pass::Extrema, Pass::Versioning];
+
+    pub(crate) const WITHIN_DIFFERENTIATE: [Pass; 7] = [
+        Pass::Differentiate,
+        Pass::Preaccumulate,
+        Pass::Unswitch,
+        Pass::Fission,
+        Pass::FuseSweeps,
+        Pass::Sections,
+        Pass::Lanes,
+    ];
 }
 
 impl std::fmt::Display for Pass {
@@ -63,7 +96,7 @@ impl std::fmt::Display for Pass {
 /// The passes that a job runs.
 #[derive(Clone, Copy)]
 pub struct Passes {
-    left_out: u32,
+    left_out: u64,
 }
 
 impl Passes {

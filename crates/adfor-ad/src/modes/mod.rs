@@ -7,10 +7,10 @@ use adfor_analysis::Analysis;
 use adfor_ir::{Diagnostic, Expr, Name, Program};
 
 use self::compose::{Composition, FirstMode};
-use crate::adjoint::{self, Reversal, TopForm};
+use crate::adjoint::{self, Reversal, Sites, TopForm};
 use crate::job::{DerivativeKind, Pass, stop_at_errors};
 use crate::linear::needs_care;
-use crate::prepare::{self, Context, Target};
+use crate::prepare::{self, Context, Places, Target};
 use crate::rules::Care;
 use crate::shadows::{Derivative, move_to_heap};
 use crate::tangent::{self, taylor};
@@ -119,12 +119,22 @@ impl DerivativeKind {
         for (name, count) in &job.snapshots {
             loops.extend(copies_of(name, "--snapshots")?.into_iter().map(|name| (name, Reversal::Snapshots(*count))));
         }
+        let places = Places::new(&prepared.program);
+        let source_name = |name: &Name| {
+            let name = origins.iter().find(|(_, derived)| derived == name).map_or(name, |(origin, _)| origin);
+            let (_, origin) =
+                prepared.program.routines.iter().zip(&prepared.origins).find(|(own, _)| own.name() == name)?;
+            origin.reached.then(|| origin.name.clone())
+        };
         let options = adjoint::Options {
+            profile: job.profile.then_some(Sites { places: &places, source_name: &source_name }),
             form: if self == DerivativeKind::SplitAdjoint { TopForm::Split } else { TopForm::Whole },
             merges_partials: job.passes().has(Pass::Cse),
             fuses_sweeps: job.passes().has(Pass::FuseSweeps),
             // The loops of Taylor code are short.
             has_fission: job.passes().has(Pass::Fission) && !matches!(self, DerivativeKind::TaylorAdjoint(_)),
+            records_sections: job.passes().has(Pass::Sections) && !matches!(self, DerivativeKind::TaylorAdjoint(_)),
+            vectorises: job.passes().has(Pass::Lanes) && self.order() == 1,
             is_differentiated: self == DerivativeKind::SecondAdjoint,
             passive: &prepared.passive,
             checkpoints: &checkpoints,

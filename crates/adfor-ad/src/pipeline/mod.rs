@@ -18,8 +18,9 @@ pub use self::header::signature;
 use self::interface::Interface;
 pub use self::runner::Hooks;
 use self::runner::{Outcome, Runner};
+use crate::adjoint;
 use crate::checks::{self, sizes};
-use crate::drivers::Recipe;
+use crate::drivers::{Recipe, pass_on_single_vector};
 use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass, stop_at_errors};
 use crate::parallel::{mpi, openmp, reentrant};
 use crate::prepare::{self, Context, PackedCalls, Prepared, extent};
@@ -61,14 +62,12 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
 
     // The checks speak of the user's routines, so only now are some merged.
     let packed_calls = PackedCalls::of(&source);
-    let inline = || prepare::inline_in_active_loops(&prepared, &activity, &packed_calls, job, names);
-    let inlined = job.passes().has(Pass::Inline).then(inline).flatten();
-    runner.after_source_pass(Pass::Inline, inlined.as_ref().unwrap_or(&prepared))?;
-    let keeps_order = inlined.is_none() && !job.has_adjoint() && !job.repeats_code();
+    let reshaped = run_reshaping(&mut runner, context, &packed_calls)?;
+    let keeps_order = reshaped.is_none() && !job.has_adjoint() && !job.repeats_code();
     let guard = sizes::Guard::new(&activity, if keeps_order { sizes::Order::Kept } else { sizes::Order::Changed });
-    let new_analysis = inlined.as_ref().map(|inlined| Analysis::new(&inlined.program));
+    let new_analysis = reshaped.as_ref().map(|reshaped| Analysis::new(&reshaped.program));
     let new_activity = new_analysis.as_ref().map(|analysis| prepared.activity(analysis)).transpose()?;
-    let (prepared, activity) = (inlined.as_ref().unwrap_or(&prepared), new_activity.as_ref().unwrap_or(&activity));
+    let (prepared, activity) = (reshaped.as_ref().unwrap_or(&prepared), new_activity.as_ref().unwrap_or(&activity));
     let context = Context { prepared, activity, ..context };
 
     let (routines, comments) = differentiate(&mut runner, interface, context, &mut diagnostics)?;
@@ -134,6 +133,25 @@ fn run_preparation(
     runner.after_source_pass(Pass::Inputs, prepared)
 }
 
+/// The passes that rewrite the user's routines for speed. Returns the program if any has changed it.
+fn run_reshaping(runner: &mut Runner, context: Context, packed_calls: &PackedCalls) -> Outcome<Option<Prepared>> {
+    let Context { job, names, .. } = context;
+    let inline = |Context { prepared, activity, .. }: Context| {
+        prepare::inline_in_active_loops(prepared, activity, packed_calls, job, names)
+    };
+    let for_adjoints = |pass| move |context: Context| adjoint::reshape(pass, context);
+    runner.on_analysed(
+        context,
+        &[
+            (Pass::Specialise, &prepare::specialise_sizes),
+            (Pass::Inline, &inline),
+            (Pass::Induction, &for_adjoints(Pass::Induction)),
+            (Pass::Extrema, &for_adjoints(Pass::Extrema)),
+            (Pass::Versioning, &for_adjoints(Pass::Versioning)),
+        ],
+    )
+}
+
 fn check(Context { job, prepared, activity, .. }: Context) -> Vec<Diagnostic> {
     let mut diagnostics = prepared.warnings.clone();
     diagnostics.extend(checks::check(prepared, activity, job));
@@ -177,13 +195,34 @@ fn write_routines(
 ) -> Result<(Derivatives, Vec<Routine>), Vec<Diagnostic>> {
     let mut derivatives = IndexMap::from([(kind, kind.differentiate(&interface[0], context, diagnostics)?)]);
     let mut drivers = Vec::new();
-    for (recipe, name) in recipes.iter().zip(&interface[1..]) {
-        if !derivatives.contains_key(&recipe.kind) {
-            let name = context.names.private(&[&recipe.kind.prefix().replace('$', "")]);
-            derivatives.insert(recipe.kind, recipe.kind.differentiate(&name, context, diagnostics)?);
-        }
+    let private_name = |kind: DerivativeKind| context.names.private(&[&kind.prefix().replace('$', "")]);
+    // A driver with a derivative of its own, which the job describes.
+    let with_own = |recipe: Recipe, name: &Name, job: &Job, diagnostics: &mut Vec<Diagnostic>| {
+        let context = Context { job, ..context };
+        let derivative = recipe.kind.differentiate(&private_name(recipe.kind), context, diagnostics)?;
         stop_at_errors(diagnostics)?;
-        match recipe.build(name, &derivatives[&recipe.kind], context) {
+        Ok([recipe.build(name, &derivative, context)?, derivative.routines].concat())
+    };
+    for (recipe, name) in recipes.iter().map(|recipe| recipe.fitted(context)).zip(&interface[1..]) {
+        let routines = if let Some(wider) = recipe.widened(context) {
+            with_own(recipe, name, &wider, diagnostics)
+        } else {
+            if !derivatives.contains_key(&recipe.kind) {
+                derivatives
+                    .insert(recipe.kind, recipe.kind.differentiate(&private_name(recipe.kind), context, diagnostics)?);
+            }
+            stop_at_errors(diagnostics)?;
+            recipe.build(name, &derivatives[&recipe.kind], context)
+        };
+        let routines = routines.and_then(|mut routines| {
+            if let Some(single) = recipe.for_one_direction(context) {
+                let other = context.names.global(&[name, "one"]);
+                pass_on_single_vector(&mut routines[0], &other);
+                routines.extend(with_own(recipe, &other, &single, diagnostics)?);
+            }
+            Ok(routines)
+        });
+        match routines {
             Ok(routines) => drivers.extend(routines),
             Err(errors) => diagnostics.extend(errors),
         }

@@ -1,8 +1,9 @@
 //! Runs one pass: leaves it out if the job says so, then verifies what it has made, and shows that to the hooks.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 
-use adfor_analysis::RoutineId;
+use adfor_analysis::{Analysis, RoutineId};
 use adfor_ir::build::Names;
 use adfor_ir::verify::{Verdict, verify_calls, verify_normal_form, verify_routine};
 use adfor_ir::{Diagnostic, Name, Routine, Span};
@@ -12,6 +13,8 @@ use crate::prepare::{Context, Prepared};
 use crate::shadows::Derivative;
 
 pub type Outcome<T = ()> = Result<T, Vec<Diagnostic>>;
+
+pub type Rewrite<'a> = &'a dyn Fn(Context) -> Option<Prepared>;
 
 /// What the other commands do on the way through a job.
 pub trait Hooks {
@@ -52,6 +55,33 @@ impl<'h> Runner<'h> {
             run(prepared)?;
         }
         self.after_source_pass(pass, prepared)
+    }
+
+    /// Runs passes that read the analyses, which are made anew after each change. Returns the program if any changed it.
+    pub fn on_analysed(&mut self, context: Context, passes: &[(Pass, Rewrite)]) -> Outcome<Option<Prepared>> {
+        let (mut passes, mut latest) = (passes.iter(), None::<Prepared>);
+        while passes.len() > 0 {
+            let prepared = latest.as_ref().unwrap_or(context.prepared);
+            let analysis = latest.as_ref().map(|latest| Analysis::new(&latest.program));
+            let activity = OnceCell::new();
+            let mut changed = None;
+            for &(pass, rewrite) in passes.by_ref() {
+                if self.passes.has(pass) {
+                    let own =
+                        analysis.as_ref().map(|analysis| activity.get_or_init(|| prepared.activity(analysis)).as_ref());
+                    let activity = own.transpose().map_err(Vec::clone)?.unwrap_or(context.activity);
+                    changed = rewrite(Context { prepared, activity, ..context });
+                }
+                self.after_source_pass(pass, changed.as_ref().unwrap_or(prepared))?;
+                if changed.is_some() {
+                    break;
+                }
+            }
+            drop(activity);
+            drop(analysis);
+            latest = changed.or(latest);
+        }
+        Ok(latest)
     }
 
     pub fn after_source_pass(&mut self, pass: Pass, prepared: &Prepared) -> Outcome {

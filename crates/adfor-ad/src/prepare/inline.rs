@@ -33,6 +33,9 @@ pub fn inline_in_active_loops(
         is_hot: &|stmt| active_loops.contains(&stmt.id()),
         inlinable: &|id| free_name(id).filter(|_| !prepared.unsimplified.contains_key(&id)),
         accepts_body: &|routine, body| !packed_calls.copy_back_in(routine, body),
+        takes_whole: &|id| {
+            id == prepared.target.top && job.has_only_adjoints() && job.highest_order() == 1 && !job.has_checkpoints()
+        },
         unrolling: match DerivativeKind::of(job) {
             // A long block would hold too many series.
             DerivativeKind::Taylor(_) | DerivativeKind::TaylorAdjoint(_) => Unrolling::Short,

@@ -13,10 +13,12 @@ mod monitor;
 mod null_values;
 mod one_element;
 mod outside;
+mod places;
 mod reach;
 mod repeat;
 mod simplify;
 mod skips;
+mod specialise;
 mod state;
 mod target;
 mod top;
@@ -39,11 +41,13 @@ pub use layouts::add_longer_commons;
 pub use monitor::monitor;
 pub use null_values::keep_unread_values;
 pub use outside::{declare_outside, spare_factors};
+pub use places::Places;
 pub use reach::Origin;
 use reach::Reach;
 pub use repeat::{RepeatFlag, guard_output, unrepeatable};
 pub use simplify::normalize;
 pub use skips::{EqualityTests, conditions, differentiate_skipped_code, opposite_orders};
+pub use specialise::specialise_sizes;
 pub use target::Target;
 use top::variable;
 pub use top::{choose_top, suggestion};
@@ -102,7 +106,7 @@ pub fn reach(
         routines.iter_mut().for_each(state::save_all_locals);
     }
 
-    let mut program = Program { routines, ..Program::default() };
+    let mut program = Program { routines, files: source.files.clone(), ..Program::default() };
     let analysis = Analysis::new(&program);
     let states = state::find_state(&analysis, &origins, job.standalone, names, &mut errors);
     elementary.check_sources(&analysis, &target, &mut errors);

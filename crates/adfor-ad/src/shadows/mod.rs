@@ -6,6 +6,7 @@ mod heap;
 mod layout;
 mod overlap;
 mod signature;
+mod touched;
 
 use adfor_analysis::{Class, Specialisation, has_extent};
 use adfor_ir::build::{Builder, allocate, number};
@@ -18,6 +19,7 @@ use crate::prepare::extent::unknown_extent;
 pub use heap::{HeapBlock, move_to_heap};
 pub use layout::Layout;
 pub use signature::{Derivative, Parameter, Signature, arguments, specialisation_names};
+pub use touched::touched_section;
 
 #[derive(Clone)]
 pub struct Shadow {

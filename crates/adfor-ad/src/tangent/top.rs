@@ -2,12 +2,12 @@
 
 use adfor_analysis::{Class, ClassSet, Regions, dummies, has_extent};
 use adfor_ir::build::{before_each_return, stop_if};
-use adfor_ir::{BinaryOp, Block, Expr, Routine, Stmt, SymbolId};
+use adfor_ir::{BinaryOp, Block, Expr, Place, Routine, Stmt, SymbolId};
 
 use super::Writer;
 use crate::job::Width;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow, Signature};
+use crate::shadows::{Parameter, Shadow, Signature, touched_section};
 
 impl Writer<'_> {
     pub(super) fn top(mut self, target: &Target) -> (Routine, Vec<Parameter>) {
@@ -42,11 +42,14 @@ impl Writer<'_> {
         for (variable, argument) in &in_common {
             let (class, is_independent) =
                 (self.specialisation.class(*variable), target.independents.contains(variable));
+            let touched = touched_section(self.specialisation, &mut self.builder, target, *variable);
+            let (setup, part) = touched.unwrap_or((Block::new(), (*variable).into()));
+            entry.extend(setup);
             if is_independent && self.specialisation.useful_on_entry().contains(class) {
-                entry.extend(self.copy_member(*variable, argument, true));
+                entry.extend(self.copy_member(&part, argument, true));
             }
             if target.dependents.contains(variable) && (written.contains(class) || !is_independent) {
-                exit.extend(self.copy_member(*variable, argument, false));
+                exit.extend(self.copy_member(&part, argument, false));
             }
         }
         before_each_return(&mut body, &exit);
@@ -136,10 +139,10 @@ impl Writer<'_> {
         condition.map(|condition| Stmt::when(condition, zero(self))).into_iter().collect()
     }
 
-    /// Copies the derivatives of a COMMON member from its arguments, or to them.
-    fn copy_member(&mut self, variable: SymbolId, argument: &Shadow, inwards: bool) -> Block {
-        let (layout, own) = (&self.plan.layout, self.shadows.of(&mut self.builder, variable));
-        self.builder.for_each_element(&variable.into(), |builder, element| {
+    /// Copies the derivatives of a COMMON member, or of a section of it, from its arguments, or to them.
+    fn copy_member(&mut self, part: &Place, argument: &Shadow, inwards: bool) -> Block {
+        let (layout, own) = (&self.plan.layout, self.shadows.of(&mut self.builder, part.symbol));
+        self.builder.for_each_element(part, |builder, element| {
             let entry = layout.entry(builder);
             let copies = (0..own.objects.len()).map(|component| {
                 let [own, argument] = [&own, argument].map(|side| side.element(component, entry.clone(), &element));

@@ -4,7 +4,10 @@ use std::collections::HashSet;
 
 use adfor_ir::{Role, StmtKind, walk_stmts};
 
+use indexmap::IndexMap;
+
 use super::{Activity, ContextId};
+use crate::Class;
 use crate::oracle::actuals;
 
 /// The reverse sweep writes the adjoint of all that a routine reads, so arguments that overlap matter
@@ -15,15 +18,17 @@ pub fn overlapping_specialisations(activity: &Activity) -> HashSet<ContextId> {
         walk_stmts(&caller.routine.body, &mut |stmt| {
             let (StmtKind::Call { call, result }, Some(callee)) = (&stmt.kind, caller.callee(stmt)) else { return };
             let analysis = activity.analysis;
-            let mut seen = analysis.effects(callee.frame.routine).reads.intersection(analysis.storage.globals());
+            let seen = analysis.effects(callee.frame.routine).reads.intersection(analysis.storage.globals());
             let mut overlaps = callee.frame.has_aliases();
-            let variables = actuals(call, *result).zip(callee.active_dummies());
-            for variable in variables.filter_map(|(variable, active)| variable.filter(|_| active)) {
-                let class = caller.class(variable);
-                overlaps |= seen.contains(class)
+            let mut positions: IndexMap<Class, Vec<usize>> = IndexMap::new();
+            for (position, (variable, active)) in actuals(call, *result).zip(callee.active_dummies()).enumerate() {
+                let Some(variable) = variable.filter(|_| active) else { continue };
+                overlaps |= seen.contains(caller.class(variable))
                     || (found.contains(&caller.id) && caller.routine[variable].role == Role::Argument);
-                seen.insert(class);
+                positions.entry(caller.class(variable)).or_default().push(position);
             }
+            overlaps =
+                overlaps || positions.values().any(|own| own.len() > 1 && !caller.arguments_are_apart(stmt, own, true));
             if overlaps && found.insert(callee.id) {
                 pending.push(callee);
             }

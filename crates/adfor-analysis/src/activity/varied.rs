@@ -4,7 +4,7 @@ use adfor_ir::{Call, Declared, Name, StmtKind, SymbolId};
 
 use super::contexts::{Boundary, ContextId, Contexts, Problem, Site};
 use super::{message_buffer, overwritten_by_input, smooth_reads, supplied};
-use crate::oracle::{actuals, dummies};
+use crate::oracle::{actuals, dummies, scratch_arrays};
 use crate::{Analysis, ClassSet, Direction};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,7 +86,7 @@ impl Varied<'_> {
             _ => {}
         }
         let callee = analysis.calls.resolve(&call.callee)?;
-        let (routine, inner) = (analysis.routine(callee), frame.enter(analysis, callee, call));
+        let (routine, inner) = (analysis.routine(callee), frame.enter(analysis, callee, site.stmt, call));
         if site.tag == Caller::Passive || self.passive.contains(routine.name()) {
             let given = Boundary { dummies: dummies(routine).map(|_| false).collect(), globals: ClassSet::default() };
             return Some(contexts.request(self, inner, Caller::Passive, given));
@@ -95,6 +95,22 @@ impl Varied<'_> {
         let writes = inner.merge(&analysis.effects(callee).writes);
         let mut touched = inner.merge(&analysis.effects(callee).reads);
         touched.union_with(&writes);
+        // What a scratch array held does not reach the callee, but part of it may outlast the call.
+        let mut outlasting = ClassSet::default();
+        let passed = actuals(call, result).zip(dummies(routine)).filter_map(|(actual, dummy)| actual.zip(dummy));
+        let is_reused = |(actual, dummy)| {
+            routine[dummy].is_array()
+                && varied.contains(frame.class(analysis, actual))
+                && writes.contains(inner.class(analysis, dummy))
+        };
+        let reused_commons = varied.intersection(&writes).intersection(analysis.storage.globals());
+        if !inner.has_aliases()
+            && analysis.declared(call).is_none()
+            && (!reused_commons.is_empty() || passed.into_iter().any(is_reused))
+        {
+            touched.remove_all(scratch_arrays(analysis, callee));
+            outlasting = reused_commons.intersection(scratch_arrays(analysis, callee));
+        }
         let bound: Vec<_> = (actuals(call, result).zip(dummies(routine)))
             .map(|(actual, dummy)| actual.zip(dummy.map(|dummy| inner.class(analysis, dummy))))
             .collect();
@@ -117,6 +133,7 @@ impl Varied<'_> {
             }
         }
         varied.union_with(&found.globals.intersection(&written_globals));
+        varied.union_with(&outlasting);
         Some(id)
     }
 }

@@ -63,6 +63,13 @@ impl<'p> Cfg<'p> {
         self.ends[&stmt.id()].1
     }
 
+    /// The nodes at which control arrives when it leaves a loop.
+    pub fn exits(&self, do_loop: &Stmt) -> Vec<Point> {
+        let inside = self.first(do_loop).index()..=self.last(do_loop).index();
+        let next = inside.clone().flat_map(|index| self.graph.neighbors(Point::new(index)));
+        next.filter(|next| !inside.contains(&next.index())).collect()
+    }
+
     pub fn stmt_at(&self, point: Point) -> Option<&'p Stmt> {
         self.graph[point]
     }

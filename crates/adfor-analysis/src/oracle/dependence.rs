@@ -5,20 +5,34 @@ use std::collections::{BTreeSet, HashSet};
 use adfor_ir::semantics::{is_reduction, targets};
 use adfor_ir::{Routine, Stmt, StmtKind, SymbolId};
 
-use super::regions::iterations_are_apart;
-use super::{Location, Oracle, Threads};
+use super::regions::{runs_to_end, threads_are_apart};
+use super::{Footprint, Location, Oracle, Threads};
 use crate::{Class, ClassSet};
 
 impl Oracle<'_> {
     /// Whether no iteration touches a part of the classes that another writes. The loop must run to its end.
     pub fn iterations_are_independent(&self, do_loop: &Stmt, classes: &ClassSet) -> bool {
-        iterations_are_apart(self.analysis, self.frame, do_loop, classes, None)
+        let stmts = std::slice::from_ref(do_loop);
+        let effects = self.analysis.deep_effects(self.frame.routine, stmts);
+        let mut watched = classes.intersection(&self.frame.merge(&effects.writes));
+        if effects.external {
+            watched.union_with(&classes.intersection(self.analysis.storage.globals()));
+        }
+        let mut changes = false;
+        do_loop.exprs(&mut |bound| changes |= !self.analysis.expr_effects(self.frame.routine, bound).writes.is_empty());
+        if changes || self.frame.aliases_any(&effects.writes) || !runs_to_end(do_loop) {
+            return false;
+        }
+        watched.is_empty() || {
+            let footprint = Footprint::new(*self, stmts, &watched);
+            watched.iter().all(|class| footprint.carries_nothing(class))
+        }
     }
 
     /// Whether the iterations of two threads never touch the same part of a class at all. A leading subscript is taken
     /// to stay within its bounds where the code does not tell.
     pub fn iterations_are_disjoint(&self, do_loop: &Stmt, class: Class, threads: Threads) -> bool {
-        iterations_are_apart(self.analysis, self.frame, do_loop, &ClassSet::from_iter([class]), Some(threads))
+        threads_are_apart(self.analysis, self.frame, do_loop, class, threads)
     }
 
     /// The arrays in which iterations meet, if they only add to each of those. `body` is the loop's own.

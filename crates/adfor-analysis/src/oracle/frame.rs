@@ -1,6 +1,8 @@
 //! A routine as one of its callers sees it: which of its arguments overlap.
 
-use adfor_ir::{Call, Routine, SymbolId};
+use adfor_ir::{Call, Routine, Stmt, SymbolId};
+
+use super::Oracle;
 
 use crate::{Analysis, Class, ClassSet, RoutineId};
 
@@ -65,21 +67,29 @@ impl Frame {
     }
 
     /// The frame in which a call made from this one runs.
-    pub(crate) fn enter(&self, analysis: &Analysis, callee: RoutineId, call: &Call) -> Frame {
+    pub(crate) fn enter(&self, analysis: &Analysis, callee: RoutineId, stmt: &Stmt, call: &Call) -> Frame {
         let effects = analysis.effects(callee);
         let touched = |class| effects.reads.contains(class) || effects.writes.contains(class);
-        let bound: Vec<(Class, Class)> = (call.args.iter().zip(&analysis.routine(callee).signature.params))
-            .filter_map(|(arg, &param)| {
-                Some((self.class(analysis, arg.as_place()?.symbol), analysis.storage.class(callee, param?)))
-            })
-            .filter(|&(_, param)| touched(param))
-            .collect();
+        let bound: Vec<(usize, Class, Class)> = (call
+            .args
+            .iter()
+            .zip(&analysis.routine(callee).signature.params)
+            .enumerate())
+        .filter_map(|(position, (arg, &param))| {
+            Some((position, self.class(analysis, arg.as_place()?.symbol), analysis.storage.class(callee, param?)))
+        })
+        .filter(|&(_, _, param)| touched(param))
+        .collect();
         let mut merged = Vec::new();
-        for &(actual, param) in &bound {
+        for &(_, actual, param) in &bound {
             let in_common = (analysis.storage.segment(actual).is_some() && touched(actual)).then_some(actual);
-            let sharing = bound.iter().filter(|(other, _)| *other == actual).map(|&(_, param)| param);
-            let names: Vec<Class> = in_common.into_iter().chain(sharing).collect();
-            if names[0] != param && names.iter().any(|&name| effects.writes.contains(name)) {
+            let sharing = || bound.iter().filter(|(_, other, _)| *other == actual);
+            let names: Vec<Class> = in_common.into_iter().chain(sharing().map(|&(_, _, param)| param)).collect();
+            let are_apart = || {
+                let positions = Vec::from_iter(sharing().map(|&(position, ..)| position));
+                in_common.is_none() && Oracle::new(analysis, self).arguments_are_apart(stmt, &positions, false)
+            };
+            if names[0] != param && names.iter().any(|&name| effects.writes.contains(name)) && !are_apart() {
                 merged.push((param, names[0]));
             }
         }

@@ -2,6 +2,7 @@
 //! depend on each other.
 
 mod aliases;
+mod arguments;
 mod dependence;
 mod frame;
 mod local;
@@ -14,7 +15,8 @@ pub use self::aliases::SingleNames;
 pub(crate) use self::frame::actuals;
 pub use self::frame::{Frame, dummies};
 pub use self::local::LocalAliases;
-pub use self::regions::{Atom, Poly, Regions, Threads};
+pub(crate) use self::regions::scratch_arrays;
+pub use self::regions::{Atom, Footprint, Origin, Poly, Provisos, Regions, Section, Threads};
 pub use self::subscripts::{are_apart, distance, offset};
 use crate::{Analysis, Class, ClassSet};
 

@@ -2,16 +2,20 @@
 
 mod effects;
 mod liveness;
+pub(crate) mod nesting;
 mod overlays;
 mod teams;
 
-use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, HashMap};
 
-use adfor_ir::{Call, Callee, Declared, DefaultKinds, Expr, Program, Routine, Stmt, SymbolId, Type, walk_stmts};
+use adfor_ir::{
+    Call, Callee, Declared, DefaultKinds, Expr, Program, Routine, Stmt, StmtId, SymbolId, Type, walk_stmts,
+};
 
 pub use self::effects::{Effects, input_places, may_stop_early, namelist_members};
 pub use self::liveness::Liveness;
+use self::nesting::Nesting;
 use self::overlays::Overlays;
 pub use self::teams::Teams;
 use crate::program::effects::{Collector, summarise};
@@ -31,6 +35,11 @@ pub struct Analysis<'p> {
     effects: Vec<Effects>,
     cfgs: Vec<Cfg<'p>>,
     overlays: OnceCell<Overlays>,
+    nestings: Vec<OnceCell<Nesting>>,
+    /// For each routine, the arrays that the oracle has found it to write before it reads them.
+    pub(crate) scratch: Vec<OnceCell<ClassSet>>,
+    /// What the oracle has found out about the arguments of calls.
+    pub(crate) apart_arguments: RefCell<HashMap<(StmtId, Vec<usize>, bool), bool>>,
 }
 
 impl<'p> Analysis<'p> {
@@ -43,8 +52,19 @@ impl<'p> Analysis<'p> {
             program.routines.iter().map(|routine| Cfg::new(routine, &|stmt| teams.repeats(&calls, stmt))).collect();
         let channel =
             storage.globals().iter().find(|&class| storage.segment(class).is_some_and(|own| own.block == CHANNEL));
-        let mut analysis =
-            Analysis { program, calls, storage, teams, channel, effects: Vec::new(), cfgs, overlays: OnceCell::new() };
+        let mut analysis = Analysis {
+            program,
+            calls,
+            storage,
+            teams,
+            channel,
+            effects: Vec::new(),
+            cfgs,
+            overlays: OnceCell::new(),
+            nestings: program.routines.iter().map(|_| OnceCell::new()).collect(),
+            scratch: vec![OnceCell::new(); program.routines.len()],
+            apart_arguments: RefCell::default(),
+        };
         analysis.effects = summarise(&analysis);
         analysis
     }
@@ -117,6 +137,10 @@ impl<'p> Analysis<'p> {
         }
         chosen.values_mut().for_each(|symbols| symbols.sort());
         chosen
+    }
+
+    pub(crate) fn nesting(&self, id: RoutineId) -> &Nesting {
+        self.nestings[id.index()].get_or_init(|| Nesting::new(self, id))
     }
 
     fn overlays(&self) -> &Overlays {

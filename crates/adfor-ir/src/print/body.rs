@@ -171,6 +171,9 @@ impl Body<'_> {
             self.page.line("CGCC$ ivdep", 0, &[]);
             self.page.line("CGCC$ vector", 0, &[]);
         }
+        if do_loop.counts == Counts::Lanes && !self.page.is_conditional {
+            self.page.line("CGCC$ unroll 1", 0, &[]);
+        }
         self.line(|w| w.do_statement(terminal, &do_loop.control));
         self.nested(body, Anchor::EndOf(span, 0));
         self.comments_before(&do_loop.body[body.len()..]);
@@ -257,7 +260,7 @@ fn leading_span(stmts: &[Stmt]) -> Option<Span> {
 
 fn takes_label(stmt: &Stmt) -> bool {
     match &stmt.kind {
-        StmtKind::Do(do_loop) => !do_loop.independent,
+        StmtKind::Do(do_loop) => !do_loop.independent && do_loop.counts != Counts::Lanes,
         StmtKind::If { .. } | StmtKind::While { .. } => true,
         _ => is_simple(stmt),
     }

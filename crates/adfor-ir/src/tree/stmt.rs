@@ -127,6 +127,8 @@ pub struct DoLoop {
 pub enum Counts {
     Iterations,
     Directions,
+    /// The lanes of one vector. A compiler must not unroll it, or it would not see the vector.
+    Lanes,
     /// The degrees of Taylor series. If the series may go unused, they may also be infinite.
     Degrees {
         may_go_unused: bool,

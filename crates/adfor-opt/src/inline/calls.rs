@@ -6,7 +6,7 @@ use adfor_analysis::RoutineId;
 use adfor_ir::build::{Renaming, plus};
 use adfor_ir::semantics::initialised;
 use adfor_ir::{
-    Arg, Block, Call, Common, Data, Expr, ExprKind, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol,
+    Arg, Block, Call, Common, Data, Dim, Expr, ExprKind, Place, Role, Routine, Span, Stmt, StmtKind, Subscript, Symbol,
     SymbolId, implied_do_variables, walk_stmts, walk_stmts_mut,
 };
 
@@ -96,7 +96,7 @@ impl Inliner<'_> {
             let binding = match value.as_place().filter(|place| self.routine[place.symbol].is_storage()) {
                 _ if value.ty != callee[param].ty => return None,
                 Some(_) if !is_stable => return None,
-                Some(place) if callee[param].is_array() => self.slice(place, callee, param)?,
+                Some(place) if callee[param].is_array() => self.slice(place, self.bounds_in_call(call, id, param))?,
                 Some(place) if self.routine.place_rank(place) == 0 => Binding::Place(place.clone()),
                 _ if callee[param].is_array() || self.routine.rank(value) > 0 || is_written(param) => return None,
                 // A loop up to a constant can be unrolled.
@@ -211,9 +211,24 @@ impl Inliner<'_> {
         Some(if known.is_none() { members } else { Vec::new() })
     }
 
+    /// The bounds of an array argument, where they are constant or the call makes them so.
+    fn bounds_in_call(&self, call: &Call, id: RoutineId, array: SymbolId) -> Vec<(Option<i64>, Option<i64>)> {
+        let callee = self.analysis.routine(id);
+        let given = |dim: &Dim| {
+            let position =
+                callee.signature.params.iter().position(|&param| param.map(|param| callee.read(param)) == dim.upper)?;
+            self.routine.integer_value(call.args[position].as_value()?)
+        };
+        bounds(callee, array)
+            .into_iter()
+            .zip(&callee[array].dims)
+            .map(|((low, high), dim)| (low, high.or_else(|| given(dim))))
+            .collect()
+    }
+
     /// The array argument must lie along the caller's own dimensions, so that no subscript leaves its bounds.
-    fn slice(&self, actual: &Place, callee: &Routine, param: SymbolId) -> Option<Binding> {
-        let (routine, own) = (&self.routine, bounds(callee, param));
+    fn slice(&self, actual: &Place, own: Vec<(Option<i64>, Option<i64>)>) -> Option<Binding> {
+        let routine = &self.routine;
         let (dims, theirs) = (&routine[actual.symbol].dims, bounds(routine, actual.symbol));
         let lower: Vec<i64> = own.iter().map(|bounds| bounds.0).collect::<Option<_>>()?;
         let start: Vec<Expr> = match &actual.subscripts[..] {

@@ -13,6 +13,8 @@ impl Inliner<'_> {
         let mut out = Block::new();
         for stmt in block {
             self.growth.statements += usize::from(!matches!(stmt.kind, StmtKind::Comment(_)));
+            self.growth.has_call |= matches!(stmt.kind, StmtKind::Call { .. });
+            self.growth.has_loop |= matches!(stmt.kind, StmtKind::Do(_));
             stmt.exprs(&mut |expr| forget_arguments(expr, known));
             match &stmt.kind {
                 _ if self.growth.statements > MOST_STATEMENTS => return None,

@@ -3,6 +3,7 @@
 
 mod calls;
 mod flatten;
+mod specialise;
 mod unroll;
 
 use adfor_analysis::{Analysis, RoutineId};
@@ -10,6 +11,7 @@ use adfor_ir::build::Names;
 use adfor_ir::semantics::is_nest;
 use adfor_ir::{Block, Label, Name, Routine, Stmt, StmtKind, jump_counts};
 
+pub use self::specialise::{Sizes, constant_sizes, with_sizes};
 pub use self::unroll::Unrolling;
 use crate::scalar::constants::{Known, Tables};
 use crate::scalar::replacement;
@@ -24,6 +26,8 @@ pub struct Policy<'a> {
     pub inlinable: &'a dyn Fn(RoutineId) -> Option<&'a Name>,
     pub accepts_body: &'a dyn Fn(&Routine, &[Stmt]) -> bool,
     pub unrolling: Unrolling,
+    /// A routine whose loops are all short may become one basic block too.
+    pub takes_whole: &'a dyn Fn(RoutineId) -> bool,
 }
 
 /// The routine with the bodies of its hot loops flattened, if any can be. Its arguments must not overlap.
@@ -45,7 +49,7 @@ pub fn inline_and_unroll<'a>(
         growth: Growth::default(),
         has_changed: false,
     };
-    inliner.routine.body = inliner.block(&source.body);
+    inliner.routine.body = inliner.whole(&source.body).unwrap_or_else(|| inliner.block(&source.body));
     inliner.has_changed.then(|| {
         unroll::remove_idle_counters(&mut inliner.routine);
         replacement::arrays_to_scalars(&mut inliner.routine, names);
@@ -75,6 +79,8 @@ struct Growth {
     /// An unrolled loop was so long that only a table justifies it.
     needs_table: bool,
     reads_table: bool,
+    has_call: bool,
+    has_loop: bool,
 }
 
 impl Inliner<'_> {
@@ -101,12 +107,29 @@ impl Inliner<'_> {
         }
         let structured =
             without_leaving(body, &|stmt| matches!(stmt.kind, StmtKind::Goto(label) if Some(label) == end));
+        let mut flat = self.attempt(&structured, &|_| true)?;
+        flat = replacement::elements_to_scalars(&mut self.routine, self.names, flat);
+        flat.extend_from_slice(&old.body[body.len()..]);
+        Some(stmt.with_blocks(|_| std::mem::take(&mut flat)))
+    }
+
+    /// The body of a routine that passes small arrays to others, as in vector algebra.
+    fn whole(&mut self, body: &[Stmt]) -> Option<Block> {
+        let structured = (self.policy.takes_whole)(self.id)
+            .then(|| without_leaving(body, &|stmt| stmt.kind == StmtKind::Return(None)))?;
+        self.attempt(&structured, &|growth| growth.has_call && growth.has_loop)
+    }
+
+    /// The statements as assignments and IFs, if they can be and that `pays`.
+    fn attempt(&mut self, structured: &[Stmt], pays: &dyn Fn(&Growth) -> bool) -> Option<Block> {
         let declared = (self.routine.symbols.len(), self.routine.commons.len(), self.routine.data.len());
         self.growth = Growth::default();
         self.read_tables();
-        let flat = self.flat(&structured, &mut Known::new());
+        let flat = self.flat(structured, &mut Known::new());
         let flat = flat.filter(|flat| (self.policy.accepts_body)(&self.routine, flat));
-        let Some(mut flat) = flat.filter(|_| self.growth.reads_table || !self.growth.needs_table) else {
+        let Some(mut flat) =
+            flat.filter(|_| (self.growth.reads_table || !self.growth.needs_table) && pays(&self.growth))
+        else {
             self.routine.symbols.truncate(declared.0);
             self.routine.commons.truncate(declared.1);
             self.routine.data.truncate(declared.2);
@@ -114,9 +137,7 @@ impl Inliner<'_> {
         };
         self.has_changed = true;
         unroll::remove_overwritten(&self.routine, &mut flat);
-        let mut flat = replacement::elements_to_scalars(&mut self.routine, self.names, flat);
-        flat.extend_from_slice(&old.body[body.len()..]);
-        Some(stmt.with_blocks(|_| std::mem::take(&mut flat)))
+        Some(flat)
     }
 }
 

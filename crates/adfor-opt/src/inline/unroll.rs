@@ -13,7 +13,7 @@ use crate::scalar::constants::Known;
 /// The iterations that are unrolled in every mode.
 const FEW: i64 = 6;
 /// Beyond these, a loop is better vectorised by itself, unless tables make its iterations differ.
-const SEVERAL: i64 = 9;
+pub const SEVERAL: i64 = 9;
 const MOST: i64 = 32;
 
 /// Which loops of more than a few iterations pay for a long basic block.

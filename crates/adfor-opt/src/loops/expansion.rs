@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use adfor_analysis::{Location, Oracle};
 use adfor_ir::build::{Builder, branch};
-use adfor_ir::semantics::targets;
+use adfor_ir::semantics::{is_reduction, targets};
 use adfor_ir::{Block, Expr, ExprKind, Place, Stmt, StmtKind, Symbol, SymbolId, walk_stmts, walk_stmts_mut};
 
 use super::strip_dimension;
@@ -25,6 +25,8 @@ pub struct Expansion<'a, 'n> {
     /// The copy of each place that the current branch can use.
     kept: HashMap<Expr, Expr>,
     arrays: usize,
+    /// The arrays that both parts only add to.
+    shared_sums: Vec<SymbolId>,
 }
 
 impl<'a, 'n> Expansion<'a, 'n> {
@@ -53,12 +55,14 @@ impl<'a, 'n> Expansion<'a, 'n> {
             indices: Vec::new(),
             kept: HashMap::new(),
             arrays: 0,
+            shared_sums: Vec::new(),
         }
     }
 
     /// Whether the second part cannot read the symbol as it stands.
     fn is_lost(&self, symbol: SymbolId) -> bool {
         self.stores.contains_key(&self.oracle.location(symbol))
+            && !self.shared_sums.contains(&symbol)
             && !self.indices.iter().any(|(index, _)| *index == symbol)
     }
 
@@ -93,6 +97,10 @@ impl<'a, 'n> Expansion<'a, 'n> {
 
     /// Makes `second` read copies, and returns the statements that compute the other integers again.
     pub fn serve(&mut self, second: &mut Block) -> Block {
+        let is_shared = |&id: &SymbolId| {
+            self.builder.routine[id].is_array() && is_reduction(&self.first, id) && is_reduction(second, id)
+        };
+        self.shared_sums = targets(second).into_iter().filter(is_shared).collect();
         let mut copies = Block::new();
         walk_stmts_mut(second, &mut |stmt| stmt.exprs_mut(&mut |expr| self.scalars(expr, &mut copies)));
         copies.extend(self.block(second, false));

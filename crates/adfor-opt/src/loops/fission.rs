@@ -5,11 +5,11 @@ use std::collections::HashSet;
 
 use adfor_ir::build::{Builder, plus};
 use adfor_ir::semantics::targets;
-use adfor_ir::{Block, Dim, Expr, Intrinsic, LoopControl, Stmt, SymbolId, walk_stmts};
+use adfor_ir::{Block, Dim, DoLoop, Expr, Intrinsic, LoopControl, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::expansion::Expansion;
 use super::packing::Packing;
-use super::{Additions, VectorLoop};
+use super::{Additions, Reordering, Round, VectorLoop, loop_with_lanes};
 use crate::dead_code::prune;
 
 /// The iterations in a strip.
@@ -77,11 +77,11 @@ pub struct Fission {
 
 impl Fission {
     /// Parts the iterations of a loop, whose body has become `first; second`. `first` holds assignments
-    /// and IFs, and touches nothing that `second` writes. `second` may hold loops too, whose counters
+    /// and IFs, and touches nothing that `second` writes, but to add to it as `second` does. `second` may hold loops too, whose counters
     /// subscript nothing that `first` writes.
     pub fn new(builder: &mut Builder, source: &VectorLoop, strips: Strips, first: Block, mut second: Block) -> Fission {
         let mark = builder.mark();
-        let Additions { rest, taken } = Additions::take_from(&first, &source.sums, builder)
+        let Additions { rest, taken } = Additions::take_from(&first, &source.sums, &[], builder)
             .unwrap_or(Additions { rest: first, taken: Block::new() });
         let (rest, additions) = (source.unguarded(builder, rest), taken.len());
         second.splice(0..0, taken);
@@ -118,6 +118,18 @@ impl Fission {
         let mut recomputed = self.indices.clone();
         prune(&mut recomputed, &mut named, &|_, _| true);
         Stmt::do_loop(self.strips.within.clone(), [recomputed, body].concat())
+    }
+
+    /// The same for additions.
+    pub fn adding_loop(&self, builder: &mut Builder, Round { body, independent }: Round, in_lanes: bool) -> Block {
+        let plain = self.strip_loop(body);
+        let StmtKind::Do(do_loop) = plain.kind else { unreachable!("it is a loop") };
+        match in_lanes && self.strips.sign > 0 && !independent {
+            true => {
+                loop_with_lanes(builder, do_loop.control, do_loop.body, Reordering { may_wait: &|_| true, independent })
+            }
+            false => vec![DoLoop { independent, ..*do_loop }.into()],
+        }
     }
 
     /// The whole, with `second` after the first loop of each strip.

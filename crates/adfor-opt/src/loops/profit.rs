@@ -66,6 +66,10 @@ pub fn carries_nothing(oracle: Oracle, builder: &Routine, body: &[Stmt]) -> bool
     oracle.carried_scalars(builder, body).into_iter().all(is_counter)
 }
 
+pub fn carries_nothing_but_sums(oracle: Oracle, builder: &Routine, body: &[Stmt]) -> bool {
+    oracle.carried_scalars(builder, body).into_iter().all(|id| builder[id].ty.is_floating() && is_reduction(body, id))
+}
+
 pub fn are_few(routine: &Routine, low: &Expr, high: &Expr) -> bool {
     distance(routine, low, high).is_some_and(|span| span.abs() + 1 < FEWEST_ITERATIONS)
 }
@@ -98,7 +102,7 @@ fn is_costly_function(routine: &Routine, expr: &Expr) -> bool {
 }
 
 /// Whether the bounds, or a dimension that the counter runs through, allow only a few iterations.
-fn is_short(oracle: Oracle, stmt: &Stmt) -> bool {
+pub fn is_short(oracle: Oracle, stmt: &Stmt) -> bool {
     let (StmtKind::Do(do_loop), routine) = (&stmt.kind, oracle.routine) else { return false };
     let is_few = |low: &Expr, high: &Expr| are_few(routine, low, high);
     let counter = Subscript::Index(routine.read(do_loop.control.variable));

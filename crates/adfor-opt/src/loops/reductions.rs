@@ -2,7 +2,7 @@
 //! cannot be vectorised, but the code that works out what to add can.
 
 use adfor_ir::build::{Builder, branch, number};
-use adfor_ir::semantics::{addends, targets};
+use adfor_ir::semantics::{addends, is_reduction, targets};
 use adfor_ir::{
     BinaryOp, Block, Expr, ExprKind, Place, Stmt, StmtKind, Subscript, SymbolId, walk_stmts, walk_stmts_mut,
 };
@@ -16,19 +16,17 @@ pub struct Additions {
     pub taken: Block,
 }
 
-fn added_to<'s>(stmt: &'s Stmt, sums: &[SymbolId]) -> Option<&'s Place> {
+pub fn added_to<'s>(stmt: &'s Stmt, sums: &[SymbolId]) -> Option<&'s Place> {
     let StmtKind::Assign { target, value } = &stmt.kind else { return None };
     (sums.contains(&target.symbol) && addends(value, target).is_some()).then_some(target)
 }
 
 impl Additions {
     /// Nothing if the block does more with `sums` than add to them. An iteration must set each of its
-    /// own scalars before it reads it.
-    pub fn take_from(block: &[Stmt], sums: &[SymbolId], builder: &mut Builder) -> Option<Additions> {
-        let out = Sorter { sums, stores: targets(block), builder }.block(block);
-        let mut is_left = false;
-        walk_stmts(&out.rest, &mut |stmt| stmt.symbols(&mut |id| is_left |= sums.contains(&id)));
-        (!is_left).then_some(out)
+    /// own scalars before it reads it. The additions to the places that are `staying` are left in it.
+    pub fn take_from(block: &[Stmt], sums: &[SymbolId], staying: &[Place], builder: &mut Builder) -> Option<Additions> {
+        let out = Sorter { sums, staying, stores: targets(block), builder }.block(block);
+        sums.iter().all(|&sum| is_reduction(&out.rest, sum)).then_some(out)
     }
 }
 
@@ -55,6 +53,7 @@ pub fn merge_additions(block: &mut Block, sums: &[SymbolId], builder: &mut Build
 
 struct Sorter<'a, 'n> {
     sums: &'a [SymbolId],
+    staying: &'a [Place],
     stores: Vec<SymbolId>,
     builder: &'a mut Builder<'n>,
 }
@@ -64,7 +63,9 @@ impl Sorter<'_, '_> {
         let mut out = Additions::default();
         for stmt in block {
             match &stmt.kind {
-                StmtKind::Assign { target, value } if added_to(stmt, self.sums).is_some() => {
+                StmtKind::Assign { target, value }
+                    if added_to(stmt, self.sums).is_some() && !self.staying.contains(target) =>
+                {
                     let (mut place, mut value) = (target.clone(), value.clone());
                     place.exprs_mut(&mut |index| {
                         if self.may_change(index) {
@@ -119,16 +120,39 @@ impl Sorter<'_, '_> {
     }
 }
 
-/// The bodies of the loops for some additions. Those that go down a column, or fill the fields of
-/// one record after another, can be vectorised in a loop of their own.
-pub fn by_loop(additions: &[Stmt], varies: &dyn Fn(SymbolId) -> bool) -> Vec<Block> {
-    let mut loops: IndexMap<_, Block> = IndexMap::new();
+/// The body of a loop for some additions.
+pub struct Round {
+    pub body: Block,
+    /// No two of its iterations add to one element.
+    pub independent: bool,
+}
+
+/// Shares additions among loops that can be vectorised. Those that go down a column share one as far as they are
+/// `apart` from each other, and from themselves, in different iterations. Those that fill the fields of one record
+/// after another get a loop of their own.
+pub fn by_loop(
+    additions: &[Stmt],
+    varies: &dyn Fn(SymbolId) -> bool,
+    apart: &dyn Fn(&Place, &Place) -> bool,
+) -> Vec<Round> {
+    let (mut rounds, mut loops) = (Vec::<(Vec<&Place>, Block)>::new(), IndexMap::<_, Block>::new());
     for (number, stmt) in additions.iter().enumerate() {
+        if let StmtKind::Assign { target, .. } = &stmt.kind
+            && apart(target, target)
+        {
+            let fits = |(places, _): &(Vec<&Place>, Block)| places.iter().all(|other| apart(target, other));
+            let round = rounds.iter().position(fits).unwrap_or(rounds.len());
+            rounds.resize_with(rounds.len().max(round + 1), Default::default);
+            rounds[round].0.push(target);
+            rounds[round].1.push(stmt.clone());
+            continue;
+        }
         let key = record(stmt, varies).map(|(array, fields, at)| (array, at, (fields == 0).then_some(number)));
         loops.entry(key).or_default().push(stmt.clone());
     }
     let rest = loops.shift_remove(&None);
-    loops.into_values().chain(rest).collect()
+    let others = loops.into_values().chain(rest).map(|body| Round { body, independent: false });
+    rounds.into_iter().map(|(_, body)| Round { body, independent: true }).chain(others).collect()
 }
 
 /// The array, the number of leading subscripts that are constants, and the others, if only the first of

@@ -42,12 +42,12 @@ impl Surroundings {
         self.outliving.contains(&counter) || is_shared(routine, counter)
     }
 
-    pub(super) fn loops_around(&self, do_loop: &Stmt) -> &[LoopControl] {
+    pub fn loops_around(&self, do_loop: &Stmt) -> &[LoopControl] {
         self.nests.get(&do_loop.id()).map_or(&[], Vec::as_slice)
     }
 
     /// A loop's body without the label that ends it, unless that is jumped to.
-    pub(super) fn bare_body<'s>(&self, body: &'s [Stmt]) -> &'s [Stmt] {
+    pub fn bare_body<'s>(&self, body: &'s [Stmt]) -> &'s [Stmt] {
         match body {
             [rest @ .., Stmt { kind: StmtKind::Label(label), .. }] if !self.jump_targets.contains(label) => rest,
             _ => body,

@@ -3,6 +3,7 @@
 use adfor_ad::{Driver, Job, Mode, Parallel, Pass, Scheme};
 use adfor_ir::Name;
 
+const DEFAULT_PMAX: u32 = 16;
 const LONGEST_NAME: usize = 63;
 
 #[derive(clap::Args)]
@@ -64,9 +65,9 @@ pub struct JobArgs {
     #[arg(long, value_enum, value_name = "KIND", help_heading = OUTPUT)]
     parallel: Option<Parallel>,
 
-    /// The most directions in one call
-    #[arg(long, value_name = "N", value_parser = count(), default_value_t = 16, help_heading = OUTPUT)]
-    pmax: u32,
+    /// The most directions in one call [default: 16]
+    #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
+    pmax: Option<u32>,
 
     /// Fix the number of directions at compile time
     #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
@@ -104,6 +105,10 @@ pub struct JobArgs {
     #[arg(long, help_heading = OUTPUT)]
     monitor: bool,
 
+    /// Count the adjoint's tape and time by routine and source line, for adfor_tape_report
+    #[arg(long, help_heading = OUTPUT)]
+    profile: bool,
+
     /// Leave out an optional pass
     #[arg(long, value_name = "PASS", value_parser = optional_pass, hide = true)]
     debug_disable: Vec<Pass>,
@@ -121,7 +126,8 @@ impl JobArgs {
             sizes: distinct(&self.size),
             mode: self.mode,
             order: self.order,
-            pmax: self.pmax,
+            pmax: self.pmax.unwrap_or(DEFAULT_PMAX),
+            pmax_is_default: self.pmax.is_none(),
             width: self.width,
             scheme: self.scheme,
             separator: self.separator,
@@ -132,6 +138,7 @@ impl JobArgs {
             supplied: distinct(&self.supplied),
             elementary: distinct(&self.elementary),
             monitor: self.monitor,
+            profile: self.profile,
             bindings: distinct(&self.bind),
             checkpoints: distinct(&self.checkpoint),
             fixed_points: distinct(&self.fixed_point),

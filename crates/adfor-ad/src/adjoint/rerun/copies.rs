@@ -1,8 +1,10 @@
 //! The copies on which a call runs again, and how much of an array each must hold.
 
-use adfor_analysis::{dummies, has_extent};
+use adfor_analysis::{ClassSet, Footprint, Frame, Oracle, RoutineId, dummies, has_extent};
 use adfor_ir::build::{allocate, at_least, element_count, minus, plus, times};
-use adfor_ir::{Arg, Dim, Expr, ExprKind, Length, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type};
+use adfor_ir::{
+    Arg, Dim, Expr, ExprKind, Intrinsic, Length, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+};
 
 use super::Rerun;
 use crate::adjoint::Reverser;
@@ -14,7 +16,7 @@ use crate::shadows::arguments;
 pub(super) fn copy_variable(
     reverser: &mut Reverser,
     call: &Stmt,
-    callee: Option<&Routine>,
+    callee: Option<RoutineId>,
     variable: SymbolId,
     positions: &[(usize, Option<SymbolId>)],
     rerun: &mut Rerun,
@@ -45,7 +47,8 @@ pub(super) fn copy_variable(
         );
         return (reverser.builder.routine.read(variable), copy, None);
     };
-    let is_one_element = formal.is_some_and(|(callee, dummy)| !callee[dummy].is_array());
+    let is_one_element =
+        formal.is_some_and(|(callee, dummy)| !reverser.specialisation.analysis().routine(callee)[dummy].is_array());
     if !symbol.is_array() || is_one_element {
         positions
             .iter()
@@ -58,8 +61,18 @@ pub(super) fn copy_variable(
     }
 
     // What the callee declares is exact; the caller's whole array may be far larger.
-    let declared = formal.and_then(|(callee, dummy)| declared_extent(reverser, callee, dummy, &args));
     let dims = dims_on_entry(reverser, variable);
+    let declared = formal.and_then(|(callee, dummy)| match used_extent(reverser, callee, dummy, &args)? {
+        Extent::Declared(count) => Some(count),
+        Extent::AtMost(count) if has_extent(reverser.specialisation.routine, variable, reverser.shadows.sized()) => {
+            let left = plus(
+                minus(element_count(&reverser.builder.routine, &dims), position_in(&place(first), &dims)),
+                Expr::int(1),
+            );
+            Some(Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![count, left.converted(Type::INTEGER)]))
+        }
+        Extent::AtMost(_) => None,
+    });
     let (original, count) = match declared {
         Some(count) => (place(first), count),
         None if has_extent(reverser.specialisation.routine, variable, reverser.shadows.sized()) => {
@@ -125,13 +138,70 @@ pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId
     dims
 }
 
+/// Whether an array in COMMON is passed once, to a callee that uses a known part of it and has no other way to it.
+pub(super) fn is_part_of_common(
+    reverser: &Reverser,
+    call: &Stmt,
+    variable: SymbolId,
+    formal: Option<(RoutineId, SymbolId)>,
+) -> bool {
+    let (specialisation, analysis) = (reverser.specialisation, reverser.specialisation.analysis());
+    let (class, args) = (specialisation.class(variable), arguments(specialisation, call));
+    let Some((callee, dummy)) =
+        formal.filter(|_| analysis.storage.segment(class).is_some() && !specialisation.frame.has_aliases())
+    else {
+        return false;
+    };
+    let effects = analysis.effects(callee);
+    let places = Vec::from_iter(
+        args.iter().filter_map(Arg::as_place).filter(|place| specialisation.class(place.symbol) == class),
+    );
+    matches!(&places[..], [place] if !place.subscripts.is_empty() && specialisation.routine.place_rank(place) == 0 && place.substring.is_none())
+        && !(effects.unseen || effects.reads.contains(class) || effects.writes.contains(class))
+        && analysis.routine(callee)[dummy].is_array()
+        && used_extent(reverser, callee, dummy, &args).is_some()
+}
+
 /// The elements of a dummy array, in terms of the call's arguments.
-fn declared_extent(reverser: &Reverser, routine: &Routine, dummy: SymbolId, args: &[Arg]) -> Option<Expr> {
+enum Extent {
+    Declared(Expr),
+    /// The callee touches no more, but the caller may have fewer.
+    AtMost(Expr),
+}
+
+fn used_extent(reverser: &Reverser, callee: RoutineId, dummy: SymbolId, args: &[Arg]) -> Option<Extent> {
+    let analysis = reverser.specialisation.analysis();
+    let routine = analysis.routine(callee);
     let actual = &args[dummies(routine).position(|own| own == Some(dummy))?];
-    let is_alike = matches!(actual, Arg::Value(value) if value.ty.same_storage(routine[dummy].ty) && routine[dummy].length.is_none());
+    if !matches!(actual, Arg::Value(value) if value.ty.same_storage(routine[dummy].ty) && routine[dummy].length.is_none())
+    {
+        return None;
+    }
     // A constant bound may be more than the caller has.
-    let mut is_known = is_alike && has_extent(routine, dummy, &[]) && routine.element_count(dummy).is_none();
-    let mut count = is_known.then(|| element_count(routine, &routine[dummy].dims))?;
+    let is_declared = has_extent(routine, dummy, &[]) && routine.element_count(dummy).is_none();
+    let declared =
+        is_declared.then(|| in_callers_terms(reverser, routine, element_count(routine, &routine[dummy].dims), args));
+    declared.flatten().map(Extent::Declared).or_else(|| {
+        let (frame, class) = (Frame::unaliased(callee), analysis.storage.class(callee, dummy));
+        // An integer that bounds it might change under another name.
+        let mut own_writes = analysis.effects(callee).writes.clone();
+        own_writes.remove_all(&analysis.effects(callee).floating);
+        let is_outer = |own| {
+            analysis.storage.segment(own).is_some()
+                || dummies(routine).flatten().any(|id| analysis.storage.class(callee, id) == own)
+        };
+        if own_writes.iter().any(is_outer) {
+            return None;
+        }
+        let count = Footprint::new(Oracle::new(analysis, &frame), &routine.body, &ClassSet::from_iter([class]))
+            .reach(class, dummy)?;
+        in_callers_terms(reverser, routine, count, args).map(Extent::AtMost)
+    })
+}
+
+/// An integer that a routine can work out on entry from its arguments.
+fn in_callers_terms(reverser: &Reverser, routine: &Routine, mut count: Expr, args: &[Arg]) -> Option<Expr> {
+    let mut is_known = true;
     count.walk_mut(&mut |part| {
         let ExprKind::Ref(place) = &part.kind else { return is_known &= !matches!(part.kind, ExprKind::Call(_)) };
         let given = routine

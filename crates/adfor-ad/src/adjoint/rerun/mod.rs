@@ -3,7 +3,8 @@
 
 pub mod copies;
 
-use adfor_analysis::{ClassSet, RoutineId, dummies};
+use adfor_analysis::{Analysis, ClassSet, RoutineId, dummies};
+use adfor_ir::build::number;
 use adfor_ir::{Arg, Block, Diagnostic, Expr, ExprKind, Stmt, SymbolId, Type};
 use indexmap::IndexMap;
 
@@ -13,6 +14,7 @@ use super::movers::{CommonMoves, Move};
 use super::overwritten::{is_by_reference, is_stable_actual};
 use crate::prepare::unrepeatable;
 use crate::shadows::arguments;
+use crate::tape::{ENTRY_BYTES, slots};
 
 /// A stretch of the caller's storage, and the copy that stands for it.
 pub struct Copy {
@@ -31,9 +33,40 @@ pub struct Rerun {
     copies: Vec<Copy>,
     /// The COMMON that is recorded: what the call only reads, and what it writes too.
     commons: [CommonMoves; 2],
+    /// The bytes of that COMMON.
+    common_bytes: i64,
     /// Goes before all else in the reverse sweep, and after it.
     pub enter: Block,
     pub leave: Block,
+}
+
+impl Rerun {
+    /// What its inputs take on the tape.
+    pub fn recorded_bytes(&self) -> Expr {
+        let inputs = self.copies.iter().filter(|copy| copy.is_read);
+        let (arrays, scalars): (Vec<&Copy>, Vec<&Copy>) = inputs.partition(|copy| copy.count.is_some());
+        let fixed = number((self.common_bytes + ENTRY_BYTES * scalars.len() as i64) as f64, Type::DOUBLE);
+        arrays
+            .into_iter()
+            .filter_map(|copy| Some(entry_bytes(copy.original.ty, copy.count.clone()?)))
+            .fold(fixed, |sum, own| sum + own)
+    }
+}
+
+/// What so many values of a type take on the tape.
+pub fn entry_bytes(ty: Type, count: Expr) -> Expr {
+    number((ENTRY_BYTES * slots(ty) as i64) as f64, Type::DOUBLE) * count
+}
+
+/// What the pieces of COMMON among the classes take on the tape.
+pub fn common_bytes(analysis: &Analysis, classes: &ClassSet) -> i64 {
+    let bytes = |(id, members): (RoutineId, Vec<SymbolId>)| {
+        let routine = analysis.routine(id);
+        members.into_iter().map(move |own| {
+            routine.element_count(own).unwrap_or(0).saturating_mul(ENTRY_BYTES * slots(routine[own].ty) as i64)
+        })
+    };
+    analysis.common_views(classes).into_iter().flat_map(bytes).fold(0, i64::saturating_add)
 }
 
 /// Records the inputs that the call is `changing`, or the others, from the caller's variables
@@ -80,16 +113,26 @@ pub(super) fn prepare(
         args: args.clone(),
         copies: Vec::new(),
         commons: Default::default(),
+        common_bytes: 0,
         enter: Block::new(),
         leave: Block::new(),
     };
     let mut read_commons = live.intersection(analysis.storage.globals());
+    let mut copied_commons = ClassSet::default();
     let mut uses: IndexMap<SymbolId, Vec<(usize, Option<SymbolId>)>> = IndexMap::new();
     for (position, arg) in args.iter().enumerate() {
         let Arg::Value(value) = arg else { continue };
         let dummy = source.and_then(|source| dummies(source).nth(position)?);
         let variable = value.as_place().filter(|place| reverser.builder.routine[place.symbol].is_storage());
         match variable {
+            Some(place)
+                if scope.id() == call.id()
+                    && !is_stable_actual(reverser.specialisation, arg, overwritten)
+                    && copies::is_part_of_common(reverser, call, place.symbol, callee.zip(dummy)) =>
+            {
+                copied_commons.insert(reverser.specialisation.class(place.symbol));
+                uses.entry(place.symbol).or_default().push((position, dummy));
+            }
             Some(place)
                 if is_stable_actual(reverser.specialisation, arg, overwritten)
                     || reverser.is_in(place.symbol, analysis.storage.globals()) =>
@@ -135,20 +178,20 @@ pub(super) fn prepare(
         }
         seen.insert(reverser.specialisation.class(variable));
         let (original, copy, count) =
-            copies::copy_variable(reverser, call, source, variable, positions, &mut rerun, memo);
+            copies::copy_variable(reverser, call, callee, variable, positions, &mut rerun, memo);
         rerun.copies.push(Copy { original, copy, count, is_read, is_written });
     }
 
-    protect_commons(reverser, call, &read_commons, overwritten, &mut rerun);
+    protect_commons(reverser, call, [&read_commons, &copied_commons], overwritten, &mut rerun);
     rerun
 }
 
 /// Records the COMMON that the call reads and that is `overwritten` by then, and puts back all that a second run
-/// changes.
+/// changes. It reaches what is `copied` only through an argument, which has a copy.
 fn protect_commons(
     reverser: &mut Reverser,
     call: &Stmt,
-    read_commons: &ClassSet,
+    [read_commons, copied]: [&ClassSet; 2],
     overwritten: &ClassSet,
     rerun: &mut Rerun,
 ) {
@@ -160,10 +203,12 @@ fn protect_commons(
             .zip(reverser.plan.options.repeat_flag)
             .is_some_and(|(segment, flag)| flag.is(segment))
     };
-    let state: ClassSet = analysis.storage.globals().iter().filter(|&class| !is_flag(class)).collect();
+    let state: ClassSet =
+        analysis.storage.globals().iter().filter(|&class| !is_flag(class) && !copied.contains(class)).collect();
     let written_commons = reverser.writes(std::slice::from_ref(call)).intersection(&state);
     let read_commons = read_commons.intersection(&state);
     let mut changed = read_commons.intersection(overwritten);
+    rerun.common_bytes = common_bytes(analysis, &changed);
     let changing = changed.intersection(&written_commons);
     changed.remove_all(&changing);
     rerun.commons = [reverser.plan.movers.record_commons(&changed), reverser.plan.movers.record_commons(&changing)];

@@ -13,8 +13,8 @@ use std::collections::HashMap;
 use adfor_analysis::{dummies, has_extent};
 use adfor_ir::build::{Builder, Labels, allocate, at_least, element_count, stop_if};
 use adfor_ir::{
-    BinaryOp, Category, Diagnostic, Dim, Expr, ExprKind, Name, Place, Role, Routine, Stmt, StmtKind, Symbol, SymbolId,
-    Type,
+    BinaryOp, Category, Diagnostic, Dim, Expr, ExprKind, Name, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol,
+    SymbolId, Type,
 };
 
 pub use self::numbering::Side;
@@ -24,6 +24,9 @@ use crate::job::Width;
 use crate::prepare::extent::unknown_extent;
 use crate::prepare::{Context, Target};
 use crate::shadows::Derivative;
+
+/// A work array of up to so many elements is not worth allocating.
+const LARGEST_FIXED_ARRAY: i64 = 256;
 
 pub struct Scaffold<'a> {
     pub builder: Builder<'a>,
@@ -183,10 +186,41 @@ impl<'a> Scaffold<'a> {
             let taken = self.integer("return$");
             self.emit([StmtKind::Return(Some(taken)).into()]);
         }
+        if self.context.job.parallel.is_none() {
+            fix_small_arrays(&mut self.builder.routine);
+        }
         if self.errors.is_empty() {
             Ok([self.builder.routine].into_iter().chain(self.helpers).collect())
         } else {
             Err(self.errors)
         }
     }
+}
+
+/// Declares the bounds of the small arrays that a driver allocates once, for all of its run.
+fn fix_small_arrays(driver: &mut Routine) {
+    let mut counts: HashMap<SymbolId, usize> = HashMap::new();
+    adfor_ir::walk_stmts(&driver.body, &mut |stmt| {
+        if matches!(stmt.kind, StmtKind::Allocate(_) | StmtKind::Deallocate(_)) {
+            stmt.symbols(&mut |id| *counts.entry(id).or_default() += 1);
+        }
+    });
+    let mut body = std::mem::take(&mut driver.body);
+    body.retain(|stmt| {
+        let StmtKind::Allocate(places) = &stmt.kind else { return true };
+        let [Place { symbol, subscripts, .. }] = &places[..] else { return true };
+        let extent = |subscript: &Subscript| {
+            if let Subscript::Index(extent) = subscript { driver.integer_value(extent) } else { None }
+        };
+        let Some(extents) = subscripts.iter().map(extent).collect::<Option<Vec<i64>>>() else { return true };
+        let is_small = counts[symbol] == 1
+            && extents.iter().fold(1i64, |all, &own| all.saturating_mul(own)) <= LARGEST_FIXED_ARRAY;
+        if is_small {
+            driver[*symbol].is_allocatable = false;
+            driver[*symbol].dims =
+                extents.into_iter().map(|extent| Dim { is_exact: true, ..Dim::up_to(Expr::int(extent)) }).collect();
+        }
+        !is_small
+    });
+    driver.body = body;
 }

@@ -2,7 +2,6 @@
 //! tests are ordinary statements, so the modes know nothing of them.
 
 mod events;
-mod places;
 
 use std::collections::HashMap;
 
@@ -15,8 +14,8 @@ use adfor_ir::{
 };
 
 use self::events::{Event, Operands};
-use self::places::Places;
 use super::Prepared;
+use super::places::Places;
 
 /// The run-time routine that is told of events: their kind, file, line and number.
 const EVENT: &str = "adfor_event";

@@ -8,7 +8,7 @@ use super::places::Scope;
 use super::poly::{Atom, Poly};
 use super::region::Written;
 use super::state::State;
-use super::walk::{Jumps, Walker};
+use super::walk::{Jumps, Loop, Walker};
 
 /// Whether an atom is `first` or came after it.
 pub fn arises_from(first: &Atom, atom: &Atom) -> bool {
@@ -56,7 +56,10 @@ impl Walker<'_> {
             head.integers.insert(self.slot_of(scope, control.variable), (bytes, &start + &(&step * &number)));
         }
         let noted = self.accesses.len();
-        let Some(tail) = self.block(scope, &do_loop.body, Some(head), jumps) else { return (state, counter) };
+        self.loops.push(Loop { counter: counter.clone(), trips: Some(count.clone()), is_in_callee: scope.call > 0 });
+        let tail = self.block(scope, &do_loop.body, Some(head), jumps);
+        self.loops.pop();
+        let Some(tail) = tail else { return (state, counter) };
 
         // An integer that grows by the same amount in each iteration is a polynomial too.
         let done = if state.facts.proves(&count) { count.clone() } else { count.clone().larger(0.into()) };
@@ -84,6 +87,9 @@ impl Walker<'_> {
 
         for mut access in self.accesses.split_off(noted) {
             (access.bytes, access.facts) = (access.bytes.map(&solved), access.facts.map(&solved));
+            let offsets = access.element.iter_mut().flat_map(|element| &mut element.offsets);
+            let trips = access.loops.iter_mut().filter_map(|own| own.trips.as_mut());
+            offsets.chain(trips).for_each(|poly| *poly = solved(poly));
             if !self.notes_all {
                 access.earlier.0.iter_mut().for_each(|region| *region = region.map(&solved));
                 let regions = new_regions(access.class, state.written.get(&access.class));

@@ -5,21 +5,28 @@
 //! proof: where none is found, the answer is no.
 
 mod facts;
+mod footprint;
+mod hull;
 mod loops;
 mod places;
 mod poly;
 mod region;
+mod sections;
 mod state;
 mod walk;
 
 use std::collections::{BTreeSet, HashMap};
 
-use adfor_ir::{Stmt, StmtKind, SymbolId};
+use adfor_ir::{Role, Stmt, StmtKind, SymbolId};
 
+pub use self::footprint::{Footprint, Provisos};
 use self::loops::arises_from;
 pub use self::poly::{Atom, Poly};
+pub use self::sections::Section;
 use self::state::State;
-use self::walk::{Jumps, Walker, jumps_only_outwards};
+pub use self::walk::Origin;
+use self::walk::{Jumps, Walker};
+use crate::program::nesting::jumps_only_outwards;
 use crate::{Analysis, Class, ClassSet, Frame, RoutineId};
 
 /// What one call of a routine, whose arguments do not overlap, does to some of its classes.
@@ -33,11 +40,7 @@ impl Regions {
         let mut walker = Walker::new(analysis, classes.clone(), false);
         let (mut scope, mut state) = (walker.scope(routine, 0), State::default());
         let source = scope.routine;
-        for integer in source.symbol_ids().filter(|&id| source[id].ty.is_integer() && source[id].is_storage()) {
-            if let Some(bytes) = walker.element(&scope, &integer.into(), &mut state) {
-                state.integers.insert(walker.slot_of(&scope, integer), (bytes, Atom::Variable(integer).into()));
-            }
-        }
+        walker.name_integers(&scope, source.symbol_ids(), &mut state);
         walker.find_shapes(&mut scope, &mut state);
         let mut fresh = classes.clone();
         for symbol in &source.symbols {
@@ -81,6 +84,42 @@ impl Regions {
     }
 }
 
+/// A routine that reaches more statements is not searched for scratch arrays.
+const MOST_FOR_SCRATCH: usize = 300;
+
+/// The arguments and COMMON that a small routine writes and reads, with no use for what they held before.
+pub(crate) fn scratch_arrays<'a>(analysis: &'a Analysis, id: RoutineId) -> &'a ClassSet {
+    analysis.scratch[id.index()].get_or_init(|| {
+        let (effects, routine) = (analysis.effects(id), analysis.routine(id));
+        let mut classes = analysis.storage.globals().clone();
+        let arguments =
+            routine.symbol_ids().filter(|&own| routine[own].role == Role::Argument && routine[own].is_array());
+        arguments.for_each(|own| classes.insert(analysis.storage.class(id, own)));
+        classes = [&effects.reads, &effects.writes, &effects.floating]
+            .into_iter()
+            .fold(classes, |all, own| all.intersection(own));
+        classes.remove_all(&effects.opaque_writes);
+        if classes.is_empty()
+            || effects.unseen
+            || !analysis.teams.regions.is_empty()
+            || !is_small(analysis, id, &mut MOST_FOR_SCRATCH.clone())
+        {
+            return ClassSet::default();
+        }
+        Regions::new(analysis, id, &classes).fresh
+    })
+}
+
+fn is_small(analysis: &Analysis, id: RoutineId, left: &mut usize) -> bool {
+    let mut size = 1;
+    adfor_ir::walk_stmts(&analysis.routine(id).body, &mut |_| size += 1);
+    let mut fits = left.checked_sub(size).map(|rest| *left = rest).is_some();
+    adfor_ir::for_each_call(analysis.routine(id), &mut |call, _| {
+        fits = fits && analysis.calls.resolve(&call.callee).is_none_or(|callee| is_small(analysis, callee, left))
+    });
+    fits
+}
+
 /// How the iterations that two threads run may differ.
 #[derive(Clone, Copy)]
 pub struct Threads<'a> {
@@ -90,43 +129,32 @@ pub struct Threads<'a> {
     pub divergent: &'a ClassSet,
 }
 
-pub(super) fn iterations_are_apart(
+/// Whether a statement is a DO loop that runs to its end.
+pub(super) fn runs_to_end(do_loop: &Stmt) -> bool {
+    let (stmts, mut returns) = (std::slice::from_ref(do_loop), false);
+    adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
+    matches!(do_loop.kind, StmtKind::Do(_)) && !returns && jumps_only_outwards(stmts)
+}
+
+pub(super) fn threads_are_apart(
     analysis: &Analysis,
     frame: &Frame,
     do_loop: &Stmt,
-    classes: &ClassSet,
-    threads: Option<Threads>,
+    class: Class,
+    threads: Threads,
 ) -> bool {
-    let reads_meet = threads.is_some();
-    let (stmts, id) = (std::slice::from_ref(do_loop), frame.routine);
-    let mut returns = false;
-    adfor_ir::walk_stmts(stmts, &mut |stmt| returns |= matches!(stmt.kind, StmtKind::Return(_)));
-    let effects = analysis.deep_effects(id, stmts);
-    if frame.aliases_any(&effects.writes)
-        || (reads_meet && frame.has_aliases())
-        || returns
-        || !matches!(do_loop.kind, StmtKind::Do(_))
-        || !jumps_only_outwards(stmts)
-    {
+    let id = frame.routine;
+    if frame.has_aliases() || !runs_to_end(do_loop) {
         return false;
     }
-    let mut watched = if reads_meet { classes.clone() } else { classes.intersection(&effects.writes) };
-    if effects.external {
-        watched.union_with(&classes.intersection(analysis.storage.globals()));
-    }
-    let mut walker = Walker::new(analysis, watched, true);
-    walker.trusts_columns = reads_meet;
+    let mut walker = Walker::new(analysis, ClassSet::from_iter([class]), true);
+    walker.trusts_columns = true;
     let (mut scope, mut state) = (walker.scope(id, 0), State::default());
     walker.find_shapes(&mut scope, &mut state);
-    // An array that is used has elements in each of its columns.
-    for symbol in scope.routine.symbol_ids() {
-        let leading = scope.shapes.get(&symbol).into_iter().flat_map(|shape| shape.iter().rev().skip(1));
-        leading.filter_map(|(_, extent)| extent.as_ref()).for_each(|extent| state.facts.assume(&extent.plus(-1)));
-    }
+    scope.assume_columns(&mut state.facts);
     let mut own_values = Vec::new();
     let mut note_own_values = |walker: &mut Walker, state: &mut State| {
-        let is_own =
-            |&own: &SymbolId| threads.is_some_and(|threads| threads.divergent.contains(frame.class(analysis, own)));
+        let is_own = |&own: &SymbolId| threads.divergent.contains(frame.class(analysis, own));
         for integer in scope
             .routine
             .symbol_ids()
@@ -152,8 +180,7 @@ pub(super) fn iterations_are_apart(
             _ => None,
         })
     };
-    let gap =
-        (&later(&counter.clone().into()) - &counter.clone().into()).plus(-threads.map_or(1, |threads| threads.gap));
+    let gap = (&later(&counter.clone().into()) - &counter.clone().into()).plus(-threads.gap);
     let are_apart = |first: &walk::Access, second: &walk::Access| {
         let (mut facts, other) = (first.facts.clone(), second.bytes.map(&later));
         facts.assume(&gap);
@@ -161,7 +188,5 @@ pub(super) fn iterations_are_apart(
         first.bytes.misses(&other, &facts)
     };
     let mut pairs = walker.accesses.iter().flat_map(|first| walker.accesses.iter().map(move |second| (first, second)));
-    !changes
-        && walker.lost.is_empty()
-        && pairs.all(|(a, b)| a.class != b.class || !(reads_meet || a.is_write || b.is_write) || are_apart(a, b))
+    !changes && walker.lost.is_empty() && pairs.all(|(a, b)| are_apart(a, b))
 }

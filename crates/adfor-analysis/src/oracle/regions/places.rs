@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use adfor_ir::{BinaryOp, Expr, ExprKind, Place, Routine, Subscript, SymbolId, UnaryOp};
 
+use super::facts::Facts;
 use super::poly::{Atom, Poly};
 use super::region::Interval;
 use super::state::{Slot, State};
-use super::walk::Walker;
+use super::walk::{Origin, Walker};
 use crate::{Class, RoutineId, last_bound_is_one};
 
 /// One call of a routine.
@@ -15,13 +16,59 @@ pub struct Scope<'p> {
     pub id: RoutineId,
     pub routine: &'p Routine,
     pub call: u32,
-    /// Where each argument starts.
-    pub arguments: HashMap<Class, (Slot, Option<Poly>)>,
+    pub arguments: HashMap<Class, Argument>,
     /// For the arrays that matter, the lower bound and extent of each dimension, as on entry.
     pub shapes: HashMap<SymbolId, Vec<(Poly, Option<Poly>)>>,
 }
 
+/// Where a dummy argument starts.
+pub struct Argument {
+    pub slot: Slot,
+    pub start: Option<Poly>,
+    pub element: Option<Element>,
+    pub origin: Origin,
+}
+
+/// An element of an array of the routine where the walk starts.
+#[derive(Clone)]
+pub struct Element {
+    pub array: SymbolId,
+    pub bytes: i64,
+    /// Each subscript less its lower bound. It may lie outside its dimension.
+    pub offsets: Vec<Poly>,
+    pub lowers: Vec<Poly>,
+    pub extents: Vec<Option<Poly>>,
+}
+
+impl Scope<'_> {
+    /// An array that is used has elements in each of its columns.
+    pub fn assume_columns(&self, facts: &mut Facts) {
+        for symbol in self.routine.symbol_ids() {
+            let leading = self.shapes.get(&symbol).into_iter().flat_map(|shape| shape.iter().rev().skip(1));
+            leading.filter_map(|(_, extent)| extent.as_ref()).for_each(|extent| facts.assume(&extent.plus(-1)));
+        }
+    }
+}
+
 impl Walker<'_> {
+    /// Lets each of the variables that is an integer stand for its present value.
+    pub fn name_integers(&mut self, scope: &Scope, variables: impl Iterator<Item = SymbolId>, state: &mut State) {
+        for integer in variables.filter(|&id| scope.routine[id].ty.is_integer() && scope.routine[id].is_storage()) {
+            if let Some(bytes) = self.element(scope, &integer.into(), state) {
+                state.integers.insert(self.slot_of(scope, integer), (bytes, Atom::Variable(integer).into()));
+            }
+        }
+    }
+
+    /// Notes that an integer equals an expression of others, if that is a polynomial in them.
+    pub fn define(&mut self, scope: &Scope, integer: SymbolId, value: &Expr, state: &mut State) {
+        let value = self.value(scope, value, state);
+        let is_known = !value.mentions(&mut |atom| matches!(atom, Atom::Unknown(_)));
+        if let Some(bytes) = self.element(scope, &integer.into(), state).filter(|_| is_known) {
+            state.integers.insert(self.slot_of(scope, integer), (bytes, value));
+        }
+    }
+
     pub fn unknown(&mut self) -> Atom {
         self.unknowns += 1;
         Atom::Unknown(self.unknowns)
@@ -29,7 +76,7 @@ impl Walker<'_> {
 
     pub fn slot(&self, scope: &Scope, class: Class) -> Slot {
         let call = if self.analysis.storage.segment(class).is_some() { 0 } else { scope.call };
-        scope.arguments.get(&class).map_or(Slot { call, class }, |(slot, _)| *slot)
+        scope.arguments.get(&class).map_or(Slot { call, class }, |argument| argument.slot)
     }
 
     pub fn slot_of(&self, scope: &Scope, symbol: SymbolId) -> Slot {
@@ -55,7 +102,7 @@ impl Walker<'_> {
     pub fn first_element(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Interval> {
         let (symbol, view) = (&scope.routine[place.symbol], self.analysis.storage.view(scope.id, place.symbol));
         let mut start =
-            scope.arguments.get(&view.class).map_or(Some(view.offset.into()), |(_, start)| start.clone())?;
+            scope.arguments.get(&view.class).map_or(Some(view.offset.into()), |argument| argument.start.clone())?;
         let mut stride = Some(Poly::from(symbol.ty.bytes()));
         for (position, subscript) in place.subscripts.iter().enumerate() {
             let Subscript::Index(index) = subscript else { return None };
@@ -65,6 +112,44 @@ impl Walker<'_> {
             stride = extent.as_ref().map(|extent| &step * extent);
         }
         (symbol.length.is_none() && start.is_small()).then(|| Interval { end: start.plus(symbol.ty.bytes()), start })
+    }
+
+    /// Lets a callee's array in COMMON count as the one that this routine has in the same place.
+    pub fn note_common_arrays(&mut self, scope: &Scope, state: &mut State) {
+        for array in scope.routine.symbol_ids().filter(|array| scope.shapes.contains_key(array)) {
+            let view = self.analysis.storage.view(scope.id, array);
+            let first = self
+                .subscripts(scope, &array.into(), state)
+                .filter(|_| self.analysis.storage.segment(view.class).is_some());
+            self.common_arrays.extend(first.map(|first| ((view.class, view.offset), first)));
+        }
+    }
+
+    /// The first element of a place. A callee's array must lie along the dimensions of the caller's.
+    pub fn subscripts(&mut self, scope: &Scope, place: &Place, state: &mut State) -> Option<Element> {
+        let symbol = &scope.routine[place.symbol];
+        let shape = if symbol.is_array() { &scope.shapes.get(&place.symbol)?[..] } else { &[] };
+        let mut offsets = vec![Poly::from(0); shape.len()];
+        for ((offset, subscript), (lower, _)) in offsets.iter_mut().zip(&place.subscripts).zip(shape) {
+            let Subscript::Index(index) = subscript else { return None };
+            *offset = &self.value(scope, index, state) - lower;
+        }
+        let (bytes, extents) = (symbol.ty.bytes(), Vec::from_iter(shape.iter().map(|(_, extent)| extent.clone())));
+        if scope.call == 0 {
+            let lowers = shape.iter().map(|(lower, _)| lower.clone()).collect();
+            return symbol.length.is_none().then_some(Element { array: place.symbol, bytes, offsets, lowers, extents });
+        }
+        let view = self.analysis.storage.view(scope.id, place.symbol);
+        let mut element = match scope.arguments.get(&view.class) {
+            Some(argument) => argument.element.clone()?,
+            None => self.common_arrays.get(&(view.class, view.offset))?.clone(),
+        };
+        let leading = &extents[..extents.len().saturating_sub(1)];
+        if bytes != element.bytes || offsets.len() > element.offsets.len() || !element.extents.starts_with(leading) {
+            return None;
+        }
+        element.offsets.iter_mut().zip(&offsets).for_each(|(start, own)| *start = &*start + own);
+        Some(element)
     }
 
     /// The bytes of all the columns in which an element is trusted to lie. Where the code bounds a subscript in

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Routine, SymbolId, UnaryOp};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Routine, SymbolId, Type, UnaryOp};
 
 /// An integer that does not change.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -34,6 +34,9 @@ impl From<Atom> for Poly {
 }
 
 impl Poly {
+    /// What [`Poly::guess`] takes for the value of an atom.
+    pub(super) const USUAL: u64 = 32;
+
     /// `leaf` gives the value of each part that is no sum, product, quotient, MIN, MAX or constant.
     pub fn of(routine: &Routine, expr: &Expr, leaf: &mut dyn FnMut(&Expr) -> Option<Poly>) -> Option<Poly> {
         if !expr.ty.is_integer() {
@@ -56,6 +59,60 @@ impl Poly {
             _ => routine.integer_value(expr).map(Poly::from).or_else(|| leaf(expr))?,
         };
         value.is_small().then_some(value)
+    }
+
+    /// The same in default integers, if all its atoms are such variables and its coefficients are modest.
+    pub(super) fn as_expr(&self, routine: &Routine) -> Option<Expr> {
+        let [added, taken] = self.sides(routine)?;
+        Some(match (added, taken) {
+            (Some(added), Some(taken)) => added - taken,
+            (added, taken) => added.or(taken.map(Neg::neg)).unwrap_or(Expr::int(0)),
+        })
+    }
+
+    /// The test that it is not negative.
+    pub(super) fn as_test(&self, routine: &Routine) -> Option<Expr> {
+        let is_strict = self.0.get(&Vec::new()) == Some(&-1) && self.0.len() > 1;
+        let [added, taken] = self.plus(is_strict.into()).sides(routine)?.map(|side| side.unwrap_or(Expr::int(0)));
+        Some(Expr::binary(if is_strict { BinaryOp::Lt } else { BinaryOp::Le }, taken, added))
+    }
+
+    /// The sum of the positive terms, and that of the negative ones without their sign.
+    fn sides(&self, routine: &Routine) -> Option<[Option<Expr>; 2]> {
+        let factor = |atom: &Atom| match atom {
+            Atom::Variable(id) => (routine[*id].ty == Type::INTEGER).then(|| routine.read(*id)),
+            Atom::Quotient(a, b) if b.constant().is_some_and(|b| b != 0) => {
+                Some(a.as_expr(routine)? / b.as_expr(routine)?)
+            }
+            Atom::Max(a, b) => {
+                Some(Expr::intrinsic(Intrinsic::Max, Type::INTEGER, vec![a.as_expr(routine)?, b.as_expr(routine)?]))
+            }
+            _ => None,
+        };
+        let mut sides = [None, None];
+        for (atoms, &coefficient) in self.0.iter().rev() {
+            let size = i64::try_from(coefficient.abs()).ok().filter(|&size| size < 1 << 24)?;
+            let (mut is_taken, mut factors) =
+                (coefficient < 0, atoms.iter().map(factor).collect::<Option<Vec<Expr>>>()?);
+            if let ([Atom::Max(a, b)], true) = (&atoms[..], is_taken) {
+                let least = vec![(-a).as_expr(routine)?, (-b).as_expr(routine)?];
+                (is_taken, factors) = (false, vec![Expr::intrinsic(Intrinsic::Min, Type::INTEGER, least)]);
+            }
+            let factors = (size != 1 || atoms.is_empty()).then(|| Expr::int(size)).into_iter().chain(factors);
+            let side: &mut Option<Expr> = &mut sides[usize::from(is_taken)];
+            *side = side.take().into_iter().chain(factors.reduce(Mul::mul)).reduce(Add::add);
+        }
+        Some(sides)
+    }
+
+    /// A size that it is likely to have, at least 1.
+    pub(super) fn guess(&self) -> u64 {
+        let term = |(atoms, coefficient): (&Vec<Atom>, &i128)| {
+            let size = u64::try_from(coefficient.unsigned_abs()).unwrap_or(u64::MAX);
+            size.saturating_mul(Poly::USUAL.saturating_pow(atoms.len() as u32))
+        };
+        let terms = self.0.iter().filter(|(atoms, _)| !atoms.is_empty() || self.0.len() == 1);
+        terms.map(term).max().unwrap_or(1)
     }
 
     fn term(atoms: Vec<Atom>, coefficient: i128) -> Poly {

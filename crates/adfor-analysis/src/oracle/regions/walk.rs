@@ -1,20 +1,22 @@
 //! Runs through statements and into calls with symbolic integers, and notes each access.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use adfor_ir::{Arg, Call, Callee, Directive, Expr, ExprKind, Label, Place, Stmt, StmtKind, walk_stmts};
+use adfor_ir::{Arg, Call, Callee, Directive, Expr, ExprKind, Label, Place, Stmt, StmtId, StmtKind, walk_stmts};
 
 use super::facts::Facts;
-use super::places::Scope;
+use super::places::{Argument, Element, Scope};
+use super::poly::{Atom, Poly};
 use super::region::{Interval, Written};
 use super::state::{Slot, State, join};
+use crate::program::nesting::{jumps_only_outwards, labels};
 use crate::{Analysis, Class, ClassSet, Effects, RoutineId};
 
 /// After so many statements, or so deep in blocks and calls, the effects must do for the rest.
 const MOST_STATEMENTS: u32 = 20_000;
 const DEEPEST: u32 = 40;
 /// A class with more accesses that are still in doubt is given up.
-const MOST_ACCESSES: usize = 64;
+const MOST_ACCESSES: usize = 100;
 
 #[derive(Clone)]
 pub struct Access {
@@ -24,6 +26,30 @@ pub struct Access {
     pub facts: Facts,
     /// What was sure to be written before it.
     pub earlier: Written,
+    pub element: Option<Element>,
+    /// The loops around it, outermost first.
+    pub loops: Vec<Loop>,
+    pub origin: Origin,
+    /// It may be left out in an iteration of its loops.
+    pub is_guarded: bool,
+}
+
+/// How the routine where the walk starts comes to make an access.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Reference(Place),
+    /// The call statement, and the position of the argument.
+    Argument(StmtId, usize),
+    Other,
+}
+
+#[derive(Clone)]
+pub struct Loop {
+    /// Numbers the iterations from 0.
+    pub counter: Atom,
+    /// Known for a DO loop.
+    pub trips: Option<Poly>,
+    pub is_in_callee: bool,
 }
 
 /// The states in which control has left for labels that are still ahead; `None` is the return.
@@ -40,24 +66,16 @@ pub struct Walker<'p> {
     /// The classes with an access that should be noted and cannot be described.
     pub lost: ClassSet,
     pub unknowns: u32,
+    pub loops: Vec<Loop>,
+    /// By class and offset.
+    pub common_arrays: HashMap<(Class, i64), Element>,
+    /// The branches around the statement in hand.
+    guards: u32,
+    /// A jump has been met, so that any later statement may be left out.
+    has_jumped: bool,
     calls: u32,
     statements: u32,
     depth: u32,
-}
-
-/// Whether each jump goes to a label of its own block or of one around it.
-pub fn jumps_only_outwards(block: &[Stmt]) -> bool {
-    fn escaping(block: &[Stmt]) -> HashSet<Label> {
-        let inner = block.iter().flat_map(Stmt::blocks).flat_map(|inner| escaping(inner));
-        let mut targets: HashSet<Label> = inner.chain(block.iter().flat_map(Stmt::jump_targets)).collect();
-        labels(block).for_each(|label| _ = targets.remove(&label));
-        targets
-    }
-    escaping(block).is_empty()
-}
-
-fn labels(block: &[Stmt]) -> impl Iterator<Item = Label> + '_ {
-    block.iter().filter_map(|stmt| if let StmtKind::Label(label) = stmt.kind { Some(label) } else { None })
 }
 
 fn jump(jumps: &mut Jumps, target: Option<Label>, state: Option<State>) {
@@ -76,6 +94,10 @@ impl<'p> Walker<'p> {
             accesses,
             lost,
             unknowns: 0,
+            loops: Vec::new(),
+            common_arrays: HashMap::new(),
+            guards: 0,
+            has_jumped: false,
             calls: 0,
             statements: 0,
             depth: 0,
@@ -116,7 +138,7 @@ impl<'p> Walker<'p> {
                 walk_stmts(std::slice::from_ref(stmt), note);
             }
         }
-        let mut changed = None;
+        let (mut changed, outer_loops) = (None, self.loops.len());
         self.depth += 1;
         for (position, stmt) in block.iter().enumerate() {
             let StmtKind::Label(label) = stmt.kind else {
@@ -125,6 +147,7 @@ impl<'p> Walker<'p> {
             };
             state = join(state, jumps.remove(&Some(label)).flatten());
             if last_jump.get(&label) > Some(&position) {
+                self.enter_uncounted_loop(scope);
                 // A jump back comes after this point or a jump over it, and nothing is ever unwritten.
                 for later in labels(&block[position..]) {
                     state = join(state, jumps.get(&Some(later)).cloned().flatten());
@@ -134,11 +157,30 @@ impl<'p> Walker<'p> {
             }
         }
         self.depth -= 1;
+        self.loops.truncate(outer_loops);
         labels(block).for_each(|label| _ = jumps.remove(&Some(label)));
         state
     }
 
-    fn stmt(&mut self, scope: &Scope, stmt: &Stmt, mut state: State, jumps: &mut Jumps) -> Option<State> {
+    fn enter_uncounted_loop(&mut self, scope: &Scope) {
+        let counter = self.unknown();
+        self.loops.push(Loop { counter, trips: None, is_in_callee: scope.call > 0 });
+    }
+
+    fn stmt(&mut self, scope: &Scope, stmt: &Stmt, state: State, jumps: &mut Jumps) -> Option<State> {
+        let (loops, guards) = (self.loops.len(), self.guards);
+        if matches!(stmt.kind, StmtKind::While { .. } | StmtKind::OpenMp(_)) {
+            self.enter_uncounted_loop(scope);
+        }
+        self.guards += u32::from(matches!(stmt.kind, StmtKind::If { .. }));
+        let state = self.run(scope, stmt, state, jumps);
+        self.loops.truncate(loops);
+        self.guards = guards;
+        self.has_jumped |= !stmt.falls_through() || !stmt.jump_targets().is_empty();
+        state
+    }
+
+    fn run(&mut self, scope: &Scope, stmt: &Stmt, mut state: State, jumps: &mut Jumps) -> Option<State> {
         self.statements += 1;
         let (mut has_call, mut changes) = (false, false);
         stmt.exprs(&mut |expr| {
@@ -153,7 +195,7 @@ impl<'p> Walker<'p> {
         }
         match &stmt.kind {
             StmtKind::Call { call, result } => {
-                let mut state = self.call(scope, call, state)?;
+                let mut state = self.call(scope, call, Some(stmt.id()), state)?;
                 result.iter().for_each(|&result| self.store(scope, &result.into(), None, &mut state));
                 stmt.jump_targets().into_iter().for_each(|label| jump(jumps, Some(label), Some(state.clone())));
                 return Some(state);
@@ -201,6 +243,7 @@ impl<'p> Walker<'p> {
         stmt.exprs(&mut |expr| has_call |= expr.any(&mut |part| matches!(part.kind, ExprKind::Call(_))));
         self.summary(scope, &self.analysis.deep_effects(scope.id, stmts), has_call, &mut state);
         walk_stmts(stmts, &mut |stmt| {
+            self.has_jumped |= !stmt.falls_through() || !stmt.jump_targets().is_empty();
             let returns = matches!(stmt.kind, StmtKind::Return(_)).then_some(None);
             for target in stmt.jump_targets().into_iter().map(Some).chain(returns) {
                 jump(jumps, target, Some(state.clone()));
@@ -220,7 +263,7 @@ impl<'p> Walker<'p> {
             .chain(hidden)
             .collect::<Vec<_>>()
         {
-            self.note(self.slot(scope, class), None, false, state);
+            self.lose(self.slot(scope, class));
         }
         self.forget(scope, &effects, state);
     }
@@ -232,7 +275,19 @@ impl<'p> Walker<'p> {
         }
     }
 
-    fn note(&mut self, slot: Slot, bytes: Option<Interval>, is_write: bool, state: &State) {
+    fn lose(&mut self, slot: Slot) {
+        if self.watches(slot) {
+            self.lost.insert(slot.class);
+        }
+    }
+
+    fn origin_in_callee(&self, scope: &Scope, place: &Place) -> Origin {
+        let argument = scope.arguments.get(&self.analysis.storage.class(scope.id, place.symbol));
+        argument.map_or(Origin::Other, |argument| argument.origin.clone())
+    }
+
+    fn note(&mut self, scope: &Scope, place: &Place, bytes: Option<Interval>, is_write: bool, state: &mut State) {
+        let slot = self.slot_of(scope, place.symbol);
         let class = slot.class;
         if !self.watches(slot) || self.lost.contains(class) || (is_write && !self.notes_all) {
             return;
@@ -241,17 +296,34 @@ impl<'p> Walker<'p> {
         match bytes {
             Some(bytes) if earlier.covers(&bytes, &state.facts) => {}
             Some(bytes) if self.accesses.iter().filter(|access| access.class == class).count() < MOST_ACCESSES => {
-                self.accesses.push(Access { class, bytes, is_write, facts: state.facts.clone(), earlier });
+                let is_element = self.notes_all && scope.routine.place_rank(place) == 0;
+                let element = is_element.then(|| self.subscripts(scope, place, state)).flatten();
+                let origin = if scope.call == 0 {
+                    Origin::Reference(place.clone())
+                } else {
+                    self.origin_in_callee(scope, place)
+                };
+                let (facts, loops, is_guarded) =
+                    (state.facts.clone(), self.loops.clone(), self.guards > 0 || self.has_jumped);
+                self.accesses.push(Access {
+                    class,
+                    bytes,
+                    is_write,
+                    facts,
+                    earlier,
+                    element,
+                    loops,
+                    origin,
+                    is_guarded,
+                });
             }
-            _ => {
-                self.lost.insert(class);
-            }
+            _ => self.lose(slot),
         }
     }
 
     fn reads(&mut self, scope: &Scope, expr: &Expr, state: &mut State) {
         match &expr.kind {
-            ExprKind::Call(call) => return drop(self.call(scope, call, state.clone())),
+            ExprKind::Call(call) => return drop(self.call(scope, call, None, state.clone())),
             ExprKind::StatementFunction(..) => {
                 self.summary(scope, &self.analysis.expr_effects(scope.id, expr), true, state)
             }
@@ -260,7 +332,7 @@ impl<'p> Walker<'p> {
             }
             ExprKind::Ref(place) if self.watches(self.slot_of(scope, place.symbol)) => {
                 let bytes = self.column(scope, place, state).or_else(|| self.extent(scope, place, state));
-                self.note(self.slot_of(scope, place.symbol), bytes, false, state);
+                self.note(scope, place, bytes, false, state);
             }
             _ => {}
         }
@@ -273,8 +345,10 @@ impl<'p> Walker<'p> {
         let value = value.map(|value| self.value(scope, value, state));
         let bytes = if value.is_some() || self.watches(slot) { self.element(scope, target, state) } else { None };
         let touched = self.column(scope, target, state).or(bytes.clone());
-        self.note(slot, touched, true, state);
-        if let Some(bytes) = bytes.clone().filter(|_| self.watches(slot) && !self.lost.contains(slot.class)) {
+        self.note(scope, target, touched, true, state);
+        if let Some(bytes) =
+            bytes.clone().filter(|_| self.watches(slot) && !self.lost.contains(slot.class) && !self.notes_all)
+        {
             state.written.entry(slot.class).or_default().insert(bytes.into(), &state.facts);
         }
         match bytes.zip(value) {
@@ -283,7 +357,7 @@ impl<'p> Walker<'p> {
         };
     }
 
-    fn call(&mut self, scope: &Scope, call: &Call, mut state: State) -> Option<State> {
+    fn call(&mut self, scope: &Scope, call: &Call, site: Option<StmtId>, mut state: State) -> Option<State> {
         let analysis = self.analysis;
         let effects = analysis.stmt_effects(scope.id, &Stmt::call(call.clone()));
         let matters =
@@ -302,14 +376,18 @@ impl<'p> Walker<'p> {
         };
         self.calls += 1;
         let mut inner = self.scope(callee, self.calls);
-        for (arg, &param) in call.args.iter().zip(&inner.routine.signature.params) {
+        for (position, (arg, &param)) in call.args.iter().zip(&inner.routine.signature.params).enumerate() {
             let (Arg::Value(value), Some(param)) = (arg, param) else { continue };
             if let Some(place) = value.as_place().filter(|place| scope.routine[place.symbol].is_storage()) {
                 place.exprs(&mut |subscript| self.reads(scope, subscript, &mut state));
                 let start = self.first_element(scope, place, &mut state).map(|bytes| bytes.start);
-                inner
-                    .arguments
-                    .insert(analysis.storage.class(callee, param), (self.slot_of(scope, place.symbol), start));
+                let origin = match site.filter(|_| scope.call == 0) {
+                    Some(site) => Origin::Argument(site, position),
+                    None => self.origin_in_callee(scope, place),
+                };
+                let element = self.subscripts(scope, place, &mut state);
+                let argument = Argument { slot: self.slot_of(scope, place.symbol), start, element, origin };
+                inner.arguments.insert(analysis.storage.class(callee, param), argument);
             } else {
                 self.reads(scope, value, &mut state);
                 if value.ty.is_integer() {

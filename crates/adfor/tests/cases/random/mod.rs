@@ -12,6 +12,7 @@ mod dice;
 mod expressions;
 mod jumps;
 mod loops;
+mod matrices;
 mod nests;
 mod routines;
 mod storage;
@@ -30,6 +31,7 @@ pub use unit::cards;
 const SEEDS_VARIABLE: &str = "ADFOR_SEEDS";
 pub const PROGRAMS: Family = Family { group: "random", program, last_default_seed: 30 };
 pub const NESTS: Family = Family { group: "nests", program: nests::program, last_default_seed: 4 };
+pub const MATRICES: Family = Family { group: "matrices", program: matrices::program, last_default_seed: 8 };
 
 pub struct Family {
     group: &'static str,
@@ -51,7 +53,7 @@ impl Family {
 /// Writes a case of each family for each chosen seed into `folder`.
 pub fn write_cases(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for family in [PROGRAMS, NESTS] {
+    for family in [PROGRAMS, NESTS, MATRICES] {
         for seed in seeds(family.last_default_seed)? {
             files.push(family.write(folder, seed)?);
         }

@@ -1,0 +1,87 @@
+//! Fits a driver's sweeps to the directions that it is asked for.
+
+use adfor_analysis::has_extent;
+use adfor_ir::semantics::is_nest;
+use adfor_ir::{Arg, BinaryOp, Call, Callee, Expr, Name, Role, Routine, Stmt, StmtKind};
+
+use super::{Recipe, adjoint};
+use crate::job::{DerivativeKind, Job, Scheme};
+use crate::prepare::Context;
+
+/// A Jacobian with up to so many columns takes one sweep, unless the user limits the directions.
+const MOST_IN_ONE_SWEEP: i64 = 32;
+/// With more rows, recording once is faster than evaluating for each.
+const MOST_UNRECORDED_ROWS: i64 = 3;
+const VECTOR_LENGTH: u32 = 4;
+
+impl Recipe {
+    /// A top that is one basic block has an adjoint without a tape, which serves a few rows best.
+    pub fn fitted(&self, Context { prepared, activity, job, .. }: Context) -> Recipe {
+        let top = activity.top().routine;
+        let is_block = top.body.iter().all(|stmt| is_nest(stmt) || stmt.kind == StmtKind::Return(None));
+        let is_small = is_block
+            && job.scheme == Scheme::Auto
+            && job.parallel.is_none()
+            && !activity.analysis.effects(prepared.target.top).external
+            && top.commons.is_empty()
+            && top.symbol_ids().all(|id| has_extent(top, id, &prepared.target.sized) && top[id].length.is_none())
+            && count_reals(top, &prepared.target.dependents).is_some_and(|rows| rows <= MOST_UNRECORDED_ROWS);
+        match self.kind {
+            DerivativeKind::SplitAdjoint if is_small => {
+                Recipe { kind: DerivativeKind::Adjoint, write: adjoint::jacobian_by_whole_adjoints, ..*self }
+            }
+            _ => *self,
+        }
+    }
+
+    /// The job for a derivative of the driver's own, if a few more directions would save it a sweep.
+    pub fn widened(&self, context @ Context { prepared, activity, job, .. }: Context) -> Option<Job> {
+        let columns = count_reals(activity.top().routine, &prepared.target.independents)?;
+        let is_by_columns = self.kind == DerivativeKind::Forward(1) && matches!(self.suffix, "jac" | "grad");
+        (is_by_columns
+            && job.pmax_is_default
+            && is_free(context)
+            && (i64::from(job.pmax) + 1..=MOST_IN_ONE_SWEEP).contains(&columns))
+        .then(|| Job { pmax: (columns as u32).next_multiple_of(VECTOR_LENGTH), ..job.clone() })
+    }
+
+    /// The job for a second driver without direction loops, if one direction is a usual request.
+    pub fn for_one_direction(&self, context: Context) -> Option<Job> {
+        (self.kind == DerivativeKind::SecondAdjoint
+            && self.suffix == "hvp"
+            && is_free(context)
+            && !context.activity.top().routine.signature.params.contains(&None))
+        .then(|| Job { width: Some(1), ..context.job.clone() })
+    }
+}
+
+/// Whether nothing but adfor's own code depends on the number of directions.
+fn is_free(Context { job, prepared, .. }: Context) -> bool {
+    job.width.is_none()
+        && job.scheme == Scheme::Auto
+        && job.parallel.is_none()
+        && job.supplied.is_empty()
+        && prepared.mpi_setup.is_none()
+}
+
+fn count_reals(top: &Routine, variables: &[adfor_ir::SymbolId]) -> Option<i64> {
+    let reals = |&id| Some(top.element_count(id)?.saturating_mul(1 + i64::from(top[id].ty.is_complex())));
+    variables.iter().map(reals).try_fold(0i64, |sum, own| Some(sum.saturating_add(own?)))
+}
+
+/// Makes the driver of Hessian products hand a call with one vector to `other`, which has the same arguments.
+pub fn pass_on_single_vector(driver: &mut Routine, other: &Name) {
+    let params = Vec::from_iter(driver.signature.params.iter().flatten().copied());
+    let [.., count, _, _, _, _] = params[..] else { unreachable!("the vectors and their products follow the count") };
+    let arg = |id| match driver[id].role {
+        Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(driver[id].ty)),
+        _ => Arg::Value(driver.read(id)),
+    };
+    let call = Call {
+        callee: Callee::External(other.clone()),
+        args: params.into_iter().map(arg).collect(),
+        result_length: None,
+    };
+    let is_single = Expr::binary(BinaryOp::Eq, driver.read(count), Expr::int(1));
+    driver.body.insert(0, Stmt::when(is_single, vec![Stmt::call(call), StmtKind::Return(None).into()]));
+}

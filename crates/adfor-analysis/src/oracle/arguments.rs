@@ -1,0 +1,44 @@
+//! Whether the parts of one array that a call passes as several arguments overlap.
+
+use adfor_ir::{Stmt, StmtKind, SymbolId};
+use indexmap::IndexMap;
+
+use super::{Footprint, Oracle};
+use crate::ClassSet;
+
+impl Oracle<'_> {
+    /// The arrays that a call passes more than once, each with its positions.
+    pub fn repeated_arguments(&self, stmt: &Stmt) -> IndexMap<SymbolId, Vec<usize>> {
+        let mut positions: IndexMap<SymbolId, Vec<usize>> = IndexMap::new();
+        if let StmtKind::Call { call, .. } = &stmt.kind {
+            for (position, place) in
+                call.args.iter().enumerate().filter_map(|(position, arg)| Some((position, arg.as_place()?)))
+            {
+                positions.entry(place.symbol).or_default().push(position);
+            }
+        }
+        positions.retain(|&array, positions| self.routine[array].is_array() && positions.len() > 1);
+        positions
+    }
+
+    /// Whether the callee writes no element under one of these arguments that it touches under another. If
+    /// `reads_count`, it must not read one under two either.
+    pub fn arguments_are_apart(&self, stmt: &Stmt, positions: &[usize], reads_count: bool) -> bool {
+        let Some((&array, _)) =
+            self.repeated_arguments(stmt).iter().find(|(_, all)| positions.iter().all(|own| all.contains(own)))
+        else {
+            return false;
+        };
+        if self.frame.has_aliases() {
+            return false;
+        }
+        let key = (stmt.id(), positions.to_vec(), reads_count);
+        *self.analysis.apart_arguments.borrow_mut().entry(key).or_insert_with(|| {
+            let class = self.class(array);
+            let footprint = Footprint::new(*self, std::slice::from_ref(stmt), &ClassSet::from_iter([class]));
+            footprint
+                .parts_arguments(stmt.id(), class, positions, reads_count)
+                .is_some_and(|provisos| provisos.is_empty())
+        })
+    }
+}

@@ -1,0 +1,210 @@
+//! The rectangular sections of arrays that a nest of loops touches.
+
+use adfor_ir::{Expr, Place, Role, SymbolId};
+
+use super::footprint::{Footprint, Provisos};
+use super::hull::{Side, hull};
+use super::loops::arises_from;
+use super::poly::{Atom, Poly};
+use super::walk::{Access, Origin};
+use crate::{Class, has_extent};
+
+/// Two sections whose bounds differ by no more than this become one, as those of a stencil do.
+const NEAR: i128 = 4;
+
+/// Holds all that some references read. It is safe to read where its `tests` hold.
+pub struct Section {
+    pub array: SymbolId,
+    pub references: Vec<Place>,
+    /// The first and last subscript of each dimension, as the variables are before the statements.
+    pub bounds: Vec<[Expr; 2]>,
+    pub tests: Vec<Expr>,
+    pub provisos: Provisos,
+    /// A guess at its elements.
+    pub size: u64,
+    /// For each reference, a guess at the fewest elements that sections of the inner loops would hold in all.
+    pub inner_sizes: Vec<u64>,
+}
+
+/// A section in offsets from the lower bounds.
+struct Extremes<'f> {
+    example: &'f Access,
+    references: Vec<(Place, u64)>,
+    ends: Vec<[Poly; 2]>,
+    /// If each end is sure to be read, the trips of the loops that must run for that.
+    attained: Option<Vec<Poly>>,
+    provisos: Provisos,
+}
+
+impl Footprint<'_> {
+    /// Sections for those of the references that have one.
+    pub fn sections<'p>(&self, references: impl IntoIterator<Item = (&'p Place, Provisos)>) -> Vec<Section> {
+        let mut all: Vec<Extremes> = Vec::new();
+        for own in references.into_iter().filter_map(|(place, provisos)| self.extremes(place, provisos)) {
+            match all.iter_mut().find(|other| other.is_near(&own)) {
+                Some(other) => other.absorb(own),
+                None => all.push(own),
+            }
+        }
+        all.into_iter().filter_map(|extremes| self.section(extremes)).collect()
+    }
+
+    /// Bounds for all the elements of an array that are touched, under any name of its class, if the provisos hold.
+    pub fn touched(&self, class: Class, array: SymbolId) -> Option<(Vec<[Expr; 2]>, Provisos)> {
+        let (accesses, mut provisos) = (self.accesses_to(class, array)?, Provisos::default());
+        let mut ends = ends_of(&accesses, 0)?;
+        self.confine(&accesses, &mut ends, &mut provisos)?;
+        Some((self.bounds(accesses[0], &ends)?, provisos))
+    }
+
+    /// A number of elements from the start of an array, beyond which none is touched. None before its start is either.
+    pub fn reach(&self, class: Class, array: SymbolId) -> Option<Expr> {
+        let count = |access: &Access| {
+            let element = access.element.as_ref()?;
+            let (last, leading) = element.offsets.split_last()?;
+            let mut dims = leading.iter().zip(&element.extents).rev();
+            let offset = dims.try_fold(last.clone(), |outer, (offset, extent)| {
+                Some(&(&outer * extent.as_ref()?) + offset).filter(Poly::is_small)
+            })?;
+            let is_within = element.offsets.iter().all(|offset| access.facts.proves(offset));
+            hull(access, &offset.plus(1), 0, Side::Upper).filter(|_| is_within)
+        };
+        let mut counts = self.accesses_to(class, array)?.into_iter().map(count);
+        let first = counts.next()??;
+        counts.try_fold(first, |most, count| Some(most.larger(count?)).filter(Poly::is_small))?.as_expr(self.routine)
+    }
+
+    fn accesses_to(&self, class: Class, array: SymbolId) -> Option<Vec<&Access>> {
+        let accesses = Vec::from_iter(self.accesses.iter().filter(|access| access.class == class));
+        let is_own = |access: &&Access| access.element.as_ref().is_some_and(|element| element.array == array);
+        (self.describes(class) && accesses.iter().all(is_own)).then_some(accesses)
+    }
+
+    fn extremes(&self, place: &Place, mut provisos: Provisos) -> Option<Extremes<'_>> {
+        let origin = Origin::Reference(place.clone());
+        let reads = Vec::from_iter(self.accesses.iter().filter(|access| access.origin == origin && !access.is_write));
+        let mut ends = ends_of(&reads, 0)?;
+        let attained = self.trips_to_attain(reads[0]);
+        let attained =
+            attained.filter(|trips| reads[1..].iter().all(|read| self.trips_to_attain(read).as_ref() == Some(trips)));
+        if attained.is_none() {
+            // A caller may have less than a constant bound says.
+            let (routine, array) = (self.routine, place.symbol);
+            let last = routine[array].dims.last()?.upper.as_ref()?;
+            if routine[array].role == Role::Argument
+                && (!has_extent(routine, array, &[]) || routine.integer_value(last).is_some())
+            {
+                return None;
+            }
+            self.confine(&reads, &mut ends, &mut provisos)?;
+        }
+        let references = vec![(place.clone(), reads.iter().map(|read| least_inner_size(read)).max()?)];
+        Some(Extremes { example: reads[0], references, ends, attained, provisos })
+    }
+
+    /// Brings the ends within the declared bounds.
+    fn confine(&self, accesses: &[&Access], ends: &mut [[Poly; 2]], provisos: &mut Provisos) -> Option<()> {
+        let extents = &accesses[0].element.as_ref()?.extents;
+        for (dim, (ends, extent)) in ends.iter_mut().zip(extents).enumerate() {
+            for (side, end) in Side::BOTH.into_iter().zip(ends) {
+                if !accesses.iter().all(|access| self.stays_on(side, access, dim, provisos)) {
+                    return None;
+                }
+                let margin = side.margin(end, extent.as_ref())?;
+                if !self.entry.proves(&margin) && !provisos.0.contains(&margin) {
+                    let limit = if side == Side::Lower { 0.into() } else { extent.as_ref()?.plus(-1) };
+                    *end = side.opposite().outer(end.clone(), limit);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// For an access that is made in each iteration of loops with fixed bounds.
+    fn trips_to_attain(&self, access: &Access) -> Option<Vec<Poly>> {
+        let outer = &access.loops.first()?.counter;
+        let trips: Vec<Poly> = access.loops.iter().map(|own| own.trips.clone()).collect::<Option<_>>()?;
+        let varies = |poly: &Poly| poly.mentions(&mut |atom| arises_from(outer, atom));
+        let is_kinked = |offset: &Poly| {
+            offset.mentions(&mut |atom| matches!(atom, Atom::Max(one, other) if varies(one) || varies(other)))
+        };
+        if access.is_guarded || trips.iter().any(varies) || access.element.as_ref()?.offsets.iter().any(is_kinked) {
+            return None;
+        }
+        let doubtful = trips.iter().map(|trips| trips.plus(-1)).filter(|later| !self.entry.proves(later));
+        Some(doubtful.collect::<indexmap::IndexSet<_>>().into_iter().collect())
+    }
+
+    fn bounds(&self, example: &Access, ends: &[[Poly; 2]]) -> Option<Vec<[Expr; 2]>> {
+        let lowers = &example.element.as_ref()?.lowers;
+        let subscript = |offset: &Poly, lower: &Poly| (offset + lower).as_expr(self.routine);
+        ends.iter()
+            .zip(lowers)
+            .map(|([low, high], lower)| Some([subscript(low, lower)?, subscript(high, lower)?]))
+            .collect()
+    }
+
+    fn section(&self, extremes: Extremes) -> Option<Section> {
+        let Extremes { example, references, ends, attained, provisos } = extremes;
+        let tests = attained.into_iter().flatten().map(|later| later.as_test(self.routine));
+        let (references, inner_sizes): (Vec<Place>, _) = references.into_iter().unzip();
+        Some(Section {
+            array: references[0].symbol,
+            bounds: self.bounds(example, &ends)?,
+            tests: tests.collect::<Option<_>>()?,
+            size: size_of(&ends),
+            references,
+            provisos,
+            inner_sizes,
+        })
+    }
+}
+
+impl Extremes<'_> {
+    fn is_near(&self, other: &Extremes) -> bool {
+        let mut pairs = self.ends.iter().flatten().zip(other.ends.iter().flatten());
+        let union = united(self.ends.clone(), other.ends.clone());
+        self.references[0].0.symbol == other.references[0].0.symbol
+            && self.attained == other.attained
+            && pairs.all(|(own, other)| (own - other).constant().is_some_and(|gap| gap.abs() <= NEAR))
+            && size_of(&union) < size_of(&self.ends).saturating_add(size_of(&other.ends))
+    }
+
+    fn absorb(&mut self, other: Extremes) {
+        self.ends = united(std::mem::take(&mut self.ends), other.ends);
+        self.references.extend(other.references);
+        self.provisos.append(other.provisos);
+    }
+}
+
+fn united(own: Vec<[Poly; 2]>, other: Vec<[Poly; 2]>) -> Vec<[Poly; 2]> {
+    let join = |([low, high], [below, above]): ([Poly; 2], [Poly; 2])| {
+        [Side::Lower.outer(low, below), Side::Upper.outer(high, above)]
+    };
+    own.into_iter().zip(other).map(join).collect()
+}
+
+/// Over the loops from `depth` on.
+fn ends_of(accesses: &[&Access], depth: usize) -> Option<Vec<[Poly; 2]>> {
+    let own = |access: &Access| -> Option<Vec<[Poly; 2]>> {
+        let ends =
+            |offset| Some([hull(access, offset, depth, Side::Lower)?, hull(access, offset, depth, Side::Upper)?]);
+        access.element.as_ref()?.offsets.iter().map(ends).collect()
+    };
+    let (first, rest) = accesses.split_first()?;
+    let is_small = |ends: &Vec<[Poly; 2]>| ends.iter().flatten().all(Poly::is_small);
+    rest.iter().try_fold(own(first)?, |all, access| Some(united(all, own(access)?)).filter(is_small))
+}
+
+fn size_of(ends: &[[Poly; 2]]) -> u64 {
+    ends.iter().map(|[low, high]| (high - low).plus(1).guess()).fold(1, u64::saturating_mul)
+}
+
+fn least_inner_size(access: &Access) -> u64 {
+    let mut runs = 1u64;
+    let sizes = access.loops.iter().enumerate().map(|(depth, own)| {
+        runs = runs.saturating_mul(own.trips.as_ref().map_or(Poly::USUAL, Poly::guess));
+        ends_of(&[access], depth + 1).map_or(u64::MAX, |ends| size_of(&ends).saturating_mul(runs))
+    });
+    sizes.min().unwrap_or(1)
+}
