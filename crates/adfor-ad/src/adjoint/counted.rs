@@ -80,7 +80,7 @@ pub fn commuting_loop(
         backward.extend(upwards(builder, control.clone(), back));
         return Some(Fragment { forward, backward, reserves: true, ..whole });
     }
-    let length = builder.temporary("k", Type::LONG);
+    let length = builder.temporary("length", Type::LONG);
     let (routine, most) = (&builder.routine, strip_length(body.entries));
     let (first, count, ty) = (routine.read(strip), routine.read(length), routine[control.variable].ty);
     let position = routine.read(control.variable) - first.clone();

@@ -138,3 +138,11 @@ pub struct Memo {
     pub recorded: Vec<SymbolId>,
     pub needs: Scalars,
 }
+
+impl Memo {
+    pub fn append(&mut self, mut other: Memo) {
+        self.before.append(&mut other.before);
+        self.recorded.append(&mut other.recorded);
+        self.needs.append(&mut other.needs);
+    }
+}

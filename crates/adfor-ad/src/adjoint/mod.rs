@@ -24,6 +24,7 @@ mod openmp;
 mod outline;
 mod outside;
 mod overwritten;
+mod plan;
 mod private_copies;
 mod profile;
 mod recompute;
@@ -42,19 +43,19 @@ mod upwards;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use adfor_analysis::{Analysis, ClassSet, ContextId, Flow, Liveness, Specialisation};
+use adfor_analysis::{Analysis, ClassSet, Flow, Specialisation};
 use adfor_ir::build::{Builder, Labels, Names};
-use adfor_ir::{Diagnostic, Label, Name, Place, Program, Stmt, StmtKind, SymbolId};
+use adfor_ir::{Diagnostic, Label, Name, Place, Program, Stmt, SymbolId};
 use adfor_opt::loops::Surroundings;
 
-use crate::job::Width;
 use crate::linear::Grouping;
 use crate::prepare::{self, RepeatFlag, Target};
-use crate::shadows::{Derivative, Layout, Shadows, specialisation_names};
+use crate::shadows::{Derivative, Shadows};
 use crate::tape::Tape;
 use availability::Availability;
 use fragment::Recorder;
-use overwritten::{Schedule, ToBeRecorded, is_by_reference};
+use overwritten::is_by_reference;
+use plan::{Plan, SweepNames};
 use private_copies::PrivateCopies;
 pub use profile::Sites;
 pub use reshape::reshape;
@@ -94,54 +95,6 @@ pub struct Options<'a> {
     pub loops: &'a [(Name, Reversal)],
     pub repeat_flag: Option<&'a RepeatFlag>,
     pub profile: Option<Sites<'a>>,
-}
-
-/// The routines of a specialisation: one for each sweep, or one for both.
-#[derive(Clone)]
-struct SweepNames {
-    forth: Name,
-    back: Name,
-    joint: Name,
-}
-
-/// What the routines of one adjoint share.
-struct Plan<'a> {
-    options: Options<'a>,
-    names: &'a Names,
-    layout: Layout,
-    to_be_recorded: ToBeRecorded,
-    liveness: Option<Liveness<'a>>,
-    /// The specialisations that may be given one adjoint under two names.
-    overlapping: HashSet<ContextId>,
-    sharing: openmp::Sharing,
-    top: ContextId,
-    joint: HashSet<ContextId>,
-    /// Those that a call may run in joint mode, if it is among the last statements of a routine in that mode.
-    may_be_joint: HashSet<ContextId>,
-    sweep_names: HashMap<ContextId, SweepNames>,
-    /// The COMMON that a call of the top may write.
-    written_globals: ClassSet,
-    /// The routines that are the bodies of such loops.
-    steps: HashMap<Name, Reversal>,
-    movers: movers::Movers<'a>,
-    prices: profile::Prices,
-}
-
-impl Plan<'_> {
-    /// Whether one routine has both its sweeps.
-    fn is_joint(&self, specialisation: Specialisation) -> bool {
-        self.joint.contains(&specialisation.id)
-    }
-
-    fn is_checkpointed(&self, specialisation: Specialisation) -> bool {
-        self.options.checkpoints.contains(specialisation.routine.name())
-    }
-
-    /// How to reverse a loop, if it is one around a step.
-    fn reversal_of(&self, specialisation: Specialisation, stmt: &Stmt) -> Option<&Reversal> {
-        let [call @ Stmt { kind: StmtKind::Call { .. }, .. }] = &stmt.blocks().first()?[..] else { return None };
-        self.steps.get(specialisation.callee(call)?.routine.name())
-    }
 }
 
 /// Writes the forward sweep and the reverse sweep of one specialisation.
@@ -198,69 +151,8 @@ pub fn differentiate(
     let activity = prepare::activity(&analysis, target, options.passive)?;
     let top = activity.top();
 
-    let sweep_names = |(id, joint): (ContextId, Name)| {
-        let [forth, back] = ["forth", "back"].map(|sweep| names.global(&[&joint, sweep]));
-        (id, SweepNames { forth, back, joint })
-    };
-    let sweep_names: HashMap<_, _> =
-        specialisation_names(&activity, names, name).into_iter().map(sweep_names).collect();
-    let is_rerun = |specialisation: Specialisation| {
-        let name = specialisation.routine.name();
-        options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))
-    };
-    let supplies = program.declared.values().any(|declared| matches!(declared, adfor_ir::Declared::Supplied(_)));
-    let has_reruns = !options.checkpoints.is_empty() || !steps.is_empty();
-    let overlapping = adfor_analysis::overlapping_specialisations(&activity);
-    let options =
-        Options { records_sections: options.records_sections && analysis.teams.regions.is_empty(), ..options };
-    let has_copies = |own: Specialisation| is_rerun(own) || steps.contains_key(own.routine.name());
-    let plan_for = |joint: HashSet<ContextId>, may_be_joint| {
-        let is_joint = |own: Specialisation| joint.contains(&own.id);
-        let finds_final_reads = options.records_sections;
-        let schedule = Schedule {
-            is_joint: &is_joint,
-            is_rerun: &is_rerun,
-            has_copies: &has_copies,
-            has_reruns,
-            finds_final_reads,
-        };
-        Plan {
-            options,
-            names,
-            layout: Layout::new(name.clone(), vec!["a$"], Width::One),
-            to_be_recorded: ToBeRecorded::new(&activity, &schedule),
-            liveness: (supplies || has_reruns).then(|| Liveness::new(&analysis)),
-            sharing: openmp::Sharing::new(&activity, &overlapping),
-            overlapping: overlapping.clone(),
-            top: top.id,
-            joint,
-            may_be_joint,
-            sweep_names: sweep_names.clone(),
-            written_globals: overwritten::writes(top, &top.routine.body),
-            steps: steps.clone(),
-            movers: movers::Movers::new(&analysis, names, name.clone()),
-            prices: HashMap::new(),
-        }
-    };
-    let is_whole = options.form == TopForm::Whole;
-    let mut candidates = joint::candidates(&activity, &|own| {
-        has_copies(own) || overlapping.contains(&own.id) || own.frame.has_aliases()
-    });
-    candidates.retain(|_| is_whole && options.fuses_sweeps);
-    let mut plan = plan_for(HashSet::from_iter(is_whole.then_some(top.id)), candidates);
-    // What must be recorded follows from the calls that are joint, and those follow from what must be recorded.
-    while !plan.may_be_joint.is_empty() {
-        let reached = joint::reached(&plan, top);
-        if reached == plan.joint {
-            break;
-        }
-        plan = plan_for(reached.clone(), &reached & &plan.may_be_joint);
-    }
-
-    if options.profile.is_some() {
-        let trial = Plan { liveness: Some(Liveness::new(&analysis)), ..plan_for(plan.joint.clone(), HashSet::new()) };
-        plan.prices = profile::prices(&activity, &trial, &target.sized);
-    }
+    let trial_names = names.clone();
+    let plan = Plan::new(&activity, options, steps, target, name, [names, &trial_names]);
 
     // The top comes last, as it zeroes the adjoints of all COMMON that the others use.
     let (mut inner, mut tape_is_used) = (Vec::new(), false);

@@ -33,7 +33,7 @@ enum Site {
 /// For the calls that `--checkpoint` would take and the loops that `--snapshots` would, the bytes of one snapshot.
 pub type Prices = HashMap<(ContextId, StmtId), Expr>;
 
-/// `trial` is a plan that is thrown away, with all that is tried on it.
+/// What this adds to the plan's layout and movers must be thrown away.
 pub(super) fn prices<'a>(activity: &'a Activity<'a>, trial: &'a Plan<'a>, sized: &'a [adfor_ir::SymbolId]) -> Prices {
     let mut prices = Prices::new();
     for specialisation in activity.specialisations() {

@@ -98,7 +98,9 @@ fn find_provisos(
             }
             let overwritten = to_be_recorded.overwritten_from(specialisation, stmt);
             let is_lost = |place: &Place| specialisation.is_in(place.symbol, overwritten) && !served.contains(place);
-            for section in worthwhile_sections(specialisation, stmt, &is_lost).into_iter().filter(is_reread) {
+            for section in
+                worthwhile_sections(specialisation, std::slice::from_ref(stmt), &is_lost).into_iter().filter(is_reread)
+            {
                 if section.size > 1 || section.provisos.is_empty() {
                     provisos.append(section.provisos);
                     served.extend(section.references);

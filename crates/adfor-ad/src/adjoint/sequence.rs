@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use adfor_analysis::ClassSet;
+use adfor_ir::semantics::names_any;
 use adfor_ir::{Block, Expr, Label, Stmt, StmtKind, SymbolId, walk_stmts};
 use adfor_opt::cost;
 use indexmap::IndexMap;
@@ -22,12 +23,14 @@ enum Part<'s> {
     Piece(Piece<'s>),
     /// Statements that jump among themselves.
     Unstructured(&'s [Stmt]),
+    /// Several parts, whose loops may share the record of a section.
+    Sharing(&'s [Stmt]),
 }
 
 impl<'s> Part<'s> {
     fn stmts(&self) -> &'s [Stmt] {
         match *self {
-            Part::Piece(Piece::BasicBlock(stmts)) | Part::Unstructured(stmts) => stmts,
+            Part::Piece(Piece::BasicBlock(stmts)) | Part::Unstructured(stmts) | Part::Sharing(stmts) => stmts,
             Part::Piece(Piece::Other(stmt)) => std::slice::from_ref(stmt),
         }
     }
@@ -93,8 +96,16 @@ impl Reverser<'_> {
     /// No jump may lead into the statements or out of them. Among the fragment's needs are the
     /// values that scalars have at their end.
     pub(super) fn sequence(&mut self, stmts: &[Stmt]) -> Fragment {
-        let parts = self.parts(stmts);
-        let writes: Vec<ClassSet> = parts.iter().map(|part| self.writes(part.stmts())).collect();
+        let mut parts = self.parts(stmts);
+        let mut writes: Vec<ClassSet> = parts.iter().map(|part| self.writes(part.stmts())).collect();
+        if let Some((first, last)) =
+            sections::shared_stretch(self, &Vec::from_iter(parts.iter().map(Part::stmts)), &writes)
+        {
+            let [start, end] =
+                [first, last + 1].map(|count| parts[..count].iter().map(|part| part.stmts().len()).sum());
+            parts.splice(first..=last, [Part::Sharing(&stmts[start..end])]);
+            writes.splice(first..=last, [self.writes(&stmts[start..end])]);
+        }
         // What would have to be recorded, if it were needed after each part.
         let mut changing = vec![self.changing.clone(); parts.len() + 1];
         for (position, written) in writes.iter().enumerate().rev() {
@@ -112,7 +123,8 @@ impl Reverser<'_> {
             let outer = std::mem::replace(&mut self.changing, changing[position + 1].clone());
             let finals = self.plan.to_be_recorded.final_references(self.specialisation, &part.stmts()[0]);
             let outer_finals = std::mem::replace(&mut self.finals, finals);
-            let mut fragment = profile::counted(self, part.stmts(), |this| this.part(part, &writes[position]));
+            let counted = if matches!(part, Part::Sharing(_)) { &[] } else { part.stmts() };
+            let mut fragment = profile::counted(self, counted, |this| this.part(part, &writes[position]));
             self.builder.release(mark);
             self.update(&mut definitions, part);
             self.recompute(&mut fragment, &definitions);
@@ -128,7 +140,10 @@ impl Reverser<'_> {
     fn part(&mut self, part: &Part, written: &ClassSet) -> Fragment {
         match *part {
             _ if !part.stmts().iter().any(|stmt| self.is_active(stmt)) => Fragment::passive(part.stmts()),
-            Part::Unstructured(stmts) => unstructured::reverse_region(self, stmts, written),
+            Part::Unstructured(stmts) => sections::with_sections(self, stmts, written, &|this| {
+                unstructured::reverse_region(this, stmts, written)
+            }),
+            Part::Sharing(stmts) => sections::with_sections(self, stmts, written, &|this| this.sequence(stmts)),
             Part::Piece(Piece::BasicBlock(run)) => recompute::reverse_basic_block(self, run, written),
             Part::Piece(Piece::Other(stmt)) => match &stmt.kind {
                 StmtKind::If { arms, otherwise } => self.branches(stmt, arms, otherwise, written),
@@ -141,7 +156,7 @@ impl Reverser<'_> {
                     }
                 }
                 StmtKind::Do(do_loop) => {
-                    sections::with_sections(self, stmt, written, &|this| this.do_loop(stmt, do_loop, written))
+                    sections::with_sections(self, part.stmts(), written, &|this| this.do_loop(stmt, do_loop, written))
                 }
                 StmtKind::While { .. } => self.counted_trips(stmt, written),
                 StmtKind::OpenMp(construct) => openmp::construct(self, stmt, construct, written),
@@ -156,14 +171,16 @@ impl Reverser<'_> {
         for stmt in part.stmts() {
             let written = self.writes(std::slice::from_ref(stmt));
             definitions.retain(|&scalar, value| {
-                !self.is_in(scalar, &written) && !self.specialisation.reads_any(value, &written)
+                !self.is_in(scalar, &written) && !names_any(value, |id| self.is_in(id, &written))
             });
-            if let Part::Unstructured(_) = part {
+            if let Part::Unstructured(_) | Part::Sharing(_) = part {
                 // An assignment among jumps may be passed over, or followed by one above it.
                 continue;
             }
             let StmtKind::Assign { target, value } = &stmt.kind else { continue };
             let (ty, overwritten) = (self.specialisation.routine[target.symbol].ty, self.overwritten_from(stmt));
+            let reads_itself = self.specialisation.reads_any(value, &written);
+            let value = &sections::reading_copies(self, value);
             let repeats = if ty.is_floating() {
                 self.availability().can_repeat(value, overwritten)
             } else {
@@ -172,7 +189,7 @@ impl Reverser<'_> {
             if repeats
                 && self.is_unaliased_scalar(target.symbol)
                 && cost::scalar(value) <= cost::STACK_ENTRY
-                && !self.specialisation.reads_any(value, &written)
+                && !reads_itself
             {
                 if definitions.len() == MOST_DEFINITIONS {
                     definitions.shift_remove_index(0);
@@ -193,6 +210,8 @@ impl Reverser<'_> {
         for (&scalar, value) in definitions.iter().filter(|(scalar, _)| is_changing(scalar)) {
             let mut own = Scalars::new();
             self.availability().note_needs(value, &mut own);
+            // The copy of a section is there already.
+            own.retain(|&operand| self.is_users(operand));
             if own.iter().all(|operand| {
                 !is_changing(operand) || operands.contains_key(operand) || fragment.needs.contains(operand)
             }) {

@@ -22,7 +22,7 @@ pub(super) fn upwards_both_ways(
     let (oracle, options, source) =
         (reverser.specialisation.oracle, reverser.plan.options, reverser.around.bare_body(stmt.blocks()[0]));
     let is_regular = oracle.routine[control.variable].ty == Type::INTEGER
-        && control.stride(oracle.routine) == Some(1)
+        && control.stride(&reverser.builder.routine) == Some(1)
         && [&control.start, &control.end].iter().all(|bound| bound.ty == Type::INTEGER)
         && source.iter().all(is_nest)
         && !is_short(oracle, stmt)

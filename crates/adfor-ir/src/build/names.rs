@@ -7,6 +7,7 @@ use crate::Name;
 
 pub const LONGEST_NAME: usize = 63;
 
+#[derive(Clone)]
 pub struct Names {
     separator: char,
     /// Starts every global name that is not interface, so that the outputs of several jobs link.

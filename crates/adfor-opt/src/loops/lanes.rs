@@ -32,14 +32,14 @@ pub fn loop_with_lanes(builder: &mut Builder, control: LoopControl, body: Block,
         return vec![over(control, body, Counts::Iterations)];
     }
     let (mark, LoopControl { variable, start, end, .. }) = (builder.mark(), control);
-    let first = builder.temporary("k", builder.routine[variable].ty);
+    let first = builder.temporary("first", builder.routine[variable].ty);
     let (from, counter) = (builder.routine.read(first), builder.routine.read(variable));
     let (mut in_lanes, mut rest) = (body.clone(), body);
     let [mut clearing, mut opening, mut closing, mut adding] = <[Block; 4]>::default();
     for (position, sum) in (1..).zip(sums) {
         let ty = builder.routine[sum.symbol].ty;
         let shape = Symbol::local("", ty).with_dims(vec![Dim::new(Some(Expr::int(0)), Some(Expr::int(LANES - 1)))]);
-        let (total, lanes) = (builder.temporary("q", ty), builder.array("lanes", position, shape));
+        let (total, lanes) = (builder.temporary("sum", ty), builder.array("lanes", position, shape));
         let (routine, lane) = (&builder.routine, |index| Place::element(lanes, [index]));
         replace(&mut in_lanes, &sum, &lane(counter.clone() - from.clone()));
         replace(&mut rest, &sum, &total.into());

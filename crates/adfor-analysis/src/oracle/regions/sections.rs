@@ -2,6 +2,8 @@
 
 use adfor_ir::{Expr, Place, Role, SymbolId};
 
+use indexmap::{IndexMap, IndexSet};
+
 use super::footprint::{Footprint, Provisos};
 use super::hull::{Side, hull};
 use super::loops::arises_from;
@@ -98,7 +100,13 @@ impl Footprint<'_> {
             }
             self.confine(&reads, &mut ends, &mut provisos)?;
         }
-        let references = vec![(place.clone(), reads.iter().map(|read| least_inner_size(read)).max()?)];
+        // The reads of one loop share a record.
+        let mut by_loop: IndexMap<Option<&Atom>, u64> = IndexMap::new();
+        for read in &reads {
+            let size = by_loop.entry(read.loops.last().map(|own| &own.counter)).or_default();
+            *size = least_inner_size(read).max(*size);
+        }
+        let references = vec![(place.clone(), by_loop.into_values().fold(0, u64::saturating_add))];
         Some(Extremes { example: reads[0], references, ends, attained, provisos })
     }
 
@@ -132,7 +140,7 @@ impl Footprint<'_> {
             return None;
         }
         let doubtful = trips.iter().map(|trips| trips.plus(-1)).filter(|later| !self.entry.proves(later));
-        Some(doubtful.collect::<indexmap::IndexSet<_>>().into_iter().collect())
+        Some(doubtful.collect::<IndexSet<_>>().into_iter().collect())
     }
 
     fn bounds(&self, example: &Access, ends: &[[Poly; 2]]) -> Option<Vec<[Expr; 2]>> {

@@ -26,6 +26,8 @@ const MODES_OF_EVERY_SEED: [&str; 3] = ["original", "forward", "reverse"];
 const TIME_TO_SHRINK: Duration = Duration::from_secs(300);
 /// One seed in so many runs its loop nest too.
 const SEEDS_PER_NEST: u64 = 25;
+/// The same for its nests over matrices.
+const SEEDS_PER_MATRIX_NEST: u64 = 5;
 
 #[derive(Parser)]
 #[command(name = "soak")]
@@ -93,6 +95,9 @@ impl Soak<'_> {
         let mut failures = self.run_case(&random::PROGRAMS.write(&folder, seed)?)?;
         if seed.is_multiple_of(SEEDS_PER_NEST) {
             failures.append(&mut self.run_case(&random::NESTS.write(&folder, seed)?)?);
+        }
+        if seed.is_multiple_of(SEEDS_PER_MATRIX_NEST) {
+            failures.append(&mut self.run_case(&random::MATRICES.write(&folder, seed)?)?);
         }
         fs::remove_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
         Ok(failures)
