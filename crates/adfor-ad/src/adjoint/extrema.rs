@@ -10,6 +10,7 @@ use adfor_ir::{
 
 /// A loop that is known to be shorter stays as it is.
 const FEWEST_ITERATIONS: i64 = 16;
+const STRIP_LENGTH: i64 = 128;
 
 /// Declares its temporaries in `routine`.
 pub fn narrowed_to_ties(routine: &mut Routine, names: &Names, stmt: &Stmt) -> Option<Block> {
@@ -38,6 +39,8 @@ pub fn narrowed_to_ties(routine: &mut Routine, names: &Names, stmt: &Stmt) -> Op
     let [result, first, last, end] =
         [("result", ty), ("first", Type::INTEGER), ("last", Type::INTEGER), ("end", Type::INTEGER)]
             .map(|(part, ty)| routine.add(Symbol::local(names.join(&[&name, part]), ty)));
+    let [count, strip] = [("ties", Type::INTEGER), ("strip", Type::LONG)]
+        .map(|(part, ty)| routine.add(Symbol::local(names.join(&[&name, part]), ty)));
     let read = |id| routine.read(id);
 
     let mut search = vec![update.clone()];
@@ -56,6 +59,23 @@ pub fn narrowed_to_ties(routine: &mut Routine, names: &Names, stmt: &Stmt) -> Op
     };
     let none = plus(control.start.clone(), Expr::int(-1));
     let ties = vec![note(Intrinsic::Min, first, read(end)), note(Intrinsic::Max, last, none.clone())];
+    // Counting can be vectorised, so the search looks closely only at the strips that hold a tie.
+    let wide_end = control.end.clone().widened();
+    let strip_end =
+        Expr::intrinsic(Intrinsic::Min, Type::LONG, vec![plus(read(strip), Expr::int(STRIP_LENGTH - 1)), wide_end]);
+    let within = LoopControl {
+        start: read(strip).converted(Type::INTEGER),
+        end: strip_end.converted(Type::INTEGER),
+        ..control.clone()
+    };
+    let counting = Stmt::when(!is_beaten.clone(), vec![Stmt::assign(count, plus(read(count), Expr::int(1)))]);
+    let has_tie = Expr::binary(BinaryOp::Gt, read(count), Expr::int(0));
+    let each_strip = vec![
+        Stmt::assign(count, Expr::int(0)),
+        Stmt::do_loop(within.clone(), vec![counting]),
+        Stmt::when(has_tie, vec![Stmt::do_loop(within, ties)]),
+    ];
+    let strips = LoopControl { variable: strip, step: Some(Expr::int(STRIP_LENGTH)), ..control.clone() };
     let mut narrow = stmt.clone();
     if let StmtKind::Do(do_loop) = &mut narrow.kind {
         do_loop.control = LoopControl { start: read(first), end: read(last), ..control.clone() };
@@ -67,7 +87,7 @@ pub fn narrowed_to_ties(routine: &mut Routine, names: &Names, stmt: &Stmt) -> Op
         Stmt::assign(end, read(counter)),
         Stmt::assign(first, read(counter)),
         Stmt::assign(last, none),
-        Stmt::do_loop(control.clone(), ties),
+        Stmt::do_loop(strips, each_strip),
         narrow,
         Stmt::assign(counter, read(end)),
     ])

@@ -82,7 +82,7 @@ pub(super) fn routine(mut reverser: Reverser, tape_is_used: bool) -> Routine {
     }
     top::fix_changing_bounds(&mut reverser);
     let (body, _) = reverser.body();
-    let zeroing = reverser.zero_local_adjoints();
+    let zeroing = reverser.zero_local_adjoints(&|_, _| true).backward;
     let (sweeps, _) = top::both_sweeps(&mut reverser, body, tape_is_used);
     let entry = reverser.copies.entry_code();
     let (mut routine, allocations) = reverser.finish();

@@ -11,7 +11,7 @@ use super::overwritten::is_by_reference;
 use super::{Plan, Reverser, SweepNames};
 use crate::adjoint::openmp::barriers;
 use crate::adjoint::{fusion, profile};
-use crate::shadows::Signature;
+use crate::shadows::{Signature, Touched, touched_sections};
 
 impl Plan<'_> {
     /// Whether the reverse sweep of an inner routine can read a scalar where it lies.
@@ -92,8 +92,9 @@ impl Reverser<'_> {
         (fused.unwrap_or_else(|| self.sequence(body)), taken)
     }
 
-    /// Zeroes the adjoints that the routine holds itself, other than those of COMMON.
-    pub(super) fn zero_local_adjoints(&mut self) -> Block {
+    /// Zeroes the adjoints that the routine holds itself, other than those of COMMON. Of a large array it takes only the
+    /// part that is used, if its bounds follow from scalars that the code will find as they were `on_entry`.
+    pub(super) fn zero_local_adjoints(&mut self, on_entry: &dyn Fn(&Self, SymbolId) -> bool) -> Fragment {
         let storage = &self.specialisation.analysis().storage;
         let is_own = |this: &Self, id: SymbolId| {
             let is_local = this
@@ -105,7 +106,25 @@ impl Reverser<'_> {
                 && storage.segment(storage.class(this.specialisation.frame.routine, id)).is_none()
         };
         let own: Vec<SymbolId> = self.specialisation.routine.symbol_ids().filter(|&id| is_own(self, id)).collect();
-        own.into_iter().flat_map(|id| self.shadows.zero(&mut self.builder, &id.into())).collect()
+        let arrays = Vec::from_iter(
+            own.iter().copied().filter(|&id| self.plan.options.records_sections && !self.shadows.overlaps(id)),
+        );
+        let (mut zeroing, mut sections) = (Fragment::default(), HashMap::new());
+        for Touched { setup, section } in touched_sections(self.specialisation, &mut self.builder, &arrays) {
+            let mut needs = Scalars::new();
+            adfor_ir::walk_stmts(&setup, &mut |stmt| {
+                stmt.exprs(&mut |expr| self.availability().note_needs(expr, &mut needs))
+            });
+            if needs.iter().all(|&id| on_entry(self, id)) {
+                zeroing.needs.append(&mut needs);
+                zeroing.backward.extend(setup);
+                sections.insert(section.symbol, section);
+            }
+        }
+        for id in own {
+            zeroing.backward.extend(self.shadows.zero(&mut self.builder, &sections.remove(&id).unwrap_or(id.into())));
+        }
+        zeroing
     }
 
     /// Gives the reverse sweep its own copy of each scalar that `is_shared` with other code.
@@ -158,7 +177,9 @@ impl Reverser<'_> {
         }
         let reverse_params = signature.dummies(&bounds, adjoints);
 
-        let (mut body, taken) = self.body();
+        let (body, taken) = self.body();
+        let zeroing = self.zero_local_adjoints(&|this, id| !this.is_in(id, &this.written));
+        let mut body = self.recorder().join([body, zeroing]);
         let kept: Scalars =
             std::mem::take(&mut body.needs).into_iter().filter(|&id| !plan.is_steady(specialisation, id)).collect();
         let Fragment { mut forward, mut backward, .. } =
@@ -175,7 +196,7 @@ impl Reverser<'_> {
         {
             self.builder.routine[copy].name = specialisation.routine[scalar].name.clone();
         }
-        let (entry, zeroing) = (self.copies.entry_code(), self.zero_local_adjoints());
+        let entry = self.copies.entry_code();
         let (mut declarations, allocations) = self.finish();
         bounds.iter().chain(&taken).for_each(|&id| declarations[id].role = Role::Argument);
 
@@ -186,7 +207,7 @@ impl Reverser<'_> {
         restore_shapes(&mut record, specialisation.routine);
         record.copy_comments(specialisation.routine);
         taken.into_iter().for_each(|id| declarations[id].role = Role::Variable);
-        let mut reverse = sweep(&declarations, reverse_name, reverse_params, [allocations, zeroing, backward].concat());
+        let mut reverse = sweep(&declarations, reverse_name, reverse_params, [allocations, backward].concat());
         reverse.arguments_overlap = plan.overlapping.contains(&specialisation.id);
         reverse.leading_comments = vec![format!("     The reverse sweep of {}.", record.name())];
         [record, reverse]

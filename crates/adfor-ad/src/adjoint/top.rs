@@ -9,7 +9,7 @@ use super::{Reverser, SweepNames, TopForm};
 use crate::adjoint::profile;
 use crate::adjoint::rerun::copies;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow, Signature, touched_section};
+use crate::shadows::{Parameter, Shadow, Signature, Touched, touched_member};
 use crate::tape;
 
 /// `tape_is_used` says whether another routine records anything.
@@ -40,8 +40,8 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
     for (variable, argument) in &held {
         // A separate reverse sweep no longer has the values on entry.
         let touched = (plan.options.form == TopForm::Whole)
-            .then(|| touched_section(reverser.specialisation, &mut reverser.builder, target, *variable));
-        let part = touched.flatten().map_or((*variable).into(), |(setup, section)| {
+            .then(|| touched_member(reverser.specialisation, &mut reverser.builder, target, *variable));
+        let part = touched.flatten().map_or((*variable).into(), |Touched { setup, section }| {
             zeroing.extend(setup.into_iter().chain(reverser.shadows.zero(&mut reverser.builder, &section)));
             zeroed.push(reverser.specialisation.class(*variable));
             section
@@ -58,7 +58,9 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
             results.extend(transfer(&mut reverser, &part, argument, &store));
         }
     }
-    zeroing.extend(reverser.zero_local_adjoints());
+    // A separate reverse sweep takes all of each array.
+    let is_on_entry = plan.options.form == TopForm::Whole;
+    zeroing.extend(reverser.zero_local_adjoints(&|_, _| is_on_entry).backward);
     let mut segments = plan.layout.shadowed_segments();
     segments
         .extend(source.symbol_ids().filter(|&id| reverser.shadows.has(id)).map(|id| reverser.specialisation.class(id)));

@@ -19,7 +19,7 @@ use crate::prepare::extent::unknown_extent;
 pub use heap::{HeapBlock, move_to_heap};
 pub use layout::Layout;
 pub use signature::{Derivative, Parameter, Signature, arguments, specialisation_names};
-pub use touched::touched_section;
+pub use touched::{Touched, touched_member, touched_sections};
 
 #[derive(Clone)]
 pub struct Shadow {

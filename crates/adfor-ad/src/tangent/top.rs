@@ -7,7 +7,7 @@ use adfor_ir::{BinaryOp, Block, Expr, Place, Routine, Stmt, SymbolId};
 use super::Writer;
 use crate::job::Width;
 use crate::prepare::Target;
-use crate::shadows::{Parameter, Shadow, Signature, touched_section};
+use crate::shadows::{Parameter, Shadow, Signature, Touched, touched_member};
 
 impl Writer<'_> {
     pub(super) fn top(mut self, target: &Target) -> (Routine, Vec<Parameter>) {
@@ -42,8 +42,9 @@ impl Writer<'_> {
         for (variable, argument) in &in_common {
             let (class, is_independent) =
                 (self.specialisation.class(*variable), target.independents.contains(variable));
-            let touched = touched_section(self.specialisation, &mut self.builder, target, *variable);
-            let (setup, part) = touched.unwrap_or((Block::new(), (*variable).into()));
+            let touched = touched_member(self.specialisation, &mut self.builder, target, *variable);
+            let Touched { setup, section: part } =
+                touched.unwrap_or(Touched { setup: Block::new(), section: (*variable).into() });
             entry.extend(setup);
             if is_independent && self.specialisation.useful_on_entry().contains(class) {
                 entry.extend(self.copy_member(&part, argument, true));

@@ -33,8 +33,10 @@ struct Extremes<'f> {
     example: &'f Access,
     references: Vec<(Place, u64)>,
     ends: Vec<[Poly; 2]>,
-    /// If each end is sure to be read, the trips of the loops that must run for that.
-    attained: Option<Vec<Poly>>,
+    /// Each end is sure to be read. Otherwise the ends are within the declared bounds.
+    is_attained: bool,
+    /// That holds if none of these is negative.
+    trips: Vec<Poly>,
     provisos: Provisos,
 }
 
@@ -89,15 +91,9 @@ impl Footprint<'_> {
         let attained = self.trips_to_attain(reads[0]);
         let attained =
             attained.filter(|trips| reads[1..].iter().all(|read| self.trips_to_attain(read).as_ref() == Some(trips)));
-        if attained.is_none() {
-            // A caller may have less than a constant bound says.
-            let (routine, array) = (self.routine, place.symbol);
-            let last = routine[array].dims.last()?.upper.as_ref()?;
-            if routine[array].role == Role::Argument
-                && (!has_extent(routine, array, &[]) || routine.integer_value(last).is_some())
-            {
-                return None;
-            }
+        let is_attained = attained.is_some();
+        let trips = attained.or_else(|| self.trips_to_use(reads[0].class, place.symbol))?;
+        if !is_attained {
             self.confine(&reads, &mut ends, &mut provisos)?;
         }
         // The reads of one loop share a record.
@@ -107,7 +103,7 @@ impl Footprint<'_> {
             *size = least_inner_size(read).max(*size);
         }
         let references = vec![(place.clone(), by_loop.into_values().fold(0, u64::saturating_add))];
-        Some(Extremes { example: reads[0], references, ends, attained, provisos })
+        Some(Extremes { example: reads[0], references, ends, is_attained, trips, provisos })
     }
 
     /// Brings the ends within the declared bounds.
@@ -139,8 +135,32 @@ impl Footprint<'_> {
         if access.is_guarded || trips.iter().any(varies) || access.element.as_ref()?.offsets.iter().any(is_kinked) {
             return None;
         }
-        let doubtful = trips.iter().map(|trips| trips.plus(-1)).filter(|later| !self.entry.proves(later));
-        Some(doubtful.collect::<IndexSet<_>>().into_iter().collect())
+        Some(self.doubtful(trips.iter()))
+    }
+
+    /// Under which the declared bounds of an array are real. A caller may pass less than a constant bound says, and
+    /// anything at all for an array that goes unused.
+    fn trips_to_use(&self, class: Class, array: SymbolId) -> Option<Vec<Poly>> {
+        let routine = self.routine;
+        if routine[array].role != Role::Argument {
+            return Some(Vec::new());
+        }
+        let last = routine[array].dims.last()?.upper.as_ref()?;
+        let sure = self.accesses.iter().filter(|access| access.class == class && !access.is_guarded);
+        let sure = sure
+            .filter(|access| access.loops.iter().all(|own| own.trips.is_some()))
+            .min_by_key(|access| access.loops.len())?;
+        let is_fixed = |trips: &&Poly| {
+            !trips.mentions(&mut |atom| sure.loops.first().is_some_and(|outer| arises_from(&outer.counter, atom)))
+        };
+        let trips = sure.loops.iter().filter_map(|own| own.trips.as_ref()).filter(is_fixed);
+        (has_extent(routine, array, &[]) && routine.integer_value(last).is_none()).then(|| self.doubtful(trips))
+    }
+
+    /// The trips, less one, of those loops that may have none.
+    fn doubtful<'p>(&self, trips: impl Iterator<Item = &'p Poly>) -> Vec<Poly> {
+        let doubtful = trips.map(|trips| trips.plus(-1)).filter(|later| !self.entry.proves(later));
+        doubtful.collect::<IndexSet<_>>().into_iter().collect()
     }
 
     fn bounds(&self, example: &Access, ends: &[[Poly; 2]]) -> Option<Vec<[Expr; 2]>> {
@@ -153,8 +173,8 @@ impl Footprint<'_> {
     }
 
     fn section(&self, extremes: Extremes) -> Option<Section> {
-        let Extremes { example, references, ends, attained, provisos } = extremes;
-        let tests = attained.into_iter().flatten().map(|later| later.as_test(self.routine));
+        let Extremes { example, references, ends, trips, provisos, .. } = extremes;
+        let tests = trips.into_iter().map(|later| later.as_test(self.routine));
         let (references, inner_sizes): (Vec<Place>, _) = references.into_iter().unzip();
         Some(Section {
             array: references[0].symbol,
@@ -173,7 +193,7 @@ impl Extremes<'_> {
         let mut pairs = self.ends.iter().flatten().zip(other.ends.iter().flatten());
         let union = united(self.ends.clone(), other.ends.clone());
         self.references[0].0.symbol == other.references[0].0.symbol
-            && self.attained == other.attained
+            && (self.is_attained, &self.trips) == (other.is_attained, &other.trips)
             && pairs.all(|(own, other)| (own - other).constant().is_some_and(|gap| gap.abs() <= NEAR))
             && size_of(&union) < size_of(&self.ends).saturating_add(size_of(&other.ends))
     }
