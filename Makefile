@@ -15,7 +15,7 @@ RELEASE_ADFOR = $(abspath $(CARGO_TARGET_DIR))/release/adfor
 SCRIPTS = $(shell grep -rlE '^\#!.*(/|env )(ba)?sh$$|^\# shellcheck shell=' \
             $(filter-out build target,$(wildcard *)) .ci)
 
-.PHONY: demo test test-all test-passes baseline compare soak integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads
+.PHONY: demo test test-all test-passes baseline compare soak integration portability races packaging lint corpus bench memory scaling install clean debug release compiler downloads peers
 
 demo: debug compiler
 	@$(MAKE) --no-print-directory -C examples/demo ADFOR='$(DEBUG_ADFOR)' OUT='$(CURDIR)/build/demo'
@@ -86,13 +86,15 @@ VARIANTS_AT_O2 = forward forward-statement forward-tuned forward-width1 second s
                  gradient-statement gradient-tuned hessvec-width1 taylor-order8 taylor-reverse
 
 # KERNELS='bratu flux', VARIANTS=forward and FFLAGS=-O2 narrow the run, and leave out the corpus.
-bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads)
+bench: release compiler $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,downloads peers)
 	for flags in $(if $(FFLAGS),'$(FFLAGS)','-O3 -march=native' -O2); do \
 	  variants='$(VARIANTS)'; \
 	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,[ "$$flags" != -O2 ] || variants='$(VARIANTS_AT_O2)';) \
 	  KERNELS='$(KERNELS)' VARIANTS="$$variants" FFLAGS="$$flags" bench/run '$(RELEASE_ADFOR)' || exit; \
 	  $(if $(KERNELS)$(VARIANTS)$(FFLAGS),,FFLAGS="$$flags" bench/real-code '$(CORPUS)' '$(RELEASE_ADFOR)' || exit;) \
+	  $(if $(KERNELS)$(VARIANTS),,FFLAGS="$$flags" bench/adjoints/run '$(RELEASE_ADFOR)' || exit;) \
 	done
+	$(if $(KERNELS)$(VARIANTS)$(FFLAGS),,bench/adjoints/xfoil/run '$(CORPUS)' '$(RELEASE_ADFOR)')
 	$(if $(KERNELS)$(VARIANTS),,FFLAGS='$(FFLAGS)' bench/sparse/run '$(RELEASE_ADFOR)')
 	$(if $(KERNELS)$(VARIANTS),,bench/parallel/run '$(RELEASE_ADFOR)')
 
@@ -121,3 +123,7 @@ compiler:
 
 downloads:
 	scripts/get-corpus '$(CORPUS)'
+
+# Tapenade, which needs Java.
+peers:
+	! command -v java >/dev/null || scripts/get-corpus build/peers peers

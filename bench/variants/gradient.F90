@@ -35,7 +35,9 @@ contains
   subroutine check()
     double precision, pointer, contiguous :: v(:, :)
     integer :: d
+#ifndef WITHOUT_VALUES
     call expect_values(y)
+#endif
     v => directions(3)
     call expect('gradient', matmul(v, a_x), [(dot_product(weights, slope(v(d, :))), d=1, 3)], 1d-6)
   end subroutine
