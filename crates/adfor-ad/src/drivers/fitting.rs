@@ -42,7 +42,7 @@ impl Recipe {
             && job.pmax_is_default
             && is_free(context)
             && (i64::from(job.pmax) + 1..=MOST_IN_ONE_SWEEP).contains(&columns))
-        .then(|| Job { pmax: (columns as u32).next_multiple_of(VECTOR_LENGTH), ..job.clone() })
+        .then(|| Job { width: Some((columns as u32).next_multiple_of(VECTOR_LENGTH)), ..job.clone() })
     }
 
     /// The job for a second driver without direction loops, if one direction is a usual request.

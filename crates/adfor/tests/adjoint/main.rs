@@ -1,7 +1,9 @@
 //! The tape, its limits and binomial checkpointing, on the programs of `bench/memory`, which check their own gradients.
 
+mod directions;
 mod loops;
 mod nested;
+mod records;
 #[path = "../sandbox/runtime.rs"]
 mod runtime;
 #[path = "../sandbox/mod.rs"]

@@ -98,7 +98,74 @@ fn output_is_guarded_in_code_that_runs_again() {
 #[test]
 fn a_small_routine_in_an_active_loop_is_inlined() {
     let sum = program("do i = 1, n; call add(n, x(i), f); end do", ADD);
-    assert_pass(["inputs", "inline"], &sum, "", ["call add(", "f = f + sin(x(i))"]);
+    assert_pass(["specialise", "inline"], &sum, "", ["call add(", "f = f + sin(x(i))"]);
+}
+
+#[test]
+fn a_constant_size_reaches_a_copy_of_the_callee() {
+    let rows = "subroutine rows(m, n, a, f); double precision a(m, n), f; do j = 1, n; do i = 1, m; f = f*a(i, j); end do; end do; end";
+    assert_pass(["inputs", "specialise"], &program("call rows(3, n/3, x, f)", rows), "", ["", "i = 1, 3"]);
+}
+
+#[test]
+fn an_induction_variable_follows_from_the_counter() {
+    let strided = program("k = 0; do i = 1, n/2; k = k + 2; f = f*x(k); end do", "");
+    assert_pass(["inline", "induction"], &strided, "--mode reverse", ["x(k)", "x(k+2*i)"]);
+}
+
+#[test]
+fn a_running_maximum_runs_between_its_ties() {
+    let largest = program("do i = 1, n; f = max(f, x(i)); end do", "");
+    assert_pass(["induction", "extrema"], &largest, "--mode reverse", ["", "i = f$first, f$last"]);
+}
+
+#[test]
+fn a_nest_gets_a_version_for_subscripts_within_their_bounds() {
+    let update = "double precision a(9, 9); a = x(1); do k = 1, n; do j = k + 1, n; do i = 1, n; \
+                  a(i, j) = a(i, j)*a(i, k); end do; end do; end do; f = a(n, n)";
+    assert_pass(["extrema", "versioning"], &program(update, ""), "--mode reverse", ["", "if (n .le. 9) then"]);
+}
+
+#[test]
+fn a_sum_of_adjoints_is_made_in_lanes() {
+    let scaled = program("double precision t; t = x(1); do i = 1, n; x(i) = x(i)*t; end do; f = x(n)**2", "");
+    assert_option("lanes", &scaled, "--mode reverse", ["", "lanes$1"]);
+}
+
+#[test]
+fn two_columns_of_one_array_do_not_overlap() {
+    let layer =
+        "subroutine layer(n, u, v); double precision u(n), v(n); do i = 1, n; call add(n, u(i), v(i)); end do; end";
+    let code = |second: &str| {
+        let top = format!("double precision s(n, 2); s = x(1); call layer(n, s(1, 1), {second}); f = s(1, 2)*s(n, 1)");
+        program(&top, &format!("{layer}; {ADD}"))
+            .output("adfor gen -q --top top --indep x --dep f a.f --mode reverse -o -")
+    };
+    assert!(!code("s(1, 2)").contains("$add") && !code("s(1, 2)").contains("target"));
+    assert!(code("s(n, 1)").contains("$add"));
+}
+
+#[test]
+fn a_scratch_array_carries_no_activity_to_the_next_call() {
+    let code = |last: &str| {
+        let turn = format!(
+            "subroutine turn(n, v); double precision v(n), b(99); common b; do i = 1, n; b(i) = v(i); end do; \
+             do i = 1, n; v(i) = b({last} - i); end do; end"
+        );
+        program("double precision w(9); w = 1; call turn(n, x); call turn(n, w); f = x(1)*w(1)", &turn)
+            .output("adfor gen -q --top top --indep x --dep f a.f -o -")
+    };
+    assert!(!code("n + 1").contains("g$w") && code("n + 2").contains("g$w"));
+}
+
+#[test]
+fn a_driver_follows_the_directions_that_it_is_asked_for() {
+    let sandbox =
+        Sandbox::with(&[("a.f", "      subroutine top(x, f)\n      real x(18)\n      f = x(1)*x(18)\n      end\n")]);
+    let code = |options: &str| sandbox.output(&format!("adfor gen -q --indep x --dep f a.f -o - {options}"));
+    assert!(code("--driver jacobian").contains("first$ = 1, 18, 20"));
+    assert!(code("--driver jacobian --pmax 16").contains("first$ = 1, 18, 16"));
+    assert!(code("--driver hessvec --mode reverse").contains("call top$hvp$one("));
 }
 
 #[test]
