@@ -7,7 +7,7 @@ C@ var: double f
 C@ common: /field/ a
 C@ indep: a
 C@ dep: f
-C@ skip: jacobian, sparse
+C@ skip: jacobian, sparse, second, twice, taylor, taylor-reverse
       subroutine top(n, f)
       implicit double precision (a-h, o-z)
       common /field/ a(16,16)

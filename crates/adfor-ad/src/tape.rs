@@ -20,6 +20,7 @@ pub struct Tape {
     constants: SymbolId,
     top: SymbolId,
     room: SymbolId,
+    fetched: SymbolId,
 }
 
 /// The entries that a value of the type takes. A wider one is split into parts that add up to it.
@@ -123,10 +124,10 @@ fn named(name: &str, ty: Type, argument: Expr) -> Expr {
 
 impl Tape {
     pub fn declare(routine: &mut Routine) -> Tape {
-        if let Some(&[values, constants, top, room]) =
+        if let Some(&[values, constants, top, room, fetched]) =
             routine.commons.iter().find(|common| common.name == BLOCK).map(|common| &common.members[..])
         {
-            return Tape { values, constants, top, room };
+            return Tape { values, constants, top, room, fetched };
         }
         let array = |name| Symbol::local(name, Type::DOUBLE).with_dims(vec![Dim::up_to(Expr::int(i32::MAX.into()))]);
         let symbols = [
@@ -134,10 +135,11 @@ impl Tape {
             array("adfor_constants"),
             Symbol::local("adfor_top", Type::LONG),
             Symbol::local("adfor_room", Type::LONG),
+            Symbol::local("adfor_fetched", Type::LONG),
         ];
-        let members @ [values, constants, top, room] = symbols.map(|symbol| routine.add(symbol));
+        let members @ [values, constants, top, room, fetched] = symbols.map(|symbol| routine.add(symbol));
         routine.commons.push(Common { name: BLOCK.into(), members: members.into(), saved: false, span: Span::NONE });
-        Tape { values, constants, top, room }
+        Tape { values, constants, top, room, fetched }
     }
 
     /// The entry for a value of the type, so far above the top.
@@ -153,8 +155,14 @@ impl Tape {
         Stmt::assign(self.top, routine.read(self.top) + entries)
     }
 
-    pub fn retreat_by(self, routine: &Routine, entries: Expr) -> Stmt {
-        Stmt::assign(self.top, routine.read(self.top) - entries)
+    /// Goes before the reverse sweep through a group of so many entries that is laid out [`Tape::in_rows`].
+    pub fn reopen(self, routine: &Routine, entries: Expr) -> Block {
+        let is_cold = Expr::binary(BinaryOp::Lt, routine.read(self.top), routine.read(self.fetched));
+        vec![
+            self.step_back(routine),
+            Stmt::assign(self.top, routine.read(self.top) - entries),
+            Stmt::when(is_cold, vec![call("fetch", [])]),
+        ]
     }
 
     /// Lets `count` runs of a block share one stretch of the tape, with a row for each entry and a

@@ -12,7 +12,9 @@ module adfor_tape_module
   ! A second-order adjoint keeps adfor_tape_rows derivatives for each entry.
   double precision, allocatable :: adfor_tape_g(:)
   integer(int64) :: adfor_top = 0, adfor_room = 0, adfor_tape_rows = 0
-  !$omp threadprivate(adfor_tape, adfor_tape_g, adfor_top, adfor_room, adfor_tape_rows)
+  ! The reverse sweep has had the entries above this one brought into the cache.
+  integer(int64) :: adfor_fetched = 0
+  !$omp threadprivate(adfor_tape, adfor_tape_g, adfor_top, adfor_room, adfor_tape_rows, adfor_fetched)
 end module adfor_tape_module
 
 module adfor_tape_chunks
@@ -115,6 +117,7 @@ contains
         if (status /= 0) call fail('cannot read the tape back: '//message, 'check the disk that holds ADFOR_TAPE_DIR')
       end if
       adfor_top = c%used
+      adfor_fetched = adfor_top
       adfor_tape_rows = c%rows
       adfor_room = 0
       if (allocated(c%values)) adfor_room = size(c%values, kind=int64)
@@ -302,6 +305,21 @@ subroutine adfor_tape_back()
   call enter(current - 1, room=0_int64)
 end subroutine adfor_tape_back
 
+! Brings the entries around the top into the cache. A vectorised loop reads its group upwards while the groups follow
+! each other downwards, and a processor's prefetcher cannot follow that.
+subroutine adfor_tape_fetch()
+  use, intrinsic :: iso_fortran_env, only: int64
+  use adfor_tape_module
+  implicit none
+  integer(int64), parameter :: window = 512, cache_line = 8
+  double precision, volatile :: entry
+  integer(int64) :: k
+  do k = min(adfor_fetched, adfor_top + window, adfor_room), max(adfor_top - window, 1_int64), -cache_line
+    entry = adfor_tape(k)
+  end do
+  adfor_fetched = adfor_top - window
+end subroutine adfor_tape_fetch
+
 ! Marks the end of a recording.
 recursive subroutine adfor_tape_turn()
   use adfor_tape_chunks
@@ -309,6 +327,7 @@ recursive subroutine adfor_tape_turn()
   if (sessions(depth)%has_threads) call adfor_team_pass_on(adfor_tape_turn)
   call note_peak()
   chunks(current)%used = adfor_top
+  adfor_fetched = adfor_top
   sessions(depth)%turn_chunk = current
   sessions(depth)%frozen = sessions(depth)%rewinds
 end subroutine adfor_tape_turn

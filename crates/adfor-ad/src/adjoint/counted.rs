@@ -76,7 +76,7 @@ pub fn commuting_loop(
             Stmt::do_loop(control.clone(), forward),
             tape.advance_by(routine, entries.clone()),
         ];
-        let mut backward = vec![tape.step_back(routine), tape.retreat_by(routine, entries)];
+        let mut backward = tape.reopen(routine, entries);
         backward.extend(upwards(builder, control.clone(), back));
         return Some(Fragment { forward, backward, reserves: true, ..whole });
     }
@@ -100,7 +100,7 @@ pub fn commuting_loop(
     // An empty loop sets its counter too.
     let forward = vec![Stmt::assign(control.variable, start.clone()), Stmt::do_loop(strips, forth)];
 
-    let mut back = vec![measure, tape.step_back(routine), tape.retreat_by(routine, entries)];
+    let mut back = [vec![measure], tape.reopen(routine, entries)].concat();
     back.extend(upwards(builder, within, backward));
     let last_strip =
         ((end - start.clone() + Expr::int(most)) / Expr::int(most) - Expr::int(1)) * Expr::int(most) + start.clone();

@@ -96,7 +96,7 @@ fn recorded_in_strips<'a>(
         (Stmt::assign(length, strips.length.clone()), times(Expr::int(body.entries as i64), count));
     let opening = [measure.clone(), tape.reserve(routine, entries.clone())];
     let closing = tape.advance_by(routine, entries.clone());
-    let reopening = [measure, tape.step_back(routine), tape.retreat_by(routine, entries)];
+    let reopening = [vec![measure], tape.reopen(routine, entries)].concat();
 
     let (mut back, second) = parted(reverser, stmt, &source.again(), strips.clone().last_first(), &backward)?;
     back.first.splice(0..0, reopening);

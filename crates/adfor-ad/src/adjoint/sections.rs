@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use adfor_analysis::{ClassSet, Footprint, Origin, Provisos, Section, Specialisation};
 use adfor_ir::build::allocate;
 use adfor_ir::{
-    BinaryOp, Block, Dim, Expr, LoopControl, Place, Purpose, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
+    BinaryOp, Block, Dim, DoLoop, Expr, LoopControl, Place, Purpose, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
     walk_stmts,
 };
 
@@ -332,7 +332,9 @@ fn moved(reverser: &mut Reverser, section: &Section, copy: SymbolId, bounds: &[[
         Fragment::recording(vec![builder.routine.read(element.clone())], vec![in_copy(section, copy, &element)]);
     for (depth, control) in loops.into_iter().enumerate() {
         let strip = builder.temporary("k", Type::LONG);
-        let plain = |_: &mut adfor_ir::build::Builder, control, body| vec![Stmt::do_loop(control, body)];
+        let plain = |_: &mut adfor_ir::build::Builder, control, body| {
+            vec![DoLoop { independent: true, ..DoLoop::new(control, body) }.into()]
+        };
         let innermost = (depth == 0).then(|| commuting_loop(builder, tape, &control, strip, &all, &plain)).flatten();
         all = innermost.unwrap_or_else(|| counted_loop(builder, tape, control, strip, all));
     }

@@ -4,14 +4,16 @@ use std::collections::HashSet;
 
 use adfor_ir::build::{Builder, number};
 use adfor_ir::semantics::{targets, without_parentheses};
-use adfor_ir::{BinaryOp, Block, Category, Expr, ExprKind, Intrinsic, Stmt, StmtKind, SymbolId, Type, walk_stmts_mut};
+use adfor_ir::{
+    Arm, BinaryOp, Block, Category, Expr, ExprKind, Intrinsic, Stmt, StmtKind, SymbolId, Type, walk_stmts_mut,
+};
 use indexmap::IndexMap;
 
 /// Where a branch chooses a constant, a compiler works out what follows from it, and leaves that work to
 /// the other branch. Without masks it then cannot vectorise. So a variable stands for each such constant.
 /// Returns the statements that set those, by adding 0 times an `integer`: a zero whose sign is unknown.
 pub fn hide_chosen_constants(builder: &mut Builder, body: &mut Block, integer: &Expr) -> Block {
-    let branches = body.iter().filter(|stmt| !stmt.blocks().is_empty());
+    let branches = body.iter().filter(|stmt| !stmt.blocks().is_empty() && !clears_factors(builder, stmt));
     let chosen: HashSet<SymbolId> = branches.flat_map(|stmt| targets(std::slice::from_ref(stmt))).collect();
     let mut holders: IndexMap<(Expr, Type), SymbolId> = IndexMap::new();
     walk_stmts_mut(body, &mut |stmt| {
@@ -31,6 +33,20 @@ pub fn hide_chosen_constants(builder: &mut Builder, body: &mut Block, integer: &
     let set = |((value, ty), holder)| Stmt::assign(holder, value + number(0.0, ty) * integer.clone());
     let note = (!holders.is_empty()).then(|| Stmt::comment("Constants that a compiler must not fold into branches:"));
     note.into_iter().chain(holders.into_iter().map(set)).collect()
+}
+
+/// Whether a statement clears temporaries where an element is 0. Nothing follows from that for a compiler, which may not
+/// fold a product with zero, and a mask is cheaper than a selection.
+fn clears_factors(builder: &Builder, stmt: &Stmt) -> bool {
+    let StmtKind::If { arms, otherwise } = &stmt.kind else { return false };
+    let ([Arm { condition, body, .. }], []) = (&arms[..], &otherwise[..]) else { return false };
+    let ExprKind::Binary(BinaryOp::Eq, tested, _) = &condition.kind else { return false };
+    let clears = |inner: &Stmt| {
+        matches!(&inner.kind, StmtKind::Assign { target, value }
+            if builder.routine[target.symbol].generated && builder.routine.real_value(value) == Some(0.0))
+    };
+    tested.as_place().is_some_and(|place| !place.subscripts.is_empty() && builder.routine[place.symbol].generated)
+        && body.iter().all(clears)
 }
 
 /// A compiler joins `sin(u)` and `cos(u)` in a call that has no vector form. It takes `cos(u + 0)` for

@@ -42,5 +42,8 @@ fn one_wide_sweep_and_one_vector_give_the_same_as_the_usual_sweeps() {
     let job = "adfor gen -q --indep x --dep f top.f";
     sandbox.output(&format!("{job} --entry wide --driver jacobian -o wide.f"));
     sandbox.output(&format!("{job} --entry back --driver hessvec --mode reverse -o back.f"));
-    assert_eq!(sandbox.output(&format!("gfortran -fdollar-ok -fcheck=bounds main.f90 *.f {} && ./a.out", *SERIAL)), "right\n");
+    assert_eq!(
+        sandbox.output(&format!("gfortran -fdollar-ok -fcheck=bounds main.f90 *.f {} && ./a.out", *SERIAL)),
+        "right\n"
+    );
 }
