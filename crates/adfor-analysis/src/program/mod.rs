@@ -24,6 +24,9 @@ use crate::{CallGraph, Cfg, Class, ClassSet, RoutineId, Storage};
 /// The COMMON block of [`Analysis::channel`].
 pub const CHANNEL: &str = "adfor_wire";
 
+/// A call, the positions of some of its arguments, and whether reads count.
+type ArgumentQuery = (StmtId, Vec<usize>, bool);
+
 pub struct Analysis<'p> {
     pub program: &'p Program,
     pub calls: CallGraph,
@@ -39,7 +42,7 @@ pub struct Analysis<'p> {
     /// For each routine, the arrays that the oracle has found it to write before it reads them.
     pub(crate) scratch: Vec<OnceCell<ClassSet>>,
     /// What the oracle has found out about the arguments of calls.
-    pub(crate) apart_arguments: RefCell<HashMap<(StmtId, Vec<usize>, bool), bool>>,
+    pub(crate) apart_arguments: RefCell<HashMap<ArgumentQuery, bool>>,
 }
 
 impl<'p> Analysis<'p> {

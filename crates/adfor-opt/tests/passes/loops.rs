@@ -16,6 +16,7 @@ fn flattened(code: &str) -> Option<Vec<String>> {
     let policy = Policy {
         is_hot: &|_| true,
         inlinable: &|id| Some(program.routines[id.index()].name()),
+        takes_whole: &|_| false,
         accepts_body: &|_, _| true,
         unrolling: Unrolling::All,
     };

@@ -154,3 +154,46 @@ C     Each column of a large array in COMMON takes many sweeps.
       do 10 i = 2, n
    10 u(i) = u(i) + sin(u(i-1))/500
       end
+
+C     The callee reads no corner of its matrix, and the last corner
+C     lies past the end of the actual argument.
+      subroutine corner(n, x, f)
+      implicit double precision (a-h, o-z)
+      dimension x(n), w(24)
+      f = 0
+      do 20 it = 1, 2
+        do 10 i = 1, 24
+   10   w(i) = x(1 + mod(i, n)) + f/500
+   20 call cross(n, n + 1, w, x, f)
+      end
+
+      subroutine cross(n, lda, a, x, f)
+      implicit double precision (a-h, o-z)
+      dimension a(lda,*), x(n)
+      do 10 k = 1, n
+      do 10 j = 1, n
+      do 10 i = 1, n
+   10 f = f + x(k)*a(i,j+1)*a(i+1,j)
+      end
+
+C     The second call passes one element for a vector that is not read.
+      subroutine idle(n, x, f)
+      implicit double precision (a-h, o-z)
+      dimension x(n), w(4), stub(1)
+      f = 0
+      do 20 it = 1, 2
+        do 10 i = 1, n
+   10   w(i) = x(i) + f/500
+        stub(1) = w(2)
+        call wedge(n, n, w, x, f)
+   20 call wedge(n, 0, stub, x, f)
+      end
+
+      subroutine wedge(n, m, v, x, f)
+      implicit double precision (a-h, o-z)
+      dimension v(n), x(n)
+      do 10 k = 1, n
+      do 10 j = k, m
+      do 10 i = 1, n
+   10 f = f + v(i)*x(j)
+      end

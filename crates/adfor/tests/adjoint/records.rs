@@ -52,6 +52,14 @@ fn loops_share_the_record_of_a_vector() {
     assert_saves("sections", "thrice", [500, 500], 10 * 500 + 100);
 }
 
+/// The sanitizer stops a program that reads past an array.
+#[test]
+fn a_recorded_section_lies_within_the_actual_argument() {
+    for kernel in ["corner", "idle"] {
+        assert!(entries(kernel, "", [4, 4]) > 0);
+    }
+}
+
 #[test]
 fn a_running_maximum_records_only_its_ties() {
     assert_saves("extrema", "peak", [1000, 1000], 4);

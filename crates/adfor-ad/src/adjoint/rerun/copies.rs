@@ -69,7 +69,7 @@ pub(super) fn copy_variable(
                 minus(element_count(&reverser.builder.routine, &dims), position_in(&place(first), &dims)),
                 Expr::int(1),
             );
-            Some(Expr::intrinsic(Intrinsic::Min, Type::INTEGER, vec![count, left.converted(Type::INTEGER)]))
+            Some(at_least(0, Expr::intrinsic(Intrinsic::Min, Type::LONG, vec![count.widened(), left.widened()])))
         }
         Extent::AtMost(_) => None,
     });
@@ -152,13 +152,14 @@ pub(super) fn is_part_of_common(
     else {
         return false;
     };
-    let effects = analysis.effects(callee);
+    let (effects, view) = (analysis.effects(callee), analysis.storage.view(specialisation.frame.routine, variable));
     let places = Vec::from_iter(
         args.iter().filter_map(Arg::as_place).filter(|place| specialisation.class(place.symbol) == class),
     );
     matches!(&places[..], [place] if !place.subscripts.is_empty() && specialisation.routine.place_rank(place) == 0 && place.substring.is_none())
         && !(effects.unseen || effects.reads.contains(class) || effects.writes.contains(class))
         && analysis.routine(callee)[dummy].is_array()
+        && (view.bytes, specialisation.routine.is_equivalenced(variable)) == (view.class_bytes, false)
         && used_extent(reverser, callee, dummy, &args).is_some()
 }
 
@@ -177,8 +178,11 @@ fn used_extent(reverser: &Reverser, callee: RoutineId, dummy: SymbolId, args: &[
     {
         return None;
     }
-    // A constant bound may be more than the caller has.
-    let is_declared = has_extent(routine, dummy, &[]) && routine.element_count(dummy).is_none();
+    // A constant bound may be more than the caller has. In COMMON, a callee can safely use more than it declares.
+    let is_in_common = actual
+        .as_place()
+        .is_some_and(|place| analysis.storage.segment(reverser.specialisation.class(place.symbol)).is_some());
+    let is_declared = has_extent(routine, dummy, &[]) && routine.element_count(dummy).is_none() && !is_in_common;
     let declared =
         is_declared.then(|| in_callers_terms(reverser, routine, element_count(routine, &routine[dummy].dims), args));
     declared.flatten().map(Extent::Declared).or_else(|| {

@@ -7,6 +7,7 @@ use super::facts::Facts;
 use super::hull::{Side, hull};
 use super::loops::arises_from;
 use super::poly::{Atom, Poly};
+use super::spelling;
 use super::state::State;
 use super::walk::{Access, Jumps, Origin, Walker};
 use crate::program::nesting::jumps_only_outwards;
@@ -39,7 +40,7 @@ impl Provisos {
     /// All of them as one condition, without those that another implies.
     pub fn condition(&self, routine: &Routine) -> Option<Expr> {
         let is_implied = |own: &Poly| self.0.iter().any(|other| (own - other).constant() > Some(0));
-        let tests = self.0.iter().filter(|own| !is_implied(own)).filter_map(|own| own.as_test(routine));
+        let tests = self.0.iter().filter(|own| !is_implied(own)).filter_map(|own| spelling::test(own, routine));
         tests.reduce(|all, test| Expr::binary(BinaryOp::And, all, test))
     }
 }
@@ -280,13 +281,13 @@ impl<'a> Footprint<'a> {
         if self.entry.proves(&margin) {
             return true;
         }
-        let can_hold = !self.entry.proves(&(-&margin).plus(-1)) && margin.as_test(self.routine).is_some();
+        let can_hold = !self.entry.proves(&(-&margin).plus(-1)) && spelling::test(&margin, self.routine).is_some();
         provisos.0.extend(can_hold.then_some(margin));
         can_hold
     }
 }
 
-fn shared_loops(first: &Access, second: &Access) -> usize {
+pub(super) fn shared_loops(first: &Access, second: &Access) -> usize {
     first.loops.iter().zip(&second.loops).take_while(|(own, other)| own.counter == other.counter).count()
 }
 

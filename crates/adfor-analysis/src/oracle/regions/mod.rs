@@ -12,6 +12,7 @@ mod places;
 mod poly;
 mod region;
 mod sections;
+mod spelling;
 mod state;
 mod walk;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Routine, SymbolId, Type, UnaryOp};
+use adfor_ir::{BinaryOp, Expr, ExprKind, Intrinsic, Routine, SymbolId, UnaryOp};
 
 /// An integer that does not change.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,7 +19,7 @@ pub enum Atom {
 
 /// The coefficient of each sorted product of atoms. None is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Poly(BTreeMap<Vec<Atom>, i128>);
+pub struct Poly(pub(super) BTreeMap<Vec<Atom>, i128>);
 
 impl From<i64> for Poly {
     fn from(value: i64) -> Poly {
@@ -56,53 +56,16 @@ impl Poly {
                 let args: Option<Vec<Poly>> = call.args.iter().take(9).map(|arg| Some(&sign * &of(arg)?)).collect();
                 &sign * &args.filter(|args| args.len() < 9)?.into_iter().reduce(Poly::larger)?
             }
+            ExprKind::Intrinsic(call)
+                if call.function == Intrinsic::Convert
+                    && call.args[0].ty.is_integer()
+                    && call.args[0].ty.bytes() <= expr.ty.bytes() =>
+            {
+                of(&call.args[0])?
+            }
             _ => routine.integer_value(expr).map(Poly::from).or_else(|| leaf(expr))?,
         };
         value.is_small().then_some(value)
-    }
-
-    /// The same in default integers, if all its atoms are such variables and its coefficients are modest.
-    pub(super) fn as_expr(&self, routine: &Routine) -> Option<Expr> {
-        let [added, taken] = self.sides(routine)?;
-        Some(match (added, taken) {
-            (Some(added), Some(taken)) => added - taken,
-            (added, taken) => added.or(taken.map(Neg::neg)).unwrap_or(Expr::int(0)),
-        })
-    }
-
-    /// The test that it is not negative.
-    pub(super) fn as_test(&self, routine: &Routine) -> Option<Expr> {
-        let is_strict = self.0.get(&Vec::new()) == Some(&-1) && self.0.len() > 1;
-        let [added, taken] = self.plus(is_strict.into()).sides(routine)?.map(|side| side.unwrap_or(Expr::int(0)));
-        Some(Expr::binary(if is_strict { BinaryOp::Lt } else { BinaryOp::Le }, taken, added))
-    }
-
-    /// The sum of the positive terms, and that of the negative ones without their sign.
-    fn sides(&self, routine: &Routine) -> Option<[Option<Expr>; 2]> {
-        let factor = |atom: &Atom| match atom {
-            Atom::Variable(id) => (routine[*id].ty == Type::INTEGER).then(|| routine.read(*id)),
-            Atom::Quotient(a, b) if b.constant().is_some_and(|b| b != 0) => {
-                Some(a.as_expr(routine)? / b.as_expr(routine)?)
-            }
-            Atom::Max(a, b) => {
-                Some(Expr::intrinsic(Intrinsic::Max, Type::INTEGER, vec![a.as_expr(routine)?, b.as_expr(routine)?]))
-            }
-            _ => None,
-        };
-        let mut sides = [None, None];
-        for (atoms, &coefficient) in self.0.iter().rev() {
-            let size = i64::try_from(coefficient.abs()).ok().filter(|&size| size < 1 << 24)?;
-            let (mut is_taken, mut factors) =
-                (coefficient < 0, atoms.iter().map(factor).collect::<Option<Vec<Expr>>>()?);
-            if let ([Atom::Max(a, b)], true) = (&atoms[..], is_taken) {
-                let least = vec![(-a).as_expr(routine)?, (-b).as_expr(routine)?];
-                (is_taken, factors) = (false, vec![Expr::intrinsic(Intrinsic::Min, Type::INTEGER, least)]);
-            }
-            let factors = (size != 1 || atoms.is_empty()).then(|| Expr::int(size)).into_iter().chain(factors);
-            let side: &mut Option<Expr> = &mut sides[usize::from(is_taken)];
-            *side = side.take().into_iter().chain(factors.reduce(Mul::mul)).reduce(Add::add);
-        }
-        Some(sides)
     }
 
     /// A size that it is likely to have, at least 1.

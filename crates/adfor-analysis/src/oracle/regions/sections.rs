@@ -1,13 +1,14 @@
 //! The rectangular sections of arrays that a nest of loops touches.
 
-use adfor_ir::{Expr, Place, Role, SymbolId};
+use adfor_ir::{Expr, Place, Role, SymbolId, Type};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::footprint::{Footprint, Provisos};
+use super::footprint::{Footprint, Provisos, shared_loops};
 use super::hull::{Side, hull};
 use super::loops::arises_from;
 use super::poly::{Atom, Poly};
+use super::spelling;
 use super::walk::{Access, Origin};
 use crate::{Class, has_extent};
 
@@ -35,8 +36,10 @@ struct Extremes<'f> {
     ends: Vec<[Poly; 2]>,
     /// Each end is sure to be read. Otherwise the ends are within the declared bounds.
     is_attained: bool,
-    /// That holds if none of these is negative.
+    /// That holds if none of these is negative. If one is, nothing is read.
     trips: Vec<Poly>,
+    /// The array may end with the last element that is read.
+    is_open: bool,
     provisos: Provisos,
 }
 
@@ -58,7 +61,7 @@ impl Footprint<'_> {
         let (accesses, mut provisos) = (self.accesses_to(class, array)?, Provisos::default());
         let mut ends = ends_of(&accesses, 0)?;
         self.confine(&accesses, &mut ends, &mut provisos)?;
-        Some((self.bounds(accesses[0], &ends)?, provisos))
+        Some((self.bounds(accesses[0], &ends, false)?, provisos))
     }
 
     /// A number of elements from the start of an array, beyond which none is touched. None before its start is either.
@@ -75,7 +78,10 @@ impl Footprint<'_> {
         };
         let mut counts = self.accesses_to(class, array)?.into_iter().map(count);
         let first = counts.next()??;
-        counts.try_fold(first, |most, count| Some(most.larger(count?)).filter(Poly::is_small))?.as_expr(self.routine)
+        spelling::safe(
+            &counts.try_fold(first, |most, count| Some(most.larger(count?)).filter(Poly::is_small))?,
+            self.routine,
+        )
     }
 
     fn accesses_to(&self, class: Class, array: SymbolId) -> Option<Vec<&Access>> {
@@ -91,8 +97,11 @@ impl Footprint<'_> {
         let attained = self.trips_to_attain(reads[0]);
         let attained =
             attained.filter(|trips| reads[1..].iter().all(|read| self.trips_to_attain(read).as_ref() == Some(trips)));
+        // The last column of an assumed size may end with the last element that is read.
+        let is_open = !has_extent(self.routine, place.symbol, &[]) && ends.len() > 1;
+        let attained = attained.filter(|_| !is_open || reads.iter().any(|read| attains_last(read, &ends)));
         let is_attained = attained.is_some();
-        let trips = attained.or_else(|| self.trips_to_use(reads[0].class, place.symbol))?;
+        let trips = attained.or_else(|| self.trips_to_use(&reads, place.symbol))?;
         if !is_attained {
             self.confine(&reads, &mut ends, &mut provisos)?;
         }
@@ -103,7 +112,7 @@ impl Footprint<'_> {
             *size = least_inner_size(read).max(*size);
         }
         let references = vec![(place.clone(), by_loop.into_values().fold(0, u64::saturating_add))];
-        Some(Extremes { example: reads[0], references, ends, is_attained, trips, provisos })
+        Some(Extremes { example: reads[0], references, ends, is_attained, is_open, trips, provisos })
     }
 
     /// Brings the ends within the declared bounds.
@@ -140,21 +149,25 @@ impl Footprint<'_> {
 
     /// Under which the declared bounds of an array are real. A caller may pass less than a constant bound says, and
     /// anything at all for an array that goes unused.
-    fn trips_to_use(&self, class: Class, array: SymbolId) -> Option<Vec<Poly>> {
+    fn trips_to_use(&self, reads: &[&Access], array: SymbolId) -> Option<Vec<Poly>> {
         let routine = self.routine;
         if routine[array].role != Role::Argument {
             return Some(Vec::new());
         }
         let last = routine[array].dims.last()?.upper.as_ref()?;
-        let sure = self.accesses.iter().filter(|access| access.class == class && !access.is_guarded);
-        let sure = sure
-            .filter(|access| access.loops.iter().all(|own| own.trips.is_some()))
-            .min_by_key(|access| access.loops.len())?;
-        let is_fixed = |trips: &&Poly| {
-            !trips.mentions(&mut |atom| sure.loops.first().is_some_and(|outer| arises_from(&outer.counter, atom)))
+        // An access that is made whenever one of the reads is.
+        let is_sure = |access: &&Access| {
+            access.class == reads[0].class
+                && !access.is_guarded
+                && reads.iter().all(|read| shared_loops(access, read) == access.loops.len())
         };
-        let trips = sure.loops.iter().filter_map(|own| own.trips.as_ref()).filter(is_fixed);
-        (has_extent(routine, array, &[]) && routine.integer_value(last).is_none()).then(|| self.doubtful(trips))
+        let sure = self.accesses.iter().filter(is_sure).min_by_key(|access| access.loops.len())?;
+        let trips: Vec<&Poly> = sure.loops.iter().map(|own| own.trips.as_ref()).collect::<Option<_>>()?;
+        let most: Vec<Poly> = trips.iter().map(|trips| hull(sure, trips, 0, Side::Upper)).collect::<Option<_>>()?;
+        // Two loops with varying bounds might never both have trips.
+        let varying = trips.iter().zip(&most).filter(|(own, most)| **own != *most).count();
+        (varying <= 1 && has_extent(routine, array, &[]) && routine.integer_value(last).is_none())
+            .then(|| self.doubtful(most.iter()))
     }
 
     /// The trips, less one, of those loops that may have none.
@@ -163,22 +176,33 @@ impl Footprint<'_> {
         doubtful.collect::<IndexSet<_>>().into_iter().collect()
     }
 
-    fn bounds(&self, example: &Access, ends: &[[Poly; 2]]) -> Option<Vec<[Expr; 2]>> {
-        let lowers = &example.element.as_ref()?.lowers;
-        let subscript = |offset: &Poly, lower: &Poly| (offset + lower).as_expr(self.routine);
-        ends.iter()
-            .zip(lowers)
-            .map(|([low, high], lower)| Some([subscript(low, lower)?, subscript(high, lower)?]))
-            .collect()
+    fn bounds(&self, example: &Access, ends: &[[Poly; 2]], is_attained: bool) -> Option<Vec<[Expr; 2]>> {
+        let element = example.element.as_ref()?;
+        let subscript = |side: Side, offset: &Poly, lower: &Poly, extent: &Option<Poly>| {
+            let end = offset + lower;
+            let spelt =
+                if is_attained { spelling::narrow(&end, self.routine) } else { spelling::safe(&end, self.routine) }?;
+            if spelt.ty == Type::INTEGER {
+                return Some(spelt);
+            }
+            // The ends of an empty section may lie anywhere beyond the opposite bounds.
+            let beyond = if side == Side::Upper { lower.plus(-1) } else { lower + extent.as_ref()? };
+            Some(spelling::safe(&side.outer(end, beyond), self.routine)?.converted(Type::INTEGER))
+        };
+        let dims = ends.iter().zip(element.lowers.iter().zip(&element.extents));
+        dims.map(|([low, high], (lower, extent))| {
+            Some([subscript(Side::Lower, low, lower, extent)?, subscript(Side::Upper, high, lower, extent)?])
+        })
+        .collect()
     }
 
     fn section(&self, extremes: Extremes) -> Option<Section> {
-        let Extremes { example, references, ends, trips, provisos, .. } = extremes;
-        let tests = trips.into_iter().map(|later| later.as_test(self.routine));
+        let Extremes { example, references, ends, trips, provisos, is_attained, .. } = extremes;
+        let tests = trips.into_iter().map(|later| spelling::test(&later, self.routine));
         let (references, inner_sizes): (Vec<Place>, _) = references.into_iter().unzip();
         Some(Section {
             array: references[0].symbol,
-            bounds: self.bounds(example, &ends)?,
+            bounds: self.bounds(example, &ends, is_attained)?,
             tests: tests.collect::<Option<_>>()?,
             size: size_of(&ends),
             references,
@@ -195,6 +219,8 @@ impl Extremes<'_> {
         self.references[0].0.symbol == other.references[0].0.symbol
             && (self.is_attained, &self.trips) == (other.is_attained, &other.trips)
             && pairs.all(|(own, other)| (own - other).constant().is_some_and(|gap| gap.abs() <= NEAR))
+            && (!self.is_open
+                || [self, other].iter().any(|own| own.ends.iter().zip(&union).all(|(own, both)| own[1] == both[1])))
             && size_of(&union) < size_of(&self.ends).saturating_add(size_of(&other.ends))
     }
 
@@ -203,6 +229,15 @@ impl Extremes<'_> {
         self.references.extend(other.references);
         self.provisos.append(other.provisos);
     }
+}
+
+/// Whether an access reaches the upper ends of all dimensions at once.
+fn attains_last(access: &Access, ends: &[[Poly; 2]]) -> bool {
+    let offsets = access.element.iter().flat_map(|element| &element.offsets);
+    let subscripts_with =
+        |counter: &Atom| offsets.clone().filter(|offset| offset.mentions(&mut |atom| atom == counter)).count();
+    access.loops.iter().all(|own| subscripts_with(&own.counter) <= 1)
+        && ends_of(&[access], 0).is_some_and(|own| own.iter().zip(ends).all(|(own, all)| own[1] == all[1]))
 }
 
 fn united(own: Vec<[Poly; 2]>, other: Vec<[Poly; 2]>) -> Vec<[Poly; 2]> {

@@ -8,6 +8,9 @@ use super::unit::cards;
 
 const COUNTERS: [&str; 3] = ["k", "j", "i"];
 
+/// The bounds of a loop that ends by an exit. Arithmetic on them overflows.
+const ENDLESS: &str = "2, 2147483646";
+
 const LIBRARY: &str = "      subroutine axpy(m, t, x, y)
       implicit double precision (a-h, o-z)
       dimension x(*), y(*)
@@ -143,6 +146,7 @@ impl Nest<'_> {
                 self.line(format!("{next} = {outer} + 1"));
                 format!("{next}, n - 1")
             }
+            12 if self.dice.chance(50) => ENDLESS.into(),
             _ => "2, n - 1".into(),
         }
     }
@@ -154,6 +158,9 @@ impl Nest<'_> {
         }
         self.line(format!("do {counter} = {bounds}"));
         self.counters.push(counter);
+        if bounds == ENDLESS {
+            self.line(format!("if ({counter} .ge. n) exit"));
+        }
         let is_innermost = self.counters.len() == depth;
         if is_innermost && depth > 1 && self.dice.chance(30) {
             self.line("l = l + 1");
