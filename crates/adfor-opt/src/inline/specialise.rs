@@ -1,7 +1,9 @@
 //! Copies of a routine for the small constant sizes that its callers give it.
 
-use adfor_analysis::{Analysis, RoutineId};
-use adfor_ir::{Arg, Call, Expr, Routine, Stmt, StmtKind, SymbolId, Type, walk_stmts, walk_stmts_mut};
+use adfor_analysis::{Analysis, RoutineId, last_bound_is_one};
+use adfor_ir::{
+    Arg, Call, Callee, Expr, Place, Routine, Stmt, StmtKind, Subscript, SymbolId, Type, walk_stmts, walk_stmts_mut,
+};
 
 use super::MOST_STATEMENTS;
 use super::unroll::SEVERAL;
@@ -59,6 +61,12 @@ pub fn with_sizes(source: &Routine, sizes: &Sizes) -> Routine {
             symbol.dims.last_mut().into_iter().zip(last).for_each(|(dim, old)| *dim = old);
         }
     }
+    // Compilers warn of a loop with constant bounds that runs past such a bound.
+    for &dummy in source.signature.params.iter().flatten() {
+        if last_bound_is_one(source, dummy) && !needs_extent(source, dummy) {
+            routine[dummy].dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
+        }
+    }
     walk_stmts_mut(&mut routine.body, &mut |stmt| match &mut stmt.kind {
         StmtKind::Do(own) => substitute(&mut own.control.end),
         StmtKind::Call { call, .. } => call
@@ -68,4 +76,22 @@ pub fn with_sizes(source: &Routine, sizes: &Sizes) -> Routine {
         _ => {}
     });
     routine
+}
+
+/// Whether the array is named whole or as a section, other than to pass all of it to a subroutine.
+fn needs_extent(routine: &Routine, array: SymbolId) -> bool {
+    let is_whole = |place: &Place| place.symbol == array && place.subscripts.is_empty();
+    let is_section = |place: &Place| {
+        place.symbol == array && place.subscripts.iter().any(|subscript| matches!(subscript, Subscript::Section(_)))
+    };
+    let (mut named, mut passed) = (0, 0);
+    walk_stmts(&routine.body, &mut |stmt| {
+        stmt.clone().places_mut(&mut |place| named += usize::from(is_whole(place) || is_section(place)));
+        if let StmtKind::Call { call: Call { callee: Callee::External(_), args, .. }, .. } = &stmt.kind {
+            passed += args.iter().filter_map(Arg::as_place).filter(|place| is_whole(place)).count();
+        }
+    });
+    let mut in_bounds =
+        routine.symbols.iter().flat_map(|symbol| &symbol.dims).flat_map(|dim| dim.lower.iter().chain(&dim.upper));
+    named > passed || in_bounds.any(|bound| adfor_ir::semantics::names_any(bound, |id| id == array))
 }
