@@ -9,6 +9,8 @@ use adfor_ir::{
 };
 use indexmap::IndexSet;
 
+use crate::scalar::when;
+
 const LANES: i64 = 4;
 /// A shorter loop is faster without lanes.
 const FEWEST_ITERATIONS: i64 = 3 * LANES;
@@ -56,14 +58,11 @@ pub fn loop_with_lanes(builder: &mut Builder, control: LoopControl, body: Block,
         LoopControl { variable: first, start: start.clone(), end: plus(end.clone(), Expr::int(1 - LANES)), step };
     let stretch = |end| LoopControl { variable, start: from.clone(), end, step: None };
     let vector = over(stretch(plus(from.clone(), Expr::int(LANES - 1))), in_lanes, Counts::Lanes);
-    let is_long = Expr::binary(
-        BinaryOp::Ge,
-        adfor_ir::build::minus(end.clone(), start.clone()),
-        Expr::int(FEWEST_ITERATIONS - 1),
-    );
-    let long = Stmt::when(is_long, [opening, vec![Stmt::do_loop(vectors, vec![vector])], closing].concat());
-    let loops = vec![Stmt::assign(first, start.clone()), long, Stmt::do_loop(stretch(end.clone()), rest)];
-    vec![Stmt::when(Expr::binary(BinaryOp::Le, start, end), [clearing, loops, adding].concat())]
+    let spread = adfor_ir::build::minus(end.clone(), start.clone());
+    let is_long = Expr::binary(BinaryOp::Ge, spread, Expr::int(FEWEST_ITERATIONS - 1));
+    let long = when(&builder.routine, is_long, [opening, vec![Stmt::do_loop(vectors, vec![vector])], closing].concat());
+    let loops = [vec![Stmt::assign(first, start.clone())], long, vec![Stmt::do_loop(stretch(end.clone()), rest)]];
+    when(&builder.routine, Expr::binary(BinaryOp::Le, start, end), [clearing, loops.concat(), adding].concat())
 }
 
 /// The places that are the same in each iteration, and that the body adds to.

@@ -1,6 +1,6 @@
 //! Folds tests whose outcome is known, and constants. [`Routine::integer_value`] does the arithmetic.
 
-use adfor_ir::{Arm, BinaryOp, Block, Expr, ExprKind, Role, Routine, UnaryOp, walk_stmts_mut};
+use adfor_ir::{Arm, BinaryOp, Block, Expr, ExprKind, Role, Routine, Stmt, UnaryOp, walk_stmts_mut};
 
 /// How a condition comes out, if that follows from the outcomes of single `tests`.
 pub fn outcome(condition: &Expr, tests: &dyn Fn(&Expr) -> Option<bool>) -> Option<bool> {
@@ -24,6 +24,20 @@ pub fn compare(op: BinaryOp, left: i64, right: i64) -> Option<bool> {
         BinaryOp::Gt => Some(left > right),
         BinaryOp::Ge => Some(left >= right),
         _ => None,
+    }
+}
+
+/// The block under a comparison of integers, which is left out if they are constants.
+pub fn when(routine: &Routine, comparison: Expr, block: Block) -> Block {
+    let value = |side: &Expr| routine.integer_value(side).filter(|_| is_fixed(routine, side));
+    let known = match &comparison.kind {
+        ExprKind::Binary(op, left, right) => value(left).zip(value(right)).and_then(|(a, b)| compare(*op, a, b)),
+        _ => None,
+    };
+    match known {
+        Some(true) => block,
+        Some(false) => Block::new(),
+        None => vec![Stmt::when(comparison, block)],
     }
 }
 
