@@ -120,7 +120,7 @@ impl Hooks for Adapter<'_> {
             };
             let members = common.members.iter().map(mirror).collect();
             let name = format!("{}{}", self.conventions.prefix, common.name).into();
-            routine.commons.push(Common { name, members, saved: true, span: Span::NONE });
+            routine.commons.push(Common::new(name, members, true));
         }
         match self.conventions.pinned {
             Some(old) if old.signature.params.len() != routine.signature.params.len() => {

@@ -4,7 +4,7 @@
 
 use adfor_ir::build::{Renaming, narrowed, number, plus, times};
 use adfor_ir::{
-    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Place, Purpose, Role, Routine, Span, Stmt,
+    BinaryOp, Block, Call, Category, Common, Dim, Expr, ExprKind, Intrinsic, Place, Purpose, Role, Routine, Stmt,
     StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts, walk_stmts, walk_stmts_mut,
 };
 
@@ -138,7 +138,7 @@ impl Tape {
             Symbol::local("adfor_fetched", Type::LONG),
         ];
         let members @ [values, constants, top, room, fetched] = symbols.map(|symbol| routine.add(symbol));
-        routine.commons.push(Common { name: BLOCK.into(), members: members.into(), saved: false, span: Span::NONE });
+        routine.commons.push(Common::new(BLOCK.into(), members.into(), false));
         Tape { values, constants, top, room, fetched }
     }
 

@@ -5,6 +5,7 @@
 pub mod cost;
 pub mod dead_code;
 pub mod inline;
+pub mod interfaces;
 pub mod loops;
 pub mod normalize;
 pub mod outline;

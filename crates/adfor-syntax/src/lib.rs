@@ -1,4 +1,4 @@
-//! Fixed-form Fortran text to a syntax tree. Knows nothing of types or derivatives, and does no I/O.
+//! Fortran text to a syntax tree. Knows nothing of types or derivatives, and does no I/O.
 //!
 //! Internal to adfor: no item here is a stable interface.
 
@@ -12,6 +12,7 @@ mod source;
 
 pub use ast::{Precedence, SourceFile};
 pub use diagnostic::{Diagnostic, FileId, Severity, Span};
+pub use parse::is_about_derived_types;
 pub use source::{ReadOptions, Sources};
 
 /// A Fortran name, in lower case.
@@ -21,7 +22,7 @@ pub type Name = smol_str::SmolStr;
 ///
 /// Expressions at the [`limits`] need up to 64 MB of stack in a debug build.
 pub fn parse(file: FileId, sources: &dyn Sources, options: &ReadOptions) -> SourceFile {
-    let mut units = read::Units::new(options.free_form);
+    let mut units = read::Units::default();
     match read::read(file, sources, options, &mut units) {
         Ok(()) => SourceFile { units: units.finish(), errors: Vec::new() },
         Err(error) => SourceFile { units: Vec::new(), errors: vec![*error] },

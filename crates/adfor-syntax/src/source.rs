@@ -27,13 +27,12 @@ impl Sources for Arc<[u8]> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReadOptions {
-    /// The last column that is read; `None` for no limit.
+    /// The last column that is read in fixed form; `None` for no limit.
     pub line_length: Option<usize>,
     /// The text is preprocessor output, so positions follow its line markers.
     pub preprocessed: bool,
-    /// `C$OMP` and `C$ ` lines are directives, not comments.
+    /// Lines with the sentinels `$OMP` and `$` are directives, not comments.
     pub openmp: bool,
-    /// The file is in free form: its units are named, and refused.
     pub free_form: bool,
 }
 

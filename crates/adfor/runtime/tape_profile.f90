@@ -16,8 +16,10 @@ module adfor_tape_sites
     ! Without what the sites within it take.
     double precision :: bytes = 0
     integer(int64) :: ticks = 0
-    ! With those: all its runs, and the largest.
-    double precision :: total = 0, largest = 0
+    ! With those: all its runs.
+    double precision :: total = 0
+    ! The most that the tape would hold while one of them is recorded again.
+    double precision :: highest = 0
     ! The bytes of one snapshot for each run.
     double precision :: snapshots = 0
     ! What it has recorded in the runs for which an option would be refused.
@@ -115,7 +117,7 @@ contains
       end do
       saving = s%total - count*s%snapshots - s%total/steps
     else
-      saving = s%total - s%snapshots - s%largest
+      saving = min(s%total - s%snapshots, recorded - s%highest)
     end if
   end subroutine
 
@@ -138,6 +140,7 @@ subroutine adfor_tape_enter(kind, key, routine, place)
   if (kind == top_site .and. level == 0 .and. known > 0) then
     known = 0
     table = 0
+    recorded = 0
   end if
   if (.not. allocated(visits)) allocate (visits(16))
   if (.not. allocated(sites)) call make_room()
@@ -174,8 +177,8 @@ subroutine adfor_tape_leave()
   call mark()
   bytes = recorded - visits(level)%start
   associate (s => sites(visits(level)%site), price => visits(level)%price)
+    if (price >= 0) s%highest = max(s%highest, recorded - s%total + s%snapshots)
     s%total = s%total + bytes
-    s%largest = max(s%largest, bytes)
     if (price < 0) then
       s%refused = s%refused + bytes
     else

@@ -170,11 +170,7 @@ impl Reverser<'_> {
     }
 
     pub(super) fn active_allocations(&self, stmt: &Stmt) -> Vec<SymbolId> {
-        let mut arrays = match &stmt.kind {
-            StmtKind::Allocate(places) => places.iter().map(|place| place.symbol).collect(),
-            StmtKind::Deallocate(arrays) => arrays.clone(),
-            _ => Vec::new(),
-        };
+        let mut arrays = stmt.allocated_arrays();
         arrays.retain(|&id| {
             self.specialisation.routine[id].is_allocatable && self.is_in(id, self.specialisation.useful_on_entry())
         });

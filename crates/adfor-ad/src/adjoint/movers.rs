@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use adfor_analysis::{Analysis, ClassSet, RoutineId};
 use adfor_ir::build::{Builder, Names, element_count, times};
 use adfor_ir::{
-    Block, Call, Category, Common, Dim, Expr, Length, LoopControl, Name, Place, Role, Routine, RoutineKind, Span, Stmt,
+    Block, Call, Category, Common, Dim, Expr, Length, LoopControl, Name, Place, Role, Routine, RoutineKind, Stmt,
     Symbol, SymbolId, Type,
 };
 
@@ -174,12 +174,7 @@ impl<'a> Movers<'a> {
                 for (&member, block) in members.iter().zip(&blocks) {
                     let name = self.names.prefixed("old$", &source[member].name);
                     let copy = routine.add(Symbol { name, generated: true, ..source[member].clone() });
-                    routine.commons.push(Common {
-                        name: block.clone(),
-                        members: vec![copy],
-                        saved: true,
-                        span: Span::NONE,
-                    });
+                    routine.commons.push(Common::new(block.clone(), vec![copy], true));
                     body.extend(self.move_member(
                         routine,
                         Move::Copy,

@@ -166,7 +166,7 @@ pub fn is_stable_actual(caller: Specialisation, arg: &Arg, overwritten: &ClassSe
 fn locals(specialisation: Specialisation) -> ClassSet {
     let (analysis, written) = (specialisation.analysis(), writes(specialisation, &specialisation.routine.body));
     let is_overwritten = |&id: &SymbolId| match specialisation.routine[id].role {
-        _ if specialisation.routine[id].is_allocatable => true,
+        _ if specialisation.routine[id].is_allocatable => !specialisation.routine.is_in_common(id),
         Role::Variable => {
             analysis.storage.segment(specialisation.class(id)).is_none() && written.contains(specialisation.class(id))
         }

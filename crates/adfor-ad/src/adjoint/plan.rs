@@ -55,8 +55,13 @@ impl<'a> Plan<'a> {
         [names, trial_names]: [&'a Names; 2],
     ) -> Plan<'a> {
         let (analysis, top) = (activity.analysis, activity.top());
-        let options =
-            Options { records_sections: options.records_sections && analysis.teams.regions.is_empty(), ..options };
+        let options = Options {
+            records_sections: options.records_sections && analysis.teams.regions.is_empty(),
+            // Such arrays get their adjoints only when the forward sweep has ended.
+            fuses_sweeps: options.fuses_sweeps
+                && analysis.reallocated_globals().intersection(top.useful_on_entry()).is_empty(),
+            ..options
+        };
         let is_rerun = |own: Specialisation| {
             let name = own.routine.name();
             options.checkpoints.contains(name) || matches!(steps.get(name), Some(Reversal::FixedPoint(_)))

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use adfor_analysis::{Activity, ClassSet, ContextId, Specialisation, has_extent};
 use adfor_ir::build::{element_count, number};
 use adfor_ir::semantics::names_any;
-use adfor_ir::{Block, Expr, Name, Span, Stmt, StmtId, StmtKind, Type, walk_stmts, walk_stmts_mut};
+use adfor_ir::{Block, Category, Expr, Kind, Name, Span, Stmt, StmtId, StmtKind, Type, walk_stmts, walk_stmts_mut};
 
 use super::fragment::{Fragment, Memo};
 use super::{Plan, Reverser, rerun};
@@ -128,7 +128,9 @@ pub(super) fn offer(reverser: &Reverser, stmt: &Stmt) -> Option<Stmt> {
     let sites = reverser.plan.options.profile?;
     let named = reverser.specialisation.callee(stmt).unwrap_or(reverser.specialisation);
     (sites.source_name)(named.routine.name())?;
-    Some(tape::call("offer", [reverser.plan.prices.get(&(reverser.specialisation.id, stmt.id()))?.clone()]))
+    let price = reverser.plan.prices.get(&(reverser.specialisation.id, stmt.id()))?.clone();
+    // The library takes 8 bytes, whatever a compiler's option makes of DOUBLE PRECISION here.
+    Some(tape::call("offer", [price.converted(Type::new(Category::Real, Kind::Numbered(8)))]))
 }
 
 /// Counts statements that hold loops, if `reverse` makes a reverse sweep of them. A loop within another has a line of

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use adfor_ir::build::{Labels, Names, inquiry};
+use adfor_ir::build::{Labels, Names};
 use adfor_ir::semantics::without_parentheses;
 use adfor_ir::{
     BinaryOp, Block, Expr, ExprKind, Label, Routine, Stmt, StmtKind, Symbol, Type, UnaryOp, jump_counts, rewrite_stmts,
@@ -29,10 +29,8 @@ pub fn restructure(routine: &mut Routine, names: &Names) {
     });
     body.push(StmtKind::Label(exit).into());
     // The reverse sweep allocates the adjoint of an array where the array was deallocated.
-    for array in routine.symbol_ids().filter(|&id| routine[id].is_allocatable) {
-        let is_allocated = Expr { ty: Type::LOGICAL, ..inquiry("allocated", vec![routine.read(array)]) };
-        body.push(Stmt::when(is_allocated, vec![StmtKind::Deallocate(vec![array]).into()]));
-    }
+    let locals = routine.symbol_ids().filter(|&id| routine[id].is_allocatable && !routine.is_in_common(id));
+    body.extend(locals.map(|array| adfor_ir::build::release(routine, array)));
     if let Some(taken) = taken {
         body.insert(0, Stmt::assign(taken, Expr::int(0)));
         body.push(StmtKind::Return(Some(routine.read(taken))).into());

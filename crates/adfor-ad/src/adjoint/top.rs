@@ -61,6 +61,10 @@ pub(super) fn top(mut reverser: Reverser, target: &Target, tape_is_used: bool) -
     // A separate reverse sweep takes all of each array.
     let is_on_entry = plan.options.form == TopForm::Whole;
     zeroing.extend(reverser.zero_local_adjoints(&|_, _| is_on_entry).backward);
+    // The reverse sweep starts from the allocations that the forward sweep has left.
+    let late = if is_on_entry { reverser.specialisation.analysis().reallocated_globals() } else { Default::default() };
+    zeroing.splice(0..0, reverser.shadows.allocate_globals(&mut reverser.builder, &|class| !late.contains(class)));
+    body.backward.splice(0..0, reverser.shadows.allocate_globals(&mut reverser.builder, &|class| late.contains(class)));
     let mut segments = plan.layout.shadowed_segments();
     segments
         .extend(source.symbol_ids().filter(|&id| reverser.shadows.has(id)).map(|id| reverser.specialisation.class(id)));

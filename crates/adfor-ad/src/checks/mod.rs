@@ -119,8 +119,7 @@ impl Checker<'_> {
         let routine = invocation.routine;
         let open = &self.prepared.origins[invocation.frame.routine.index()].open;
         let (name, remedy) = match &call.callee {
-            Callee::Intrinsic(name) if name != "move_alloc" => return,
-            Callee::Intrinsic(name) => (name, "copy the array instead".to_string()),
+            Callee::Intrinsic(_) => return,
             Callee::External(name) => {
                 (name, format!("pass the file that defines it, differentiate it yourself (`--supplied {name}`)"))
             }
@@ -150,8 +149,9 @@ impl Checker<'_> {
         } else if let Some(block) = varied_globals.iter().find_map(|class| self.users_block(class))
             && !name.starts_with("mpi_")
         {
-            let cause =
-                format!("`{name}` has no source, and is taken not to use COMMON /{block}/, which is active here");
+            let storage =
+                if block.contains(adfor_ir::QUALIFIER) { format!("`{block}`") } else { format!("COMMON /{block}/") };
+            let cause = format!("`{name}` has no source, and is taken not to use {storage}, which is active here");
             let remedy =
                 if declared.is_some() { "if it does, pass those variables as arguments".into() } else { remedy };
             self.found.push(Diagnostic::warning("no-source", stmt.span, cause, remedy));

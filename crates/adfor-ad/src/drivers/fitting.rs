@@ -2,7 +2,7 @@
 
 use adfor_analysis::has_extent;
 use adfor_ir::semantics::is_nest;
-use adfor_ir::{Arg, BinaryOp, Call, Callee, Expr, Name, Role, Routine, Stmt, StmtKind};
+use adfor_ir::{BinaryOp, Call, Callee, Expr, Name, Routine, Stmt, StmtKind};
 
 use super::{Recipe, adjoint};
 use crate::job::{DerivativeKind, Job, Scheme};
@@ -73,13 +73,9 @@ fn count_reals(top: &Routine, variables: &[adfor_ir::SymbolId]) -> Option<i64> {
 pub fn pass_on_single_vector(driver: &mut Routine, other: &Name) {
     let params = Vec::from_iter(driver.signature.params.iter().flatten().copied());
     let [.., count, _, _, _, _] = params[..] else { unreachable!("the vectors and their products follow the count") };
-    let arg = |id| match driver[id].role {
-        Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(driver[id].ty)),
-        _ => Arg::Value(driver.read(id)),
-    };
     let call = Call {
         callee: Callee::External(other.clone()),
-        args: params.into_iter().map(arg).collect(),
+        args: params.into_iter().map(|id| driver.as_argument(id)).collect(),
         result_length: None,
     };
     let is_single = Expr::binary(BinaryOp::Eq, driver.read(count), Expr::int(1));

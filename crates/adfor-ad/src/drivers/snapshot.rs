@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, has_extent};
-use adfor_ir::build::{Builder, allocate, inquiry};
+use adfor_ir::build::{Builder, allocate, inquiry, is_allocated, release};
 use adfor_ir::{
     Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type, for_each_call,
 };
@@ -31,12 +31,14 @@ fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
     }
     let live = Liveness::new(analysis).on_entry(routine).intersection(&writes);
     let regions = Regions::new(analysis, routine, &live);
-    live.iter().filter(|&class| !regions.writes_before_reading(class)).collect()
+    let inputs = live.iter().filter(|&class| !regions.writes_before_reading(class));
+    inputs.chain(analysis.reallocated_globals().iter()).collect()
 }
 
 /// A place for a copy of the variable, and the statement that makes room for it.
 pub fn copy_of(builder: &mut Builder, prefix: &str, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
-    let Symbol { name, ty, length, dims, .. } = builder.routine[variable].clone();
+    let (Symbol { name, ty, length, .. }, dims) =
+        (builder.routine[variable].clone(), builder.routine.current_bounds(variable));
     let own_length = || Length::Given(Box::new(inquiry("len", vec![builder.routine.read(variable)])));
     let length = length.map(|length| if length == Length::Assumed { own_length() } else { length });
     let is_allocatable = !dims.is_empty();
@@ -98,8 +100,19 @@ fn keeper(driver: &Builder, source: &Routine, variables: &[SymbolId]) -> Routine
     for &variable in variables {
         let (copy, allocation) = copy_of(&mut builder, "old$", variable);
         builder.routine[copy].saved = true;
-        let is_allocated = Expr { ty: Type::LOGICAL, ..inquiry("allocated", vec![builder.routine.read(copy)]) };
-        save.extend(allocation.map(|allocation| Stmt::when(!is_allocated, vec![allocation])));
+        let routine = &builder.routine;
+        if source[variable].is_allocatable {
+            let moved = |to, from| {
+                [
+                    release(routine, to),
+                    Stmt::when(is_allocated(routine, from), vec![Stmt::assign(to, routine.read(from))]),
+                ]
+            };
+            save.extend(moved(copy, variable));
+            restore.extend(moved(variable, copy));
+            continue;
+        }
+        save.extend(allocation.map(|allocation| Stmt::when(!is_allocated(routine, copy), vec![allocation])));
         save.push(Stmt::assign(copy, builder.routine.read(variable)));
         restore.push(Stmt::assign(variable, builder.routine.read(copy)));
     }

@@ -2,6 +2,7 @@
 
 mod kinds;
 mod passes;
+mod qualified;
 
 use adfor_ir::{Diagnostic, Name, Program, Span};
 use clap::ValueEnum;

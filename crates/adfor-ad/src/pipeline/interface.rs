@@ -9,6 +9,10 @@ use crate::job::{DerivativeKind, Job};
 
 pub struct Interface {
     pub top: Name,
+    /// That of a module's procedure may differ.
+    pub source_name: Name,
+    /// The top is a module's, or needs an explicit interface.
+    pub needs_module: bool,
     pub recipes: Vec<Recipe>,
     /// The derivative routine, then a driver for each recipe.
     pub routines: Vec<Name>,
@@ -22,15 +26,28 @@ impl Interface {
         procedures: &Procedures,
         job: &Job,
     ) -> Result<(Interface, Names), Vec<Diagnostic>> {
-        let entry = job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &top));
+        let linkage =
+            procedures.find(source, &top)?.map(|unit| source.routines[unit].linkage.clone()).unwrap_or_default();
+        let source_name = linkage.home.as_ref().map_or(&top, |(_, name)| name).clone();
+        let has_shapes =
+            |unit: usize| source.routines[unit].symbols.iter().any(|symbol| symbol.attributes.implied.is_some());
+        let needs_module = linkage.home.is_some() || procedures.find(source, &top)?.is_some_and(has_shapes);
+        let entry =
+            job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &source_name));
         let blocks =
             source.routines.iter().flat_map(|unit| unit.commons.iter().map(|common| &common.name).chain([unit.name()]));
-        let names = Names::new(job.separator, entry.clone(), procedures.names().chain(blocks).cloned().collect());
+        let modules = source.modules.iter().map(|module| module.declarations.name());
+        let names = Names::new(
+            job.separator,
+            entry.clone(),
+            procedures.names().chain(blocks).chain(modules).cloned().collect(),
+        );
         let recipes: Vec<_> = job.drivers.iter().flat_map(|driver| driver.recipes(job)).collect();
-        let drivers = recipes.iter().map(|recipe| names.join(&[job.entry.as_ref().unwrap_or(&top), recipe.suffix]));
+        let drivers =
+            recipes.iter().map(|recipe| names.join(&[job.entry.as_ref().unwrap_or(&source_name), recipe.suffix]));
         let routines: Vec<Name> = [entry].into_iter().chain(drivers).collect();
         claim_interface(&routines, &names)?;
-        Ok((Interface { top, recipes, routines }, names))
+        Ok((Interface { top, source_name, needs_module, recipes, routines }, names))
     }
 }
 

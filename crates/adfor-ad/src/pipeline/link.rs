@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use adfor_analysis::Analysis;
 use adfor_ir::semantics::is_marker;
 use adfor_ir::{Arg, Callee, Name, Role, Routine, StmtKind, external_names, for_each_call, rewrite_stmts};
 use indexmap::IndexMap;
 
 use crate::fortran;
-use crate::prepare::{Context, Prepared};
+use crate::prepare::Context;
 
 pub struct Linked {
     pub routines: Vec<Routine>,
@@ -32,12 +31,12 @@ pub fn link(generated: Vec<Routine>, interface: &[Name], Context { prepared, act
     pool.extend(names.helper_if_used("polygamma").map(|name| (name.clone(), fortran::polygamma(&name))));
     pool.extend(prepared.library.plain.iter().map(|routine| (routine.name().clone(), routine.clone())));
 
-    let private = private_routines(prepared, analysis);
+    let private = prepared.private_routines(analysis);
     let mut renamed: HashMap<Name, Name> = prepared.library.originals.clone();
     for (id, origin) in analysis.routine_ids().zip(&prepared.origins) {
         let routine = analysis.routine(id);
         let mut name = origin.name.clone();
-        if private.contains(routine.name()) || analysis.teams.regions.contains(&id) {
+        if private.contains(routine.name()) || !routine.linkage.is_callable() || analysis.teams.regions.contains(&id) {
             name = names.private(&[routine.name(), "copy"]);
             let mut copy = routine.clone();
             copy.signature.name = name.clone();
@@ -76,19 +75,6 @@ fn remove_markers(routine: &mut Routine) {
         let is_idle = matches!(&stmt.kind, StmtKind::Assign { target, value } if is_marker(target, value));
         out.extend((!is_idle).then_some(stmt));
     });
-}
-
-/// The altered routines, and those that lead to one.
-fn private_routines(prepared: &Prepared, analysis: &Analysis) -> HashSet<Name> {
-    // The user's derivative of a supplied routine shares its state with the original.
-    let may_copy = |name: &Name| !prepared.program.declared.contains_key(name);
-    let mut private: HashSet<Name> = prepared.altered.iter().filter(|name| may_copy(name)).cloned().collect();
-    analysis.calls.bottom_up(|id| {
-        let (routine, mut leads_to_one) = (analysis.routine(id), false);
-        for_each_call(routine, &mut |call, _| leads_to_one |= external_names(call).any(|name| private.contains(name)));
-        leads_to_one && may_copy(routine.name()) && private.insert(routine.name().clone())
-    });
-    private
 }
 
 fn rename_callees(routine: &mut Routine, renamed: &HashMap<Name, Name>) {

@@ -5,6 +5,7 @@ mod interface;
 mod link;
 mod output;
 mod runner;
+mod wrappers;
 
 use adfor_analysis::Analysis;
 use adfor_ir::build::Names;
@@ -39,6 +40,11 @@ pub fn generate(source: Program, job: &Job, watch: &mut dyn FnMut(Pass, &[&Routi
 }
 
 pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hooks) -> Outcome<Generated> {
+    let job = &job.with_flat_names(&source).map_err(|error| vec![error])?;
+    if let Some(error) = output::obstacle_to_standalone(&source).filter(|_| job.standalone) {
+        return Err(vec![error]);
+    }
+    let foreign_writes = prepare::ForeignWrites::of(&source);
     for routine in &mut source.routines {
         routine.drop_promises();
         header::remove_earlier(routine);
@@ -46,12 +52,13 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
     }
     let (procedures, mut diagnostics) = (Procedures::resolve(&source), Vec::new());
     let top = prepare::choose_top(&procedures, &source, job, &mut diagnostics)?;
+    prepare::show_listed_variables(&mut source, &procedures, &top, job)?;
     let (interface, names) = &Interface::claim(top, &source, &procedures, job)?;
     let mut runner = Runner::new(job.passes(), hooks);
 
     let mut prepared = prepare::reach(&mut source, &procedures, &interface.top, job, names)?;
     runner.after_source_pass(Pass::Reach, &prepared)?;
-    run_preparation(&mut runner, &mut prepared, &source, job, names)?;
+    run_preparation(&mut runner, &mut prepared, (&source, &foreign_writes), job, names)?;
 
     let analysis = Analysis::new(&prepared.program);
     let activity = prepared.activity(&analysis)?;
@@ -89,7 +96,10 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
         Ok(())
     })?;
     output::fit_to_target(routines, interface, guard, &packed_calls, context)?;
-    let generated = output::generated(linked, comments, (source, &procedures), interface, context, diagnostics);
+    let mut generated = output::generated(linked, comments, (source, &procedures), interface, context, diagnostics);
+    if interface.needs_module && !runner.hooks.calls_routines_directly() {
+        wrappers::put_in_module(&mut generated, &interface.routines, names);
+    }
     runner.after(Pass::Target, &Vec::from_iter(&generated.program.routines))?;
     Ok(generated)
 }
@@ -98,7 +108,7 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
 fn run_preparation(
     runner: &mut Runner,
     prepared: &mut Prepared,
-    source: &Program,
+    (source, foreign_writes): (&Program, &prepare::ForeignWrites),
     job: &Job,
     names: &Names,
 ) -> Outcome {
@@ -126,6 +136,7 @@ fn run_preparation(
     runner.after_source_pass(Pass::GuardOutput, prepared)?;
     prepare::add_longer_commons(prepared, source, names);
     prepared.mark_inputs(names)?;
+    prepare::copy_private_variables(prepared, source, foreign_writes, names)?;
     if job.parallel == Some(Parallel::Threads) {
         reentrant::avoid_static_storage(&mut prepared.program);
     }
@@ -179,7 +190,8 @@ fn differentiate(
     derivatives.values_mut().for_each(|derivative| mpi::open_and_close(&mut derivative.routines[0], prepared));
     runner.hooks.differentiated(context, &mut derivatives[0])?;
     let top = activity.analysis.routine(prepared.target.top);
-    let comments = header::comments(top, &interface.top, &prepared.target, &derivatives[0], job.directions(), names);
+    let comments =
+        header::comments(top, &interface.source_name, &prepared.target, &derivatives[0], job.directions(), names);
     Ok((derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers).collect(), comments))
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use adfor_ir::{Diagnostic, Name, Program, Routine};
+use adfor_ir::{Common, Diagnostic, Name, Program, Routine};
 use adfor_opt::dead_code::remove_unused_declarations_but;
 use adfor_opt::target::{hide_mismatches, large_arrays};
 use adfor_sema::Procedures;
@@ -14,7 +14,7 @@ use crate::checks::sizes::Guard;
 use crate::external::supplied;
 use crate::job::{DerivativeKind, Generated, Job};
 use crate::parallel::{openmp, reentrant};
-use crate::prepare::{Context, PackedCalls, Prepared};
+use crate::prepare::{Context, PackedCalls, Prepared, hidden_variable};
 use crate::tape;
 
 /// Makes the tape the run-time library's, and drops the declarations that are left unused.
@@ -41,6 +41,15 @@ pub fn fit_to_target(
     let errors = openmp::unread_lines(routines);
     if !errors.is_empty() {
         return Err(errors);
+    }
+    if let Some(Common { name, span, .. }) = routines.iter().find_map(hidden_variable) {
+        let cause = format!("the output needs `{name}`, which is private");
+        return Err(vec![Diagnostic::error(
+            "foreign-state",
+            *span,
+            cause,
+            "make it PUBLIC, so that the output can use it",
+        )]);
     }
     routines.extend(prepared.block_data.iter().cloned());
     openmp::agree_on_private_blocks(routines, &prepared.program.routines);
@@ -70,10 +79,11 @@ pub fn generated(
     routines.iter_mut().for_each(|routine| routine.has_double_complex = has_double_complex);
     let called_by_user = routines.iter().filter(|routine| interface.routines.contains(routine.name()));
     let signatures = called_by_user.map(header::signature).collect();
+    let module_procedures = source.module_procedures.clone();
     if job.standalone {
         routines.extend(originals(source, procedures, &mut warnings));
     }
-    hide_mismatches(&mut routines, names);
+    hide_mismatches(&mut routines, &|name| module_procedures.contains_key(name), names);
     let skeletons =
         Program { routines: supplied::skeletons(&prepared.program, &called, job, names), ..Program::default() };
     let mut notes = notes(prepared, job);
@@ -81,7 +91,7 @@ pub fn generated(
     notes.extend(users_own.map(|signature| format!("the output calls your subroutine {signature}")));
     let defined: HashSet<&Name> = procedures.names().collect();
     Generated {
-        program: Program { comments, routines, ..Program::default() },
+        program: Program { comments, routines, module_procedures, ..Program::default() },
         top: prepared.program.routines[prepared.target.top.index()].span,
         file_prefix: DerivativeKind::of(job).file_prefix(),
         signatures,
@@ -91,6 +101,23 @@ pub fn generated(
         needs_runtime,
         externals: called.into_iter().filter(|name| !defined.contains(name)).collect(),
     }
+}
+
+/// The originals can be written out only as the routines that they have become.
+pub fn obstacle_to_standalone(source: &Program) -> Option<Diagnostic> {
+    let rewritten = source
+        .routines
+        .iter()
+        .filter(|unit| !unit.linkage.is_callable() || !unit.interfaces.iter().all(|own| own.linkage.is_callable()));
+    let unit = source.modules.iter().map(|module| &module.declarations).chain(rewritten).next()?;
+    let cause =
+        "`--standalone` is not supported with modules, internal procedures, or procedures that need an interface";
+    Some(Diagnostic::error(
+        "unsupported",
+        unit.span,
+        cause,
+        "leave it out, and keep the state in public variables of a module",
+    ))
 }
 
 /// The user's units, each once, for `--standalone`.

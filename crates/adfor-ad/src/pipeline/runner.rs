@@ -24,6 +24,11 @@ pub trait Hooks {
         Ok(())
     }
 
+    /// Whether the output is to be left without the module through which users would call it.
+    fn calls_routines_directly(&self) -> bool {
+        false
+    }
+
     /// Runs even if the job is then refused.
     fn analysed(&mut self, _: Context) {}
 

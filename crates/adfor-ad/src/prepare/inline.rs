@@ -31,7 +31,12 @@ pub fn inline_in_active_loops(
     let free_name = |id: RoutineId| Some(&prepared.origins[id.index()].name).filter(|name| !job.names_routine(name));
     let policy = Policy {
         is_hot: &|stmt| active_loops.contains(&stmt.id()),
-        inlinable: &|id| free_name(id).filter(|_| !prepared.unsimplified.contains_key(&id)),
+        inlinable: &|id| {
+            free_name(id).filter(|_| {
+                !prepared.unsimplified.contains_key(&id)
+                    && super::hidden_variable(&prepared.program.routines[id.index()]).is_none()
+            })
+        },
         accepts_body: &|routine, body| !packed_calls.copy_back_in(routine, body),
         takes_whole: &|id| {
             id == prepared.target.top && job.has_only_adjoints() && job.highest_order() == 1 && !job.has_checkpoints()

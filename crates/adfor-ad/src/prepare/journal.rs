@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use adfor_analysis::{has_extent, namelist_members};
 use adfor_ir::build::{Labels, Names};
 use adfor_ir::{
-    Arg, BinaryOp, Block, Call, Common, Expr, ExprKind, Io, IoOperation, IoValue, ListItem, Name, Routine, Span, Stmt,
+    Arg, BinaryOp, Block, Call, Common, Expr, ExprKind, Io, IoOperation, IoValue, ListItem, Name, Routine, Stmt,
     StmtKind, Symbol, SymbolId, Type, implied_do_variables, list_values,
 };
 
@@ -94,12 +94,7 @@ impl Journal {
             return common.members[0];
         }
         let position = routine.add(Symbol::local(names.spell("journal$"), POSITION));
-        routine.commons.push(Common {
-            name: self.block.clone(),
-            members: vec![position],
-            saved: true,
-            span: Span::NONE,
-        });
+        routine.commons.push(Common::new(self.block.clone(), vec![position], true));
         position
     }
 

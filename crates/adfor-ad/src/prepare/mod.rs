@@ -2,6 +2,7 @@
 //! ENTRY, no procedure argument to follow, no saved local state, and simple statements.
 
 mod association;
+mod bindings;
 mod copy_back;
 mod elementary;
 pub mod extent;
@@ -9,6 +10,7 @@ mod inline;
 mod inputs;
 mod journal;
 mod layouts;
+mod module_variables;
 mod monitor;
 mod null_values;
 mod one_element;
@@ -27,7 +29,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use adfor_analysis::{Activity, Analysis, PATTERNS_PER_ROUTINE, RoutineId};
 use adfor_ir::build::Names;
-use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Span, SymbolId};
+use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Span, Symbol, SymbolId, external_names, for_each_call};
 use adfor_sema::Procedures;
 
 use crate::external::library::Library;
@@ -38,6 +40,7 @@ use elementary::Elementary;
 use extent::apply_size;
 pub use inline::inline_in_active_loops;
 pub use layouts::add_longer_commons;
+pub use module_variables::{ForeignWrites, copy_private_variables, hidden_variable};
 pub use monitor::monitor;
 pub use null_values::keep_unread_values;
 pub use outside::{declare_outside, spare_factors};
@@ -50,7 +53,7 @@ pub use skips::{EqualityTests, conditions, differentiate_skipped_code, opposite_
 pub use specialise::specialise_sizes;
 pub use target::Target;
 use top::variable;
-pub use top::{choose_top, suggestion};
+pub use top::{choose_top, show_listed_variables, suggestion};
 
 /// What every mode and driver works from.
 #[derive(Clone, Copy)]
@@ -98,7 +101,12 @@ pub fn reach(
     job: &Job,
     names: &Names,
 ) -> Result<Prepared, Vec<Diagnostic>> {
-    let Reach { mut routines, mut origins, mut errors, .. } = Reach::from_top(source, procedures, job, names, top);
+    let Reach { mut routines, mut origins, mut errors, arrays, .. } =
+        Reach::from_top(source, procedures, job, names, top);
+    if routines.is_empty() {
+        return Err(errors);
+    }
+    module_variables::declare_allocatables_in_top(&mut routines);
     let target = target(&mut routines[0], top, job, &mut errors);
     outside::check_names(&routines, &origins, procedures, job, &mut errors);
     let elementary = Elementary::replace_calls(&job.elementary, &mut routines, &mut errors);
@@ -114,6 +122,14 @@ pub fn reach(
     let harmless = if job.monitor { HashSet::new() } else { simplify::without_side_effects(&analysis) };
     if !errors.is_empty() {
         return Err(errors);
+    }
+    let reallocated = analysis.reallocated_globals();
+    if let Some(listed) =
+        target.listed().into_iter().find(|&id| reallocated.contains(analysis.storage.class(target.top, id)))
+    {
+        let Symbol { name, span, .. } = &program.routines[0][listed];
+        let cause = format!("`{name}` is listed, and the top may allocate or deallocate it");
+        return Err(vec![Diagnostic::error("unsupported", *span, cause, "allocate it before the call")]);
     }
     let reached = origins.iter().filter(|origin| origin.reached).count();
     program.routines.truncate(reached);
@@ -137,6 +153,12 @@ pub fn reach(
         settled_tests: HashSet::new(),
         harmless,
     };
+    for (routine, origin) in
+        prepared.program.routines.iter().zip(&prepared.origins).filter(|(own, _)| arrays.stateful.contains(own.name()))
+    {
+        prepared.altered.insert(routine.name().clone());
+        prepared.stateful.insert(origin.name.clone());
+    }
     state::share_state(&mut prepared, &states, source, job, names).map_err(|error| vec![error])?;
     Ok(prepared)
 }
@@ -161,6 +183,21 @@ fn target(routine: &mut Routine, top: &Name, job: &Job, errors: &mut Vec<Diagnos
 impl Prepared {
     pub fn activity<'a>(&self, analysis: &'a Analysis<'a>) -> Result<Activity<'a>, Vec<Diagnostic>> {
         activity(analysis, &self.target, &self.passive)
+    }
+
+    /// The altered routines, and those that lead to one.
+    pub fn private_routines(&self, analysis: &Analysis) -> HashSet<Name> {
+        // The user's derivative of a supplied routine shares its state with the original.
+        let may_copy = |name: &Name| !self.program.declared.contains_key(name);
+        let mut private: HashSet<Name> = self.altered.iter().filter(|name| may_copy(name)).cloned().collect();
+        analysis.calls.bottom_up(|id| {
+            let (routine, mut leads_to_one) = (analysis.routine(id), false);
+            for_each_call(routine, &mut |call, _| {
+                leads_to_one |= external_names(call).any(|name| private.contains(name))
+            });
+            leads_to_one && may_copy(routine.name()) && private.insert(routine.name().clone())
+        });
+        private
     }
 
     pub fn add_library_origins(&mut self) {

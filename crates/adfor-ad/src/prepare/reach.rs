@@ -1,31 +1,18 @@
 //! Collects the routines that the top reaches: one for each ENTRY, and one for each set of
-//! procedures that is passed to it, so that every call names its callee.
+//! [bindings](super::bindings) that it is called with, so that every call names its callee.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use adfor_ir::build::Names;
-use adfor_ir::semantics::specific_intrinsic;
-use adfor_ir::{
-    Arg, Call, Callee, Diagnostic, ExprKind, Name, Program, Role, Routine, Span, SymbolId, external_names,
-    for_each_call,
-};
+use adfor_ir::{Arg, Call, Callee, Diagnostic, Name, Program, Routine, Span, SymbolId, external_names, for_each_call};
 use adfor_opt::normalize::{replace_assigned_labels, split_entries};
 use adfor_sema::Procedures;
 
+use super::bindings::{self, Binding, Bindings, SharedArrays};
 use crate::job::Job;
 
 /// How many copies the procedure arguments of a program may call for.
 const MOST_SPECIALISED: usize = 10_000;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Binding {
-    Known(Callee),
-    /// A procedure argument of the top, by its name there.
-    Open(Name),
-}
-
-/// The procedure at each argument position that has one.
-type Bindings = Vec<(usize, Binding)>;
 
 #[derive(Clone)]
 pub struct Origin {
@@ -50,6 +37,7 @@ pub struct Reach<'a> {
     /// The faults that make a name count as having no source.
     faults: HashMap<Name, Vec<Diagnostic>>,
     reaching: bool,
+    pub arrays: SharedArrays,
     pub routines: Vec<Routine>,
     pub origins: Vec<Origin>,
     pub errors: Vec<Diagnostic>,
@@ -75,15 +63,20 @@ impl<'a> Reach<'a> {
             pending,
             faults,
             reaching: true,
+            arrays: SharedArrays::default(),
             routines,
             origins,
             errors,
         };
         let bindings = reach.top_bindings(top);
+        if !reach.errors.is_empty() && reach.errors.iter().all(|error| error.code == "unsupported") {
+            return reach;
+        }
         reach.request(top, bindings);
         reach.follow_calls();
         reach.report_faults();
         reach.add_other_entries();
+        reach.errors.extend(reach.arrays.obstacle(&reach.routines));
         reach
     }
 
@@ -110,7 +103,8 @@ impl<'a> Reach<'a> {
                 None => (position, Binding::Open(symbol.name.clone())),
             });
         }
-        let span = routine.span;
+        let (span, refusals) = (routine.span, bindings::unfit_for_top(routine));
+        self.errors.extend(refusals);
         for name in unused {
             let cause = format!("`--bind`: `{top}` has no procedure argument `{name}`");
             self.errors.push(Diagnostic::error(
@@ -140,12 +134,8 @@ impl<'a> Reach<'a> {
         let found = self.part(name).map(|(unit, routine)| (unit, routine.clone()));
         let number = found.map(|(unit, mut routine)| {
             if !key.1.is_empty() {
-                let passed = key.1.iter().map(|(_, binding)| match binding {
-                    Binding::Known(Callee::External(name) | Callee::Intrinsic(name)) | Binding::Open(name) => name,
-                    Binding::Known(Callee::Dummy(_)) => unreachable!("a dummy is bound before it is passed on"),
-                });
-                routine.signature.name =
-                    self.names.global(&[name].into_iter().chain(passed).map(Name::as_str).collect::<Vec<_>>());
+                let words = [name].into_iter().chain(key.1.iter().filter_map(|(_, binding)| binding.name()));
+                routine.signature.name = self.names.global(&Vec::from_iter(words.map(Name::as_str)));
             }
             self.origins.push(Origin { name: name.clone(), unit, reached: self.reaching, open: HashMap::new() });
             self.routines.push(routine);
@@ -169,33 +159,98 @@ impl<'a> Reach<'a> {
             }
             let placeholder = Routine::new(adfor_ir::RoutineKind::Subroutine, self.routines[number].name().clone());
             let mut routine = std::mem::replace(&mut self.routines[number], placeholder);
-            self.origins[number].open = bind(&mut routine, &bindings, &mut self.errors);
-            routine.walk_calls_mut(&mut |call| self.follow(call, number));
+            let passed = |(_, binding): &(usize, Binding)| match binding {
+                Binding::Rewritten(name) => self.part(name).map(|(_, own)| (name.clone(), own.clone())),
+                _ => None,
+            };
+            let passed: HashMap<Name, Routine> = bindings.iter().filter_map(passed).collect();
+            self.origins[number].open =
+                bindings::bind(&mut routine, &bindings, &passed, &self.arrays, &mut self.errors);
+            self.share_arrays(&mut routine);
+            let caller = Routine { body: Vec::new(), ..routine.clone() };
+            routine.walk_calls_mut(&mut |call| self.follow(call, number, &caller));
+            routine.interfaces.clear();
             self.routines[number] = routine;
         }
     }
 
-    fn follow(&mut self, call: &mut Call, caller: usize) {
-        let mut bindings = Bindings::new();
-        for (position, arg) in call.args.iter().enumerate() {
-            bindings.extend(match arg {
-                Arg::Procedure(Callee::Dummy(id), _) => {
-                    self.origins[caller].open.get(id).map(|name| (position, Binding::Open(name.clone())))
-                }
-                Arg::Procedure(callee, _) => Some((position, Binding::Known(callee.clone()))),
-                _ => None,
+    /// Lets the callees of a routine reach the arrays that it passes as ALLOCATABLE arguments.
+    fn share_arrays(&mut self, routine: &mut Routine) {
+        let mut shared = Vec::new();
+        if routine.symbols.iter().any(|symbol| symbol.is_allocatable) {
+            for_each_call(routine, &mut |call, _| {
+                shared.extend(self.allocatable_arguments(call).into_iter().map(|(_, id)| id))
             });
         }
+        for array in shared {
+            self.errors.extend(self.arrays.share(routine, array, self.names).err());
+        }
+    }
+
+    fn allocatable_arguments(&mut self, call: &Call) -> Vec<(usize, SymbolId)> {
+        let Callee::External(name) = &call.callee else { return Vec::new() };
+        let Some((_, callee)) = self.part(name).filter(|(_, own)| own.linkage.has_own_convention) else {
+            return Vec::new();
+        };
+        let pairs = call.args.iter().zip(&callee.signature.params).enumerate();
+        pairs
+            .filter_map(|(position, (arg, &param))| {
+                Some((position, arg.as_place().filter(|_| param.is_some_and(|id| callee[id].is_allocatable))?.symbol))
+            })
+            .collect()
+    }
+
+    fn follow(&mut self, call: &mut Call, number: usize, caller: &Routine) {
+        let mut bindings = Bindings::new();
+        for (position, arg) in call.args.iter().enumerate() {
+            let binding = match arg {
+                _ if *arg == Arg::OMITTED => Some(Binding::Absent),
+                Arg::Procedure(Callee::Dummy(id), _) => self.origins[number].open.get(id).cloned().map(Binding::Open),
+                Arg::Procedure(Callee::External(name), _) if self.has_own_convention(name, caller) => {
+                    Some(Binding::Rewritten(name.clone()))
+                }
+                Arg::Procedure(callee, _) => Some(Binding::Known(callee.clone())),
+                _ => None,
+            };
+            bindings.extend(binding.map(|binding| (position, binding)));
+        }
+        let arrays = self.allocatable_arguments(call).into_iter();
+        bindings.extend(
+            arrays.filter_map(|(position, array)| Some((position, Binding::Array(self.arrays.note(caller, array)?)))),
+        );
+        bindings.sort_by_key(|&(position, _)| position);
+        // The output may need a copy of a procedure that is passed, even if nothing calls it.
+        for (_, binding) in &bindings {
+            if let Binding::Known(Callee::External(name)) = binding
+                && self.part(name).is_some_and(|(_, own)| !own.linkage.is_callable())
+            {
+                self.request(name, Bindings::new());
+            }
+        }
         if let Callee::External(name) = &mut call.callee
-            && let Some(number) = self.request(name, bindings)
+            && let Some(number) = self.request(name, bindings.clone())
         {
             *name = self.routines[number].name().clone();
+            bindings
+                .iter()
+                .rev()
+                .filter(|(_, binding)| binding.takes_no_argument())
+                .for_each(|&(position, _)| _ = call.args.remove(position));
             return;
         }
         // Code without source may call what it is given.
         for name in external_names(call) {
-            self.request(name, Bindings::new());
+            if self.has_own_convention(name, caller) && !self.faults.contains_key(name) {
+                self.errors.push(bindings::needs_source(caller, &call.callee, name));
+            } else {
+                self.request(name, Bindings::new());
+            }
         }
+    }
+
+    fn has_own_convention(&mut self, name: &Name, caller: &Routine) -> bool {
+        let by_interface = caller.interfaces.iter().any(|own| own.name() == name);
+        self.part(name).map_or(by_interface, |(_, own)| own.linkage.has_own_convention)
     }
 
     /// A fault stops the job if the top reaches it other than through a passive routine.
@@ -205,7 +260,10 @@ impl<'a> Reach<'a> {
         let (mut seen, mut pending) = (HashSet::from([0]), vec![0]);
         while let Some(number) = pending.pop() {
             for_each_call(&self.routines[number], &mut |call, span| {
-                for name in external_names(call).filter(|name| !self.job.is_overridden(name)) {
+                let is_callable = |name: &Name| {
+                    !self.source.faulty.iter().any(|own| own.names.contains(name) && !own.linkage.is_callable())
+                };
+                for name in external_names(call).filter(|name| !(self.job.is_overridden(name) && is_callable(name))) {
                     let faults = self.faults.remove(name).into_iter().flatten();
                     self.errors
                         .extend(faults.map(|fault| fault.with_related(span, "the top reaches it through this call")));
@@ -245,47 +303,4 @@ fn check_count(call: &Call, span: Span, callee: &Routine, name: &Name) -> Option
         Diagnostic::error("argument-count", span, cause, "make the two agree")
             .with_related(callee.span, "it is defined here")
     })
-}
-
-/// Replaces dummy procedures by those that are passed, and returns those that stay open.
-fn bind(routine: &mut Routine, bindings: &Bindings, errors: &mut Vec<Diagnostic>) -> HashMap<SymbolId, Name> {
-    let (mut known, mut open) = (HashMap::new(), HashMap::new());
-    for (position, binding) in bindings {
-        let Some(&Some(dummy)) = routine.signature.params.get(*position) else { continue };
-        match binding {
-            _ if !matches!(routine[dummy].role, Role::Procedure { .. }) => {}
-            Binding::Known(callee) => drop(known.insert(dummy, callee.clone())),
-            Binding::Open(name) => drop(open.insert(dummy, name.clone())),
-        }
-    }
-    let bound = |callee: &mut Callee| {
-        if let Callee::Dummy(id) = callee
-            && let Some(actual) = known.get(id)
-        {
-            *callee = actual.clone();
-        }
-    };
-    routine.walk_calls_mut(&mut |call| {
-        bound(&mut call.callee);
-        call.args.iter_mut().for_each(|arg| {
-            if let Arg::Procedure(callee, _) = arg {
-                bound(callee)
-            }
-        });
-    });
-    let span = routine.span;
-    routine.walk_code_mut(&mut |expr| {
-        let ExprKind::Call(call) = &expr.kind else { return };
-        let Callee::Intrinsic(name) = &call.callee else { return };
-        let values = call.args.iter().map(|arg| arg.as_value().cloned());
-        match values.collect::<Option<_>>().and_then(|values| specific_intrinsic(name, values)) {
-            Some(value) if value.ty.same_storage(expr.ty) => *expr = value,
-            _ => {
-                let cause =
-                    format!("the intrinsic `{name}` is passed to this routine, which calls it with other types");
-                errors.push(Diagnostic::error("argument-type", span, cause, "pass the specific name for those types"));
-            }
-        }
-    });
-    open
 }

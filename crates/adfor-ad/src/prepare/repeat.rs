@@ -79,7 +79,7 @@ impl RepeatFlag {
             return common.members[0];
         }
         let flag = routine.add(Symbol::local(self.variable.clone(), Type::LOGICAL));
-        routine.commons.push(Common { name: self.block.clone(), members: vec![flag], saved: true, span: Span::NONE });
+        routine.commons.push(Common::new(self.block.clone(), vec![flag], true));
         flag
     }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use adfor_analysis::{Analysis, Class, Liveness, RoutineId};
 use adfor_ir::build::Names;
 use adfor_ir::semantics::{initialised, split_data};
-use adfor_ir::{Category, Common, Diagnostic, Name, Program, Routine, RoutineKind, Span, StmtKind, SymbolId};
+use adfor_ir::{Category, Common, Data, Diagnostic, Name, Program, Routine, RoutineKind, StmtKind, SymbolId};
 use adfor_opt::dead_code::remove_unused_declarations;
 
 use super::Prepared;
@@ -74,14 +74,6 @@ pub fn find_state(
                     Diagnostic::error("foreign-state", analysis.routine(entry).span, cause, remedy)
                         .with_related(span, "declared here"),
                 );
-            } else if routine[variable].is_allocatable {
-                let cause = format!("the allocatable array `{name}` is saved between calls");
-                errors.push(Diagnostic::error(
-                    "unsupported",
-                    span,
-                    cause,
-                    "give it fixed bounds, or allocate it in each call",
-                ));
             }
             classes.insert(class(variable));
         }
@@ -94,7 +86,7 @@ pub fn find_state(
     states
 }
 
-/// An EQUIVALENCE group may lengthen a block only at its end, so each has a block of its own.
+/// An EQUIVALENCE group may lengthen a block only at its end, so each has a block of its own. So has an allocatable array.
 fn lay_out(
     analysis: &Analysis,
     id: RoutineId,
@@ -106,7 +98,7 @@ fn lay_out(
     let mut blocks: BTreeMap<(Option<Class>, bool, bool), Vec<SymbolId>> = BTreeMap::new();
     for &variable in variables {
         let view = analysis.storage.view(id, variable);
-        let group = routine.is_equivalenced(variable).then_some(view.class);
+        let group = (routine.is_equivalenced(variable) || routine[variable].is_allocatable).then_some(view.class);
         let members = blocks
             .entry((
                 group,
@@ -121,7 +113,7 @@ fn lay_out(
     let block = |mut members: Vec<SymbolId>| {
         // Widest first, so that none needs padding.
         members.sort_by_key(|&member| (-routine[member].ty.bytes(), &routine[member].name));
-        Common { name: names.private(&[name, "saved"]), members, saved: true, span: Span::NONE }
+        Common::new(names.private(&[name, "saved"]), members, true)
     };
     blocks.into_values().map(block).collect()
 }
@@ -133,18 +125,23 @@ impl State {
         let data = split_data(routine, &|variable| self.variables.contains(&variable))?;
         self.variables.iter().for_each(|&variable| routine[variable].saved = false);
         routine.commons.extend(self.blocks.iter().cloned());
-        let mut block_data = Routine {
-            symbols: routine.symbols.clone(),
-            commons: self.blocks.clone(),
-            equivalences: routine.equivalences.clone(),
-            // Marks what must stay.
-            body: vec![StmtKind::Deallocate(data.iter().flat_map(initialised).collect()).into()],
-            data,
-            ..Routine::new(RoutineKind::Subroutine, "")
-        };
-        remove_unused_declarations(&mut block_data);
-        Ok(Routine { kind: RoutineKind::BlockData, body: Vec::new(), ..block_data })
+        Ok(block_data(routine, self.blocks.clone(), data))
     }
+}
+
+/// The unit that gives some blocks of a routine their initial values.
+pub fn block_data(routine: &Routine, commons: Vec<Common>, data: Vec<Data>) -> Routine {
+    let mut unit = Routine {
+        symbols: routine.symbols.clone(),
+        commons,
+        equivalences: routine.equivalences.clone(),
+        // Marks what must stay.
+        body: vec![StmtKind::Deallocate(data.iter().flat_map(initialised).collect()).into()],
+        data,
+        ..Routine::new(RoutineKind::Subroutine, "")
+    };
+    remove_unused_declarations(&mut unit);
+    Routine { kind: RoutineKind::BlockData, body: Vec::new(), ..unit }
 }
 
 /// Under `--standalone` the units of `source` share the state too.

@@ -2,17 +2,70 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use adfor_ir::{Diagnostic, Name, Program, Role, Routine, Signature, Span, SymbolId};
-use adfor_sema::{ProcedureId, Procedures};
+use adfor_ir::{
+    Access, Diagnostic, Implied, Module, Name, Owner, Program, QUALIFIER, Role, Routine, Signature, Span, SymbolId,
+};
+use adfor_sema::{ProcedureId, Procedures, import_static};
 
 use crate::job::Job;
 
-/// What the command line may name: the arguments, the result and the members of COMMON.
+/// What the command line may name: the arguments, the result, the members of COMMON and the variables of modules.
 fn visible_variables(unit: &Routine, signature: &Signature) -> Vec<(Name, SymbolId)> {
-    let members = unit.commons.iter().flat_map(|common| &common.members);
-    let own = signature.params.iter().chain([&signature.result]).flatten().chain(members);
-    let by_function_name = signature.result.map(|result| (signature.name.clone(), result));
-    own.map(|&id| (unit[id].name.clone(), id)).chain(by_function_name).collect()
+    let members = unit.commons.iter().filter(|common| common.owner.is_none()).flat_map(|common| &common.members);
+    let is_listed = |&&id: &&SymbolId| matches!(unit[id].attributes.implied, None | Some(Implied::Result));
+    let own = signature.params.iter().chain([&signature.result]).flatten().filter(is_listed).chain(members);
+    let array =
+        signature.params.iter().flatten().copied().find(|&id| unit[id].attributes.implied == Some(Implied::Result));
+    let name = unit.linkage.home.as_ref().map_or(&signature.name, |(_, name)| name);
+    let by_function_name = signature.result.or(array).map(|result| (name.clone(), result));
+    let of_modules = unit.module_variables().into_iter().flat_map(|(id, owner)| {
+        [unit[id].name.clone(), format!("{}{QUALIFIER}{}", owner.module, unit[id].name).into()].map(|name| (name, id))
+    });
+    own.map(|&id| (unit[id].name.clone(), id)).chain(by_function_name).chain(of_modules).collect()
+}
+
+/// The variables of modules that a name on the command line may stand for.
+fn in_modules<'p>(program: &'p Program, name: &Name) -> Vec<(&'p Module, SymbolId, Access)> {
+    let (wanted, name) =
+        name.split_once(QUALIFIER).map_or((None, name.as_str()), |(module, name)| (Some(module), name));
+    let modules = program.modules.iter().filter(|own| wanted.is_none_or(|wanted| own.declarations.name() == wanted));
+    let variables = modules.flat_map(|module| module.variables.iter().map(move |&(id, access)| (module, id, access)));
+    variables.filter(|&(module, id, _)| module.declarations[id].name == name).collect()
+}
+
+/// Declares in the top the listed variables of modules that it does not name itself.
+pub fn show_listed_variables(
+    program: &mut Program,
+    procedures: &Procedures,
+    top: &Name,
+    job: &Job,
+) -> Result<(), Vec<Diagnostic>> {
+    let Some(unit) = procedures.find(program, top)? else { return Ok(()) };
+    for name in job.independents.iter().chain(&job.dependents).chain(&job.work) {
+        let mut routine = program.routines[unit].clone();
+        let is_visible =
+            |way: &&Signature| way.name == *top && visible_variables(&routine, way).iter().any(|(own, _)| own == name);
+        if routine.entry_points().iter().any(is_visible) {
+            continue;
+        }
+        match in_modules(program, name)[..] {
+            [] => continue,
+            [(module, id, access)] => {
+                let owner = Owner { module: module.declarations.name().clone(), access };
+                import_static(&mut routine, &module.declarations, id, Some(owner));
+            }
+            [(module, id, _), ..] => {
+                return Err(vec![ambiguous(name, module.declarations.name(), module.declarations[id].span)]);
+            }
+        }
+        program.routines[unit] = routine;
+    }
+    Ok(())
+}
+
+fn ambiguous(name: &Name, module: &Name, span: Span) -> Diagnostic {
+    let remedy = format!("name the module too, as in `{module}{QUALIFIER}{name}`");
+    Diagnostic::error("unknown-variable", span, format!("several modules have a variable `{name}`"), remedy)
 }
 
 /// A question that names the closest of the names, if one is close.
@@ -29,8 +82,18 @@ pub fn choose_top(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Name, Vec<Diagnostic>> {
     if let Some(top) = &job.top {
-        if procedures.find(program, top)?.is_some() {
-            return Ok(top.clone());
+        match procedures.find(program, top)?.map(|unit| &program.routines[unit]) {
+            Some(Routine { linkage, span, .. }) if linkage.is_internal => {
+                let cause = format!("`{top}` is an internal procedure, so it cannot be the top");
+                return Err(vec![Diagnostic::error(
+                    "unsupported",
+                    *span,
+                    cause,
+                    "choose its host, or move it to a module",
+                )]);
+            }
+            Some(_) => return Ok(top.clone()),
+            None => {}
         }
         let remedy = suggestion(top, procedures.names()).unwrap_or("pass the file that defines it".into());
         return Err(vec![Diagnostic::error(
@@ -43,13 +106,21 @@ pub fn choose_top(
     let wanted: BTreeSet<&Name> = job.independents.iter().chain(&job.dependents).collect();
     let mut candidates: BTreeMap<&Name, usize> = BTreeMap::new();
     let mut nearest: Option<(usize, &Routine, &Signature)> = None;
-    for (number, unit) in program.routines.iter().enumerate() {
+    // Those that lack only variables of modules.
+    let mut others = BTreeMap::new();
+    let of_modules = Vec::from_iter(wanted.iter().filter(|name| !in_modules(program, name).is_empty()));
+    for (number, unit) in program.routines.iter().enumerate().filter(|(_, unit)| !unit.linkage.is_internal) {
         for way in unit.entry_points() {
             let visible = visible_variables(unit, way);
             let count = wanted.iter().filter(|&&name| visible.iter().any(|(own, _)| own == name)).count();
             candidates.extend((count == wanted.len()).then_some((&way.name, number)));
+            let is_found = |name: &&Name| of_modules.contains(&name) || visible.iter().any(|(own, _)| own == *name);
+            others.extend(wanted.iter().all(is_found).then_some((&way.name, number)));
             nearest = nearest.filter(|best| best.0 >= count).or(Some((count, unit, way)));
         }
+    }
+    if candidates.is_empty() {
+        candidates = others;
     }
     let called = called_by_others(procedures, &candidates);
     let uncalled: Vec<&Name> = candidates.keys().copied().filter(|&name| !called.contains(name)).collect();
@@ -109,6 +180,12 @@ pub fn variable(unit: &Routine, signature: &Signature, name: &Name) -> Result<Sy
         };
         return Err(Diagnostic::error("unknown-variable", unit.span, cause, remedy));
     };
+    let owners = Vec::from_iter(unit.module_variables().into_iter().filter(|&(own, _)| unit[own].name == *name));
+    if let [(first, owner), _, ..] = owners[..]
+        && first == id
+    {
+        return Err(ambiguous(name, &owner.module, unit[id].span));
+    }
     if matches!(unit[id].role, Role::Procedure { .. }) || !unit[id].ty.is_floating() {
         let cause = format!("`{name}` is not a REAL, DOUBLE PRECISION or COMPLEX variable, so it has no derivative");
         return Err(Diagnostic::error("not-real", unit[id].span, cause, "leave it out, or check its implicit type"));

@@ -88,11 +88,18 @@ impl Slot {
 /// With `traced`, the dependents are two arrays: the values that pass through calls, in the order of time, and for
 /// each the number of its site, from 1.
 pub fn probe(source: &Program, job: &Job, setting: &Setting, traced: bool) -> Result<Probe, Vec<Diagnostic>> {
-    let mut prober = Prober { source, setting, traced, point: None, sites: Vec::new(), parts: None };
+    let job = &job.with_flat_names(source).map_err(|error| vec![error])?;
+    let mut prober =
+        Prober { source, setting, traced, point: None, sites: Vec::new(), parts: None, top_in_module: None };
     let mut generated = generate_with(source.clone(), job, &mut prober)?;
     let (point, parts) = prober.point.zip(prober.parts).expect("a job that is done has passed every hook");
-    let [original_driver, derivative_driver, example] =
-        parts.programs.map(|routines| Program { routines, ..Program::default() });
+    let mut module_procedures = source.module_procedures.clone();
+    module_procedures.extend(prober.top_in_module);
+    let [original_driver, derivative_driver, example] = parts.programs.map(|routines| Program {
+        routines,
+        module_procedures: module_procedures.clone(),
+        ..Program::default()
+    });
     generated.program.routines.retain(|unit| unit.kind != RoutineKind::Main);
     let Parts { independents, dependents, slots, .. } = parts;
     let (point, sites) = (point.shown(), prober.sites);
@@ -106,6 +113,7 @@ struct Prober<'a> {
     point: Option<Point>,
     sites: Vec<Site>,
     parts: Option<Parts>,
+    top_in_module: Option<(Name, (Name, Name))>,
 }
 
 struct Parts {
@@ -116,7 +124,19 @@ struct Parts {
 }
 
 impl Hooks for Prober<'_> {
+    fn calls_routines_directly(&self) -> bool {
+        true
+    }
+
     fn prepared(&mut self, prepared: &mut Prepared, names: &Names) -> Result<(), Vec<Diagnostic>> {
+        let Routine { linkage, span, .. } = &self.source.routines[prepared.origins[0].unit];
+        if linkage.is_private || (linkage.has_own_convention && linkage.home.is_none()) {
+            let cause =
+                "a check cannot call this procedure, as it is private, or is in no module and needs an interface"
+                    .into();
+            return Err(vec![bad_point(*span, cause, "check a routine that calls it")]);
+        }
+        self.top_in_module = linkage.home.clone().map(|home| (prepared.origins[0].name.clone(), home));
         let point = Point::choose(self.source, prepared, self.setting).map_err(|error| vec![error])?;
         if self.traced {
             self.sites = trace::instrument(prepared, &point, names);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use adfor_analysis::{Analysis, Liveness, RoutineId, dummies, has_extent};
 use adfor_ir::semantics::initialised;
-use adfor_ir::{Diagnostic, Expr, ExprKind, Name, Program, Role, Routine, Span, SymbolId};
+use adfor_ir::{Diagnostic, Expr, ExprKind, Module, Name, Program, QUALIFIER, Role, Routine, Span, SymbolId};
 
 use super::input::Input;
 use super::{Assignment, Setting, Shown, bad_point};
@@ -32,6 +32,13 @@ impl Point {
     pub fn choose(source: &Program, prepared: &Prepared, setting: &Setting) -> Result<Point, Diagnostic> {
         let analysis = Analysis::new(&prepared.program);
         let mut inputs = candidates(source, prepared, &analysis, setting);
+        let is_settable =
+            |&id: &SymbolId| inputs.iter().any(|input| input.routine == prepared.target.top && input.id == id);
+        if let Some(id) = prepared.target.listed().into_iter().find(|id| !is_settable(id)) {
+            let symbol = &analysis.routine(prepared.target.top)[id];
+            let cause = format!("a check cannot set `{}`, which is allocatable or not public", symbol.name);
+            return Err(bad_point(symbol.span, cause, "check a routine that takes its values as arguments"));
+        }
         for assignment in &setting.given {
             let Some(position) = inputs.iter().position(|input| input.symbol.name == assignment.name) else {
                 let cause =
@@ -144,10 +151,25 @@ fn candidates(source: &Program, prepared: &Prepared, analysis: &Analysis, settin
                 .extend(unit.commons.iter().find(|common| common.members.contains(&member)).map(|common| &common.name));
         }
     }
+    let mut of_modules = Vec::new();
+    for Module { declarations, .. } in &source.modules {
+        for id in declarations.data.iter().flat_map(initialised).flat_map(|id| declarations.overlaid_with(id)) {
+            let block = declarations
+                .commons
+                .iter()
+                .find(|common| common.members.contains(&id))
+                .map(|common| common.name.clone());
+            of_modules
+                .push(block.unwrap_or(format!("{}{QUALIFIER}{}", declarations.name(), declarations[id].name).into()));
+        }
+    }
+    has_data.extend(&of_modules);
     let (writes, mut owners) = (&analysis.effects(target.top).writes, HashMap::new());
     for routine in analysis.routine_ids() {
         for common in analysis.routine(routine).commons.iter().filter(|common| common.span != Span::NONE) {
-            for &id in &common.members {
+            let is_private = common.owner.as_ref().is_some_and(|owner| owner.access != adfor_ir::Access::Public);
+            for &id in common.members.iter().filter(|&&id| !is_private && !analysis.routine(routine)[id].is_allocatable)
+            {
                 let class = analysis.storage.class(routine, id);
                 let mut member = input(routine, id, false);
                 member.is_read &= *owners.entry(class).or_insert(routine) == routine;
@@ -216,7 +238,7 @@ fn setup_call(source: &Program, top: &Routine, name: &Name) -> Result<(Name, Vec
     let mut entry_points = subroutines.flat_map(|unit| unit.entry_points().into_iter().map(move |entry| (unit, entry)));
     let Some((unit, entry)) = entry_points.find(|(_, entry)| entry.name == *name) else {
         let near = suggestion(name, source.routines.iter().map(Routine::name));
-        let remedy = near.unwrap_or("pass the fixed-form file that defines it; `adfor print` shows any fault".into());
+        let remedy = near.unwrap_or("pass the file that defines it; `adfor print` shows any fault".into());
         return Err(Diagnostic::error(
             "unknown-routine",
             Span::NONE,

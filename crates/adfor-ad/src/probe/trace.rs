@@ -51,7 +51,7 @@ pub fn instrument(prepared: &mut Prepared, point: &Point, names: &Names) -> Vec<
         let [values, numbers] = ["log$", "site$"].map(|name| array(name, Type::DOUBLE, LOG_LENGTH));
         let (visits, used) = (array("visits$", Type::INTEGER, COUNTERS), builder.integer("used$"));
         let members = vec![values, numbers, visits, used];
-        builder.routine.commons.push(Common { name: block.clone(), members, saved: true, span: Span::NONE });
+        builder.routine.commons.push(Common::new(block.clone(), members, true));
         let mut logger = Logger {
             prepared,
             analysis: &analysis,

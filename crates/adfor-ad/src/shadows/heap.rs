@@ -150,10 +150,7 @@ fn allocate_and_call(
             args.push(Arg::Label(label));
             continue;
         };
-        args.push(match top[dummy].role {
-            Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(dummy), typed.then_some(top[dummy].ty)),
-            _ => Arg::Value(top.read(dummy)),
-        });
+        args.push(top.as_argument(dummy));
     }
     let mut arrays = HashMap::new();
     for &(number, start) in parts {

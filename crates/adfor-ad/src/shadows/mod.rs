@@ -9,8 +9,10 @@ mod signature;
 mod touched;
 
 use adfor_analysis::{Class, Specialisation, has_extent};
-use adfor_ir::build::{Builder, allocate, number};
-use adfor_ir::{Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts};
+use adfor_ir::build::{Builder, allocate, is_allocated, number, release};
+use adfor_ir::{
+    Attributes, Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts,
+};
 use adfor_opt::target::large_arrays::LARGEST_STACK_BYTES;
 use indexmap::IndexMap;
 
@@ -86,11 +88,18 @@ impl<'a> Shadows<'a> {
 
     /// Objects shaped like the variable, which are not yet its shadow.
     pub fn declare(&self, builder: &mut Builder, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
-        let Symbol { name, ty, dims, is_allocated_long, .. } = builder.routine[variable].clone();
+        let Symbol { name, ty, mut dims, is_allocated_long, attributes, .. } = builder.routine[variable].clone();
+        if role == Role::Argument {
+            dims = builder.routine.current_bounds(variable);
+        }
         let shape = Shadow { objects: Vec::new(), leading, degree: self.layout.degree_room(builder) };
         let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
+        let assumed_rank =
+            if attributes.assumed_rank > 0 { attributes.assumed_rank + shape.extents().count() as u8 } else { 0 };
+        let attributes = Attributes { assumed_rank, ..Attributes::default() };
         let objects = self.layout.prefixes.iter().map(|prefix| {
-            let object = Symbol { is_allocated_long, ..Symbol::local(builder.names.prefixed(prefix, &name), ty) };
+            let object =
+                Symbol { is_allocated_long, attributes, ..Symbol::local(builder.names.prefixed(prefix, &name), ty) };
             builder.routine.add(object.with_dims(dims.clone()).with_role(role.clone()))
         });
         Shadow { objects: objects.collect(), ..shape }
@@ -113,7 +122,13 @@ impl<'a> Shadows<'a> {
             Some(argument) if is_variable => Some(builder.routine.read(argument)),
             _ => self.fixed_leading(builder),
         };
-        (self.declare(builder, variable, leading, Role::Argument), argument)
+        let shadow = self.declare(builder, variable, leading, Role::Argument);
+        // The user's array has a row for the one direction too.
+        for &object in shadow.objects.iter().filter(|_| interface && shadow.leading.is_none()) {
+            let rank = &mut builder.routine[object].attributes.assumed_rank;
+            *rank += u8::from(*rank > 0);
+        }
+        (shadow, argument)
     }
 
     pub fn adopt(&mut self, variable: SymbolId, shadow: Shadow) {
@@ -155,7 +170,7 @@ impl<'a> Shadows<'a> {
 
     fn declare_own(&mut self, builder: &mut Builder, variable: SymbolId) -> Shadow {
         let symbol = builder.routine[variable].clone();
-        if self.overlaps(variable) {
+        if self.overlaps(variable) && !symbol.is_allocatable {
             let class = self.specialisation.analysis().storage.view(self.specialisation.frame.routine, variable);
             let leading = self.shared_leading(builder, class.class, class.class_bytes);
             return self.declare(builder, variable, leading, Role::Variable);
@@ -253,17 +268,47 @@ impl<'a> Shadows<'a> {
         })
     }
 
+    fn is_active_global(&self, array: SymbolId) -> bool {
+        let specialisation = self.specialisation;
+        !specialisation.is_added(array)
+            && specialisation.routine.is_global_allocatable(array)
+            && specialisation.routine[array].ty.is_floating()
+            && specialisation.useful_on_entry().contains(specialisation.class(array))
+    }
+
+    /// Gives the active arrays of modules that are `chosen` derivatives of zero, if the arrays are allocated now.
+    pub fn allocate_globals(&mut self, builder: &mut Builder, is_chosen: &dyn Fn(Class) -> bool) -> Block {
+        let (specialisation, mut out) = (self.specialisation, Block::new());
+        let is_wanted = |&array: &SymbolId| {
+            let is_listed = self.has(array) && specialisation.routine.is_global_allocatable(array);
+            (self.is_active_global(array) || is_listed) && is_chosen(specialisation.class(array))
+        };
+        for array in Vec::from_iter(specialisation.routine.symbol_ids().filter(is_wanted)) {
+            let shadow = self.of(builder, array);
+            let bounds = Vec::from_iter(shadow.extents().map(Dim::up_to).chain(builder.routine.current_bounds(array)));
+            let mut making = Block::from_iter(shadow.objects.iter().map(|&object| allocate(object, bounds.clone())));
+            making.extend(self.zero(builder, &array.into()));
+            out.extend(shadow.objects.iter().map(|&object| release(&builder.routine, object)));
+            out.push(Stmt::when(is_allocated(&builder.routine, array), making));
+        }
+        out
+    }
+
     /// Lets the user's ALLOCATE and DEALLOCATE statements cover the shadows too.
     fn follow_allocations(&mut self, builder: &mut Builder, body: &mut Block) {
         let opaque = &self.specialisation.analysis().effects(self.specialisation.frame.routine).opaque_writes;
         rewrite_stmts(body, &mut |mut stmt, out| {
             let mut zeroing = Block::new();
+            // Other routines may use the derivative of an array that this one only allocates.
+            let shared =
+                Vec::from_iter(stmt.allocated_arrays().into_iter().filter(|&array| self.is_active_global(array)));
+            shared.iter().for_each(|&array| _ = self.of(builder, array));
             match &mut stmt.kind {
                 StmtKind::Allocate(places) => {
                     for place in places.clone() {
                         let Some(shadow) = self.table.get(&place.symbol).cloned() else { continue };
                         places.extend((0..shadow.objects.len()).map(|c| shadow.element(c, shadow.extents(), &place)));
-                        if opaque.contains(self.specialisation.class(place.symbol)) {
+                        if opaque.contains(self.specialisation.class(place.symbol)) || shared.contains(&place.symbol) {
                             zeroing.extend(self.zero(builder, &place.symbol.into()));
                         }
                     }

@@ -3,7 +3,7 @@
 use adfor_analysis::{Class, Segment, finer_element, last_bound_is_one};
 use adfor_ir::build::Builder;
 use adfor_ir::{
-    Block, Common, Diagnostic, Dim, Directive, Expr, Name, Place, Purpose, Role, Span, Stmt, Symbol, SymbolId, Type,
+    Block, Common, Diagnostic, Dim, Directive, Expr, Name, Place, Purpose, Role, Stmt, Symbol, SymbolId, Type,
 };
 use indexmap::IndexMap;
 
@@ -20,8 +20,8 @@ impl Shadows<'_> {
 
     fn zero_own_segment(&mut self, builder: &mut Builder, class: Class) -> Block {
         let storage = &self.specialisation.analysis().storage;
-        // Nothing reads an entry of the tape that it has not written.
-        if storage.segment(class).is_some_and(|segment| segment.block == crate::tape::BLOCK) {
+        // Nothing reads an entry of the tape that it has not written, and an array is zeroed as it is allocated.
+        if storage.segment(class).is_some_and(|segment| segment.block == crate::tape::BLOCK || segment.is_allocatable) {
             return Block::new();
         }
         let fills = |&id: &SymbolId| {
@@ -105,7 +105,7 @@ impl Shadows<'_> {
                 Some(_) => self.layout.blocks.borrow_mut().entry((class, component)).or_insert_with(new_block).clone(),
                 None => new_block(),
             };
-            builder.routine.commons.push(Common { name, members: vec![object], saved: false, span: Span::NONE });
+            builder.routine.commons.push(Common::new(name, vec![object], false));
             if segment.is_some_and(|segment| segment.block == crate::tape::BLOCK) {
                 builder.routine[object].purpose = Purpose::TapeTangent;
             }
@@ -118,7 +118,8 @@ impl Shadows<'_> {
         let letter = self.layout.prefixes[component].trim_end_matches('$');
         // The blocks of saved variables carry the job's name already.
         let block = segment.block.strip_prefix(builder.names.join(&[builder.names.job(), ""]).as_str());
-        let parts = [&self.layout.stem, block.unwrap_or(&segment.block), &segment.member, letter];
+        let block = block.unwrap_or(&segment.block).split(adfor_ir::QUALIFIER).next().unwrap_or_default();
+        let parts = [&self.layout.stem, block, &segment.member, letter];
         builder.names.global(&parts[..if component == 0 { 3 } else { 4 }])
     }
 

@@ -26,7 +26,7 @@ impl Signature {
     pub fn of_top(source: &Routine, listed: &IndexSet<SymbolId>) -> Signature {
         let is_listed = dummies(source).map(|dummy| dummy.is_some_and(|dummy| listed.contains(&dummy)));
         let mut signature = Signature::interleaved(source, &|_| true, is_listed);
-        let members = listed.iter().filter(|&&variable| source[variable].is_plain_variable());
+        let members = listed.iter().filter(|&&variable| source[variable].role == adfor_ir::Role::Variable);
         signature.0.extend(members.map(|&variable| Slot::Derivatives { position: None, variable }));
         signature
     }

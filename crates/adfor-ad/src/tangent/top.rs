@@ -36,7 +36,12 @@ impl Writer<'_> {
         let parameters = signature.parameters(meanings, layout, Some(Parameter::Leading));
 
         let mut body = self.block(&source.body);
-        let mut entry = self.zero_constants(target);
+        in_common
+            .iter()
+            .filter(|(variable, _)| source[*variable].is_allocatable)
+            .for_each(|(variable, _)| _ = self.shadows.of(&mut self.builder, *variable));
+        let mut entry = self.shadows.allocate_globals(&mut self.builder, &|_| true);
+        entry.extend(self.zero_constants(target));
         let mut exit = Block::new();
         let written = self.specialisation.writes(&source.body);
         for (variable, argument) in &in_common {

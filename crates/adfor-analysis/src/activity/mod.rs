@@ -69,7 +69,11 @@ impl<'a> Activity<'a> {
             return Err(TooManyPatterns);
         }
         let problem = Useful { analysis, varied: &varied };
-        let useful = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, boundary(dependents));
+        // The derivative of an array must be allocated wherever the array is, so it counts as useful to the end.
+        let (mut wanted, at_exit) =
+            (boundary(dependents), varied.get(Contexts::<Caller>::ROOT).flow.before(analysis.cfg(top).exit));
+        wanted.globals.union_with(&analysis.reallocated_globals().intersection(at_exit));
+        let useful = Contexts::solve(&problem, frame, Contexts::<Caller>::ROOT, wanted);
         if useful.exhausted {
             return Err(TooManyPatterns);
         }

@@ -119,6 +119,26 @@ impl<'p> Analysis<'p> {
         self.overlays().holds_other_than((None, segment), ty)
     }
 
+    /// The allocatable arrays that outlast a call of their routine.
+    pub fn global_allocatables(&self) -> ClassSet {
+        self.storage
+            .globals()
+            .iter()
+            .filter(|&class| self.storage.segment(class).is_some_and(|own| own.is_allocatable))
+            .collect()
+    }
+
+    /// Those that some statement allocates or deallocates.
+    pub fn reallocated_globals(&self) -> ClassSet {
+        let (globals, mut found) = (self.global_allocatables(), ClassSet::default());
+        for id in self.routine_ids().filter(|_| !globals.is_empty()) {
+            adfor_ir::walk_stmts(&self.routine(id).body, &mut |stmt| {
+                stmt.allocated_arrays().into_iter().for_each(|array| _ = found.insert(self.storage.class(id, array)));
+            });
+        }
+        found.intersection(&globals)
+    }
+
     /// Variables that together cover the pieces of COMMON, by the routine that declares them.
     pub fn common_views(&self, classes: &ClassSet) -> BTreeMap<RoutineId, Vec<SymbolId>> {
         let mut views = Vec::new();

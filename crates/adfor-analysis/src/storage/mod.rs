@@ -38,6 +38,8 @@ pub struct Segment {
     pub open_ended: bool,
     /// The program starts threads, and each has its own.
     pub threadprivate: bool,
+    /// It is one allocatable array, and has no size here.
+    pub is_allocatable: bool,
     start: i64,
     end: i64,
 }
@@ -150,6 +152,7 @@ fn cut(
                 element,
                 open_ended: false,
                 threadprivate: false,
+                is_allocatable: routine[member.symbol].is_allocatable,
                 start,
                 end,
             });

@@ -76,3 +76,12 @@ pub fn branch(condition: Expr, then: Block, otherwise: Block) -> Option<Stmt> {
         _ => Some(Stmt::if_else(condition, then, otherwise)),
     }
 }
+
+pub fn is_allocated(routine: &Routine, array: SymbolId) -> Expr {
+    Expr { ty: Type::LOGICAL, ..super::inquiry("allocated", vec![routine.read(array)]) }
+}
+
+/// `if (allocated(array)) deallocate (array)`.
+pub fn release(routine: &Routine, array: SymbolId) -> Stmt {
+    Stmt::when(is_allocated(routine, array), vec![StmtKind::Deallocate(vec![array]).into()])
+}

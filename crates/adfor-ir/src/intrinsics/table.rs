@@ -132,6 +132,7 @@ const FUNCTIONS: &[Row] = &[
     ("storage_size", Inquiry, "a:* kind:I?", INTEGER),
     ("sizeof", Inquiry, "x:*", INTEGER8),
     ("allocated", Inquiry, "array:*", LOGICAL),
+    ("present", Inquiry, "a:*", LOGICAL),
     ("new_line", Inquiry, "a:C", TEXT),
     ("achar char", Other, "i:I kind:I?", TEXT),
     ("iachar ichar", Other, "c:C kind:I?", INTEGER),

@@ -3,7 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::Setting;
 use super::layout::{Break, Page};
+use super::modules::{Local, Surroundings};
 use super::spelling::type_name;
 use super::stmt::result_typed_by_heading;
 use super::uses::Uses;
@@ -13,16 +15,20 @@ use crate::*;
 /// A list is ended at this length, to stay within the 19 continuation lines of Fortran 77.
 const LONGEST_LIST: usize = 600;
 
-pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Uses) {
+pub(super) fn print(page: &mut Page, routine: &Routine, scope: &Scope, uses: &Uses, surroundings: &Surroundings) {
     let mut out = Declarations { page, routine, scope };
     let mut symbols = in_reading_order(routine, scope, uses);
     symbols.retain(|&id| routine[id].is_storage() || !has_interface(routine, &routine[id].name));
     out.imports(&symbols);
+    let imported: BTreeSet<SymbolId> = (scope.imports.iter())
+        .filter_map(|import| if let Local::Variable(id) = import.local { Some(id) } else { None })
+        .collect();
+    symbols.retain(|id| !imported.contains(id));
     out.implicit_types(uses);
     out.types(&symbols);
-    out.interfaces();
+    out.interfaces(surroundings);
     out.procedures(&symbols, uses);
-    out.storage(&symbols);
+    out.storage(&symbols, &imported);
     routine.data.iter().for_each(|data| out.data(data));
     for function in &routine.statement_functions {
         out.line(|w| {
@@ -124,17 +130,28 @@ impl<'a> Declarations<'a> {
         self.list(&format!("use {}, only:", scope.aliases.module), &scope.aliases.renamed, |w, (intrinsic, alias)| {
             w.push(&format!("{alias} => {intrinsic}"))
         });
-        let mut modules: BTreeMap<&Name, Vec<SymbolId>> = BTreeMap::new();
+        let mut modules: BTreeMap<&Name, Vec<(&Name, &Name)>> = BTreeMap::new();
         for &id in symbols {
             if let Role::Imported(module) = &routine[id].role {
-                modules.entry(module).or_default().push(id);
+                modules.entry(module).or_default().push((scope.names.of(id), &routine[id].name));
             }
         }
-        for (module, variables) in modules {
-            self.list(&format!("use {module}, only:"), variables, |w, id| {
-                w.symbol(id);
-                if *scope.names.of(id) != routine[id].name {
-                    w.push(&format!(" => {}", routine[id].name));
+        let mut imports = Vec::from_iter(scope.imports.iter());
+        imports.sort_by_key(|import| &import.remote);
+        for import in imports {
+            let local = match &import.local {
+                Local::Variable(id) => scope.names.of(*id),
+                Local::Procedure(name) => name,
+            };
+            modules.entry(&import.module).or_default().push((local, &import.remote));
+        }
+        for (module, names) in modules {
+            self.list(&format!("use {module}, only:"), names, |w, (local, remote)| {
+                w.push(local);
+                if local != remote {
+                    w.push(" =>");
+                    w.blank();
+                    w.push(remote);
                 }
             });
         }
@@ -178,10 +195,10 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    fn interfaces(&mut self) {
+    fn interfaces(&mut self, surroundings: &Surroundings) {
         for interface in &self.routine.interfaces {
             self.line(|w| w.push("interface"));
-            super::routine(self.page, interface, &Uses::of(interface), &self.scope.aliases.module);
+            super::routine(self.page, interface, &Uses::of(interface), surroundings, Setting::Interface);
             self.line(|w| w.push("end interface"));
         }
     }
@@ -190,7 +207,10 @@ impl<'a> Declarations<'a> {
         let own: BTreeSet<&Name> = uses.signatures.iter().map(|signature| &signature.name).collect();
         let pointers = &self.routine.procedure_pointers;
         let mut targets = uses.externals.clone();
-        targets.retain(|name, _| !pointers.contains_key(name));
+        let is_imported = |name: &Name| {
+            self.scope.imports.iter().any(|own| matches!(&own.local, Local::Procedure(local) if local == name))
+        };
+        targets.retain(|name, _| !pointers.contains_key(name) && !is_imported(name));
         targets.extend(pointers.iter().map(|(pointer, target)| (target.clone(), uses.externals[pointer].clone())));
         let externals = || targets.iter().filter(|(name, _)| !own.contains(name) && !has_interface(self.routine, name));
         let mut functions: BTreeMap<Type, Vec<_>> = BTreeMap::new();
@@ -221,7 +241,7 @@ impl<'a> Declarations<'a> {
         });
     }
 
-    fn storage(&mut self, symbols: &[SymbolId]) {
+    fn storage(&mut self, symbols: &[SymbolId], imported: &BTreeSet<SymbolId>) {
         let routine = self.routine;
         let those = |test: fn(&Symbol) -> bool| symbols.iter().copied().filter(move |&id| test(&routine[id]));
         self.list("allocatable", those(|symbol| symbol.is_allocatable), Writer::symbol);
@@ -234,16 +254,20 @@ impl<'a> Declarations<'a> {
         };
         self.list("target", symbols.iter().copied().filter(is_target), Writer::symbol);
         self.list("volatile", those(|symbol| symbol.attributes.volatile), Writer::symbol);
-        for common in &routine.commons {
+        self.list("optional", those(|symbol| symbol.attributes.optional), Writer::symbol);
+        let commons =
+            || routine.commons.iter().filter(|common| !common.members.first().is_some_and(|id| imported.contains(id)));
+        for common in commons() {
             let head = if common.name.is_empty() { "common".into() } else { format!("common /{}/", common.name) };
             self.list(&head, common.members.iter().copied(), Writer::symbol);
         }
-        self.list("equivalence", &routine.equivalences, |w, places| w.tuple(places, Writer::place));
+        let equivalences = routine.equivalences.iter().filter(|set| !imported.contains(&set[0].symbol));
+        self.list("equivalence", equivalences, |w, places| w.tuple(places, Writer::place));
         self.list("save", those(|symbol| symbol.saved), Writer::symbol);
-        let saved_blocks = routine.commons.iter().filter(|common| common.saved && !common.name.is_empty());
+        let saved_blocks = commons().filter(|common| common.saved && !common.name.is_empty());
         self.list("save", saved_blocks, |w, common| w.push(&format!("/{}/", common.name)));
         let is_private = |common: &&Common| common.members.iter().any(|&id| routine[id].threadprivate);
-        let blocks = routine.commons.iter().filter(is_private).map(|common| format!("/{}/", common.name));
+        let blocks = commons().filter(is_private).map(|common| format!("/{}/", common.name));
         let variables =
             those(|symbol| symbol.saved && symbol.threadprivate).map(|id| self.scope.names.of(id).to_string());
         for item in blocks.chain(variables).collect::<Vec<_>>() {
@@ -275,7 +299,8 @@ impl Writer<'_> {
     fn entity(&mut self, id: SymbolId) {
         let symbol = &self.routine[id];
         self.symbol(id);
-        if symbol.is_allocatable {
+        let is_contained = self.scope.is_some_and(|scope| scope.setting == Setting::Contained);
+        if symbol.is_allocatable || (is_contained && symbol.attributes.assumed_rank > 0) {
             self.tuple(&symbol.dims, |w, _| w.push(":"));
         } else if symbol.is_array() {
             self.compactly(|w| w.tuple(&symbol.dims, Self::dim));

@@ -179,9 +179,16 @@ impl Writer<'_> {
     pub fn call(&mut self, call: &Call) {
         self.callee(&call.callee);
         let by_position = call.args.iter().take_while(|&arg| *arg != Arg::OMITTED).count();
+        let routine = self.routine;
+        let by_interface = |name: &Name, position| {
+            let interface = routine.interfaces.iter().find(|own| own.name() == name)?;
+            super::argument_names(interface).into_iter().nth(position)
+        };
         let keyword = |position: usize| match &call.callee {
-            Callee::Intrinsic(name) if position > by_position => intrinsic_subroutine(name)?.nth(position),
-            _ => None,
+            _ if position <= by_position => None,
+            Callee::Intrinsic(name) => intrinsic_subroutine(name)?.nth(position).map(Name::from),
+            Callee::External(name) => by_interface(name, position),
+            Callee::Dummy(id) => by_interface(&routine[*id].name, position),
         };
         self.tuple(call.args.iter().enumerate().filter(|&(_, arg)| *arg != Arg::OMITTED), |w, (position, arg)| {
             keyword(position).into_iter().for_each(|keyword| w.push(&format!("{keyword}=")));

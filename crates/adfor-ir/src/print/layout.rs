@@ -123,14 +123,27 @@ pub(super) fn literal_pieces(content: &[u8]) -> Vec<&[u8]> {
     pieces
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Form {
+    #[default]
+    Fixed,
+    /// The same columns, with the marks of free form.
+    Free,
+}
+
 #[derive(Default)]
 pub(super) struct Page {
+    form: Form,
     bytes: Vec<u8>,
     /// The statements are for a compiler with OpenMP alone. They have no labels.
     pub is_conditional: bool,
 }
 
 impl Page {
+    pub fn new(form: Form) -> Page {
+        Page { form, ..Page::default() }
+    }
+
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }
@@ -140,10 +153,21 @@ impl Page {
     }
 
     pub fn line(&mut self, margin: &str, indent: usize, content: &[u8]) {
+        let start = self.bytes.len();
         self.bytes.extend_from_slice(margin.as_bytes());
+        if self.form == Form::Free && margin.starts_with(['c', 'C']) {
+            self.bytes[start] = b'!';
+        }
         self.bytes.resize(self.bytes.len() + indent, b' ');
         self.bytes.extend_from_slice(content);
         self.bytes.push(b'\n');
+    }
+
+    /// Says that the last line will be continued, in the form that does so there.
+    fn mark_continued(&mut self, mark: &str) {
+        if self.form == Form::Free && self.bytes.pop().is_some() {
+            self.line(mark, 0, &[]);
+        }
     }
 
     pub fn statement(&mut self, label: Option<Label>, depth: usize, text: &Text) {
@@ -162,6 +186,9 @@ impl Page {
             let end = if text.len() <= limit { Some(text.len()) } else { best };
 
             self.line(margin, indent, &text.bytes[start..end.unwrap_or(limit)]);
+            if end != Some(text.len()) {
+                self.mark_continued(if end.is_some() { " &" } else { "&" });
+            }
             margin = if self.is_conditional { "c$   &" } else { "     &" };
             // With no break in reach, the text may be inside a Hollerith constant, where blanks count.
             (start, wanted_indent) = match end {
@@ -203,10 +230,22 @@ impl Page {
     pub fn directive(&mut self, directive: &str) {
         let is_conditional = !directive.get(..4).is_some_and(|sentinel| sentinel.eq_ignore_ascii_case("$omp"));
         let (mut margin, mut rest) = ("c", directive.trim_end());
+        let continuation = if is_conditional { "c$   &" } else { "c$omp&" };
+        if let Some((field, body)) = rest.split_at_checked(continuation.len() - 1)
+            && self.form == Form::Free
+            && !field.contains('\t')
+            && !field.ends_with([' ', '0'])
+        {
+            self.mark_continued("&");
+            (margin, rest) = (continuation, body);
+        }
         while !rest.is_empty() {
             let (head, tail) = split_words(rest, LINE - margin.len(), &[' ', ',']);
             self.line(margin, 0, head.as_bytes());
-            (margin, rest) = (if is_conditional { "c$   &" } else { "c$omp&" }, tail);
+            if !tail.is_empty() {
+                self.mark_continued("&");
+            }
+            (margin, rest) = (continuation, tail);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The only maker of Fortran text: lower-case fixed form that means the same at any line length.
+//! The only maker of Fortran text: lower case, in lines that mean the same at any line length.
 
 mod aliases;
 mod body;
@@ -9,6 +9,7 @@ mod expr;
 mod format;
 mod labels;
 mod layout;
+mod modules;
 mod names;
 mod openmp;
 mod spelling;
@@ -18,26 +19,53 @@ mod writer;
 
 use std::borrow::Cow;
 
-use crate::{Expr, Name, Program, Routine, RoutineKind, Stmt, StmtKind};
+use crate::{Expr, Program, Routine, RoutineKind, Stmt, StmtKind};
 use aliases::Aliases;
+pub use layout::Form;
 use layout::Page;
+use modules::Surroundings;
 use uses::Uses;
 use writer::{Scope, Writer};
 
-/// The source file for a program. Faulty units are left out.
+/// The source file for a program, in fixed form.
 pub fn program(program: &Program) -> Vec<u8> {
-    let mut page = Page::default();
+    program_in(Form::Fixed, program)
+}
+
+/// The source file for a program. Faulty units are left out.
+pub fn program_in(form: Form, program: &Program) -> Vec<u8> {
+    let mut page = Page::new(form);
     page.comments(&program.comments);
     let units = Vec::from_iter(program.routines.iter().map(printable));
-    let module = aliases::module_name(program);
-    aliases::print_module(&mut page, &module, units.iter().map(|(_, uses)| uses));
+    let surroundings = Surroundings::of(program);
+    aliases::print_module(&mut page, &surroundings.intrinsics, units.iter().map(|(_, uses)| uses));
+    modules::print_modules(&mut page, program, &surroundings);
     for (index, (unit, uses)) in units.iter().enumerate() {
         if index > 0 {
             page.blank_line();
         }
-        routine(&mut page, unit, uses, &module);
+        routine(&mut page, unit, uses, &surroundings, Setting::External);
     }
     page.into_bytes()
+}
+
+/// Whether the program holds a module, or needs one of the user's.
+pub fn needs_module(program: &Program) -> bool {
+    let surroundings = Surroundings::of(program);
+    let imports = |routine: &Routine| !surroundings.imports(routine, &Uses::of(routine)).is_empty();
+    !program.modules.is_empty() || (surroundings.may_import() && program.routines.iter().any(imports))
+}
+
+/// Where a routine is printed.
+#[derive(Clone, Copy, PartialEq)]
+enum Setting {
+    External,
+    /// As the declarations of a module.
+    Module,
+    /// In a module, with arguments of assumed shape.
+    Contained,
+    /// In an INTERFACE block.
+    Interface,
 }
 
 /// A statement on one line, for quoting; of a block, its first line. No symbol is renamed.
@@ -56,7 +84,7 @@ pub fn expr_text(routine: &Routine, expr: &Expr) -> String {
 
 /// The dummy arguments of a routine, as they are printed.
 pub fn argument_names(routine: &Routine) -> Vec<crate::Name> {
-    let names = names::Names::choose(routine, &Uses::of(routine));
+    let names = names::Names::choose(routine, &Uses::of(routine), &[]);
     routine.signature.params.iter().map(|param| param.map_or("*".into(), |id| names.of(id).clone())).collect()
 }
 
@@ -81,10 +109,14 @@ fn printable(routine: &Routine) -> (Cow<'_, Routine>, Uses) {
     (Cow::Owned(respelt), uses)
 }
 
-fn routine(page: &mut Page, routine: &Routine, uses: &Uses, module: &Name) {
-    let names = names::Names::choose(routine, uses);
-    let aliases = Aliases::choose(module, uses, &names);
-    let scope = Scope { names, aliases, labels: labels::Labels::of(routine) };
+fn routine(page: &mut Page, routine: &Routine, uses: &Uses, surroundings: &Surroundings, setting: Setting) {
+    let imports = surroundings.imports(routine, uses);
+    let names = names::Names::choose(routine, uses, &imports);
+    let aliases = Aliases::choose(&surroundings.intrinsics, uses, &names);
+    let scope = Scope { names, aliases, labels: labels::Labels::of(routine), imports, setting };
+    if setting == Setting::Module {
+        return declarations::print(page, routine, &scope, uses, surroundings);
+    }
     let new_writer = || Writer::new(routine, Some(&scope));
 
     let has_heading = routine.kind != RoutineKind::Main || !routine.name().is_empty();
@@ -99,7 +131,7 @@ fn routine(page: &mut Page, routine: &Routine, uses: &Uses, module: &Name) {
     page.comments(below);
     let (imports, body) = routine.body.split_at(conditional_imports(&routine.body));
     body::print_imports(page, imports);
-    declarations::print(page, routine, &scope, uses);
+    declarations::print(page, routine, &scope, uses, surroundings);
     body::print(page, routine, &scope, body);
-    page.statement(None, 0, &"end".into());
+    page.statement(None, 0, &if setting == Setting::Contained { "end subroutine" } else { "end" }.into());
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::modules::Import;
 use super::uses::Uses;
 use crate::*;
 
@@ -26,9 +27,10 @@ impl Names {
         !self.borrowed.contains(&id)
     }
 
-    pub fn choose(routine: &Routine, uses: &Uses) -> Names {
+    pub fn choose(routine: &Routine, uses: &Uses, imports: &[Import]) -> Names {
         let reserved = (uses.externals.keys().chain(uses.intrinsics.iter().filter(|name| !uses.is_fixed(name))))
             .chain(routine.procedure_pointers.values())
+            .chain(imports.iter().map(|import| &import.module))
             .chain(uses.signatures.iter().map(|signature| &signature.name))
             .chain(routine.namelists.iter().map(|(name, _)| name));
         let mut chooser = Chooser {

@@ -1,8 +1,10 @@
 //! Builds the text of one statement.
 
+use super::Setting;
 use super::aliases::Aliases;
 use super::labels::Labels;
 use super::layout::Text;
+use super::modules::Import;
 use super::names::Names;
 use crate::{Label, Name, Routine, SymbolId};
 
@@ -11,6 +13,8 @@ pub(super) struct Scope {
     pub names: Names,
     pub aliases: Aliases,
     pub labels: Labels,
+    pub imports: Vec<Import>,
+    pub setting: Setting,
 }
 
 impl Scope {

@@ -9,6 +9,7 @@ impl Routine {
         Routine {
             kind,
             signature: Signature { name: name.into(), ..Signature::default() },
+            linkage: Linkage::default(),
             recursive: false,
             pure: false,
             elemental: false,
@@ -256,7 +257,7 @@ impl Call {
 }
 
 impl Arg {
-    /// An optional argument of an intrinsic subroutine that is left out before a later one.
+    /// An optional argument that is left out.
     pub const OMITTED: Arg = Arg::Procedure(Callee::Intrinsic(Name::new_static("")), None);
 
     pub fn as_value(&self) -> Option<&Expr> {

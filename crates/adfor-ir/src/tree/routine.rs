@@ -5,8 +5,8 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use crate::{
-    Attributes, Block, BodyComments, Diagnostic, Expr, FileId, ListItem, Name, Place, Span, StmtKind, Symbol, SymbolId,
-    Type, walk_stmts,
+    Attributes, Block, BodyComments, Diagnostic, Expr, FileId, Linkage, ListItem, Module, Name, Owner, Place, Span,
+    StmtKind, Symbol, SymbolId, Type, walk_stmts,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,6 +14,10 @@ pub struct Program {
     /// Comment lines that stand before the first routine.
     pub comments: Vec<String>,
     pub routines: Vec<Routine>,
+    /// Each after those that it uses.
+    pub modules: Vec<Module>,
+    /// The procedures that a USE statement gives, each with its module and its name there.
+    pub module_procedures: BTreeMap<Name, (Name, Name)>,
     /// Units that could not be lowered. They stop a job only if its top reaches them.
     pub faulty: Vec<FaultyUnit>,
     /// What is known of routines other than from their statements.
@@ -50,6 +54,9 @@ pub struct FaultyUnit {
     pub names: Vec<Name>,
     pub span: Span,
     pub errors: Vec<Diagnostic>,
+    pub linkage: Linkage,
+    /// The text of a module's procedure, if it lies in one file.
+    pub extent: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,6 +72,7 @@ pub struct Routine {
     pub kind: RoutineKind,
     /// The name is empty for an unnamed main program or BLOCK DATA.
     pub signature: Signature,
+    pub linkage: Linkage,
     pub recursive: bool,
     pub pure: bool,
     pub elemental: bool,
@@ -111,6 +119,7 @@ pub struct Signature {
     pub result: Option<SymbolId>,
 }
 
+/// A COMMON block, or a variable of a module. An allocatable member with no owner is printed in a module of the output.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Common {
     /// Empty for blank COMMON.
@@ -118,6 +127,8 @@ pub struct Common {
     pub members: Vec<SymbolId>,
     pub saved: bool,
     pub span: Span,
+    /// With an owner, the name is `module::variable`, and the one member has its name in the module.
+    pub owner: Option<Owner>,
 }
 
 /// `targets / values /`.
@@ -172,8 +183,11 @@ impl Routine {
 
     /// Drops what the routine promises to a compiler, which code that is made from it may not keep.
     pub fn drop_promises(&mut self) {
-        (self.pure, self.elemental, self.interfaces) = Default::default();
-        self.symbols.iter_mut().for_each(|symbol| symbol.attributes = Attributes::default());
+        (self.pure, self.elemental) = (false, false);
+        self.interfaces.retain(|interface| interface.linkage.has_own_convention);
+        self.symbols.iter_mut().for_each(|symbol| {
+            symbol.attributes = Attributes { intent: None, target: false, volatile: false, ..symbol.attributes };
+        });
     }
 
     pub fn is_in_common(&self, id: SymbolId) -> bool {
@@ -199,5 +213,7 @@ impl Program {
         self.comments.extend(other.comments);
         self.routines.extend(other.routines);
         self.faulty.extend(other.faulty);
+        self.modules.extend(other.modules);
+        self.module_procedures.extend(other.module_procedures);
     }
 }

@@ -2,7 +2,7 @@
 
 pub use adfor_syntax::ast::Intent;
 
-use crate::{Expr, Name, Span, Type};
+use crate::{Expr, Implied, Name, Span, Type};
 
 /// A symbol of one routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,6 +57,12 @@ pub struct Attributes {
     pub intent: Option<Intent>,
     pub target: bool,
     pub volatile: bool,
+    pub optional: bool,
+    /// The rank that the user's caller sees, if the shape is assumed; otherwise 0.
+    pub assumed_rank: u8,
+    pub implied: Option<Implied>,
+    /// A dummy procedure that is called with a [convention of its own](crate::Linkage::has_own_convention).
+    pub has_own_convention: bool,
 }
 
 /// What the mode that made a variable tells the passes after it.

@@ -290,6 +290,15 @@ impl Stmt {
         }
     }
 
+    /// The arrays that the statement allocates or deallocates.
+    pub fn allocated_arrays(&self) -> Vec<SymbolId> {
+        match &self.kind {
+            StmtKind::Allocate(places) => places.iter().map(|place| place.symbol).collect(),
+            StmtKind::Deallocate(arrays) => arrays.clone(),
+            _ => Vec::new(),
+        }
+    }
+
     /// A copy of the statement, with each nested block replaced by what `f` makes of it.
     #[must_use]
     pub fn with_blocks(&self, mut f: impl FnMut(&Block) -> Block) -> Stmt {

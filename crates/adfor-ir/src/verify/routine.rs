@@ -75,7 +75,11 @@ impl<'a> Verifier<'a> {
             ensure!(blocks.insert(&common.name), "COMMON /{}/ is listed twice", common.name);
             for &id in &common.members {
                 let symbol @ Symbol { name, saved, .. } = self.symbol(id)?;
-                ensure!(symbol.is_plain_variable() && !saved, "COMMON member `{name}` is not a plain variable");
+                let is_alone = symbol.role == Role::Variable && common.members.len() == 1;
+                ensure!(
+                    (symbol.is_plain_variable() || is_alone) && !saved,
+                    "COMMON member `{name}` is not a plain variable"
+                );
                 ensure!(members.insert(id), "`{name}` is in COMMON twice");
             }
         }

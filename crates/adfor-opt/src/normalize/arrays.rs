@@ -12,6 +12,7 @@ use super::elements::{is_opaque, is_reduction};
 use super::indices::{Axis, Position};
 use super::overlap;
 use super::reallocation;
+use super::rearrange::{self, direct_dim, has_varying_dim, is_rearrangement};
 use super::reshape;
 use super::reshape::is_reshape;
 use super::rewriter::{Outcome, Rewriter, is_constant, try_each};
@@ -95,6 +96,15 @@ impl Rewriter<'_> {
         match &mut expr.kind {
             ExprKind::ArrayConstructor(_) => self.construct(expr),
             ExprKind::Intrinsic(call) if is_reshape(call) => reshape::prepare_reshape(self, expr, flows),
+            ExprKind::Intrinsic(call) if is_rearrangement(call) && direct_dim(self.routine, call).is_none() => {
+                rearrange::by_numbers(self, expr)
+            }
+            ExprKind::Intrinsic(call)
+                if has_varying_dim(self.routine, call) && self.routine.rank(&call.args[0]) > 1 =>
+            {
+                try_each(|f| expr.children_mut(f), |operand| self.prepare(operand, flows))?;
+                rearrange::for_each_dim(self, expr)
+            }
             ExprKind::Intrinsic(call) if call.function == Intrinsic::Matmul => {
                 for factor in &mut call.args {
                     self.prepare(factor, flows)?;

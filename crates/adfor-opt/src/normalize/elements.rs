@@ -6,6 +6,7 @@ use adfor_ir::*;
 use super::constructors::storage_offset;
 use super::indices::{Axis, Position};
 use super::norm;
+use super::rearrange;
 use super::reshape;
 use super::reshape::is_reshape;
 use super::rewriter::{Outcome, Rewriter, try_each};
@@ -120,6 +121,9 @@ impl Rewriter<'_> {
     }
 
     fn transformed_shape(&self, expr: &Expr, call: &IntrinsicCall) -> Outcome<Vec<Axis>> {
+        if let Some(dim) = rearrange::direct_dim(self.routine, call) {
+            return rearrange::direct_shape(self, call, dim);
+        }
         match (call.function, &call.args[..]) {
             (Intrinsic::Transpose, [matrix]) => Ok(self.shape(matrix)?.into_iter().rev().collect()),
             (Intrinsic::Matmul, [left, right]) => {
@@ -199,6 +203,9 @@ impl Rewriter<'_> {
 
     pub fn transformed_element(&mut self, expr: &Expr, positions: &[Position]) -> Outcome<Expr> {
         let ExprKind::Intrinsic(call) = &expr.kind else { return Ok(expr.clone()) };
+        if let Some(dim) = rearrange::direct_dim(self.routine, call) {
+            return rearrange::direct_element(self, call, dim, positions);
+        }
         let is_numeric = expr.ty.is_floating() || expr.ty.is_integer();
         match (call.function, &call.args[..]) {
             (Intrinsic::Transpose, [matrix]) => {

@@ -12,6 +12,7 @@ mod loops;
 mod norm;
 mod overlap;
 mod reallocation;
+mod rearrange;
 mod reshape;
 mod rewriter;
 mod statement_functions;

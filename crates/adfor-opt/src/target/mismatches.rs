@@ -66,7 +66,8 @@ fn fits(given: &[Form], wanted: &[Form]) -> bool {
     given.len() == wanted.len() && given.iter().zip(wanted).all(agree)
 }
 
-pub fn hide_mismatches(routines: &mut [Routine], names: &Names) {
+/// A procedure that `has_interface` gets the calls that the user wrote for it.
+pub fn hide_mismatches(routines: &mut [Routine], has_interface: &dyn Fn(&Name) -> bool, names: &Names) {
     // The arguments that each name takes: those of its routine, or else those of its direct calls.
     let mut known: HashMap<Name, Option<Vec<Form>>> = HashMap::new();
     for routine in routines.iter() {
@@ -84,7 +85,7 @@ pub fn hide_mismatches(routines: &mut [Routine], names: &Names) {
             let unsized_forms = || given.iter().map(|&form| Form { elements: None, ..form }).collect::<Vec<_>>();
             match known.entry(name.clone()).or_insert_with(|| Some(unsized_forms())) {
                 // A routine knows its own interface, and a pointer has no place for a length.
-                _ if name == declarations.name() || call.result_length.is_some() => {}
+                _ if name == declarations.name() || has_interface(name) || call.result_length.is_some() => {}
                 Some(wanted) if fits(&given, wanted) => {
                     wanted
                         .iter_mut()

@@ -1,6 +1,7 @@
 //! Builds nested blocks from the flat list of statements.
 
 use super::branches::{Branches, Selection};
+use super::concurrent::Indices;
 use super::masks::Masks;
 use super::*;
 
@@ -17,6 +18,10 @@ pub(super) enum Construct {
     If(Branches),
     Select(Selection),
     Where(Masks),
+    Forall(Indices),
+    /// With its name, and the label to which an EXIT jumps.
+    Block(Option<Name>, Option<Label>),
+    Associate,
     OpenMp(super::openmp::Header),
 }
 
@@ -30,7 +35,9 @@ pub(super) struct Loop {
 
 enum LoopHeader {
     Counted(Box<LoopControl>),
-    While(Expr),
+    /// With the statements that must run before each test.
+    While(Expr, Block),
+    Concurrent(Indices),
 }
 
 impl Construct {
@@ -41,6 +48,9 @@ impl Construct {
             Construct::If(_) => "END IF".into(),
             Construct::Select(_) => "END SELECT".into(),
             Construct::Where(_) => "END WHERE".into(),
+            Construct::Forall(_) => "END FORALL".into(),
+            Construct::Block(..) => "END BLOCK".into(),
+            Construct::Associate => "END ASSOCIATE".into(),
             Construct::OpenMp(_) => "OpenMP directive that ends it".into(),
         }
     }
@@ -54,6 +64,9 @@ impl Construct {
             Construct::If(_) => matches!(stmt.kind, ElseIf(_) | Else | EndIf),
             Construct::Select(_) => matches!(stmt.kind, Case(_) | EndSelect),
             Construct::Where(_) => matches!(stmt.kind, ElseWhere(_) | EndWhere),
+            Construct::Forall(_) => matches!(stmt.kind, EndForall),
+            Construct::Block(..) => matches!(stmt.kind, EndBlock),
+            Construct::Associate => matches!(stmt.kind, EndAssociate),
             Construct::OpenMp(_) => false,
         }
     }
@@ -90,15 +103,16 @@ impl<'a> Lowerer<'a> {
 
     fn statement(&mut self, stmt: &'a ast::Stmt) -> Lowered<()> {
         use ast::StmtKind::*;
-        let is_part =
-            matches!(stmt.kind, ElseIf(_) | Else | EndIf | EndDo | Case(_) | EndSelect | ElseWhere(_) | EndWhere);
+        let ends = matches!(stmt.kind, EndIf | EndDo | EndSelect | EndWhere | EndForall | EndBlock | EndAssociate);
+        let is_part = ends || matches!(stmt.kind, ElseIf(_) | Else | Case(_) | ElseWhere(_));
         if is_part && !self.reach(|construct| construct.owns(stmt)) {
             let remedy = "remove it, or add the statement that opens its block";
             return fault("unmatched-block", stmt.span, "this statement belongs to no open block", remedy);
         }
         let in_where = matches!(self.open.last(), Some(Open { construct: Construct::Where(_), .. }));
+        let in_forall = matches!(self.open.last(), Some(Open { construct: Construct::Forall(_), .. }));
         let construct = match &stmt.kind {
-            EndIf | EndDo | EndSelect | EndWhere => {
+            _ if ends => {
                 self.close();
                 return Ok(());
             }
@@ -107,8 +121,27 @@ impl<'a> Lowerer<'a> {
             Case(values) => return branches::case(self, values),
             ElseWhere(mask) => return masks::else_where(self, mask.as_deref()),
             Assign(assignment) if in_where => return masks::where_assignment(self, assignment),
-            kind if in_where && labels::is_executable(kind) && !matches!(kind, End) => {
-                return unsupported(stmt.span, "this statement in a WHERE block", "write the block as a loop");
+            Where(mask, assignment) if in_where => return masks::nested(self, mask, assignment.as_deref()),
+            Assign(_) | Where(_, Some(_)) if in_forall => return concurrent::assignment(self, stmt),
+            Forall(header, None) if !in_where => {
+                let mut indices = concurrent::indices(self, header);
+                concurrent::keep_mask(self, &mut indices);
+                Construct::Forall(indices)
+            }
+            kind if (in_where || (in_forall && !matches!(kind, Forall(..))))
+                && labels::is_executable(kind)
+                && !matches!(kind, End) =>
+            {
+                return unsupported(
+                    stmt.span,
+                    "this statement in a WHERE or FORALL block",
+                    "write the block as a loop",
+                );
+            }
+            Block(name) => Construct::Block(name.clone(), None),
+            Associate(pairs) => {
+                constructs::associate(self, pairs);
+                Construct::Associate
             }
             IfThen(condition) => Construct::If(Branches::starting_with(stmt::condition(self, condition))),
             SelectCase(selector) => Construct::Select(branches::selection(self, selector)),
@@ -116,8 +149,12 @@ impl<'a> Lowerer<'a> {
             Do(source) => Construct::Loop(self.loop_start(source)),
             _ => return stmt::simple_statement(self, stmt),
         };
-        self.open.push(Open { span: stmt.span, outer: std::mem::take(&mut self.block), construct });
+        self.begin(construct);
         Ok(())
+    }
+
+    pub(super) fn begin(&mut self, construct: Construct) {
+        self.open.push(Open { span: self.span, outer: std::mem::take(&mut self.block), construct });
     }
 
     /// Whether the blocks are nested too deeply to go on, which is reported.
@@ -156,13 +193,17 @@ impl<'a> Lowerer<'a> {
             ast::DoKind::Counted(control) => {
                 self.attempt(|this| this.control(control)).map(Box::new).map(LoopHeader::Counted)
             }
-            ast::DoKind::While(condition) => Some(LoopHeader::While(stmt::condition(self, condition))),
+            ast::DoKind::While(condition) => {
+                let (condition, before) = self.capture(|this| stmt::condition(this, condition));
+                Some(LoopHeader::While(condition, before))
+            }
+            ast::DoKind::Concurrent(header) => Some(LoopHeader::Concurrent(concurrent::indices(self, header))),
             ast::DoKind::Endless => None,
         };
         if let Some(end) = source.end {
             self.labels.keep(Label(end.value));
         }
-        let header = header.unwrap_or(LoopHeader::While(Expr::logical(true)));
+        let header = header.unwrap_or(LoopHeader::While(Expr::logical(true), Block::new()));
         Loop { name: source.name.clone(), end: source.end, header, exit: None, cycle: None }
     }
 
@@ -173,6 +214,11 @@ impl<'a> Lowerer<'a> {
         which: fn(&mut Loop) -> &mut Option<Label>,
     ) -> Lowered<Label> {
         for open in self.open.iter_mut().rev() {
+            if let Construct::Block(Some(own), exit) = &mut open.construct
+                && name.is_some_and(|name| name.name == *own)
+            {
+                return Ok(*exit.get_or_insert_with(|| self.labels.fresh()));
+            }
             if let Construct::Loop(open) = &mut open.construct
                 && name.is_none_or(|name| open.name.as_ref() == Some(&name.name))
             {
@@ -187,11 +233,22 @@ impl<'a> Lowerer<'a> {
         let mut body = std::mem::replace(&mut self.block, outer);
         match construct {
             Construct::If(branches) | Construct::Select(Selection { branches, .. }) => {
+                let continues_outer = branches.continues_outer;
                 self.block.extend(branches.finish(body, span));
+                if continues_outer {
+                    return self.close();
+                }
             }
             Construct::Where(_) => self.block.extend(body),
+            Construct::Forall(_) | Construct::Associate | Construct::Block(..) => {
+                self.scope.restore();
+                self.block.extend(body);
+                if let Construct::Block(_, Some(exit)) = construct {
+                    self.emit(StmtKind::Label(exit));
+                }
+            }
             Construct::OpenMp(header) => openmp::end_construct(self, header, body, span),
-            Construct::Loop(Loop { header, exit, cycle, .. }) => {
+            Construct::Loop(Loop { header, mut exit, cycle, .. }) => {
                 if let Some(label) = cycle {
                     // The user's terminal label stays last.
                     let has_label = matches!(body.last(), Some(Stmt { kind: StmtKind::Label(_), .. }));
@@ -199,7 +256,19 @@ impl<'a> Lowerer<'a> {
                 }
                 let stmt = match header {
                     LoopHeader::Counted(control) => Stmt::do_loop(*control, body),
-                    LoopHeader::While(condition) => StmtKind::While { condition, body }.into(),
+                    LoopHeader::While(condition, before) if before.is_empty() => {
+                        StmtKind::While { condition, body }.into()
+                    }
+                    LoopHeader::While(condition, mut before) => {
+                        let leave = Stmt::new(StmtKind::Goto(*exit.get_or_insert_with(|| self.labels.fresh())), span);
+                        before.push(Stmt::when(!expr::parenthesised(condition), vec![leave]).at(span));
+                        StmtKind::While { condition: Expr::logical(true), body: [before, body].concat() }.into()
+                    }
+                    LoopHeader::Concurrent(indices) => {
+                        self.scope.restore();
+                        let Some(nest) = indices.around(body, span).pop() else { return };
+                        nest
+                    }
                 };
                 self.block.push(stmt.at(span));
                 exit.into_iter().for_each(|label| self.emit(StmtKind::Label(label)));

@@ -10,6 +10,8 @@ pub(super) struct Branches {
     arms: Vec<Arm>,
     otherwise: Option<Block>,
     current: Current,
+    /// It stands in the ELSE of another block, and END IF ends both.
+    pub continues_outer: bool,
 }
 
 #[derive(Default)]
@@ -65,8 +67,12 @@ fn any_of(mut tests: Vec<Expr>) -> Option<Expr> {
 }
 
 pub(super) fn else_branch(lowerer: &mut Lowerer, condition: Option<&ast::Expr>) -> Lowered<()> {
-    let condition = condition.map(|condition| stmt::condition(lowerer, condition));
-    next_branch(lowerer, condition)
+    let (condition, before) = lowerer.capture(|this| condition.map(|condition| stmt::condition(this, condition)));
+    let Some(test) = condition.clone().filter(|_| !before.is_empty()) else { return next_branch(lowerer, condition) };
+    next_branch(lowerer, None)?;
+    lowerer.block = before;
+    lowerer.begin(Construct::If(Branches { continues_outer: true, ..Branches::starting_with(test) }));
+    Ok(())
 }
 
 fn next_branch(lowerer: &mut Lowerer, condition: Option<Expr>) -> Lowered<()> {

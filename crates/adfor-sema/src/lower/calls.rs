@@ -4,9 +4,14 @@
 use adfor_ir::intrinsics::{intrinsic_function, intrinsic_subroutine};
 use adfor_ir::semantics::call_intrinsic;
 
+use super::association::{Usage, resolve};
+use super::explicit_calls::{self, Actual};
 use super::expr::{not_an_array, parenthesised};
 use super::scope::{Class, conflict};
 use super::*;
+
+/// Of the module IEEE_ARITHMETIC.
+const IS_FINITE: &str = "ieee_is_finite";
 
 /// The expression of an argument or subscript that must be nothing more.
 pub(super) fn positional(arg: &ast::Arg) -> Lowered<&ast::Expr> {
@@ -29,35 +34,82 @@ impl Lowerer<'_> {
         if matches!(self.scope.class(&name.name), Class::Variable | Class::Result | Class::Constant) {
             return not_an_array(name);
         }
-        if self.may_be_intrinsic(name) && intrinsic_function(&name.name).is_some() {
-            return self.intrinsic_reference(apply);
+        if self.has_interface(name) {
+            return self.explicit_call(apply, true).map(|value| value.expect("a function has a value"));
+        }
+        let known = self.intrinsic_name(name).filter(|own| intrinsic_function(own).is_some() || own == IS_FINITE);
+        if let Some(intrinsic) = known {
+            self.classify(name, Class::Intrinsic)?;
+            return self.intrinsic_reference(&intrinsic, apply);
         }
         let callee = self.callee(name)?;
         let (ty, result_length) = self.while_defining(name, |this| types::type_of(this, name))?;
         if let Callee::Dummy(id) = callee {
             self.routine[id].role = Role::Procedure { typed: true };
         }
-        let keywords = self.scope.facts(name).keywords.clone();
-        let args = self.arguments(apply, &keywords, false)?;
+        let args = self.actuals(apply, false).and_then(|actuals| by_keyword(name, actuals, &[]))?;
         Ok(Expr { ty, kind: ExprKind::Call(Box::new(Call { callee, args, result_length })) })
     }
 
-    pub(super) fn subroutine_call(&mut self, apply: &ast::Apply) -> Lowered<Call> {
+    pub(super) fn subroutine_call(&mut self, apply: &ast::Apply) -> Lowered<()> {
         let name = &apply.name;
+        resolve(self, name, Usage::Called)?;
         self.note_call(name);
-        let (callee, keywords) = match intrinsic_subroutine(&name.name).filter(|_| self.may_be_intrinsic(name)) {
-            Some(keywords) => {
-                self.classify(name, Class::Intrinsic)?;
-                (Callee::Intrinsic(name.name.clone()), keywords.map(Name::from).collect())
-            }
-            None => (self.callee(name)?, self.scope.facts(name).keywords.clone()),
-        };
-        if let Callee::Intrinsic(_) = callee
-            && apply.args.len() > keywords.len()
-        {
+        if self.has_interface(name) {
+            return self.explicit_call(apply, false).map(drop);
+        }
+        if let Some(intrinsic) = self.intrinsic_name(name).filter(|own| intrinsic_subroutine(own).is_some()) {
+            self.classify(name, Class::Intrinsic)?;
+            return self
+                .actuals(apply, true)
+                .and_then(|actuals| self.intrinsic_call(&ast::Ident { name: intrinsic, ..*name }, actuals));
+        }
+        let callee = self.callee(name)?;
+        let args = self.actuals(apply, true).and_then(|actuals| by_keyword(name, actuals, &[]))?;
+        self.emit(StmtKind::Call { call: Call { callee, args, result_length: None }, result: None });
+        Ok(())
+    }
+
+    fn intrinsic_call(&mut self, name: &ast::Ident, actuals: Vec<Actual>) -> Lowered<()> {
+        let keywords = Vec::from_iter(intrinsic_subroutine(&name.name).into_iter().flatten());
+        if actuals.len() > keywords.len() {
             return misused_intrinsic(name, &format!("takes at most {} arguments", keywords.len()));
         }
-        Ok(Call { callee, args: self.arguments(apply, &keywords, true)?, result_length: None })
+        let args = by_keyword(name, actuals, &keywords)?;
+        if name.name == "move_alloc" {
+            return allocation::move_allocation(self, &args);
+        }
+        self.emit(StmtKind::Call {
+            call: Call { callee: Callee::Intrinsic(name.name.clone()), args, result_length: None },
+            result: None,
+        });
+        Ok(())
+    }
+
+    fn has_interface(&mut self, name: &ast::Ident) -> bool {
+        matches!(self.scope.facts(name).entity, Some(Entity::Procedure(_) | Entity::Generic(_)))
+    }
+
+    fn explicit_call(&mut self, apply: &ast::Apply, wants_value: bool) -> Lowered<Option<Expr>> {
+        let name = &apply.name;
+        let (mut callee, actuals) = (self.callee(name)?, self.actuals(apply, !wants_value)?);
+        let interface = match self.scope.facts(name).entity.clone() {
+            Some(Entity::Procedure(interface)) => interface,
+            Some(Entity::Generic(specifics)) => match explicit_calls::specific(self, name, &specifics, &actuals)? {
+                Some(interface) => {
+                    callee = Callee::External(interface.callee.clone());
+                    interface
+                }
+                None if wants_value => {
+                    let args =
+                        actuals.into_iter().filter_map(|(keyword, arg)| Some((keyword, arg.as_value()?.clone())));
+                    return self.intrinsic_value(&name.name, name, args.collect()).map(Some);
+                }
+                None => return self.intrinsic_call(name, actuals).map(|()| None),
+            },
+            _ => unreachable!("the caller has found an interface"),
+        };
+        explicit_calls::call(self, name, (callee, &interface), &actuals, wants_value)
     }
 
     /// gfortran lets a procedure be passed with no EXTERNAL statement, if a later call shows what it is.
@@ -67,20 +119,52 @@ impl Lowerer<'_> {
         }
     }
 
-    fn may_be_intrinsic(&mut self, name: &ast::Ident) -> bool {
+    /// The name of the intrinsic that this one may stand for.
+    fn intrinsic_name(&mut self, name: &ast::Ident) -> Option<Name> {
         let facts = self.scope.facts(name);
-        !facts.is_argument && matches!(facts.class, Class::Undecided | Class::Intrinsic)
+        match &facts.entity {
+            Some(Entity::Intrinsic(own)) => Some(own.clone()),
+            _ => (!facts.is_argument && matches!(facts.class, Class::Undecided | Class::Intrinsic))
+                .then(|| name.name.clone()),
+        }
     }
 
-    fn intrinsic_reference(&mut self, apply: &ast::Apply) -> Lowered<Expr> {
-        self.classify(&apply.name, Class::Intrinsic)?;
+    fn intrinsic_reference(&mut self, intrinsic: &str, apply: &ast::Apply) -> Lowered<Expr> {
+        if let ("present", [ast::Arg::Value(dummy)]) = (intrinsic, &apply.args[..])
+            && let Arg::Procedure(Callee::Dummy(id), _) = self.argument(dummy)?
+        {
+            return Ok(dummies::presence(&self.routine, id));
+        }
         let args = apply.args.iter().map(|arg| match arg {
             ast::Arg::Keyword(pair) => Ok((Some(pair.0.name.clone()), self.expr(&pair.1)?)),
             _ => Ok((None, self.expr(positional(arg)?)?)),
         });
         let args = args.collect::<Lowered<_>>()?;
-        call_intrinsic(&apply.name.name, args, &|kind, category| types::kind_of(self, kind, category))
-            .or_else(|problem| misused_intrinsic(&apply.name, &problem))
+        self.intrinsic_value(intrinsic, &apply.name, args)
+    }
+
+    fn intrinsic_value(&self, intrinsic: &str, written: &ast::Ident, args: Vec<(Option<Name>, Expr)>) -> Lowered<Expr> {
+        let call = |name, args| {
+            call_intrinsic(name, args, &|kind, category| types::kind_of(self, kind, category))
+                .or_else(|problem| misused_intrinsic(written, &problem))
+        };
+        if intrinsic == IS_FINITE {
+            let size = call("abs", args.into_iter().map(|(_, value)| (None, value)).collect())?;
+            let largest = call("huge", vec![(None, Expr::real("1", size.ty))])?;
+            return Ok(expr::parenthesised(Expr::binary(BinaryOp::Le, size, largest)));
+        }
+        let value = call(intrinsic, args)?;
+        let is_optional = |arg: &Expr| {
+            arg.as_place()
+                .is_some_and(|place| place.subscripts.is_empty() && self.routine[place.symbol].attributes.optional)
+        };
+        match &value.kind {
+            ExprKind::Intrinsic(call) if intrinsic == "present" && !is_optional(&call.args[0]) => {
+                misused_intrinsic(written, "takes an OPTIONAL argument")
+            }
+            _ => Ok(shapes::declared_answer(&self.routine, &value, &|array| array.attributes.assumed_rank > 0)
+                .unwrap_or(value)),
+        }
     }
 
     /// An external or dummy procedure.
@@ -88,11 +172,11 @@ impl Lowerer<'_> {
         self.classify(name, Class::Procedure)?;
         let facts = self.scope.facts(name);
         facts.is_called = true;
-        if let Some(refusal) = &facts.refusal {
-            return Err(Box::new(refusal.clone().with_related(name.span, "used here")));
-        }
-        if !facts.is_argument {
-            return Ok(Callee::External(name.name.clone()));
+        match &facts.entity {
+            _ if facts.is_argument => {}
+            Some(Entity::Procedure(interface)) => return Ok(Callee::External(interface.callee.clone())),
+            Some(Entity::External(own, _)) => return Ok(Callee::External(own.clone())),
+            _ => return Ok(Callee::External(name.name.clone())),
         }
         let typed = facts.ty.is_some();
         let id = self.symbol(name)?;
@@ -102,39 +186,28 @@ impl Lowerer<'_> {
         Ok(Callee::Dummy(id))
     }
 
-    /// The arguments in the order of the callee's parameters, whose names are `keywords` if known.
-    fn arguments(&mut self, apply: &ast::Apply, keywords: &[Name], may_jump: bool) -> Lowered<Vec<Arg>> {
-        let mut slots: Vec<Option<Arg>> = vec![None; apply.args.len().max(keywords.len())];
-        for (position, arg) in apply.args.iter().enumerate() {
-            let (slot, arg) = match arg {
-                ast::Arg::Label(label) if may_jump => (Some(position), Arg::Label(labels::jump_target(self, *label)?)),
-                ast::Arg::Keyword(pair) => {
-                    (keywords.iter().position(|keyword| *keyword == pair.0.name), self.argument(&pair.1)?)
-                }
-                _ => (Some(position), self.argument(positional(arg)?)?),
-            };
-            match slot.and_then(|slot| slots.get_mut(slot)) {
-                Some(slot @ None) => *slot = Some(arg),
-                _ => {
-                    let what = "a keyword argument that is unknown or repeated";
-                    return unsupported(apply.name.span, what, "give the arguments by position");
-                }
-            }
-        }
-        slots.truncate(slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
-        if slots.len() > apply.args.len() && !matches!(self.scope.class(&apply.name.name), Class::Intrinsic) {
-            return unsupported(apply.name.span, "leaving out an argument", "give every argument");
-        }
-        Ok(slots.into_iter().map(|arg| arg.unwrap_or(Arg::OMITTED)).collect())
+    fn actuals(&mut self, apply: &ast::Apply, may_jump: bool) -> Lowered<Vec<Actual>> {
+        let actual = |arg: &ast::Arg| match arg {
+            ast::Arg::Label(label) if may_jump => Ok((None, Arg::Label(labels::jump_target(self, *label)?))),
+            ast::Arg::Keyword(pair) => Ok((Some(pair.0.name.clone()), self.argument(&pair.1)?)),
+            _ => Ok((None, self.argument(positional(arg)?)?)),
+        };
+        apply.args.iter().map(actual).collect()
     }
 
     fn argument(&mut self, source: &ast::Expr) -> Lowered<Arg> {
         match &source.kind {
             ast::ExprKind::Name(name) => {
                 let ident = ast::Ident { name: name.clone(), span: source.span };
+                resolve(self, &ident, Usage::Alone)?;
                 match self.scope.class(name) {
                     Class::Procedure => return self.procedure_argument(&ident),
-                    Class::Intrinsic => return Ok(Arg::Procedure(Callee::Intrinsic(ident.name), None)),
+                    Class::Intrinsic => {
+                        return Ok(Arg::Procedure(
+                            Callee::Intrinsic(self.intrinsic_name(&ident).unwrap_or(ident.name)),
+                            None,
+                        ));
+                    }
                     class @ Class::StatementFunction(..) => return conflict(&ident, class.describe(), "passed"),
                     Class::Undecided => self.scope.facts(&ident).passed_first = true,
                     _ => {}
@@ -151,11 +224,26 @@ impl Lowerer<'_> {
     }
 
     fn procedure_argument(&mut self, name: &ast::Ident) -> Lowered<Arg> {
+        // A generic name is passed as the specific procedure that has it too.
+        let has_name = |own: &Arc<crate::scopes::Interface>| own.callee.rsplit(QUALIFIER).next() == Some(&name.name);
+        let known = |entity: &Entity| if let Entity::Procedure(own) = entity { Some(own.clone()) } else { None };
+        let (mut callee, interface) = match self.scope.facts(name).entity.clone() {
+            Some(Entity::Generic(specifics)) => match specifics.iter().filter_map(known).find(has_name) {
+                Some(own) => (Some(Callee::External(own.callee.clone())), Some(own)),
+                None => return conflict(name, "a generic name", "passed"),
+            },
+            entity => (None, entity.as_ref().and_then(known)),
+        };
+        if let Some(interface) = interface {
+            let (callee, routine) = (callee.take().map_or_else(|| self.callee(name), Ok)?, interface.routine());
+            explicit_calls::note_convention(self, &callee, &interface);
+            return Ok(Arg::Procedure(callee, routine.signature.result.map(|result| routine[result].ty)));
+        }
         let ty = match self.scope.facts(name).ty {
             Some(_) => Some(self.while_defining(name, |this| types::type_of(this, name))?.0),
             None => {
                 let by_default = if ("i".."o").contains(&name.name.as_str()) { Type::INTEGER } else { Type::REAL };
-                let has_rule = name.name.bytes().next().is_some_and(|letter| self.scope.implicit.contains_key(&letter));
+                let has_rule = types::has_rule(self, &name.name);
                 let implied =
                     if has_rule { Some(self.while_defining(name, |this| types::type_of(this, name))?.0) } else { None };
                 let implied = implied.map(|ty| (name.name.clone(), ty));
@@ -167,6 +255,26 @@ impl Lowerer<'_> {
         };
         Ok(Arg::Procedure(self.callee(name)?, ty))
     }
+}
+
+/// The arguments of a procedure with no interface, in the order of its parameters, whose names are `keywords` if known.
+fn by_keyword(name: &ast::Ident, actuals: Vec<Actual>, keywords: &[&str]) -> Lowered<Vec<Arg>> {
+    let mut slots: Vec<Option<Arg>> = vec![None; actuals.len().max(keywords.len())];
+    for (position, (keyword, arg)) in actuals.into_iter().enumerate() {
+        let slot = keyword.map_or(Some(position), |keyword| keywords.iter().position(|&own| own == keyword));
+        match slot.and_then(|slot| slots.get_mut(slot)) {
+            Some(slot @ None) => *slot = Some(arg),
+            _ => {
+                return unsupported(
+                    name.span,
+                    "a keyword argument that is unknown or repeated",
+                    "give the arguments by position",
+                );
+            }
+        }
+    }
+    slots.truncate(slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
+    Ok(slots.into_iter().map(|arg| arg.unwrap_or(Arg::OMITTED)).collect())
 }
 
 fn misused_intrinsic<T>(name: &ast::Ident, problem: &str) -> Lowered<T> {

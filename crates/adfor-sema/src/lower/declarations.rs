@@ -1,8 +1,6 @@
 //! Makes symbols from what is declared. A name with only a type gets its symbol when it is first
 //! used as a variable, since it may turn out to be a function.
 
-use std::collections::HashSet;
-
 use adfor_ir::semantics::is_assignable;
 
 use super::scope::{Class, conflict};
@@ -12,10 +10,13 @@ use super::*;
 const FORWARD_LIMIT: usize = 32;
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn declare_symbols(&mut self) {
+    pub(super) fn define_constants(&mut self) {
         for (name, value) in std::mem::take(&mut self.scope.constants) {
             self.attempt(|this| this.define_constant(name, value));
         }
+    }
+
+    pub(super) fn declare_symbols(&mut self) {
         for index in 0..self.scope.names.len() {
             let Some((name, facts)) = self.scope.names.get_index(index) else { continue };
             if facts.is_argument || matches!(facts.class, Class::Variable | Class::Result) {
@@ -88,7 +89,7 @@ impl<'a> Lowerer<'a> {
 
     /// An array bound or a length. Its variables are checked by [`Self::check_bounds`].
     pub(super) fn bound(&mut self, source: &ast::Expr) -> Lowered<Expr> {
-        let value = self.scalar(source, &[Category::Integer])?;
+        let value = self.in_place("a declaration", |this| this.scalar(source, &[Category::Integer]))?;
         if self.depends_only_on(&value, &|_| true) {
             return Ok(value);
         }
@@ -150,6 +151,10 @@ impl<'a> Lowerer<'a> {
         if let Some(&id) = self.scope.bound.get(&ident.name) {
             return Ok(id);
         }
+        association::resolve(self, ident, association::Usage::Alone)?;
+        if self.scope.facts(ident).selector.is_some() {
+            return unsupported(ident.span, "this use of a name for a part of an array", "use a variable here");
+        }
         self.classify(ident, Class::Variable)?;
         self.symbol(ident)
     }
@@ -193,21 +198,32 @@ impl<'a> Lowerer<'a> {
     fn new_symbol(&mut self, ident: &ast::Ident) -> Symbol {
         let facts = self.scope.facts(ident);
         let (span, saved, rank, has_type) = (facts.span, facts.is_saved, facts.dims.len(), facts.ty.is_some());
-        let (attributes, is_allocatable) = (facts.attributes, facts.is_allocatable);
+        let (mut attributes, is_allocatable) = (facts.attributes, facts.is_allocatable);
+        let is_assumed =
+            facts.is_argument && !is_allocatable && facts.dims.iter().all(|dim| dim.upper == ast::Bound::Deferred);
+        attributes.assumed_rank = if is_assumed { u8::try_from(rank).unwrap_or(u8::MAX) } else { 0 };
         let role = match facts.class {
             Class::Procedure => Role::Procedure { typed: has_type },
+            Class::Result if rank > 0 => {
+                attributes.implied = Some(Implied::Result);
+                Role::Argument
+            }
             Class::Result => Role::Result,
             _ if facts.is_argument => Role::Argument,
             _ => Role::Variable,
         };
         // Under IMPLICIT NONE, an argument with no type may yet turn out to be a subroutine.
         let may_be_subroutine = matches!(facts.class, Class::Procedure | Class::Undecided) && facts.is_argument;
-        let typed = match may_be_subroutine && !has_type && self.scope.implicit_none {
-            true => None,
-            false => self.attempt(|this| types::type_of(this, ident)),
-        };
+        let typed =
+            match may_be_subroutine && !has_type && self.scope.implicit_none && !types::has_rule(self, &ident.name) {
+                true => None,
+                false => self.attempt(|this| types::type_of(this, ident)),
+            };
         let (ty, length) = typed.unwrap_or((Type::REAL, None));
-        let dims = self.attempt(|this| this.dims(ident, &role)).unwrap_or_else(|| vec![Dim::ASSUMED; rank]);
+        let dims = self.attempt(|this| this.dims(ident, &role, is_assumed)).unwrap_or_else(|| {
+            attributes.assumed_rank = 0;
+            vec![Dim::ASSUMED; rank]
+        });
         Symbol {
             name: ident.name.clone(),
             ty,
@@ -225,20 +241,17 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn dims(&mut self, ident: &ast::Ident, role: &Role) -> Lowered<Vec<Dim>> {
+    fn dims(&mut self, ident: &ast::Ident, role: &Role, is_assumed: bool) -> Lowered<Vec<Dim>> {
         let facts = self.scope.facts(ident);
         let (span, dims, is_constant) = (facts.span, facts.dims, matches!(facts.class, Class::Constant));
         if facts.is_saved && (facts.is_argument || facts.in_common || is_constant) {
             return conflict(&ast::Ident { span, ..ident.clone() }, "not a local variable", "named in SAVE");
         }
         if facts.is_allocatable {
-            if *role != Role::Variable || dims.is_empty() {
-                return unsupported(span, "an ALLOCATABLE that is not a local array", "give it explicit bounds");
+            if dims.is_empty() {
+                return unsupported(span, "an ALLOCATABLE scalar", "declare it without ALLOCATABLE");
             }
             return Ok(vec![Dim::ASSUMED; dims.len()]);
-        }
-        if *role == Role::Result && !dims.is_empty() {
-            return unsupported(span, "a function that returns an array", "make it a subroutine");
         }
         let lower_dim = |(index, dim): (usize, &ast::Dim)| {
             let lower = dim.lower.as_ref().map(|lower| self.bound(lower)).transpose()?;
@@ -250,27 +263,16 @@ impl<'a> Lowerer<'a> {
                     let cause = format!("`{}` has `*` where only the last bound of an argument may", ident.name);
                     return fault("bad-bounds", span, cause, "give the bound");
                 }
+                ast::Bound::Deferred if is_assumed => return Ok(dummies::assumed_dim(self, &ident.name, index, lower)),
                 ast::Bound::Deferred => {
-                    let what = format!("the assumed shape of `{}`", ident.name);
-                    return unsupported(span, &what, "pass its extents as arguments and declare it with them");
+                    let cause =
+                        format!("`{}` has `:` for a bound, but is neither an argument nor ALLOCATABLE", ident.name);
+                    return fault("bad-bounds", span, cause, "give all its bounds");
                 }
             };
             Ok(Dim::new(lower, upper))
         };
         dims.iter().enumerate().map(lower_dim).collect()
-    }
-
-    pub(super) fn signature(&mut self, header: &ast::Header) -> Lowered<Signature> {
-        let mut seen = HashSet::new();
-        if let Some(twice) = header.params.iter().flatten().find(|param| !seen.insert(&param.name)) {
-            let cause = format!("argument `{}` is listed twice", twice.name);
-            return fault("duplicate-declaration", twice.span, cause, "rename one of the two");
-        }
-        let params = header.params.iter().map(|param| param.as_ref().map(|param| self.symbol(param)).transpose());
-        let params = params.collect::<Lowered<_>>()?;
-        let is_function = self.routine.kind == RoutineKind::Function;
-        let result = is_function.then(|| self.symbol(header.result.as_ref().unwrap_or(&header.name))).transpose()?;
-        Ok(Signature { name: header.name.name.clone(), params, result })
     }
 
     /// Reports each argument that IMPLICIT NONE leaves with no type, now that all calls are seen.

@@ -2,6 +2,7 @@
 
 use adfor_ir::semantics::{binary_accepts, is_assignable};
 
+use super::association::{Usage, resolve};
 use super::*;
 
 impl Lowerer<'_> {
@@ -10,7 +11,7 @@ impl Lowerer<'_> {
             ast::ExprKind::Binary(op, left, right) => self.binary(*op, left, right, source.span),
             ast::ExprKind::Unary(op, operand) => self.unary(*op, operand, source.span),
             ast::ExprKind::Paren(inner) => self.expr(inner).map(parenthesised),
-            ast::ExprKind::Apply(apply) if !self.is_place(apply) => self.function_reference(apply),
+            ast::ExprKind::Apply(apply) if !self.is_place(apply)? => self.function_reference(apply),
             _ => self.operand(source),
         }
     }
@@ -34,6 +35,7 @@ impl Lowerer<'_> {
                 of(ty, ExprKind::Complex(Box::new(re), Box::new(im)))
             }
             ast::ExprKind::ArrayConstructor(items) => self.array_constructor(items, source.span),
+            ast::ExprKind::Typed(spec, values) => self.typed_constructor(spec, values),
             ast::ExprKind::Substring(base, range) if matches!(base.kind, ast::ExprKind::Text(_)) => {
                 // A place needs a symbol, so the literal becomes a PARAMETER.
                 let role = Role::Constant(self.expr(base)?);
@@ -74,6 +76,22 @@ impl Lowerer<'_> {
             }
             _ => fault("type-mismatch", span, "this array constructor has no one type", "give it values of one type"),
         }
+    }
+
+    fn typed_constructor(&mut self, spec: &ast::TypeSpec, values: &ast::Expr) -> Lowered<Expr> {
+        let (ty, _) = types::written_type(self, spec, spec.size.as_ref())?;
+        let (ast::ExprKind::ArrayConstructor(items), true) = (&values.kind, ty.category.is_numeric()) else {
+            return unsupported(
+                spec.span,
+                "a constructor with this type",
+                "leave out the type, and give values that have it",
+            );
+        };
+        let numbers = [Category::Integer, Category::Real, Category::Complex];
+        let items =
+            self.items(items, &mut |this, value| this.typed(value, &numbers).map(|value| value.converted(ty)))?;
+        self.array_values += 1;
+        Ok(Expr { ty, kind: ExprKind::ArrayConstructor(items) })
     }
 
     fn unary(&mut self, op: ast::UnaryOp, operand: &ast::Expr, span: Span) -> Lowered<Expr> {
@@ -148,8 +166,10 @@ impl Lowerer<'_> {
         }
     }
 
-    fn is_place(&self, apply: &ast::Apply) -> bool {
-        self.scope.is_array(&apply.name.name) || matches!(apply.args[..], [ast::Arg::Range(_)])
+    fn is_place(&mut self, apply: &ast::Apply) -> Lowered<bool> {
+        let has_range = matches!(apply.args[..], [ast::Arg::Range(_)]);
+        resolve(self, &apply.name, if has_range { Usage::Alone } else { Usage::Applied })?;
+        Ok(has_range || self.scope.is_array(&apply.name.name))
     }
 
     /// A place that is written.
@@ -176,13 +196,13 @@ impl Lowerer<'_> {
 
     fn place(&mut self, source: &ast::Expr) -> Lowered<Place> {
         match &source.kind {
-            ast::ExprKind::Name(name) => {
-                self.variable(&ast::Ident { name: name.clone(), span: source.span }).map(Place::from)
+            ast::ExprKind::Name(name) => self.named_place(&ast::Ident { name: name.clone(), span: source.span }),
+            ast::ExprKind::Apply(apply) if self.is_place(apply)? && self.scope.is_array(&apply.name.name) => {
+                self.element(apply, source.span)
             }
-            ast::ExprKind::Apply(apply) if self.scope.is_array(&apply.name.name) => self.element(apply, source.span),
             ast::ExprKind::Apply(apply) => match &apply.args[..] {
                 [ast::Arg::Range(range)] => {
-                    let whole = self.variable(&apply.name)?.into();
+                    let whole = self.named_place(&apply.name)?;
                     self.substring(whole, range)
                 }
                 _ => not_an_array(&apply.name),
@@ -197,16 +217,26 @@ impl Lowerer<'_> {
         }
     }
 
+    /// A whole variable, or what ASSOCIATE has given the name.
+    fn named_place(&mut self, ident: &ast::Ident) -> Lowered<Place> {
+        let selector = self.scope.names.get(&ident.name).and_then(|facts| facts.selector.clone());
+        selector.map_or_else(|| self.variable(ident).map(Place::from), Ok)
+    }
+
     fn element(&mut self, apply: &ast::Apply, span: Span) -> Lowered<Place> {
-        let symbol = self.variable(&apply.name)?;
-        let (rank, count) = (self.routine[symbol].dims.len(), apply.args.len());
+        let named @ Place { symbol, .. } = self.named_place(&apply.name)?;
+        let (rank, count) = (self.routine.place_rank(&named), apply.args.len());
         if rank != count {
             let cause = format!("`{}` has rank {rank}, but the number of subscripts here is {count}", apply.name.name);
             let error = Diagnostic::error("subscript-count", span, cause, "give one subscript for each dimension");
             return Err(Box::new(error.with_related(self.routine[symbol].span, "first named here")));
         }
         let subscripts = apply.args.iter().map(|arg| self.subscript(arg)).collect::<Lowered<_>>()?;
-        Ok(Place { symbol, subscripts, substring: None })
+        Ok(if named.subscripts.is_empty() {
+            Place { subscripts, ..named }
+        } else {
+            shapes::part_of(&self.routine, &named, subscripts)
+        })
     }
 
     fn subscript(&mut self, arg: &ast::Arg) -> Lowered<Subscript> {
@@ -253,9 +283,9 @@ impl Lowerer<'_> {
     ) -> Lowered<Vec<ListItem>> {
         let lower_item = |item: &ast::ListItem| match item {
             ast::ListItem::Value(source) => value(self, source).map(ListItem::Value),
-            ast::ListItem::ImpliedDo(control, inner) => {
-                Ok(ListItem::ImpliedDo(Box::new(self.control(control)?), self.items(inner, value)?))
-            }
+            ast::ListItem::ImpliedDo(control, inner) => self.in_place("an implied DO", |this| {
+                Ok(ListItem::ImpliedDo(Box::new(this.control(control)?), this.items(inner, value)?))
+            }),
         };
         items.iter().map(lower_item).collect()
     }

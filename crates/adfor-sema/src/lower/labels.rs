@@ -39,7 +39,9 @@ pub(super) fn is_executable(kind: &ast::StmtKind) -> bool {
             kind,
             Declaration(_) | Attribute(..) | Implicit(_) | ImplicitNone | Parameter(_) | Common(_) | Equivalence(_)
         ) || matches!(kind, Save(_) | Data(_) | Namelist(_) | Interface(_) | Procedure(_) | Alias(_) | Format(_));
-    let heads = matches!(kind, Program(_) | Subroutine(_) | Function(_) | Entry(_) | BlockData(_));
+    let heads =
+        matches!(kind, Program(_) | Subroutine(_) | Function(_) | Entry(_) | BlockData(_) | Module(_) | SeparateBody)
+            || matches!(kind, Use(_) | Import | DefaultAccess(_));
     !(declares
         || heads
         || matches!(
@@ -113,7 +115,7 @@ fn checked_label(lowerer: &mut Lowerer, label: ast::Label, allowed: &[Marks], wa
         }
         None => {
             let cause = format!("label {number} is not defined in this routine");
-            fault("missing-label", label.span, cause, "add the label in columns 1 to 5, or correct the number")
+            fault("missing-label", label.span, cause, "add the label, or correct the number")
         }
     }
 }

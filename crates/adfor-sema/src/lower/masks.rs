@@ -81,6 +81,27 @@ pub(super) fn else_where(lowerer: &mut Lowerer, source: Option<&ast::Expr>) -> L
     })
 }
 
+/// A WHERE statement or block within a block. It may change what either mask reads, so both are stored.
+pub(super) fn nested(lowerer: &mut Lowerer, source: &ast::Expr, assignment: Option<&ast::Assignment>) -> Lowered<()> {
+    let mut inner = None;
+    let outcome = with_masks(lowerer, |this, masks| {
+        let own = block_mask(this, source)?;
+        this.conform(this.routine.rank(&masks.current), &own, source.span)?;
+        let mut kept = |mask: Expr| keep_mask(this, mask, this.block.len());
+        (masks.current, masks.remaining) = (kept(masks.current.clone()), kept(masks.remaining.clone()));
+        let current = kept(Expr::binary(BinaryOp::And, masks.current.clone(), own));
+        let remaining = Expr::binary(BinaryOp::And, masks.current.clone(), !current.clone());
+        inner = Some(Masks { current, remaining, parts: 2, changed_at: None });
+        Ok(())
+    });
+    let faulty = || Masks { current: Expr::logical(true), remaining: Expr::logical(true), parts: 1, changed_at: None };
+    lowerer.begin(Construct::Where(inner.unwrap_or_else(faulty)));
+    let Some(assignment) = assignment else { return outcome };
+    let outcome = outcome.and_then(|()| where_assignment(lowerer, assignment));
+    lowerer.close();
+    outcome
+}
+
 pub(super) fn where_assignment(lowerer: &mut Lowerer, assignment: &ast::Assignment) -> Lowered<()> {
     with_masks(lowerer, |this, masks| {
         let (target, value) = masked_assignment(this, masks.current.clone(), assignment)?;
@@ -102,7 +123,10 @@ pub(super) fn masked_assignment(
     assignment: &ast::Assignment,
 ) -> Lowered<(Place, Expr)> {
     let target = lowerer.target(&assignment.target)?;
-    let value = lowerer.assigned_value(&target, &assignment.value)?;
+    lowerer.scope.is_masked = true;
+    let value = lowerer.assigned_value(&target, &assignment.value);
+    lowerer.scope.is_masked = false;
+    let value = value?;
     let old = lowerer.routine.read(target.clone());
     let span = assignment.target.span;
     if lowerer.routine.rank(&old) != lowerer.routine.rank(&mask) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::blocks::{Construct as Opened, Open};
+use super::blocks::Construct as Opened;
 use super::scope::{Class, DeclaredType};
 use super::*;
 
@@ -113,8 +113,7 @@ fn begin<'a, 'c>(
         _ => None,
     });
     clauses.dedup();
-    let construct = Opened::OpenMp(Header { directive, clauses, waits, ends_with_loop });
-    lowerer.open.push(Open { span: lowerer.span, outer: std::mem::take(&mut lowerer.block), construct });
+    lowerer.begin(Opened::OpenMp(Header { directive, clauses, waits, ends_with_loop }));
     Ok(())
 }
 

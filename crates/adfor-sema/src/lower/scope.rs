@@ -24,6 +24,14 @@ pub(super) struct Scope<'a> {
     pub waiting: usize,
     /// Names that were taken for variables when they were passed, and are called afterwards.
     pub called_late: Vec<ast::Ident>,
+    pub is_module: bool,
+    pub is_host: bool,
+    /// The expression in hand is evaluated only where a mask holds.
+    pub is_masked: bool,
+    pub access: AccessRules,
+    pub generics: interfaces::Generics,
+    /// For each open construct with names of its own, what those meant before.
+    pub hidden: Vec<Vec<(Name, Option<Facts<'a>>)>>,
 }
 
 pub(super) struct Facts<'a> {
@@ -38,10 +46,15 @@ pub(super) struct Facts<'a> {
     pub attributes: Attributes,
     pub in_common: bool,
     pub in_equivalence: bool,
-    /// The parameter names that an INTERFACE block gives.
-    pub keywords: Vec<Name>,
-    /// Why its INTERFACE is not supported, which matters only if the name is used.
-    pub refusal: Option<Box<Diagnostic>>,
+    pub is_value: bool,
+    /// The rank of a name that has its symbol from elsewhere.
+    pub rank: usize,
+    /// It comes from a module or a host.
+    pub is_adopted: bool,
+    /// What a call of it runs, or why it cannot be used.
+    pub entity: Option<Entity>,
+    /// The part of an array that ASSOCIATE has given this name.
+    pub selector: Option<Place>,
     /// Its first use is as an actual argument.
     pub passed_first: bool,
     /// A statement calls it, or passes it as a procedure.
@@ -103,13 +116,29 @@ impl<'a> Scope<'a> {
             attributes: Attributes::default(),
             in_common: false,
             in_equivalence: false,
-            keywords: Vec::new(),
-            refusal: None,
+            is_value: false,
+            rank: 0,
+            is_adopted: false,
+            entity: None,
+            selector: None,
             passed_first: false,
             is_called: false,
             symbol: None,
             in_progress: false,
         })
+    }
+
+    /// Opens a construct, in which the names have no meaning yet.
+    pub fn hide<'n>(&mut self, names: impl Iterator<Item = &'n Name>) {
+        let hidden = names.map(|name| (name.clone(), self.names.swap_remove(name))).collect();
+        self.hidden.push(hidden);
+    }
+
+    pub fn restore(&mut self) {
+        for (name, facts) in self.hidden.pop().into_iter().flatten().rev() {
+            self.names.swap_remove(&name);
+            self.names.extend(facts.map(|facts| (name, facts)));
+        }
     }
 
     pub fn class(&self, name: &Name) -> Class<'a> {
@@ -131,7 +160,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn is_array(&self, name: &Name) -> bool {
-        !self.bound.contains_key(name) && self.names.get(name).is_some_and(|facts| !facts.dims.is_empty())
+        !self.bound.contains_key(name)
+            && self.names.get(name).is_some_and(|facts| !facts.dims.is_empty() || facts.rank > 0)
     }
 }
 
@@ -180,17 +210,16 @@ impl<'a> Lowerer<'a> {
                 });
             }
             Namelist(groups) => self.each(groups, |this, (name, _)| this.classify(name, Class::Namelist)),
-            Interface(bodies) => self.each(bodies, interfaces::collect_interface),
+            Interface(block) => self.each(&block.bodies, |this, body| {
+                this.classify(&ast::Ident { name: body.name.clone(), span: body.span }, Class::Procedure)
+            }),
             Alias(alias) => {
                 let ty = alias.ty.as_ref().map(|ty| DeclaredType::Written(ty, None));
-                self.attempt(|this| this.collect_procedure(&alias.name, ty, Vec::new()));
+                self.attempt(|this| this.collect_procedure(&alias.name, ty));
             }
             Procedure(declaration) => self.each(&declaration.names, |this, name| {
-                let interface = this.scope.facts(&declaration.interface);
-                let (ty, keywords, refusal) =
-                    (interface.ty.clone(), interface.keywords.clone(), interface.refusal.clone());
-                this.scope.facts(name).refusal = refusal;
-                this.collect_procedure(name, ty, keywords)
+                declaration.attributes.iter().try_for_each(|attribute| this.collect_attribute(name, attribute))?;
+                this.classify(name, Class::Procedure)
             }),
             _ => {}
         }
@@ -246,12 +275,19 @@ impl<'a> Lowerer<'a> {
         self.routine.recursive |= header.recursive;
         self.routine.pure |= header.pure;
         self.routine.elemental |= header.elemental;
+        if self.routine.kind != RoutineKind::Function || header.result.is_some() {
+            let own = self
+                .outer
+                .find(&header.name.name)
+                .filter(|own| matches!(own, Entity::Procedure(_) | Entity::Generic(_)));
+            self.scope.facts(&header.name).entity = own;
+        }
         self.attempt(|this| {
             if this.routine.kind != RoutineKind::Function {
                 return this.classify(&header.name, Class::Procedure);
             }
             if let Some(result) = &header.result {
-                this.collect_procedure(&header.name, Some(DeclaredType::OfResult(result)), Vec::new())?;
+                this.collect_procedure(&header.name, Some(DeclaredType::OfResult(result)))?;
             }
             let result = header.result.as_ref().unwrap_or(&header.name);
             this.classify(result, Class::Result)?;
@@ -303,16 +339,20 @@ impl<'a> Lowerer<'a> {
                 facts.is_allocatable |= *attribute == Allocatable;
                 self.classify(name, Class::Variable)
             }
-            Intent(_) | Target | Volatile => {
-                let known = &mut self.scope.facts(name).attributes;
+            // A scope may say that of a variable from elsewhere.
+            Volatile if !self.scope.names.contains_key(&name.name) && self.outer.find(&name.name).is_some() => Ok(()),
+            Intent(_) | Target | Volatile | Optional | Value => {
+                let facts = self.scope.facts(name);
                 match attribute {
-                    Intent(intent) => known.intent = Some(*intent),
-                    Target => known.target = true,
-                    _ => known.volatile = true,
+                    Intent(intent) => facts.attributes.intent = Some(*intent),
+                    Target => facts.attributes.target = true,
+                    Optional => facts.attributes.optional = true,
+                    Value => facts.is_value = true,
+                    _ => facts.attributes.volatile = true,
                 }
                 Ok(())
             }
-            Dimension(_) => Ok(()),
+            Dimension(_) | Access(_) | Inert => Ok(()),
         }
     }
 
@@ -335,14 +375,8 @@ impl<'a> Lowerer<'a> {
         });
     }
 
-    pub(super) fn collect_procedure(
-        &mut self,
-        name: &ast::Ident,
-        ty: Option<DeclaredType<'a>>,
-        keywords: Vec<Name>,
-    ) -> Lowered<()> {
+    pub(super) fn collect_procedure(&mut self, name: &ast::Ident, ty: Option<DeclaredType<'a>>) -> Lowered<()> {
         self.classify(name, Class::Procedure)?;
-        self.scope.facts(name).keywords = keywords;
         ty.map_or(Ok(()), |ty| self.give_type(name, ty))
     }
 }

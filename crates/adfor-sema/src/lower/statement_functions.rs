@@ -45,7 +45,9 @@ pub(super) fn find_statement_functions<'a>(lowerer: &mut Lowerer<'a>, statements
     for (index, stmt) in statements.iter().enumerate() {
         match &stmt.kind {
             Assign(assignment) => match function_form(assignment) {
-                Some((name, _)) if !lowerer.scope.is_array(&name.name) => {
+                Some((name, _))
+                    if !lowerer.scope.is_array(&name.name) && !association::may_be_outer_array(lowerer, &name.name) =>
+                {
                     lowerer.attempt(|this| this.classify(name, Class::StatementFunction(assignment, None)));
                 }
                 _ => break,
@@ -81,7 +83,8 @@ pub(super) fn statement_function<'a>(lowerer: &mut Lowerer<'a>, name: &ast::Iden
         let symbol = own_symbol(this, name_defined);
         let ids: Vec<SymbolId> = params.iter().map(|param| own_symbol(this, param)).collect();
         this.scope.bound = params.iter().map(|param| param.name.clone()).zip(ids.iter().copied()).collect();
-        let value = this.attempt(|this| this.assigned_value(&symbol.into(), &definition.value));
+        let value = |this: &mut Lowerer| this.assigned_value(&symbol.into(), &definition.value);
+        let value = this.attempt(|this| this.in_place("a statement function", value));
         Ok(StatementFunction { symbol, params: ids, value: value.unwrap_or(Expr::int(0)) })
     })?;
     let index = Some(lowerer.routine.statement_functions.len());
@@ -92,6 +95,9 @@ pub(super) fn statement_function<'a>(lowerer: &mut Lowerer<'a>, name: &ast::Iden
 
 /// A symbol with the name's type that no other statement can name.
 fn own_symbol<'a>(lowerer: &mut Lowerer<'a>, ident: &ast::Ident) -> SymbolId {
+    if let Some(Entity::Datum(_) | Entity::Typed(_)) = lowerer.outer.find(&ident.name) {
+        lowerer.attempt(|this| association::resolve(this, ident, association::Usage::Alone));
+    }
     let (ty, length) = lowerer.attempt(|this| types::type_of(this, ident)).unwrap_or((Type::REAL, None));
     lowerer.routine.add(Symbol { length, generated: false, span: ident.span, ..Symbol::local(ident.name.clone(), ty) })
 }

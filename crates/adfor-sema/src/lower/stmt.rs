@@ -19,7 +19,14 @@ pub(super) fn simple_statement<'a>(lowerer: &mut Lowerer<'a>, stmt: &'a ast::Stm
             let (target, value) = masks::masked_assignment(lowerer, mask, assignment)?;
             StmtKind::Assign { target, value }
         }
-        Source::Call(apply) => StmtKind::Call { call: lowerer.subroutine_call(apply)?, result: None },
+        Source::Forall(header, Some(action)) => {
+            let indices = concurrent::indices(lowerer, header);
+            lowerer.begin(blocks::Construct::Forall(indices));
+            let outcome = concurrent::assignment(lowerer, action);
+            lowerer.close();
+            return outcome;
+        }
+        Source::Call(apply) => return lowerer.subroutine_call(apply),
         Source::If(condition, action) => {
             let condition = self::condition(lowerer, condition);
             let outer = std::mem::take(&mut lowerer.block);
@@ -68,7 +75,10 @@ pub(super) fn simple_statement<'a>(lowerer: &mut Lowerer<'a>, stmt: &'a ast::Stm
 fn specification<'a>(lowerer: &mut Lowerer<'a>, stmt: &'a ast::Stmt) -> Lowered<()> {
     use ast::StmtKind::*;
     match &stmt.kind {
-        Subroutine(header) | Function(header) => lowerer.routine.signature = lowerer.signature(header)?,
+        Subroutine(header) | Function(header) => dummies::heading(lowerer, header)?,
+        SeparateBody => {
+            return fault("undeclared", stmt.span, "this procedure has no interface", "declare one in the module");
+        }
         Declaration(declaration) => lowerer.each(&declaration.entities, initial_values::initialiser),
         Equivalence(sets) => lowerer.each(sets, |this, set| storage::equivalence(this, set)),
         Data(sets) => lowerer.each(sets, initial_values::data),
@@ -83,7 +93,17 @@ fn entry<'a>(lowerer: &mut Lowerer<'a>, header: &ast::Header) -> Lowered<Signatu
         let remedy = "put it in a subroutine or function, outside all blocks";
         return fault("misplaced-statement", lowerer.span, "ENTRY cannot stand here", remedy);
     }
-    lowerer.signature(header)
+    let signature = dummies::signature(lowerer, header)?;
+    let is_special =
+        signature.params.iter().chain([&signature.result]).flatten().any(|&id| dummies::is_special(lowerer, id));
+    if is_special || lowerer.scope.is_host || lowerer.routine.linkage != Linkage::default() {
+        return unsupported(
+            lowerer.span,
+            "ENTRY in a module, a host, or a procedure that needs an interface",
+            "make it a procedure of its own",
+        );
+    }
+    Ok(signature)
 }
 
 fn lower_assignment<'a>(lowerer: &mut Lowerer<'a>, assignment: &ast::Assignment) -> Lowered<StmtKind> {

@@ -18,7 +18,17 @@ pub(super) fn declare_commons<'a>(lowerer: &mut Lowerer<'a>) {
         });
         let members = members.collect();
         let saved = !name.is_empty() && (lowerer.scope.save_all || saved.contains(&name));
-        lowerer.routine.commons.push(Common { name, members, saved, span });
+        lowerer.routine.commons.push(Common { span, ..Common::new(name, members, saved) });
+    }
+}
+
+pub(super) fn check_blocks_differ(lowerer: &mut Lowerer) {
+    let mut seen = HashSet::new();
+    if let Some(Common { name, span, .. }) =
+        lowerer.routine.commons.iter().find(|common| !seen.insert(&common.name)).cloned()
+    {
+        let cause = format!("this routine has COMMON /{name}/ from two scopes, which is not supported");
+        lowerer.report("unsupported", span, cause, "declare it in one of them only");
     }
 }
 
@@ -80,7 +90,9 @@ pub(super) fn namelist<'a>(lowerer: &mut Lowerer<'a>, group: &ast::Ident, member
 /// Applies a bare SAVE. Variables that share storage are saved together, or with their COMMON block.
 pub(super) fn mark_saved<'a>(lowerer: &mut Lowerer<'a>) {
     if lowerer.scope.save_all {
-        for facts in lowerer.scope.names.values().filter(|facts| matches!(facts.class, Class::Variable)) {
+        for facts in
+            lowerer.scope.names.values().filter(|facts| matches!(facts.class, Class::Variable) && !facts.is_adopted)
+        {
             let Some(id) = facts.symbol else { continue };
             let symbol = &lowerer.routine[id];
             lowerer.routine[id].saved = symbol.role == Role::Variable && has_fixed_size(lowerer, symbol);

@@ -6,7 +6,10 @@ use super::*;
 /// The type of a name and, for CHARACTER, its length.
 pub(super) fn type_of(lowerer: &mut Lowerer, ident: &ast::Ident) -> Lowered<(Type, Option<Length>)> {
     let first_letter = ident.name.bytes().next().unwrap_or(b'$');
-    let implicit = lowerer.scope.implicit.get(&first_letter).map(|spec| DeclaredType::Written(spec, None));
+    let inherited =
+        || lowerer.outer.implicit.get(&first_letter).map(|(ty, length)| DeclaredType::Known(*ty, length.clone()));
+    let implicit =
+        lowerer.scope.implicit.get(&first_letter).map(|spec| DeclaredType::Written(spec, None)).or_else(inherited);
     match lowerer.scope.facts(ident).ty.clone().or(implicit) {
         Some(DeclaredType::Written(spec, size)) => written_type(lowerer, spec, size.or(spec.size.as_ref())),
         Some(DeclaredType::Known(ty, length)) => Ok((ty, length)),
@@ -26,7 +29,14 @@ pub(super) fn type_of(lowerer: &mut Lowerer, ident: &ast::Ident) -> Lowered<(Typ
     }
 }
 
-fn written_type(
+/// Whether an IMPLICIT statement, here or in a host, gives the name a type.
+pub(super) fn has_rule(lowerer: &Lowerer, name: &str) -> bool {
+    name.bytes().next().is_some_and(|letter| {
+        lowerer.scope.implicit.contains_key(&letter) || lowerer.outer.implicit.contains_key(&letter)
+    })
+}
+
+pub(super) fn written_type(
     lowerer: &mut Lowerer,
     spec: &ast::TypeSpec,
     size: Option<&ast::Size>,

@@ -1,6 +1,6 @@
 //! Headers and specification statements.
 
-use super::{Expr, Ident, ListItem};
+use super::{Access, Expr, Ident, ListItem};
 use crate::Span;
 
 /// A SUBROUTINE, FUNCTION or ENTRY statement.
@@ -15,6 +15,9 @@ pub struct Header {
     pub recursive: bool,
     pub pure: bool,
     pub elemental: bool,
+    /// It has the prefix MODULE, so its interface and its body stand apart.
+    pub is_separate: bool,
+    pub has_binding: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,15 +59,20 @@ pub struct Declaration {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Attribute {
+    Access(Access),
     Allocatable,
+    /// ASYNCHRONOUS, BIND or CONTIGUOUS, none of which changes a value.
+    Inert,
     /// Empty in a DIMENSION statement, where each entity has its own.
     Dimension(Vec<Dim>),
     External,
     Intent(Intent),
     Intrinsic,
+    Optional,
     Parameter,
     Save,
     Target,
+    Value,
     Volatile,
 }
 
@@ -149,6 +157,7 @@ pub struct DataValue {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProcedureDeclaration {
     pub interface: Ident,
+    pub attributes: Vec<Attribute>,
     pub names: Vec<Ident>,
 }
 

@@ -1,6 +1,6 @@
 //! Expressions.
 
-use super::{Ident, Label};
+use super::{Ident, Label, TypeSpec};
 use crate::{Name, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +35,8 @@ pub enum ExprKind {
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     Paren(Box<Expr>),
     ArrayConstructor(Box<[ListItem]>),
+    /// An `ArrayConstructor` that starts with `type ::`.
+    Typed(Box<TypeSpec>, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

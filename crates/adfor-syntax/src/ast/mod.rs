@@ -2,6 +2,7 @@
 
 mod declaration;
 mod expr;
+mod modules;
 mod openmp;
 mod precedence;
 mod stmt;
@@ -9,6 +10,7 @@ mod stmt;
 use crate::{Diagnostic, Name, Span};
 pub use declaration::*;
 pub use expr::*;
+pub use modules::*;
 pub use openmp::*;
 pub use precedence::Precedence;
 pub use stmt::*;
@@ -20,7 +22,7 @@ pub struct SourceFile {
     pub errors: Vec<Diagnostic>,
 }
 
-/// A main program, subprogram or BLOCK DATA.
+/// A main program, subprogram, module or BLOCK DATA.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unit {
     pub kind: UnitKind,
@@ -28,11 +30,15 @@ pub struct Unit {
     pub name: Name,
     /// The first statement.
     pub span: Span,
-    /// The ENTRY names; for a module, the procedures that it contains.
+    /// The ENTRY names.
     pub entries: Vec<Name>,
     /// Every statement in order, from the comments above the header to END. Included text stands in
     /// place of its INCLUDE line.
     pub statements: Vec<Stmt>,
+    /// The procedures after its CONTAINS, each with its own errors.
+    pub contained: Vec<Unit>,
+    /// The names of faulty declarations. A module keeps such faults here alone, since they matter only to users of the name.
+    pub unread: Vec<(Name, Diagnostic)>,
     /// If there are any, `statements` serves only to find more.
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
@@ -44,7 +50,7 @@ pub enum UnitKind {
     Subroutine,
     Function,
     BlockData,
-    /// Always has an error.
+    /// Or a submodule, which is named `ancestor:name`.
     Module,
 }
 

@@ -1,8 +1,9 @@
 //! Statements.
 
 use super::{
-    Apply, Arg, Attribute, CommonGroup, DataSet, Declaration, Entity, Expr, Header, Ident, ImplicitRule, Label,
-    ListItem, LoopControl, OpenMp, ProcedureAlias, ProcedureDeclaration, SaveItem, Unit,
+    Access, Apply, Arg, Attribute, CommonGroup, DataSet, Declaration, Entity, Expr, Header, Ident, ImplicitRule,
+    InterfaceBlock, Label, ListItem, LoopControl, OpenMp, ProcedureAlias, ProcedureDeclaration, SaveItem, TypeSpec,
+    Use,
 };
 use crate::{Name, Span};
 
@@ -13,7 +14,7 @@ pub struct Stmt {
     pub kind: StmtKind,
 }
 
-/// Construct names are kept on DO, EXIT and CYCLE, and dropped elsewhere.
+/// Construct names are kept on DO, BLOCK, EXIT and CYCLE, and dropped elsewhere.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum StmtKind {
     /// The text after the comment character, without trailing blanks; empty for a blank line. A
@@ -34,10 +35,18 @@ pub enum StmtKind {
     Function(Box<Header>),
     Entry(Box<Header>),
     BlockData(Option<Ident>),
+    /// MODULE, or SUBMODULE with its parent.
+    Module(Option<Ident>),
+    /// `MODULE PROCEDURE name`, whose arguments its interface declares.
+    SeparateBody,
     End,
 
     Declaration(Box<Declaration>),
-    /// DIMENSION, EXTERNAL, INTRINSIC, ALLOCATABLE, INTENT, TARGET or VOLATILE as a statement.
+    Use(Box<Use>),
+    Import,
+    /// PUBLIC or PRIVATE with no list.
+    DefaultAccess(Access),
+    /// An attribute as a statement of its own.
     Attribute(Attribute, Vec<Entity>),
     Implicit(Vec<ImplicitRule>),
     ImplicitNone,
@@ -50,9 +59,7 @@ pub enum StmtKind {
     Save(Vec<SaveItem>),
     Data(Vec<DataSet>),
     Namelist(Vec<(Ident, Vec<Ident>)>),
-    /// The bodies of an INTERFACE block. One that is refused has only its name and its errors, which
-    /// count if it is used; a generic name stands here in that form.
-    Interface(Vec<Unit>),
+    Interface(Box<InterfaceBlock>),
     Procedure(Box<ProcedureDeclaration>),
     Alias(Box<ProcedureAlias>),
     /// From the opening to the closing parenthesis, with no blanks outside character and Hollerith text.
@@ -82,6 +89,13 @@ pub enum StmtKind {
     Where(Box<Expr>, Option<Box<Assignment>>),
     ElseWhere(Option<Box<Expr>>),
     EndWhere,
+    /// With its one statement, or with `None` the start of a block.
+    Forall(Box<Concurrent>, Option<Box<Stmt>>),
+    EndForall,
+    Block(Option<Name>),
+    EndBlock,
+    Associate(Vec<(Ident, Expr)>),
+    EndAssociate,
     Goto(Label),
     ComputedGoto(Vec<Label>, Box<Expr>),
     /// The list is empty if the source has none.
@@ -116,7 +130,16 @@ pub struct Do {
 pub enum DoKind {
     Counted(Box<LoopControl>),
     While(Expr),
+    Concurrent(Box<Concurrent>),
     Endless,
+}
+
+/// `(type :: i = 1:n, j = 1:m, mask)` after FORALL or DO CONCURRENT.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Concurrent {
+    pub ty: Option<TypeSpec>,
+    pub controls: Vec<LoopControl>,
+    pub mask: Option<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

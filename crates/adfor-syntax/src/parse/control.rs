@@ -5,11 +5,12 @@ use nom::branch::alt;
 use nom::combinator::{opt, value};
 use nom::sequence::{preceded, separated_pair, terminated};
 
+use super::declaration::leading_type;
 use super::expr::{argument, arguments, call_argument, expr, loop_control, variable};
 use super::input::{Input, Parsed, boxed, construct_name, end, ident, label, list, optional, parenthesised, token};
-use super::{any_statement, scan, unsupported};
+use super::{any_statement, scan};
 use crate::Diagnostic;
-use crate::ast::{Apply, Assignment, Do, DoKind, Expr, Stmt, StmtKind};
+use crate::ast::{Apply, Assignment, Concurrent, Do, DoKind, Expr, LoopControl, Stmt, StmtKind};
 
 pub(super) fn assignment(i: Input) -> Parsed<Box<Assignment>> {
     separated_pair(variable, token("="), expr).map(|(target, value)| Box::new(Assignment { target, value })).parse(i)
@@ -56,7 +57,10 @@ fn arithmetic_if(i: Input, test: Box<Expr>) -> Parsed<StmtKind> {
 fn is_action(kind: &StmtKind) -> bool {
     use StmtKind::*;
     matches!(kind, Assign(_) | Call(_) | Continue | Io(_) | Allocate(_) | Deallocate(_) | Where(_, Some(_)))
-        || matches!(kind, Goto(_) | ComputedGoto(..) | AssignedGoto(..) | AssignLabel(..) | ArithmeticIf(..))
+        || matches!(
+            kind,
+            Forall(_, Some(_)) | Goto(_) | ComputedGoto(..) | AssignedGoto(..) | AssignLabel(..) | ArithmeticIf(..)
+        )
         || matches!(kind, Exit(_) | Cycle(_) | Return(_) | Stop(_) | ErrorStop(_) | Pause(_))
 }
 
@@ -71,12 +75,10 @@ pub(super) fn else_statement(i: Input) -> Parsed<StmtKind> {
 
 pub(super) fn do_statement(i: Input) -> Parsed<StmtKind> {
     let (i, last) = terminated(opt(label), optional(",")).parse(i)?;
-    if i.text.starts_with(b"concurrent(") {
-        return i.refuse(unsupported::FORALL.at(i.rest_span()));
-    }
     let (i, kind) = alt((
         value(DoKind::Endless, end),
         preceded(token("while"), parenthesised(expr)).map(DoKind::While),
+        preceded(token("concurrent"), concurrent).map(DoKind::Concurrent),
         boxed(loop_control).map(DoKind::Counted),
     ))
     .parse(i)?;
@@ -105,4 +107,30 @@ pub(super) fn case(i: Input) -> Parsed<StmtKind> {
 
 pub(super) fn where_statement(i: Input) -> Parsed<StmtKind> {
     (condition, opt(assignment)).map(|(mask, assignment)| StmtKind::Where(mask, assignment)).parse(i)
+}
+
+fn triplet(i: Input) -> Parsed<LoopControl> {
+    if !scan::is_keyword(i.text) {
+        return Err(nom::Err::Error(()));
+    }
+    (ident, token("="), expr, token(":"), expr, opt(preceded(token(":"), expr)))
+        .map(|(variable, (), start, (), end, step)| LoopControl { variable, start, end, step })
+        .parse(i)
+}
+
+fn concurrent(i: Input) -> Parsed<Box<Concurrent>> {
+    parenthesised((leading_type, list(triplet), opt(preceded(token(","), expr))))
+        .map(|(ty, controls, mask)| Box::new(Concurrent { ty, controls, mask }))
+        .parse(i)
+}
+
+pub(super) fn forall(i: Input) -> Parsed<StmtKind> {
+    let (i, header) = concurrent(i)?;
+    let (rest, action) = opt(assignment).parse(i)?;
+    let action = action.map(|action| Stmt { label: None, span: i.span_to(rest), kind: StmtKind::Assign(action) });
+    Ok((rest, StmtKind::Forall(header, action.map(Box::new))))
+}
+
+pub(super) fn associate(i: Input) -> Parsed<StmtKind> {
+    parenthesised(list(separated_pair(ident, token("=>"), expr))).map(StmtKind::Associate).parse(i)
 }

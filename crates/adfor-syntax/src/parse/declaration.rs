@@ -9,7 +9,7 @@ use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use super::expr::{expr, list_item, named_constant, primary, signed, variable};
 use super::input::{Expected, Input, Parsed, boxed, end, ident, list, optional, parenthesised, token};
 use super::literal::integer;
-use super::unsupported;
+use super::{modules, scan, unsupported};
 use crate::Name;
 use crate::ast::{
     Attribute, BaseType, Bound, CommonGroup, DataSet, DataValue, Declaration, Dim, Entity, Header, Ident, ImplicitRule,
@@ -58,7 +58,17 @@ fn type_spec(i: Input) -> Parsed<TypeSpec> {
     Ok((rest, ty))
 }
 
+/// The `type ::` with which a list may start.
+pub(super) fn leading_type(i: Input) -> Parsed<Option<TypeSpec>> {
+    let is_typed =
+        |(word, _): &(&str, _)| i.strip(word).is_some_and(|rest| scan::skip_size(rest.text).starts_with(b"::"));
+    if TYPES.iter().any(is_typed) { terminated(type_spec, token("::")).map(Some).parse(i) } else { Ok((i, None)) }
+}
+
 fn length(i: Input) -> Parsed<Size> {
+    if i.text.starts_with(b":") {
+        return i.refuse(unsupported::DEFERRED_LENGTH.at(i.span_to(i.skip(1))));
+    }
     alt((value(Size::Assumed, token("*")), boxed(expr).map(Size::Given))).parse(i)
 }
 
@@ -70,7 +80,7 @@ fn size(i: Input) -> Parsed<Size> {
 pub(super) fn procedure_header(mut i: Input) -> Parsed<StmtKind> {
     let (mut ty, mut prefixes) = (None, Vec::new());
     loop {
-        let mut words = ["recursive", "pure", "impure", "elemental"].into_iter();
+        let mut words = scan::PREFIXES.into_iter();
         if let Some((rest, word)) = words.find_map(|word| Some((i.strip(word)?, word))) {
             prefixes.push(word);
             i = rest;
@@ -86,6 +96,7 @@ pub(super) fn procedure_header(mut i: Input) -> Parsed<StmtKind> {
     header.recursive = prefixes.contains(&"recursive");
     header.pure = prefixes.contains(&"pure");
     header.elemental = prefixes.contains(&"elemental");
+    header.is_separate = prefixes.contains(&"module");
     Ok((i, if is_function { StmtKind::Function(header) } else { StmtKind::Subroutine(header) }))
 }
 
@@ -96,12 +107,15 @@ pub(super) fn signature(i: Input, mut ty: Option<TypeSpec>) -> Parsed<Box<Header
     }
     let param = alt((value(None, token("*")), ident.map(Some)));
     let (i, params) = opt(parenthesised(separated_list0(token(","), param))).parse(i)?;
-    let (i, result) = opt(preceded(token("result"), parenthesised(ident))).parse(i)?;
-    if i.text.starts_with(b"bind(") {
-        return i.refuse(unsupported::BIND.at(i.rest_span()));
-    }
-    let params = params.unwrap_or_default();
-    Ok((i, Box::new(Header { name, params, ty, result, recursive: false, pure: false, elemental: false })))
+    let (i, (before, result, after)) =
+        (opt(binding), opt(preceded(token("result"), parenthesised(ident))), opt(binding)).parse(i)?;
+    let (params, has_binding) = (params.unwrap_or_default(), before.or(after).is_some());
+    let (recursive, pure, elemental, is_separate) = Default::default();
+    Ok((i, Box::new(Header { name, params, ty, result, recursive, pure, elemental, is_separate, has_binding })))
+}
+
+fn binding(i: Input) -> Parsed<()> {
+    value((), (token("bind(c"), opt((token(",name="), expr)), token(")"))).parse(i)
 }
 
 /// A whole type statement.
@@ -117,6 +131,9 @@ pub(super) fn declaration(i: Input) -> Parsed<StmtKind> {
 }
 
 fn attribute(i: Input) -> Parsed<Attribute> {
+    if let Ok((rest, ())) = binding(i) {
+        return Ok((rest, Attribute::Inert));
+    }
     unsupported::statement(i)?;
     alt((
         preceded(token("dimension"), dims).map(Attribute::Dimension),
@@ -128,6 +145,10 @@ fn attribute(i: Input) -> Parsed<Attribute> {
         value(Attribute::Save, token("save")),
         value(Attribute::Target, token("target")),
         value(Attribute::Volatile, token("volatile")),
+        value(Attribute::Optional, token("optional")),
+        value(Attribute::Value, token("value")),
+        value(Attribute::Inert, alt((token("contiguous"), token("asynchronous")))),
+        modules::access.map(Attribute::Access),
         |i| Input::expected(i, Expected::Phrase("an attribute")),
     ))
     .parse(i)
@@ -235,11 +256,9 @@ pub(super) fn procedure(i: Input) -> Parsed<StmtKind> {
         return Ok((i, StmtKind::Alias(Box::new(ProcedureAlias { ty, name, target }))));
     }
     let (i, interface) = parenthesised(ident).parse(i)?;
-    if let Some(attribute) = i.strip(",") {
-        unsupported::statement(attribute)?;
-    }
+    let (i, attributes) = many0(preceded(token(","), attribute)).parse(i)?;
     let (i, names) = preceded(optional("::"), list(ident)).parse(i)?;
-    Ok((i, StmtKind::Procedure(Box::new(ProcedureDeclaration { interface, names }))))
+    Ok((i, StmtKind::Procedure(Box::new(ProcedureDeclaration { interface, attributes, names }))))
 }
 
 pub(super) fn data(i: Input) -> Parsed<StmtKind> {

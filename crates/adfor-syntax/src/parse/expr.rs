@@ -5,6 +5,7 @@ use nom::branch::alt;
 use nom::combinator::{cut, opt};
 use nom::sequence::{preceded, separated_pair, terminated};
 
+use super::declaration::leading_type;
 use super::input::{Input, Parsed, boxed, ident, label, list, parenthesised, token};
 use super::literal::literal;
 use super::scan;
@@ -105,8 +106,13 @@ pub(super) fn primary(i: Input) -> Parsed<Expr> {
 }
 
 fn constructor<'a>(i: Input<'a>, open: &'static str, close: &'static str) -> Parsed<'a, Expr> {
-    let (rest, items) = cut(terminated(list(list_item), token(close))).parse(i.skip(open.len()))?;
-    node(i, rest, ExprKind::ArrayConstructor(items.into()))
+    let (rest, ty) = leading_type(i.skip(open.len()))?;
+    let (rest, items) = cut(terminated(list(list_item), token(close))).parse(rest)?;
+    let (rest, values) = node(i, rest, ExprKind::ArrayConstructor(items.into()))?;
+    match ty {
+        Some(ty) => node(i, rest, ExprKind::Typed(Box::new(ty), Box::new(values))),
+        None => Ok((rest, values)),
+    }
 }
 
 pub(super) fn named_constant(i: Input) -> Parsed<Expr> {

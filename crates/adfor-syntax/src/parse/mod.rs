@@ -6,6 +6,7 @@ mod expr;
 mod input;
 mod io;
 mod literal;
+mod modules;
 mod openmp;
 mod scan;
 mod syntax_error;
@@ -16,21 +17,21 @@ use nom::combinator::{opt, value};
 use nom::sequence::{preceded, terminated};
 
 use crate::Diagnostic;
-use crate::ast::{Attribute, IoOperation, StmtKind, UnitKind};
+use crate::ast::{Access, Attribute, IoOperation, StmtKind, UnitKind};
 use crate::scan::Statement;
 use declaration::attribute_statement;
 use expr::{argument, arguments, expr};
 use input::{Context, Expected, Input, Parsed, boxed, construct_name, end, ident, token};
 pub(crate) use openmp::{conditional, directive};
-pub(crate) use scan::{Role, is_isolated, role};
-pub(crate) use unsupported::{DERIVED_TYPES, GENERICS, MODULES};
+pub(crate) use scan::{Expects, Role, declared_names, is_isolated, role};
+pub(crate) use unsupported::DERIVED_TYPES;
+pub use unsupported::is_about_derived_types;
 
-/// Gives `None` for the bounds of an INTERFACE block and the start of a TYPE, which are no statements of the tree.
+/// Gives `None` for CONTAINS, the bounds of an INTERFACE block and the start of a TYPE, which are no statements of the tree.
 pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<StmtKind>, Box<Diagnostic>> {
     if let Some(fault) = statement.fault.clone().or_else(|| syntax_error::parentheses(statement)) {
         return Err(syntax_error::blame_line_length(fault, statement));
     }
-    let refuse = |feature: &unsupported::Feature| Err(Box::new(feature.at(statement.whole_span())));
     let parser: StatementParser = match role {
         Role::Assignment if is_bare_parameter(statement) => keyword_statement,
         Role::Assignment => |i| control::assignment.map(StmtKind::Assign).parse(i),
@@ -44,12 +45,10 @@ pub(crate) fn statement(statement: &Statement, role: &Role) -> Result<Option<Stm
             |i| preceded(token("entry"), |i| declaration::signature(i, None)).map(StmtKind::Entry).parse(i)
         }
         Role::End => |i| value(StmtKind::End, ident).parse(i),
-        Role::Header(UnitKind::Module, _) => return refuse(&MODULES),
-        Role::Contains => return refuse(&unsupported::CONTAINS),
-        Role::Interface(name) if name.is_empty() && !statement.text.ends_with(b"interface") => {
-            return refuse(&GENERICS);
-        }
-        Role::Interface(_) | Role::EndInterface | Role::TypeDefinition => return Ok(None),
+        Role::Header(UnitKind::Module, _) => modules::header,
+        Role::SeparateBody(_) => |i| value(StmtKind::SeparateBody, ident).parse(i),
+        Role::Specifics => modules::specifics,
+        Role::Contains | Role::Interface(_) | Role::EndInterface | Role::TypeDefinition => return Ok(None),
     };
     let context = Context::new(statement);
     match terminated(parser, end).parse(Input { text: &statement.text, context: &context }) {
@@ -72,9 +71,11 @@ fn construct(i: Input) -> Parsed<StmtKind> {
     match &mut kind {
         _ if length == 0 => {}
         StmtKind::Do(header) => header.name = Some(scan::name(&i.text[..length - 1])),
-        StmtKind::IfThen(_) | StmtKind::SelectCase(_) | StmtKind::Where(_, None) => {}
+        StmtKind::Block(name) => *name = Some(scan::name(&i.text[..length - 1])),
+        StmtKind::IfThen(_) | StmtKind::SelectCase(_) | StmtKind::Associate(_) => {}
+        StmtKind::Where(_, None) | StmtKind::Forall(_, None) => {}
         _ => {
-            let cause = "only DO, IF, SELECT CASE and WHERE blocks take a name";
+            let cause = "only a statement that opens a block takes a name";
             return i.refuse(Diagnostic::error("syntax", i.span_to(i.skip(length)), cause, "remove the name"));
         }
     }
@@ -122,7 +123,21 @@ const KEYWORDS: &[(&str, StatementParser)] = &[
     ("endfile", |i| io::auxiliary(i, IoOperation::Endfile)),
     ("flush", |i| io::auxiliary(i, IoOperation::Flush)),
     ("format", io::format),
-    ("useomp_lib", openmp::library),
+    ("forall", control::forall),
+    ("endforall", |i| value(StmtKind::EndForall, construct_name).parse(i)),
+    ("block", |i| Ok((i, StmtKind::Block(None)))),
+    ("endblock", |i| value(StmtKind::EndBlock, construct_name).parse(i)),
+    ("associate", control::associate),
+    ("endassociate", |i| value(StmtKind::EndAssociate, construct_name).parse(i)),
+    ("use", modules::use_statement),
+    ("import", modules::import),
+    ("public", |i| modules::access_statement(i, Access::Public)),
+    ("private", |i| modules::access_statement(i, Access::Private)),
+    ("protected", |i| modules::access_statement(i, Access::Protected)),
+    ("optional", |i| attribute_statement(i, Attribute::Optional)),
+    ("value", |i| attribute_statement(i, Attribute::Value)),
+    ("contiguous", |i| attribute_statement(i, Attribute::Inert)),
+    ("asynchronous", |i| attribute_statement(i, Attribute::Inert)),
     ("implicit", declaration::implicit),
     ("parameter", declaration::parameter),
     ("common", declaration::common),
@@ -153,6 +168,6 @@ fn keyword_statement(i: Input) -> Parsed<StmtKind> {
     if i.text.is_empty() {
         return i.expected(Expected::Phrase("a statement or THEN"));
     }
-    let remedy = "check the keyword's spelling, or the `=` of an assignment; mark a continuation line in column 6";
+    let remedy = "check the keyword's spelling, or the `=` of an assignment; mark a continuation line in column 6, or in free form end the line before with `&`";
     i.refuse(Diagnostic::error("syntax", i.rest_span(), "this is not a Fortran statement", remedy))
 }

@@ -24,7 +24,7 @@ pub(crate) fn directive(statement: &Statement, text: &str) -> OpenMp {
 
 pub(crate) fn conditional(statement: &Statement, text: &str) -> OpenMp {
     let includes_library = statement.text == b"include'" && text.contains("omp_lib.h");
-    let kind = match scan::role(&statement.text, false) {
+    let kind = match scan::role(&statement.text, scan::Expects::Statement) {
         _ if includes_library => Some(StmtKind::UseOpenMp),
         role @ (Role::Assignment | Role::Other) => super::statement(statement, &role).ok().flatten(),
         _ => None,
@@ -38,11 +38,6 @@ pub(crate) fn conditional(statement: &Statement, text: &str) -> OpenMp {
 fn unread(statement: &Statement, text: &str) -> OpenMp {
     let cause = format!("this OpenMP line is not supported: `{text}`");
     OpenMp::Unread(Diagnostic::error("openmp", statement.whole_span(), cause, "write it with the supported directives"))
-}
-
-/// What follows `use omp_lib`. No name may be changed.
-pub(super) fn library(i: Input) -> Parsed<StmtKind> {
-    value(StmtKind::UseOpenMp, opt(preceded(token(",only:"), list(ident)))).parse(i)
 }
 
 fn any_directive(i: Input) -> Parsed<OpenMp> {

@@ -7,6 +7,10 @@ use crate::ast::UnitKind;
 #[derive(Debug, PartialEq)]
 pub(crate) enum Role {
     Header(UnitKind, Name),
+    /// `MODULE PROCEDURE name`, after CONTAINS.
+    SeparateBody(Name),
+    /// The same, or `PROCEDURE names`, in an INTERFACE block.
+    Specifics,
     Entry(Name),
     Contains,
     TypeDefinition,
@@ -19,13 +23,26 @@ pub(crate) enum Role {
     Other,
 }
 
-const UNIT_WORDS: [&str; 6] = ["subroutine", "function", "program", "blockdata", "module", "submodule"];
+/// Without their blanks, some statements can be told apart only by where they stand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Expects {
+    /// `MODULE FUNCTIONS` starts a module.
+    Unit,
+    /// `REAL FUNCTION F(N)` starts a function.
+    Procedure,
+    InterfaceBody,
+    /// It declares an array.
+    Statement,
+}
+
+const UNIT_WORDS: [&str; 7] = ["subroutine", "function", "program", "blockdata", "module", "submodule", "procedure"];
+
+pub(super) const PREFIXES: [&str; 6] = ["recursive", "non_recursive", "pure", "impure", "elemental", "module"];
 
 const TYPE_WORDS: [&str; 10] =
     ["integer", "real", "doubleprecision", "doublecomplex", "complex", "logical", "character", "byte", "type", "class"];
 
-/// `REAL FUNCTION F(N)` declares an array unless a header is expected.
-pub(crate) fn role(text: &[u8], expects_header: bool) -> Role {
+pub(crate) fn role(text: &[u8], expects: Expects) -> Role {
     if is_assignment(text) {
         return Role::Assignment;
     }
@@ -40,16 +57,49 @@ pub(crate) fn role(text: &[u8], expects_header: bool) -> Role {
             _ => Role::Other,
         };
     }
-    let named = |word| strip(text, &[word]).map(|rest| name(&rest[..name_length(rest)]));
-    procedure_header(text, expects_header)
+    let named = |word| strip(text, &[word]).map(|rest| leading_name(rest));
+    let module = || named("module").map(|name| Role::Header(UnitKind::Module, name));
+    let by_place = match expects {
+        Expects::Unit => module(),
+        Expects::InterfaceBody => strip(text, &["moduleprocedure", "procedure"]).map(|_| Role::Specifics),
+        Expects::Procedure => named("moduleprocedure").map(Role::SeparateBody),
+        Expects::Statement => None,
+    };
+    by_place
+        .or_else(|| procedure_header(text, expects != Expects::Statement))
         .or_else(|| named("entry").map(Role::Entry))
         .or_else(|| named("program").map(|name| Role::Header(UnitKind::Main, name)))
         .or_else(|| named("blockdata").map(|name| Role::Header(UnitKind::BlockData, name)))
-        .or_else(|| named("moduleprocedure").map(|_| Role::Other))
-        .or_else(|| named("module").or_else(|| named("submodule")).map(|name| Role::Header(UnitKind::Module, name)))
+        .or_else(module)
+        .or_else(|| submodule_name(text).map(|name| Role::Header(UnitKind::Module, name)))
         .or_else(|| strip(text, &["interface", "abstractinterface"]).map(|rest| Role::Interface(whole_name(rest))))
         .or_else(|| strip(text, &["type"]).filter(|rest| defines_type(rest)).map(|_| Role::TypeDefinition))
         .unwrap_or(if text == b"contains" { Role::Contains } else { Role::Other })
+}
+
+fn submodule_name(text: &[u8]) -> Option<Name> {
+    let rest = text.strip_prefix(b"submodule")?;
+    let (parent, own) = rest.split_at(group_length(rest)?);
+    Some(format!("{}:{}", leading_name(&parent[1..]), whole_name(own)).into())
+}
+
+fn leading_name(text: &[u8]) -> Name {
+    name(&text[..name_length(text)])
+}
+
+/// The names that a faulty declaration declares, if they can be made out.
+pub(crate) fn declared_names(text: &[u8]) -> Option<Vec<Name>> {
+    const WORDS: [&str; 5] = ["enumerator", "pointer", "procedure", "static", "automatic"];
+    if strip(text, &["enum,", "endenum"]).is_some() {
+        return Some(Vec::new());
+    }
+    let list = match outside_groups(text).find(|&index| text[index..].starts_with(b"::")) {
+        Some(index) => &text[index + 2..],
+        None => strip(text, &TYPE_WORDS).or_else(|| strip(text, &WORDS)).map(skip_size)?,
+    };
+    let starts =
+        [0].into_iter().chain(outside_groups(list).filter(|&index| list[index] == b',').map(|index| index + 1));
+    starts.map(|start| Some(leading_name(&list[start..])).filter(|name| !name.is_empty())).collect()
 }
 
 /// The name, if that is all the text.
@@ -72,7 +122,7 @@ pub(crate) fn is_isolated(text: &[u8]) -> bool {
 fn procedure_header(mut text: &[u8], expects_header: bool) -> Option<Role> {
     let mut typed = false;
     loop {
-        if let Some(rest) = strip(text, &["recursive", "pure", "impure", "elemental"]) {
+        if let Some(rest) = strip(text, &PREFIXES) {
             text = rest;
         } else if let Some(rest) = strip(text, &TYPE_WORDS).filter(|_| expects_header && !typed) {
             (text, typed) = (skip_size(rest), true);
@@ -81,7 +131,7 @@ fn procedure_header(mut text: &[u8], expects_header: bool) -> Option<Role> {
         }
     }
     if let Some(rest) = strip(text, &["subroutine"]).filter(|_| !typed) {
-        return Some(Role::Header(UnitKind::Subroutine, name(&rest[..name_length(rest)])));
+        return Some(Role::Header(UnitKind::Subroutine, leading_name(rest)));
     }
     let rest = strip(text, &["function"])?;
     let (function, rest) = rest.split_at(name_length(rest));
@@ -90,7 +140,7 @@ fn procedure_header(mut text: &[u8], expects_header: bool) -> Option<Role> {
 }
 
 /// Skips `*8`, `*(n)` or `(kind)`.
-fn skip_size(text: &[u8]) -> &[u8] {
+pub(super) fn skip_size(text: &[u8]) -> &[u8] {
     let text = text.strip_prefix(b"*").unwrap_or(text);
     &text[group_length(text).unwrap_or_else(|| digits(text))..]
 }

@@ -20,37 +20,29 @@ const fn feature(cause: &'static str, remedy: &'static str) -> Feature {
     Feature { cause, remedy }
 }
 
-pub(crate) const MODULES: Feature =
-    feature("modules are not supported", "share data through COMMON and make the procedures external");
 pub(crate) const DERIVED_TYPES: Feature =
     feature("derived types are not supported", "keep each component in a variable of its own");
 pub(super) const POINTERS: Feature = feature("pointers are not supported", "pass the target as an argument");
-pub(super) const CONTAINS: Feature =
-    feature("internal procedures (CONTAINS) are not supported", "make them external routines");
-pub(crate) const GENERICS: Feature = feature("generic interfaces are not supported", "call the specific routines");
-pub(super) const BIND: Feature =
-    feature("BIND, VALUE, %VAL and %REF are not supported", "move the C interface into a wrapper routine");
-pub(super) const FORALL: Feature = feature("FORALL and DO CONCURRENT are not supported", "write DO loops");
-const OPTIONAL: Feature = feature("OPTIONAL arguments are not supported", "pass every argument");
-const SCOPES: Feature = feature("BLOCK and ASSOCIATE are not supported", "declare the names in the routine");
+pub(super) const DEFERRED_LENGTH: Feature =
+    feature("text of deferred length is not supported", "give the variable a length");
+const BY_VALUE: Feature = feature("%VAL and %REF are not supported", "move the C interface into a wrapper routine");
 const VENDOR_IO: Feature =
     feature("ENCODE, DECODE, ACCEPT and TYPE statements are not supported", "use READ and WRITE");
 const VENDOR_STORAGE: Feature =
     feature("AUTOMATIC, STATIC and VIRTUAL are not supported", "use SAVE, RECURSIVE or DIMENSION");
 const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
 
-const KEYWORDS: [(&[&str], &Feature); 10] = [
-    (&["use", "import", "public", "private", "protected", "module"], &MODULES),
+const KEYWORDS: [(&[&str], &Feature); 5] = [
     (&["encode(", "decode(", "accept", "type*", "type'"], &VENDOR_IO),
     (&["type", "endtype", "class", "sequence", "selecttype", "structure", "endstructure", "record/"], &DERIVED_TYPES),
     (&["pointer", "nullify"], &POINTERS),
-    (&["bind(", "value"], &BIND),
-    (&["forall", "endforall"], &FORALL),
-    (&["optional"], &OPTIONAL),
-    (&["block", "endblock", "associate", "endassociate"], &SCOPES),
     (&["automatic", "static", "virtual"], &VENDOR_STORAGE),
-    (&["asynchronous", "contiguous", "codimension", "enum", "endenum", "wait("], &RECENT),
+    (&["bind(", "codimension", "enum", "endenum", "wait("], &RECENT),
 ];
+
+pub fn is_about_derived_types(refusal: &Diagnostic) -> bool {
+    refusal.cause == DERIVED_TYPES.cause
+}
 
 /// Refuses a statement or attribute that starts with an unsupported keyword.
 pub(super) fn statement(i: Input) -> Parsed<()> {
@@ -63,7 +55,7 @@ pub(super) fn statement(i: Input) -> Parsed<()> {
 /// The feature that explains why parsing stopped at `text[index]`.
 pub(super) fn symbol(text: &[u8], index: usize) -> Option<&'static Feature> {
     match text[index..] {
-        [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&BIND),
+        [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&BY_VALUE),
         [b'%', ..] => Some(&DERIVED_TYPES),
         [b':', b':', .., b']' | b')'] if text[..index].iter().any(|byte| b"[/".contains(byte)) => Some(&RECENT),
         [b'>', ..] if text[..index].ends_with(b"=") => Some(&POINTERS),

@@ -1,5 +1,6 @@
 //! Files to statements and comments, with INCLUDE lines followed.
 
+mod free_form;
 mod openmp;
 mod units;
 
@@ -38,7 +39,7 @@ pub(crate) fn read(
     } else {
         reader.read_lines(lines::lines(file, text));
     }
-    reader.end_statement();
+    reader.end_text();
     let last = reader.openmp.close();
     reader.note_meaning(last);
     reader.units.comments(&mut reader.comments);
@@ -51,7 +52,7 @@ struct Reader<'a> {
     units: &'a mut Units,
     statement: Statement,
     openmp: OpenMpLines,
-    /// There is an initial line for a continuation line to continue.
+    /// There is an initial line for a continuation line to continue; in free form, one that ends with `&`.
     continuable: bool,
     /// Comments since the last line of code: the next one shows whether they are inside a statement.
     comments: Vec<Stmt>,
@@ -89,21 +90,6 @@ impl Reader<'_> {
         let Some(meaning) = meaning else { return };
         let last = self.comments.iter().rposition(|stmt| matches!(stmt.kind, StmtKind::Directive(_)));
         self.comments.insert(last.map_or(0, |last| last + 1), meaning);
-    }
-
-    /// Reads only as well as it takes to name the units.
-    fn free_form_line(&mut self, line: Line) {
-        let mut body = line.trim_start();
-        match body.text.first() {
-            None | Some(b'!' | b'#') => return,
-            Some(b'&') => body = body.skip(1),
-            _ if self.statement.text.is_empty() => body = body.skip(leading(body.text, u8::is_ascii_digit)),
-            _ => {}
-        }
-        self.push_code(body, 0);
-        if !self.statement.take_ampersand() {
-            self.end_statement();
-        }
     }
 
     fn code_line(&mut self, code: &Code) {
@@ -194,7 +180,13 @@ impl Reader<'_> {
         self.continuable = false;
         self.statement.close();
         self.units.statement(&self.statement);
+        let uses_mpi = matches!(self.statement.text.strip_prefix(b"usempi"), Some([] | [b',', ..]));
+        let span = self.statement.whole_span();
         self.statement.clear();
+        // The module has the constants of the file. If that is not found, a name that is needed says so.
+        if uses_mpi && self.include("mpif.h", span).is_ok() {
+            self.end_statement();
+        }
     }
 
     /// The text takes the place of the line, so it may continue a statement, or be continued.
@@ -244,7 +236,7 @@ fn misplaced(body: Line) -> Diagnostic {
         }
         _ => (
             "columns 1 to 5 hold text that is not a label",
-            "start a statement in column 7, and a comment with C in column 1; free form is not supported",
+            "start a statement in column 7, and a comment with C in column 1; for free form, pass `--free-form`",
         ),
     };
     Diagnostic::error("layout", body.span(), cause, remedy)

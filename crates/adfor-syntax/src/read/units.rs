@@ -1,13 +1,13 @@
 //! Groups statements into program units, and keeps each fault with the unit that has it.
 
-use crate::ast::{Stmt, StmtKind, Unit, UnitKind};
+use crate::ast::{Ident, InterfaceBlock, Stmt, StmtKind, Unit, UnitKind};
 use crate::limits::{MAX_ERRORS, MAX_UNIT_NESTING};
-use crate::parse::{self, Role};
+use crate::parse::{self, Expects, Role};
 use crate::scan::Statement;
 use crate::{Diagnostic, Name, Span};
 
+#[derive(Default)]
 pub(crate) struct Units {
-    free_form: bool,
     done: Vec<Unit>,
     /// The unit being read, then the procedures within it.
     open: Vec<OpenUnit>,
@@ -19,25 +19,35 @@ pub(crate) struct Units {
 
 struct OpenUnit {
     unit: Unit,
-    /// The bodies so far of the INTERFACE block being read.
-    interface: Option<Vec<Unit>>,
+    /// The INTERFACE block being read.
+    interface: Option<InterfaceBlock>,
     /// The start of the derived type being defined. A definition is skipped; its use is refused.
     in_type: Option<Span>,
     after_contains: bool,
     has_statement: bool,
     has_executable: bool,
-    /// The one error that stands for all others: the unit is a module, or in free form.
+    /// The one error that stands for all others: the unit looks like free form, in a file that is read as fixed.
     refusal: Option<Diagnostic>,
 }
 
 impl OpenUnit {
     fn takes_procedures(&self) -> bool {
-        self.after_contains || self.interface.is_some() || self.unit.kind == UnitKind::Module
+        self.after_contains || self.interface.is_some()
     }
 
-    /// Whether `REAL FUNCTION F(N)` starts a function here, rather than declaring an array.
-    fn expects_header(&self) -> bool {
-        self.takes_procedures() || self.has_executable || self.is_stray_text()
+    fn expects(&self) -> Expects {
+        match self.interface {
+            Some(_) => Expects::InterfaceBody,
+            None if self.after_contains || self.has_executable || self.is_stray_text() => Expects::Procedure,
+            None => Expects::Statement,
+        }
+    }
+
+    /// Notes the fault of a statement, and returns whether it concerns only the names that this declares in a module.
+    fn leave_unread(&mut self, text: &[u8], error: &Diagnostic) -> bool {
+        let Some(names) = parse::declared_names(text).filter(|_| !self.has_executable) else { return false };
+        self.unit.unread.extend(names.into_iter().map(|name| (name, error.clone())));
+        self.unit.kind == UnitKind::Module && error.code == "unsupported"
     }
 
     /// Faulty lines between units, which need no END.
@@ -56,10 +66,6 @@ impl OpenUnit {
 }
 
 impl Units {
-    pub fn new(free_form: bool) -> Self {
-        Units { free_form, done: Vec::new(), open: Vec::new(), comments: Vec::new(), directive: None }
-    }
-
     pub fn comments(&mut self, comments: &mut Vec<Stmt>) {
         self.comments.append(comments);
     }
@@ -85,8 +91,7 @@ impl Units {
             return;
         }
         let span = statement.whole_span();
-        let expects_header = self.open.last().is_none_or(OpenUnit::expects_header);
-        let role = parse::role(&statement.text, expects_header);
+        let role = parse::role(&statement.text, self.open.last().map_or(Expects::Unit, OpenUnit::expects));
         if let Some(open) = self.open.last_mut()
             && let Some(start) = open.in_type
         {
@@ -96,8 +101,10 @@ impl Units {
                 _ => return,
             }
         }
-        if let Role::Header(kind, name) = &role {
-            self.begin(*kind, name.clone(), span);
+        match &role {
+            Role::Header(kind, name) => self.begin(*kind, name.clone(), span),
+            Role::SeparateBody(name) => self.begin(UnitKind::Subroutine, name.clone(), span),
+            _ => {}
         }
         let continues_freely = statement.text.ends_with(b"&");
         let is_free = continues_freely || (statement.misplaced && matches!(role, Role::Header(..)));
@@ -108,36 +115,48 @@ impl Units {
             open.refusal.get_or_insert(free_form(if continues_freely { statement.span(last, last) } else { span }));
         }
         match parse::statement(statement, &role) {
+            Ok(Some(StmtKind::Attribute(_, listed))) if role == Role::Specifics => {
+                open.interface
+                    .iter_mut()
+                    .for_each(|block| block.listed.extend(listed.iter().map(|own| own.name.clone())));
+            }
             Ok(Some(kind)) => self.push(Stmt { label: statement.label, span, kind }),
+            Ok(None) if role == Role::TypeDefinition => {
+                _ = open.leave_unread(&statement.text, &parse::DERIVED_TYPES.at(span))
+            }
             Ok(None) => {}
+            Err(error) if open.leave_unread(&statement.text, &error) => {}
             Err(error) => {
                 open.error(*error);
                 let kind = StmtKind::Faulty { isolated: parse::is_isolated(&statement.text) };
                 open.unit.statements.push(Stmt { label: statement.label, span, kind });
             }
         }
-        self.follow(role, span);
+        self.follow(role, statement.text.starts_with(b"abstract"), span);
     }
 
     /// Tracks what a statement does to the nesting of units, even if it has an error.
-    fn follow(&mut self, role: Role, span: Span) {
+    fn follow(&mut self, role: Role, is_abstract: bool, span: Span) {
         let open = self.current(span);
         match role {
             Role::Entry(name) => open.unit.entries.push(name),
             Role::Contains => open.after_contains = true,
             Role::TypeDefinition => open.in_type = Some(span),
-            Role::Interface(name) if name.is_empty() => open.interface = Some(Vec::new()),
             Role::Interface(name) => {
-                let generic =
-                    Unit { errors: vec![parse::GENERICS.at(span)], ..new_unit(UnitKind::Subroutine, name, span) };
-                open.interface = Some(vec![generic]);
+                let generic = (!name.is_empty()).then_some(Ident { name, span });
+                open.interface = Some(InterfaceBlock { generic, is_abstract, ..InterfaceBlock::default() });
             }
             Role::EndInterface => match open.interface.take() {
-                Some(bodies) => self.push(Stmt { label: None, span, kind: StmtKind::Interface(bodies) }),
+                Some(block) => self.push(Stmt { label: None, span, kind: StmtKind::Interface(Box::new(block)) }),
                 None => open.error(Diagnostic::error("syntax", span, "END INTERFACE ends no block", "remove it")),
             },
             Role::End => self.end(),
-            Role::Header(..) | Role::EndType | Role::Assignment | Role::Other => {}
+            Role::Header(..)
+            | Role::SeparateBody(_)
+            | Role::Specifics
+            | Role::EndType
+            | Role::Assignment
+            | Role::Other => {}
         }
     }
 
@@ -170,11 +189,6 @@ impl Units {
             self.error(Diagnostic::error("limit", span, cause, "declare the inner ones EXTERNAL"));
             self.end();
         }
-        let refusal = match kind {
-            _ if self.free_form => Some(free_form(span)),
-            UnitKind::Module => Some(parse::MODULES.at(span)),
-            _ => None,
-        };
         let unit = new_unit(kind, name, span);
         self.open.push(OpenUnit {
             unit,
@@ -183,7 +197,7 @@ impl Units {
             after_contains: false,
             has_statement: false,
             has_executable: false,
-            refusal,
+            refusal: None,
         });
     }
 
@@ -217,15 +231,15 @@ impl Units {
             unit.statements.shrink_to_fit();
             return self.done.push(unit);
         };
-        if host.interface.is_none() || unit.errors.iter().any(|error| error.code != "unsupported") {
-            unit.errors.drain(..).for_each(|error| host.error(error));
-        }
+        let Some(block) = &mut host.interface else {
+            unit.errors.extend(self.directive.clone());
+            return host.unit.contained.push(unit);
+        };
         host.unit.warnings.append(&mut unit.warnings);
-        match &mut host.interface {
-            Some(bodies) => bodies.push(unit),
-            None if host.unit.kind == UnitKind::Module => host.unit.entries.push(unit.name),
-            None => {}
-        }
+        let is_damaged = unit.errors.iter().any(|error| error.code != "unsupported");
+        let errors = if is_damaged { std::mem::take(&mut unit.errors) } else { Vec::new() };
+        block.bodies.push(unit);
+        errors.into_iter().for_each(|error| host.error(error));
     }
 
     pub fn finish(mut self) -> Vec<Unit> {
@@ -243,12 +257,11 @@ impl Units {
 }
 
 fn new_unit(kind: UnitKind, name: Name, span: Span) -> Unit {
-    let (entries, statements, errors, warnings) = Default::default();
-    Unit { kind, name, span, entries, statements, errors, warnings }
+    let (entries, statements, contained, unread, errors, warnings) = Default::default();
+    Unit { kind, name, span, entries, statements, contained, unread, errors, warnings }
 }
 
 fn free_form(span: Span) -> Diagnostic {
-    let remedy = "use fixed form (statements from column 7, a mark in column 6 to continue one), \
-                  or cover calls of this routine with `--passive` or `--supplied`";
-    Diagnostic::error("unsupported", span, "free-form source is not supported", remedy)
+    let remedy = "give the file the suffix `.f90`, or pass `--free-form`";
+    Diagnostic::error("unsupported", span, "this looks like free form, but the file is read as fixed form", remedy)
 }

@@ -93,7 +93,7 @@ fn is_openmp(comment: &[u8]) -> bool {
 }
 
 /// Compilers take an INCLUDE line in any column.
-fn include(line: Line<'_>) -> Option<Layout<'_>> {
+pub fn include(line: Line<'_>) -> Option<Layout<'_>> {
     let mut rest = line.text.trim_ascii_start();
     rest = rest.strip_prefix(b"0").filter(|_| line.text.len() - rest.len() == LABEL_WIDTH).unwrap_or(rest);
     for letter in b"include" {

@@ -215,8 +215,9 @@ impl Statement {
 
     /// Removes the `&` that continues a free-form line, and tells whether there was one.
     pub fn take_ampersand(&mut self) -> bool {
-        if let (Mode::Quoted(_), Some(literal)) = (self.mode, self.literals.last()) {
-            return literal.bytes.trim_ascii_end().ends_with(b"&");
+        if let (Mode::Quoted(_), Some(literal)) = (self.mode, self.literals.last_mut()) {
+            let kept = literal.bytes.trim_ascii_end().strip_suffix(b"&").map(<[u8]>::len);
+            return kept.inspect(|&length| literal.bytes.truncate(length)).is_some();
         }
         let continued = self.text.ends_with(b"&");
         if continued {

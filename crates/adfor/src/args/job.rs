@@ -1,7 +1,7 @@
 //! The options that say what to differentiate, and how.
 
 use adfor_ad::{Driver, Job, Mode, Parallel, Pass, Scheme};
-use adfor_ir::Name;
+use adfor_ir::{Name, QUALIFIER};
 
 const DEFAULT_PMAX: u32 = 16;
 const LONGEST_NAME: usize = 63;
@@ -10,19 +10,19 @@ const LONGEST_NAME: usize = 63;
 #[command(next_help_heading = "What to differentiate")]
 pub struct JobArgs {
     /// The routine to differentiate [default: the one that has the variables]
-    #[arg(long, value_name = "NAME", value_parser = name)]
+    #[arg(long, value_name = "NAME", value_parser = qualified_name)]
     top: Option<Name>,
 
     /// The independent variables: arguments or COMMON members, separated by commas
-    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    #[arg(long, value_name = "VARS", value_parser = qualified_name, value_delimiter = ',', required = true)]
     indep: Vec<Name>,
 
     /// The dependent variables: arguments, COMMON members or the function's result
-    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',', required = true)]
+    #[arg(long, value_name = "VARS", value_parser = qualified_name, value_delimiter = ',', required = true)]
     dep: Vec<Name>,
 
     /// Work arrays whose derivative the caller supplies, zeroed
-    #[arg(long, value_name = "VARS", value_parser = name, value_delimiter = ',')]
+    #[arg(long, value_name = "VARS", value_parser = qualified_name, value_delimiter = ',')]
     work: Vec<Name>,
 
     /// The extent of an argument whose last bound is * or 1, as in 'w(5*n)'
@@ -30,15 +30,15 @@ pub struct JobArgs {
     size: Vec<String>,
 
     /// Routines whose results do not depend on the independents
-    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     passive: Vec<Name>,
 
     /// Routines whose derivative routines you write yourself
-    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     supplied: Vec<Name>,
 
     /// Functions of one real argument, whose derivatives your NAME$d(order, x, d) returns
-    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',')]
+    #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     elementary: Vec<Name>,
 
     /// The top's procedure argument ARG will be the routine NAME
@@ -78,7 +78,7 @@ pub struct JobArgs {
     scheme: Scheme,
 
     /// Routines that the adjoint runs again when it gets there, instead of recording them
-    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',', help_heading = OUTPUT)]
     checkpoint: Vec<Name>,
 
     /// Reverse the outermost loop around a call in routine NAME with N snapshots
@@ -86,7 +86,7 @@ pub struct JobArgs {
     snapshots: Vec<(Name, u32)>,
 
     /// Routines that iterate to convergence: the adjoint records one iteration, and reverses it until it converges too
-    #[arg(long, value_name = "NAMES", value_parser = name, value_delimiter = ',', help_heading = OUTPUT)]
+    #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',', help_heading = OUTPUT)]
     fixed_point: Vec<Name>,
 
     /// The character in new names: $, or _ for standard Fortran
@@ -156,6 +156,14 @@ fn distinct<T: Clone + Ord>(values: &[T]) -> Vec<T> {
     values.iter().filter(|&value| seen.insert(value)).cloned().collect()
 }
 
+/// `NAME` or `MODULE::NAME`.
+fn qualified_name(text: &str) -> Result<Name, String> {
+    match text.split_once(QUALIFIER) {
+        Some((module, own)) => Ok(format!("{}{QUALIFIER}{}", name(module)?, name(own)?).into()),
+        None => name(text),
+    }
+}
+
 pub fn name(text: &str) -> Result<Name, String> {
     let text = text.trim();
     let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -170,14 +178,14 @@ pub fn name(text: &str) -> Result<Name, String> {
 
 fn binding(text: &str) -> Result<(Name, Name), String> {
     let (argument, routine) = text.split_once('=').ok_or("expected ARG=NAME")?;
-    Ok((name(argument)?, name(routine)?))
+    Ok((name(argument)?, qualified_name(routine)?))
 }
 
 fn snapshots(text: &str) -> Result<(Name, u32), String> {
     let (routine, count) = text.split_once('=').ok_or("expected NAME=N")?;
     let count =
         count.trim().parse::<i32>().ok().filter(|&count| count > 0).ok_or("expected a positive number after `=`")?;
-    Ok((name(routine)?, count.unsigned_abs()))
+    Ok((qualified_name(routine)?, count.unsigned_abs()))
 }
 
 fn optional_pass(text: &str) -> Result<Pass, &'static str> {

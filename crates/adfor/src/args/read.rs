@@ -17,7 +17,7 @@ pub struct ReadArgs {
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub include_dirs: Vec<PathBuf>,
 
-    /// Define a macro for preprocessed files (.F)
+    /// Define a macro for preprocessed files (.F, .F90)
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = definition)]
     defines: Vec<String>,
 
@@ -25,7 +25,14 @@ pub struct ReadArgs {
     #[arg(long)]
     pub cpp: bool,
 
-    /// The last column that is read
+    /// Read every file as free form, whatever its suffix
+    #[arg(long, conflicts_with = "fixed_form")]
+    free_form: bool,
+    /// Read every file as fixed form, whatever its suffix
+    #[arg(long)]
+    fixed_form: bool,
+
+    /// The last column that is read in fixed form
     #[arg(long, value_enum, value_name = "COLUMN", default_value = "72")]
     pub line_length: LineLength,
 
@@ -66,7 +73,36 @@ impl LineLength {
     }
 }
 
+fn has_suffix(path: &Path, suffixes: &[&str]) -> bool {
+    path.extension().is_some_and(|own| suffixes.iter().any(|suffix| own == *suffix))
+}
+
+const FREE_PREPROCESSED: [&str; 4] = ["F90", "F95", "F03", "F08"];
+
+/// Whether gfortran takes the file to be in free form.
+pub fn has_free_suffix(path: &Path) -> bool {
+    has_suffix(path, &["f90", "f95", "f03", "f08"]) || has_suffix(path, &FREE_PREPROCESSED)
+}
+
+/// Whether gfortran takes the file to be Fortran.
+pub fn has_fortran_suffix(path: &Path) -> bool {
+    has_free_suffix(path) || has_suffix(path, &["f", "for", "ftn", "fpp", "F", "FOR", "FTN", "FPP"])
+}
+
 impl ReadArgs {
+    pub fn is_free_form(&self, path: &Path) -> bool {
+        self.free_form || (!self.fixed_form && has_free_suffix(path))
+    }
+
+    pub fn is_preprocessed(&self, path: &Path) -> bool {
+        self.cpp || has_suffix(path, &["F", "FOR", "FTN", "F77", "fpp", "FPP"]) || has_suffix(path, &FREE_PREPROCESSED)
+    }
+
+    /// The flag with which the compiler reads the user's files in the form that adfor does. It is not for the output.
+    pub fn form_flag(&self) -> Option<&'static str> {
+        self.free_form.then_some("-ffree-form").or(self.fixed_form.then_some("-ffixed-form"))
+    }
+
     pub fn default_kinds(&self) -> DefaultKinds {
         let mut kinds = DefaultKinds::STANDARD;
         if self.default_real_8 {

@@ -14,9 +14,9 @@ use rayon::prelude::*;
 use tempfile::TempDir;
 
 use super::last_lines;
-use crate::args::read::{self as read_args, ReadArgs, operand};
+use crate::args::read::{self as read_args, ReadArgs, has_fortran_suffix, has_free_suffix, operand};
 use crate::console::diagnostics::reason;
-use crate::load::{Form, Inputs};
+use crate::load::Inputs;
 use crate::output::runtime;
 
 const SUPPORT: &[u8] = include_bytes!("support.f90");
@@ -48,6 +48,8 @@ pub struct Builder<'a> {
     inputs: &'a Inputs,
     flags: Vec<OsString>,
     is_gnu: bool,
+    /// For the user's files alone.
+    form_flag: Option<&'static str>,
     /// Of `--link`, the Fortran files and the rest.
     more_sources: Vec<PathBuf>,
     libraries: Vec<OsString>,
@@ -94,13 +96,16 @@ impl<'a> Builder<'a> {
         let is_gnu = compiler(None, ["--version".into()]).is_ok_and(|text| text.starts_with(b"GNU Fortran"));
         let wanted =
             [("-std=legacy", is_gnu), ("-fdollar-ok", is_gnu), ("-w", true), ("-fno-automatic", job.static_locals)];
+        // A file with a module is linked whole, with any main program and any calls that nothing reaches.
+        let for_modules =
+            ["-ffree-line-length-none", "-ffunction-sections", "-Wl,--gc-sections,--allow-multiple-definition"];
+        let wanted =
+            wanted.into_iter().chain(for_modules.map(|flag| (flag, is_gnu && must_link_whole(program, inputs))));
         let openmp = inputs.openmp_flags(read, program.routines.iter().any(Routine::uses_openmp));
-        let flags = wanted.into_iter().filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag);
+        let flags = wanted.filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag);
         let flags = flags.chain(openmp.iter().copied()).map(OsString::from).chain(read.kind_flags());
-        let is_source = |word: &&OsString| {
-            let suffix = Path::new(word).extension().unwrap_or_default().to_ascii_lowercase();
-            Form::of(Path::new(word)) != Form::Fixed || ["f", "for", "ftn"].iter().any(|&known| suffix == known)
-        };
+        let is_source =
+            |word: &&OsString| has_fortran_suffix(Path::new(word)) || read.is_preprocessed(Path::new(word)) > read.cpp;
         let (more_sources, libraries): (Vec<_>, Vec<_>) = link.iter().partition(is_source);
         let folder = tempfile::Builder::new().prefix("adfor-check-").tempdir().map_err(unwritable)?;
         Ok(Builder {
@@ -108,6 +113,7 @@ impl<'a> Builder<'a> {
             inputs,
             flags: flags.chain(read.compiler_flags()).chain(own_flags).collect(),
             is_gnu,
+            form_flag: read.form_flag(),
             more_sources: more_sources.into_iter().map(PathBuf::from).collect(),
             libraries: libraries.into_iter().cloned().collect(),
             folder,
@@ -134,7 +140,9 @@ impl<'a> Builder<'a> {
             let has_main = routines().any(|number| self.program.routines[number].kind == adfor_ir::RoutineKind::Main);
             let needed = Vec::from_iter(routines().filter(|number| takes_all || units.needed.contains(number)));
             let links = routines().all(|number| needed.contains(&number) || units.harmless.contains(&number));
-            if !has_main && (takes_all || (links && !part.has_faults && !needed.is_empty())) {
+            if must_link_whole(self.program, self.inputs) {
+                whole.extend((takes_all || !needed.is_empty() || !part.modules.is_empty()).then(|| part.path.clone()));
+            } else if !has_main && (takes_all || (links && !part.has_faults && !needed.is_empty())) {
                 whole.push(part.path.clone());
             } else {
                 let units = needed.into_iter().map(|number| self.program.routines[number].clone());
@@ -142,7 +150,15 @@ impl<'a> Builder<'a> {
             }
         }
         whole.sort_by_cached_key(position);
+        let whole = Vec::from_iter(self.inputs.in_compile_order(&whole).into_iter().cloned());
         (whole, (!extracted.routines.is_empty()).then(|| print::program(&extracted)))
+    }
+
+    /// The same files, with those of the user first if the others may use their modules.
+    pub fn modules_first<'p>(&self, files: impl Iterator<Item = &'p PathBuf>) -> Vec<&'p PathBuf> {
+        let mut files = Vec::from_iter(files);
+        files.sort_by_key(|file| !(self.inputs.has_modules() && self.inputs.sources.contains(file)));
+        files
     }
 
     pub fn command_line<'p>(&self, files: impl Iterator<Item = &'p PathBuf>, executable: &Path) -> Vec<OsString> {
@@ -171,7 +187,11 @@ impl<'a> Builder<'a> {
         for text in parts.iter().map(|part| print::program(part)).chain(extracted) {
             files.push(self.store(&format!("part{}.f", self.next()), &text)?);
         }
-        let objects = self.compile(&files, style)?;
+        let mut objects = self.compile(&files, style)?;
+        if must_link_whole(self.program, self.inputs) {
+            // Of two main programs, the first is taken.
+            objects.reverse();
+        }
         let executable = self.folder.path().join(format!("program{}", self.next()));
         let words =
             self.flags.iter().cloned().chain(objects.into_iter().map(OsString::from)).chain(self.libraries.clone());
@@ -204,14 +224,21 @@ impl<'a> Builder<'a> {
         // A compiler looks for modules in the current folder first, and those of another build must not be found.
         let has_old_modules = glob::glob("adfor_*.mod").is_ok_and(|mut found| found.next().is_some());
         let refuge = has_old_modules.then_some(self.folder.path());
+        let (form_flag, sources) = (self.form_flag, &self.inputs.sources);
         let compile = |(file, object): &&(&PathBuf, PathBuf)| {
             let elsewhere = refuge.filter(|&own| file.starts_with(own));
-            compiler(elsewhere, flags.iter().cloned().chain([operand(file), "-o".into(), object.into()])).map(drop)
+            let form = form_flag.filter(|_| sources.contains(file)).map(OsString::from);
+            compiler(elsewhere, flags.iter().cloned().chain(form).chain([operand(file), "-o".into(), object.into()]))
+                .map(drop)
         };
-        // Free-form files may hold modules, which must be compiled in order.
-        let (free, fixed): (Vec<_>, Vec<_>) = new.iter().partition(|(file, _)| Form::of(file) == Form::Free);
-        free.iter().try_for_each(compile)?;
-        fixed.par_iter().try_for_each(compile)?;
+        // Files that may hold modules must be compiled in order.
+        let is_plain = |file: &PathBuf| match self.inputs.parts.iter().find(|part| part.path == *file) {
+            Some(part) => part.modules.is_empty(),
+            None => !has_free_suffix(file),
+        };
+        let (plain, with_modules): (Vec<_>, Vec<_>) = new.iter().partition(|(file, _)| is_plain(file));
+        with_modules.iter().try_for_each(compile)?;
+        plain.par_iter().try_for_each(compile)?;
         known.extend(new.into_iter().map(|(file, object)| ((file.clone(), style), object)));
         Ok(files.iter().map(|file| known[&(file.clone(), style)].clone()).collect())
     }
@@ -224,6 +251,11 @@ impl<'a> Builder<'a> {
     fn next(&self) -> usize {
         self.count.replace(self.count.get() + 1)
     }
+}
+
+/// Whether some units cannot be printed as the routines that the user's other files expect.
+fn must_link_whole(program: &Program, inputs: &Inputs) -> bool {
+    inputs.has_modules() || program.routines.iter().any(|routine| !routine.linkage.is_callable())
 }
 
 fn unwritable(error: std::io::Error) -> Diagnostic {

@@ -107,8 +107,14 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     if let Some(path) = &args.output {
         let generated =
             adfor_ad::generate(program, &job, &mut |_, _| {}).map_err(|errors| context.diagnostics.refuse(errors))?;
-        let text = print::program(&generated.program);
-        depfile::write_with(&Destination::new(path), &text, args.read.depfile.as_deref(), &inputs, context)?;
+        let destination = Destination::new(path);
+        depfile::write_with(
+            &destination,
+            &destination.printed(&generated.program),
+            args.read.depfile.as_deref(),
+            &inputs,
+            context,
+        )?;
     }
     Ok(report)
 }
@@ -131,7 +137,8 @@ fn keep(
     ]);
     files.extend(extracted.map(|text| ("originals.f", text)));
     let paths = Vec::from_iter(files.iter().map(|(name, _)| folder.join(name)));
-    let line = builder.command_line(paths.iter().chain(&originals), &folder.join("driver"));
+    let line =
+        builder.command_line(builder.modules_first(paths.iter().chain(&originals)).into_iter(), &folder.join("driver"));
     let script = format!("{}\n", Vec::from_iter(line.iter().map(|word| shell_quoted(word))).join(" "));
     files.push(("build.sh", format!("#!/bin/sh\n{script}").into_bytes()));
     let destinations = Vec::from_iter(files.iter().map(|(name, _)| Destination::File(folder.join(name))));

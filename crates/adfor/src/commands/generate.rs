@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use adfor_ad::{Pass, generate};
+use adfor_ad::{Generated, Pass, generate};
 use adfor_ir::{Diagnostic, Program, Routine, Span};
 
 use crate::args::job::JobArgs;
@@ -22,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Where to write; `-` is standard output [default: g_<stem of the top's file>.f]
+    /// Where to write; `-` is standard output [default: g_<stem of the top's file>.f, or .f90 with modules]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -68,9 +68,9 @@ pub fn run(args: &Args, context: &mut Context) -> Result<String, Failure> {
     let generated = outcome.map_err(|errors| context.diagnostics.refuse(errors))?;
     context.diagnostics.extend(generated.warnings.iter().cloned());
 
-    let default_name = || default_name(generated.file_prefix, context.files.path(generated.top.file));
+    let default_name = || default_name(&generated, context.files.path(generated.top.file));
     let destination = Destination::new(&args.output.clone().unwrap_or_else(default_name));
-    let text = adfor_ir::print::program(&generated.program);
+    let text = destination.printed(&generated.program);
     if args.verify {
         return verify::compare(&destination, &text, context).map(|()| format!("{destination} is up to date\n"));
     }
@@ -97,12 +97,13 @@ fn write_skeleton(path: &Path, routines: &Program, output: &Destination, context
         let error = Diagnostic::error("output-clash", Span::NONE, cause, "name a new file, or leave out `--skeleton`");
         return Err(context.diagnostics.refuse(vec![error]));
     }
-    output::write_all(&[(&Destination::new(path), &adfor_ir::print::program(routines))], context)
+    let destination = Destination::new(path);
+    output::write_all(&[(&destination, &destination.printed(routines))], context)
 }
 
-fn default_name(prefix: &str, top_file: Option<PathBuf>) -> PathBuf {
-    let mut name = OsString::from(prefix);
+fn default_name(generated: &Generated, top_file: Option<PathBuf>) -> PathBuf {
+    let mut name = OsString::from(generated.file_prefix);
     name.extend(top_file.as_deref().and_then(Path::file_stem));
-    name.push(".f");
+    name.push(if adfor_ir::print::needs_module(&generated.program) { ".f90" } else { ".f" });
     name.into()
 }

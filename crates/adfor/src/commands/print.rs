@@ -20,10 +20,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<(), Failure> {
-    let (program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
+    let (mut program, inputs) = load(&args.read, &context.files, &mut context.diagnostics);
     context.diagnostics.extend(program.routines.iter().flat_map(|routine| routine.warnings.clone()));
     context.diagnostics.extend(program.faulty.iter().flat_map(|unit| unit.errors.clone()));
     context.diagnostics.check()?;
-    let text = adfor_ir::print::program(&program);
-    depfile::write_with(&Destination::new(&args.output), &text, args.read.depfile.as_deref(), &inputs, context)
+    adfor_opt::interfaces::declare_interfaces(&mut program).map_err(|errors| context.diagnostics.refuse(errors))?;
+    let destination = Destination::new(&args.output);
+    depfile::write_with(&destination, &destination.printed(&program), args.read.depfile.as_deref(), &inputs, context)
 }

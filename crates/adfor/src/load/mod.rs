@@ -1,5 +1,6 @@
 //! From the files on the command line to a program.
 
+mod order;
 mod preprocess;
 mod reader;
 
@@ -7,13 +8,14 @@ use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use adfor_ir::{BodyComments, Diagnostic, Program, Span};
+use adfor_ir::{BodyComments, Diagnostic, Name, Program, Span};
+use adfor_sema::Modules;
+use adfor_syntax::SourceFile;
 use rayon::prelude::*;
 
 use crate::args::read::ReadArgs;
 use crate::console::diagnostics::{Diagnostics, reason};
 use crate::console::files::Files;
-pub use reader::Form;
 
 #[derive(Default)]
 pub struct Inputs {
@@ -42,6 +44,9 @@ pub struct Part {
     pub path: PathBuf,
     pub routines: Range<usize>,
     pub has_faults: bool,
+    /// The modules that it defines, and those that it uses.
+    pub modules: Vec<Name>,
+    pub uses: Vec<Name>,
 }
 
 /// Reports the faults of whole files. Those of a unit stay in the program, as it may never be reached.
@@ -63,26 +68,42 @@ pub fn load(args: &ReadArgs, files: &Files, diagnostics: &mut Diagnostics) -> (P
 
     // The output must not depend on the order of the command line.
     sources.sort_by_key(|&(_, path)| (path.file_name(), path));
-    let parts = sources.par_iter().map(|&(file, path)| {
+    let lower = |modules: &Modules, parsed: &SourceFile| {
+        let mut part = args.default_kinds().supposing(|| modules.lower(parsed));
+        part.routines.iter_mut().for_each(BodyComments::set_aside);
+        part
+    };
+    // A file that needs no other is lowered at once, so that only the others' trees are held together.
+    let none = Modules::default();
+    let read = sources.par_iter().map(|&(file, path)| {
         let (mut parsed, included) = reader::parse(file, path, args, files);
         let errors = std::mem::take(&mut parsed.errors);
-        let mut part = args.default_kinds().supposing(|| adfor_sema::lower(parsed));
-        part.routines.iter_mut().for_each(BodyComments::set_aside);
-        (path, part, errors, included)
+        let part =
+            if parsed.is_self_contained() { lower(&none, &std::mem::take(&mut parsed)) } else { Program::default() };
+        (path, parsed, part, errors, included)
     });
+    let mut read: Vec<_> = read.collect();
+    let modules = Modules::new(read.iter().map(|(_, parsed, ..)| parsed));
+    read.par_iter_mut().for_each(|(_, parsed, part, ..)| part.append(lower(&modules, parsed)));
     let mut program = Program::default();
-    for (path, part, errors, included) in parts.collect::<Vec<_>>() {
-        let routines = program.routines.len()..program.routines.len() + part.routines.len();
-        inputs.parts.push(Part { path: path.clone(), routines, has_faults: !part.faulty.is_empty() });
+    for (path, parsed, part, errors, included) in read {
+        inputs.parts.push(Part {
+            path: path.clone(),
+            routines: program.routines.len()..program.routines.len() + part.routines.len(),
+            has_faults: !part.faulty.is_empty(),
+            modules: parsed.modules().map(|module| module.name.clone()).collect(),
+            uses: parsed.units.iter().flat_map(|unit| unit.needed_modules()).collect(),
+        });
         program.append(part);
         diagnostics.extend(errors);
-        if Form::of(path).is_preprocessed(args) {
+        if args.is_preprocessed(path) {
             let mut texts = included.iter().chain([path]).filter_map(|path| files.open(path).ok());
             inputs.tests_openmp |= texts.any(|file| preprocess::names_openmp(&files.bytes(file)));
         }
         inputs.included.extend(included);
     }
     inputs.sources.iter().for_each(|source| _ = inputs.included.remove(source));
+    modules.complete(&mut program);
     program.files = files.by_id();
     (program, inputs)
 }

@@ -21,9 +21,11 @@ pub(super) fn run(path: &Path, args: &ReadArgs) -> Result<Vec<u8>, Diagnostic> {
         command.arg("-fopenmp");
     }
     // gfortran takes a file with any other suffix for the linker's, and prints nothing.
-    let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
-    if !["f", "for", "ftn", "fpp"].iter().any(|&known| suffix == known) {
-        command.args(["-x", "f77-cpp-input", "-ffixed-form"]);
+    if !read_args::has_fortran_suffix(path) {
+        command.args(["-x", "f77-cpp-input"]);
+    }
+    if !read_args::has_fortran_suffix(path) || args.form_flag().is_some() {
+        command.arg(if args.is_free_form(path) { "-ffree-form" } else { "-ffixed-form" });
     }
     command.arg(read_args::operand(path));
     let error = |detail: String, remedy| {

@@ -12,39 +12,16 @@ use super::{Files, preprocess};
 use crate::args::read::{self as read_args, ReadArgs};
 use crate::console::diagnostics::reason;
 
-/// The source form, which gfortran too takes from the file's extension.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    Fixed,
-    Preprocessed,
-    Free,
-}
-
-impl Form {
-    pub fn of(path: &Path) -> Form {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("F" | "FOR" | "FTN" | "F77" | "fpp" | "FPP") => Form::Preprocessed,
-            Some("f90" | "f95" | "f03" | "f08" | "F90" | "F95" | "F03" | "F08") => Form::Free,
-            _ => Form::Fixed,
-        }
-    }
-
-    pub(super) fn is_preprocessed(self, args: &ReadArgs) -> bool {
-        self == Form::Preprocessed || (self == Form::Fixed && args.cpp)
-    }
-}
-
 /// Returns the file's units, and the paths of the files that it includes.
 pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -> (SourceFile, BTreeSet<PathBuf>) {
-    let form = Form::of(path);
     let mut reader = Reader { path, args, files, marked: BTreeSet::new(), included: RefCell::default() };
     let options = ReadOptions {
         line_length: args.line_length.columns(),
         preprocessed: false,
         openmp: !args.no_openmp,
-        free_form: form == Form::Free,
+        free_form: args.is_free_form(path),
     };
-    let parsed = match form.is_preprocessed(args).then(|| preprocess::run(path, args)) {
+    let parsed = match args.is_preprocessed(path).then(|| preprocess::run(path, args)) {
         None => adfor_syntax::parse(file, &reader, &options),
         Some(Ok(text)) => {
             reader.marked = preprocess::marked_files(&text);

@@ -10,7 +10,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use adfor_ir::{Diagnostic, Span};
+use crate::args::read::has_free_suffix;
+use adfor_ir::{Diagnostic, Program, Span, print};
 use tempfile::NamedTempFile;
 
 use crate::console::diagnostics::reason;
@@ -24,6 +25,12 @@ pub enum Destination {
 }
 
 impl Destination {
+    /// The program in the form that the file's name calls for. Standard output gets free form if it needs a module.
+    pub fn printed(&self, program: &Program) -> Vec<u8> {
+        let is_free = self.path().map_or_else(|| print::needs_module(program), has_free_suffix);
+        print::program_in(if is_free { print::Form::Free } else { print::Form::Fixed }, program)
+    }
+
     pub fn new(path: &Path) -> Destination {
         match path.to_str() {
             Some("-" | "/dev/stdout") => Destination::StandardOutput,

@@ -7,7 +7,7 @@ use std::path::Path;
 use adfor_ad::{Generated, Job};
 
 use crate::args::read::{self as read_args, ReadArgs};
-use crate::load::{Form, Inputs};
+use crate::load::Inputs;
 use crate::output::{Destination, runtime};
 
 pub struct Report<'a> {
@@ -35,15 +35,16 @@ impl Display for Report<'_> {
         if generated.needs_runtime {
             writeln!(f, "  adfor runtime")?;
         }
-        let words: Vec<_> = self.compile_line().iter().map(|word| shell_quoted(word)).collect();
-        writeln!(f, "  {}", words.join(" "))
+        let quoted = |line: Vec<OsString>| Vec::from_iter(line.iter().map(|word| shell_quoted(word))).join(" ");
+        self.compile_lines().into_iter().try_for_each(|line| writeln!(f, "  {}", quoted(line)))
     }
 }
 
 impl Report<'_> {
-    fn compile_line(&self) -> Vec<OsString> {
-        let output = self.destination.path().unwrap_or(Path::new("OUTPUT.f"));
-        let is_code = |line: &&[u8]| line.first().is_some_and(|first| !first.eq_ignore_ascii_case(&b'c'));
+    fn compile_lines(&self) -> Vec<Vec<OsString>> {
+        let needs_module = adfor_ir::print::needs_module(&self.generated.program);
+        let output = self.destination.path().unwrap_or(Path::new(if needs_module { "OUTPUT.f90" } else { "OUTPUT.f" }));
+        let is_code = |line: &&[u8]| line.first().is_some_and(|first| !b"cC!".contains(first));
         let has_dollar = self.text.split(|&byte| byte == b'\n').filter(is_code).any(|line| line.contains(&b'$'));
         let uses_mpi = self.generated.externals.iter().any(|name| name.starts_with("mpi_"));
         let mut words = if uses_mpi { vec!["mpif90".into()] } else { read_args::compiler() };
@@ -55,10 +56,10 @@ impl Report<'_> {
             ("-std=legacy", !is_flang),
             ("-fdollar-ok", has_dollar && !is_flang),
             ("-fno-automatic", self.job.static_locals),
-            ("-ffixed-form", Form::of(output) == Form::Free),
         ];
         words.extend(flags.into_iter().filter(|&(_, needed)| needed).map(|(flag, _)| flag.into()));
-        let starts_threads = self.text.windows(15).any(|text| text == b"\nc$omp parallel");
+        let starts_threads =
+            self.text.windows(15).any(|text| matches!(text, b"\nc$omp parallel" | b"\n!$omp parallel"));
         words.extend(self.inputs.openmp_flags(self.read, starts_threads).iter().map(OsString::from));
         words.extend(self.read.kind_flags());
         let sources = if self.job.standalone { &[][..] } else { &self.inputs.sources };
@@ -67,10 +68,15 @@ impl Report<'_> {
         }
         words.push("-c".into());
         // An adjoint uses a module of the library, which must therefore come first.
-        words.extend(self.generated.needs_runtime.then(|| runtime::DEFAULT_NAME.into()));
-        words.push(read_args::operand(output));
-        words.extend(sources.iter().map(|source| read_args::operand(source)));
-        words
+        let runtime = self.generated.needs_runtime.then(|| runtime::DEFAULT_NAME.into());
+        let own = Vec::from_iter(runtime.into_iter().chain([read_args::operand(output)]));
+        let users =
+            Vec::from_iter(self.inputs.in_compile_order(sources).into_iter().map(|source| read_args::operand(source)));
+        match self.read.form_flag().filter(|_| !users.is_empty()) {
+            Some(flag) => vec![[words.clone(), vec![flag.into()], users].concat(), [words, own].concat()],
+            None if needs_module => vec![[words, users, own].concat()],
+            None => vec![[words, own, users].concat()],
+        }
     }
 }
 

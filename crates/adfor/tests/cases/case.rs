@@ -91,6 +91,15 @@ impl Case {
         self.file.parent().expect("a case is in a group")
     }
 
+    pub fn is_free_form(&self) -> bool {
+        self.file.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("f90"))
+    }
+
+    /// The name of a file in the case's own source form.
+    pub fn source_named(&self, stem: &str) -> String {
+        format!("{stem}.{}", if self.is_free_form() { "f90" } else { "f" })
+    }
+
     pub fn variable(&self, name: &str) -> &Variable {
         self.variables.iter().find(|variable| variable.name == name).expect("the header was checked")
     }

@@ -1,4 +1,4 @@
-//! Reads the `C@ key: value` comments of a case.
+//! Reads the `C@ key: value` comments of a case. In free form they start with `!@`.
 
 use std::fs;
 use std::path::Path;
@@ -34,7 +34,7 @@ pub fn read(file: &Path) -> Outcome<Case> {
         ..Case::default()
     };
     for (index, line) in String::from_utf8_lossy(&bytes).lines().enumerate() {
-        if let Some(directive) = line.strip_prefix("C@") {
+        if let Some(directive) = line.strip_prefix("C@").or(line.strip_prefix("!@")) {
             apply(&mut case, directive).map_err(|error| format!("{}:{}: {error}", file.display(), index + 1))?;
         }
     }

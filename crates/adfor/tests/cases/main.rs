@@ -101,7 +101,9 @@ fn case_files(root: &Path) -> io::Result<Vec<PathBuf>> {
             }
         }
     }
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "f" || extension == "F"));
+    files.retain(|file| {
+        file.extension().is_some_and(|suffix| ["f", "F", "f90", "F90"].iter().any(|own| suffix == *own))
+    });
     files.sort();
     Ok(files)
 }

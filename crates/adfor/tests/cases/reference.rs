@@ -46,6 +46,11 @@ impl Reference {
         self.shared.runtime(&self.case.flags)
     }
 
+    /// Where the build of the original leaves its modules.
+    pub fn module_folder(&self) -> PathBuf {
+        self.folder.join("reference")
+    }
+
     /// The flags that make a use of an unset or a missing element show.
     pub fn checking_flags(&self) -> Vec<&'static str> {
         let mut flags = vec!["-finit-real=snan", "-finit-integer=-999999"];
@@ -55,7 +60,7 @@ impl Reference {
 
     pub fn original(&self) -> Outcome<&Original> {
         let build = || {
-            let folder = make_folder(self.folder.join("reference"))?;
+            let folder = make_folder(self.module_folder())?;
             let mut objects = self.compile(&folder, &self.checking_flags(), &self.case.flags)?;
             let call = Call::original(&self.case);
             let linked = [&objects[..], &[self.probe()?]].concat();

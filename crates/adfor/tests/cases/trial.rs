@@ -55,16 +55,17 @@ impl<'a> Trial<'a> {
         }
         self.build_and_run(&Vec::from_iter(&variants), None)?;
         if self.case.snapshot && variants.iter().any(|variant| variant.name == "default") {
-            self.snapshot(&toolchain::read(&self.folder.join("default.f"))?);
+            self.snapshot(&toolchain::read(&self.folder.join(self.case.source_named("default")))?);
         }
         Ok(())
     }
 
     /// Leaves out each pass in turn. Code that is the same without a pass is not run again.
     fn run_without_passes(&self, variants: &[Variant], passes: &str) -> Outcome {
+        let is_comment = |line: &str| line.starts_with('!') || !self.case.is_free_form() && line.starts_with('c');
         let code = |variant: &Variant, without| -> Outcome<Vec<String>> {
             let text = toolchain::read(&self.write(variant, without).map_err(|error| in_variant(variant, &error))?)?;
-            Ok(text.lines().filter(|line| !line.starts_with('c')).map(String::from).collect())
+            Ok(text.lines().filter(|line| !is_comment(line)).map(String::from).collect())
         };
         let usual = variants.iter().map(|variant| code(variant, None)).collect::<Outcome<Vec<_>>>()?;
         for pass in passes.split_whitespace() {
@@ -114,7 +115,7 @@ impl<'a> Trial<'a> {
 
     /// Generates the variant's code, `without` an optional pass.
     fn write(&self, variant: &Variant, without: Option<&str>) -> Outcome<PathBuf> {
-        let source = format!("{}.f", variant.name);
+        let source = self.case.source_named(variant.name);
         let mut command = self.generate(&source);
         command.args(variant.options.split_whitespace()).args(without.map(|pass| format!("--debug-disable={pass}")));
         self.check_warnings(&succeed(&mut command, &self.folder)?.stderr)?;
@@ -133,6 +134,7 @@ impl<'a> Trial<'a> {
         } else {
             command.args(self.reference.checking_flags());
         }
+        command.arg("-I").arg(self.reference.module_folder());
         if variant.needs_runtime {
             command.arg("-I").arg(self.reference.runtime()?.with_file_name(""));
         }

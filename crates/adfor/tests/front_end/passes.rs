@@ -66,7 +66,7 @@ fn share_saved_variables(parts: &mut [Routine]) {
     let is_alias = |id| main.equivalences.iter().any(|group| group[1..].iter().any(|place| place.symbol == id));
     let is_state = |&id: &SymbolId| main[id].saved && main[id].is_plain_variable() && !is_alias(id);
     let members: Vec<SymbolId> = main.symbol_ids().filter(is_state).collect();
-    let state = Common { name: format!("{}_state", main.name()).into(), members, saved: true, span: Span::NONE };
+    let state = Common::new(format!("{}_state", main.name()).into(), members, true);
     for (number, part) in parts.iter_mut().enumerate() {
         part.symbols.iter_mut().for_each(|symbol| symbol.saved = false);
         part.commons.extend(Some(state.clone()).filter(|state| !state.members.is_empty()));

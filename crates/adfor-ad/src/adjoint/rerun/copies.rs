@@ -116,13 +116,8 @@ pub(in crate::adjoint) fn has_changing_bounds(reverser: &Reverser) -> bool {
 
 /// The bounds that an array has, whatever has since become of the variables in them.
 pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId) -> Vec<Dim> {
-    let mut dims = reverser.specialisation.routine[array].dims.clone();
-    for (number, dim) in dims.iter_mut().enumerate() {
-        if reverser.specialisation.routine[array].is_allocatable {
-            let bound = |name| Some(adfor_ir::build::bound_inquiry(&reverser.builder.routine, name, array, number));
-            *dim = Dim::new(bound("lbound"), bound("ubound"));
-            continue;
-        }
+    let mut dims = reverser.specialisation.routine.current_bounds(array);
+    for dim in dims.iter_mut().filter(|_| !reverser.specialisation.routine[array].is_allocatable) {
         for bound in dim.lower.iter_mut().chain(&mut dim.upper) {
             let inquires = |part: &Expr| {
                 part.as_place().is_some_and(|place| reverser.specialisation.routine.place_rank(place) > 0)

@@ -208,6 +208,22 @@ fn protect_commons(
     let written_commons = reverser.writes(std::slice::from_ref(call)).intersection(&state);
     let read_commons = read_commons.intersection(&state);
     let mut changed = read_commons.intersection(overwritten);
+    let mut moved = changed.clone();
+    moved.union_with(&written_commons);
+    if let Some(segment) =
+        moved.iter().filter_map(|class| analysis.storage.segment(class)).find(|own| own.is_allocatable)
+    {
+        let cause = format!(
+            "this cannot be run again from a snapshot, as the allocatable array `{}` may change",
+            segment.member
+        );
+        return reverser.plan.layout.report(Diagnostic::error(
+            "bad-checkpoint",
+            call.span,
+            cause,
+            "checkpoint a routine that does not use it",
+        ));
+    }
     rerun.common_bytes = common_bytes(analysis, &changed);
     let changing = changed.intersection(&written_commons);
     changed.remove_all(&changing);

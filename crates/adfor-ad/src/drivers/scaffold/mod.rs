@@ -84,7 +84,8 @@ impl<'a> Scaffold<'a> {
             errors,
         };
         for variable in target.listed() {
-            let size = scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top[variable].dims));
+            let size =
+                scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top.current_bounds(variable)));
             scaffold.sizes.insert(variable, size);
         }
         scaffold.allocate_objects();

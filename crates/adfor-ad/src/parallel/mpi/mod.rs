@@ -25,7 +25,7 @@ pub fn add_rules(prepared: &mut Prepared, job: &Job, names: &Names) -> Result<()
     prepared.add_library_origins();
     let top = &mut prepared.program.routines[prepared.target.top.index()];
     let members = vec![top.add(Symbol::local(CHANNEL, Type::DOUBLE))];
-    top.commons.push(Common { name: CHANNEL.into(), members, saved: false, span: Span::NONE });
+    top.commons.push(Common::new(CHANNEL.into(), members, false));
     let name = names.private(&["mpi"]);
     prepared.library.plain.push(fortran::retyped(include_str!("../../fortran/mpi/setup.f"), &name, Type::DOUBLE));
     prepared.mpi_setup = Some(name);

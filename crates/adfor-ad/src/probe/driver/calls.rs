@@ -1,6 +1,5 @@
 //! The call of the top, or of its derivative.
 
-use adfor_analysis::dummies;
 use adfor_ir::{Arg, Call, Callee, Diagnostic, Expr, ExprKind, Role, Stmt, Symbol, SymbolId};
 
 use super::{AFTER_CALL, MainWriter};
@@ -25,12 +24,14 @@ impl MainWriter<'_> {
 
     pub(super) fn call_original(&self) -> Result<Stmt, Diagnostic> {
         let top = self.top();
-        let args =
-            dummies(top).take(top.signature.params.len()).map(|dummy| self.actual(dummy)).collect::<Result<_, _>>()?;
+        let implied = |dummy: &Option<SymbolId>| dummy.and_then(|id| top[id].attributes.implied);
+        let listed = top.signature.params.iter().filter(|dummy| implied(dummy).is_none());
+        let args = listed.map(|&dummy| self.actual(dummy)).collect::<Result<_, _>>()?;
+        let array = top.signature.params.iter().find(|dummy| implied(dummy) == Some(adfor_ir::Implied::Result));
         let result_length = top.signature.result.and_then(|result| self.builder.routine[result].length.clone());
         let call =
             Call { callee: Callee::External(self.context.prepared.origins[0].name.clone()), args, result_length };
-        Ok(match top.signature.result {
+        Ok(match top.signature.result.or(array.copied().flatten()) {
             Some(result) => Stmt::assign(result, Expr { ty: top[result].ty, kind: ExprKind::Call(Box::new(call)) }),
             None => Stmt::call(call),
         })

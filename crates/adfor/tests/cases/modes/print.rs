@@ -8,8 +8,9 @@ use crate::trial::Trial;
 
 pub fn run(trial: &Trial) -> Outcome {
     let Trial { case, reference, folder, .. } = trial;
-    succeed(&mut trial.adfor("print", "printed.f"), folder)?;
-    succeed(gfortran(folder).args(["-c", "printed.f"]).args(reference.checking_flags()).args(&case.flags), folder)?;
+    let printed = case.source_named("printed");
+    succeed(&mut trial.adfor("print", &printed), folder)?;
+    succeed(gfortran(folder).args(["-c", &printed]).args(reference.checking_flags()).args(&case.flags), folder)?;
 
     let mut objects = vec![folder.join("printed.o"), reference.probe()?];
     objects.extend_from_slice(&reference.original()?.hidden_objects);

@@ -13,11 +13,12 @@ const OTHER_MODES: [&str; 5] = [
 ];
 
 pub fn run(trial: &Trial) -> Outcome {
-    let output = finish(&mut trial.generate("refused.f"), &trial.folder)?;
+    let refused = trial.case.source_named("refused");
+    let output = finish(&mut trial.generate(&refused), &trial.folder)?;
     if output.status.code() != Some(1) {
         return Err(format!("expected exit status 1, got {}\n{}", output.status, output.stderr));
     }
-    if trial.folder.join("refused.f").exists() {
+    if trial.folder.join(refused).exists() {
         return Err("an output file was written".into());
     }
     let expected = trial.case.refusal.as_deref().unwrap_or_default();
@@ -31,7 +32,7 @@ pub fn run(trial: &Trial) -> Outcome {
 /// Another mode may accept the case, refuse it or refuse its options, but must not crash.
 fn survives_other_modes(trial: &Trial) -> Outcome {
     for options in OTHER_MODES {
-        let output = finish(trial.generate("other.f").args(options.split(' ')), &trial.folder)?;
+        let output = finish(trial.generate(&trial.case.source_named("other")).args(options.split(' ')), &trial.folder)?;
         if !matches!(output.status.code(), Some(0..=2)) || output.stderr.contains("panicked") {
             return Err(format!("with `{options}`: {}\n{}", output.status, output.stderr));
         }

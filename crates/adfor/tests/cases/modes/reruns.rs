@@ -45,7 +45,7 @@ fn routines(trial: &Trial) -> Outcome<Vec<String>> {
 fn accepted(trial: &Trial, mode: &str, options: impl Iterator<Item = String>) -> Outcome<String> {
     let mut accepted = Vec::new();
     for option in options {
-        let mut command = trial.generate("probe.f");
+        let mut command = trial.generate(&trial.case.source_named("probe"));
         let output = finish(command.args(mode.split_whitespace()).arg(&option).args(&accepted), &trial.folder)?;
         if output.status.success() {
             accepted.push(option);

@@ -49,6 +49,9 @@ fn compile(trial: &Trial, file: &Path) -> Outcome<Result<String, String>> {
 /// Each warning's option, or its text if it has none.
 fn kinds(messages: &str) -> BTreeSet<&str> {
     let warnings = messages.lines().filter_map(|line| line.split_once("Warning: "));
+    // gfortran cannot see that the bounds of an array are set where ALLOCATED is true, and says so of its own code too.
+    let is_about_bounds = |text: &str| text.contains("uninitialized") && (text.contains(".dim[") || text.contains(".offset"));
+    let warnings = warnings.filter(|(_, text)| !is_about_bounds(text));
     warnings.map(|(_, text)| text.rsplit_once(" [").map_or(text, |(_, option)| option)).collect()
 }
 
@@ -66,7 +69,7 @@ pub fn run(trial: &Trial) -> Outcome {
         None => Vec::from_iter(JOBS.into_iter().chain(RARER_JOBS).nth(case.turn() % (JOBS.len() + RARER_JOBS.len()))),
     };
     for (_, options) in jobs.into_iter().filter(|(mode, _)| !case.skips(mode)) {
-        let mut command = trial.generate("standard.f");
+        let mut command = trial.generate(&case.source_named("standard"));
         command.args(options.split(' '));
         if !case.options.iter().any(|option| option == "--separator") {
             command.args(["--separator", "_"]);
@@ -76,7 +79,7 @@ pub fn run(trial: &Trial) -> Outcome {
             Err(refusal) if refusal.contains("error[") && !refusal.contains("error[internal]") => continue,
             outcome => drop(outcome?),
         }
-        match compile(trial, &trial.folder.join("standard.f"))? {
+        match compile(trial, &trial.folder.join(case.source_named("standard")))? {
             Ok(messages) if kinds(&messages).is_subset(&kinds(&of_input)) => {}
             Ok(messages) | Err(messages) => faults += &format!("with {options}:\n{messages}"),
         }

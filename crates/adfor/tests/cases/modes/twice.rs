@@ -10,12 +10,12 @@ use crate::trial::Trial;
 
 pub fn run(trial: &Trial) -> Outcome {
     let (case, folder) = (trial.case, &trial.folder);
-    succeed(trial.generate("once.f").args(["--entry", "once"]), folder)?;
+    succeed(trial.generate(&case.source_named("once")).args(["--entry", "once"]), folder)?;
     let names = case.differentiated().into_iter().flat_map(|v| [v.name.clone(), format!("g${}", v.name)]);
     let listed = Vec::from_iter(names).join(",");
     let mut again = adfor(case.folder());
     again.args(["gen", "--top", "once", "--indep", &listed, "--dep", &listed]).args(&case.options);
-    again.arg(folder.join("once.f")).arg("-o").arg(folder.join("twice.f"));
+    again.arg(folder.join(case.source_named("once"))).arg("-o").arg(folder.join(case.source_named("twice")));
     if !case.is_standalone() {
         again.args(&case.sources).args(&case.reading);
     }
@@ -26,9 +26,10 @@ pub fn run(trial: &Trial) -> Outcome {
     if !case.is_standalone() {
         objects.extend_from_slice(&original.objects);
     }
-    for stem in if case.is_standalone() { &["twice"][..] } else { &["twice", "once"] } {
+    for stem in if case.is_standalone() { &["twice"][..] } else { &["once", "twice"] } {
         let mut compiler = gfortran(folder);
-        compiler.args(["-c", "-fdollar-ok", &format!("{stem}.f")]).args(&case.flags);
+        compiler.args(["-c", "-fdollar-ok", &case.source_named(stem)]).args(&case.flags);
+        compiler.arg("-I").arg(trial.reference.module_folder());
         succeed(compiler.args(trial.reference.checking_flags()), folder)?;
         objects.push(folder.join(format!("{stem}.o")));
     }

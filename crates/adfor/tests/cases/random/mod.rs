@@ -13,6 +13,7 @@ mod expressions;
 mod jumps;
 mod loops;
 mod matrices;
+mod modern;
 mod nests;
 mod routines;
 mod storage;
@@ -29,23 +30,27 @@ use dice::Dice;
 pub use unit::cards;
 
 const SEEDS_VARIABLE: &str = "ADFOR_SEEDS";
-pub const PROGRAMS: Family = Family { group: "random", program, last_default_seed: 30 };
-pub const NESTS: Family = Family { group: "nests", program: nests::program, last_default_seed: 4 };
-pub const MATRICES: Family = Family { group: "matrices", program: matrices::program, last_default_seed: 8 };
+pub const PROGRAMS: Family = Family { group: "random", program, last_default_seed: 30, suffix: "f" };
+pub const NESTS: Family = Family { group: "nests", program: nests::program, last_default_seed: 4, suffix: "f" };
+pub const MATRICES: Family =
+    Family { group: "matrices", program: matrices::program, last_default_seed: 8, suffix: "f" };
+pub const MODERN: Family = Family { group: "modern", program: modern::program, last_default_seed: 8, suffix: "f90" };
 
 pub struct Family {
     group: &'static str,
     program: fn(&Dice) -> String,
     last_default_seed: u64,
+    suffix: &'static str,
 }
 
 impl Family {
     /// Writes the case of this seed into the family's group in `folder`.
     pub fn write(&self, folder: &Path, seed: u64) -> Outcome<PathBuf> {
-        let file = toolchain::make_folder(folder.join(self.group))?.join(format!("{seed:04}.f"));
-        let head = format!("C     Written for {SEEDS_VARIABLE}={seed}.\nC@ variant: {seed}\n");
+        let file = toolchain::make_folder(folder.join(self.group))?.join(format!("{seed:04}.{}", self.suffix));
+        let c = if self.suffix == "f" { 'C' } else { '!' };
+        let head = format!("{c}     Written for {SEEDS_VARIABLE}={seed}.\n{c}@ variant: {seed}\n");
         let text = (self.program)(&Dice::new(seed)?);
-        toolchain::write(&file, &format!("{head}C@ precision: random\nC@ warning: any\n{text}"))?;
+        toolchain::write(&file, &format!("{head}{c}@ precision: random\n{c}@ warning: any\n{text}"))?;
         Ok(file)
     }
 }
@@ -53,7 +58,7 @@ impl Family {
 /// Writes a case of each family for each chosen seed into `folder`.
 pub fn write_cases(folder: &Path) -> Outcome<Vec<PathBuf>> {
     let mut files = Vec::new();
-    for family in [PROGRAMS, NESTS, MATRICES] {
+    for family in [PROGRAMS, NESTS, MATRICES, MODERN] {
         for seed in seeds(family.last_default_seed)? {
             files.push(family.write(folder, seed)?);
         }

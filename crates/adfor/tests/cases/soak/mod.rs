@@ -24,10 +24,9 @@ use crate::{Outcome, header, random};
 const MODES_OF_EVERY_SEED: [&str; 3] = ["original", "forward", "reverse"];
 /// Cutting a failure down ends after this time, with the smallest program so far.
 const TIME_TO_SHRINK: Duration = Duration::from_secs(300);
-/// One seed in so many runs its loop nest too.
-const SEEDS_PER_NEST: u64 = 25;
-/// The same for its nests over matrices.
-const SEEDS_PER_MATRIX_NEST: u64 = 5;
+/// One seed in so many runs a program of the family.
+const SEEDS_PER_PROGRAM: [(random::Family, u64); 4] =
+    [(random::PROGRAMS, 1), (random::NESTS, 25), (random::MATRICES, 5), (random::MODERN, 5)];
 
 #[derive(Parser)]
 #[command(name = "soak")]
@@ -43,6 +42,9 @@ struct Options {
     seeds: Option<u64>,
     #[arg(long, value_enum, default_value_t = Modes::All)]
     modes: Modes,
+    /// Runs programs in Fortran 90 and later, and no others.
+    #[arg(long)]
+    modern: bool,
     /// How many failures to cut down at the end, each with a symptom of its own.
     #[arg(long, default_value_t = 3)]
     shrink: usize,
@@ -92,12 +94,13 @@ pub fn main(arguments: impl Iterator<Item = String>, work: &Path, shared: Arc<Sh
 impl Soak<'_> {
     fn run_seed(&self, seed: u64) -> Outcome<Vec<Failure>> {
         let folder = self.work.join(seed.to_string());
-        let mut failures = self.run_case(&random::PROGRAMS.write(&folder, seed)?)?;
-        if seed.is_multiple_of(SEEDS_PER_NEST) {
-            failures.append(&mut self.run_case(&random::NESTS.write(&folder, seed)?)?);
-        }
-        if seed.is_multiple_of(SEEDS_PER_MATRIX_NEST) {
-            failures.append(&mut self.run_case(&random::MATRICES.write(&folder, seed)?)?);
+        let families = match self.options.modern {
+            true => &[(random::MODERN, 1)],
+            false => &SEEDS_PER_PROGRAM[..],
+        };
+        let mut failures = Vec::new();
+        for (family, _) in families.iter().filter(|(_, seeds)| seed.is_multiple_of(*seeds)) {
+            failures.append(&mut self.run_case(&family.write(&folder, seed)?)?);
         }
         fs::remove_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
         Ok(failures)
@@ -109,7 +112,8 @@ impl Soak<'_> {
         let mut failures = Vec::new();
         for mode in self.modes(&reference.case) {
             let Err(message) = mode.test(&reference) else { continue };
-            let file = make_folder(self.options.folder.clone())?.join(name.replace('/', "-") + ".f");
+            let file =
+                make_folder(self.options.folder.clone())?.join(reference.case.source_named(&name.replace('/', "-")));
             write(&file, &read(source)?)?;
             write(&file.with_extension(format!("{}.txt", mode.name)), &message)?;
             println!("{name}::{} fails: {}", mode.name, verdict::symptom(&message));
@@ -131,7 +135,8 @@ impl Soak<'_> {
     }
 
     fn shrink_some(&self, mut failures: Vec<Failure>) -> Outcome {
-        failures.retain(|failure| failure.mode.name != "original");
+        // The shrinker reads fixed form only.
+        failures.retain(|failure| failure.mode.name != "original" && failure.file.extension() == Some("f".as_ref()));
         failures.sort_by(|a, b| a.name.cmp(&b.name));
         failures.dedup_by(|a, b| a.name == b.name);
         failures.sort_by_key(|failure| verdict::symptom(&failure.message));

@@ -1,0 +1,44 @@
+//! The names of modules' procedures on the command line.
+
+use adfor_ir::{Diagnostic, Name, Program, QUALIFIER, Span};
+
+use super::Job;
+
+/// The program's name for `NAME` or `MODULE::NAME`.
+fn flat_name(program: &Program, name: &Name) -> Result<Name, Diagnostic> {
+    let (wanted, own) = name.split_once(QUALIFIER).map_or((None, name.as_str()), |(module, own)| (Some(module), own));
+    let faulty = program.faulty.iter().filter_map(|unit| Some((unit.names.first()?, &unit.linkage)));
+    let units = program.routines.iter().map(|unit| (unit.name(), &unit.linkage)).chain(faulty);
+    let homes = units.clone().filter_map(|(flat, linkage)| Some((flat, linkage.home.as_ref()?)));
+    let found =
+        Vec::from_iter(homes.filter(|(_, (module, name))| name == own && wanted.is_none_or(|wanted| module == wanted)));
+    match found[..] {
+        _ if units.clone().any(|(flat, _)| flat == name) => Ok(name.clone()),
+        [] => Ok(name.clone()),
+        [(flat, _)] => Ok(flat.clone()),
+        [(_, (module, _)), ..] => {
+            let remedy = format!("name the module too, as in `{module}{QUALIFIER}{own}`");
+            Err(Diagnostic::error(
+                "unknown-routine",
+                Span::NONE,
+                format!("several procedures are named `{own}`"),
+                remedy,
+            ))
+        }
+    }
+}
+
+impl Job {
+    /// The job with its routines named as the program names them.
+    pub(crate) fn with_flat_names(&self, program: &Program) -> Result<Job, Diagnostic> {
+        let mut job = self.clone();
+        let Job { top, passive, supplied, elementary, bindings, checkpoints, snapshots, fixed_points, .. } = &mut job;
+        let lists = [passive, supplied, elementary, checkpoints, fixed_points].into_iter().flatten().chain(top);
+        for name in
+            lists.chain(bindings.iter_mut().map(|(_, name)| name)).chain(snapshots.iter_mut().map(|(name, _)| name))
+        {
+            *name = flat_name(program, name)?;
+        }
+        Ok(job)
+    }
+}

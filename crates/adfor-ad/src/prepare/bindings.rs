@@ -1,0 +1,330 @@
+//! Fits a copy of a routine to what a call fixes: the procedures that it passes, the arguments that it leaves out, and
+//! the arrays that it passes as ALLOCATABLE.
+
+use std::collections::{HashMap, HashSet};
+
+use adfor_ir::build::{Names, Renaming, before_each_return, release};
+use adfor_ir::semantics::specific_intrinsic;
+use adfor_ir::*;
+use adfor_opt::scalar::{open_arms, outcome};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Binding {
+    Known(Callee),
+    /// A procedure argument of the top, by its name there.
+    Open(Name),
+    /// A procedure with a convention of its own. What it uses of its host follows the call's other arguments.
+    Rewritten(Name),
+    Absent,
+    /// The allocatable array in this block.
+    Array(Name),
+}
+
+/// For each argument position that has one.
+pub type Bindings = Vec<(usize, Binding)>;
+
+impl Binding {
+    /// What it adds to the name of the copy.
+    pub fn name(&self) -> Option<&Name> {
+        match self {
+            Binding::Known(Callee::External(name) | Callee::Intrinsic(name))
+            | Binding::Open(name)
+            | Binding::Rewritten(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn takes_no_argument(&self) -> bool {
+        !matches!(self, Binding::Known(_) | Binding::Open(_))
+    }
+}
+
+/// The allocatable arrays that are passed as such. Callers and callees reach each by its block, as they would a
+/// module's.
+#[derive(Default)]
+pub struct SharedArrays {
+    blocks: HashMap<Name, (Common, Symbol)>,
+    /// The first local array that has been given a block.
+    first_local: Option<Symbol>,
+    /// The routines whose saved arrays have.
+    pub stateful: HashSet<Name>,
+}
+
+impl SharedArrays {
+    pub fn share(&mut self, routine: &mut Routine, array: SymbolId, names: &Names) -> Result<(), Diagnostic> {
+        if routine.is_in_common(array) {
+            return Ok(());
+        }
+        let symbol = routine[array].clone();
+        if routine.recursive && !symbol.saved {
+            let cause = format!(
+                "`{}` is passed as an ALLOCATABLE argument in a recursive procedure, which is not supported",
+                symbol.name
+            );
+            return Err(Diagnostic::error(
+                "unsupported",
+                symbol.span,
+                cause,
+                "allocate it in the caller, and pass it with assumed shape",
+            ));
+        }
+        routine.commons.push(Common::new(names.private(&[routine.name(), &symbol.name]), vec![array], false));
+        if std::mem::take(&mut routine[array].saved) {
+            self.stateful.insert(routine.name().clone());
+        } else {
+            let release = release(routine, array);
+            before_each_return(&mut routine.body, &[release]);
+            self.first_local.get_or_insert(symbol);
+        }
+        routine.linkage.has_own_convention = true;
+        Ok(())
+    }
+
+    /// Returns the array's block.
+    pub fn note(&mut self, routine: &Routine, array: SymbolId) -> Option<Name> {
+        let common = routine.commons.iter().find(|common| common.members == [array])?;
+        self.blocks.entry(common.name.clone()).or_insert_with(|| (common.clone(), routine[array].clone()));
+        Some(common.name.clone())
+    }
+
+    /// Threads would share such an array.
+    pub fn obstacle(&self, routines: &[Routine]) -> Option<Diagnostic> {
+        let Symbol { name, span, .. } =
+            self.first_local.as_ref().filter(|_| routines.iter().any(Routine::uses_openmp))?;
+        let cause =
+            format!("`{name}` is passed as an ALLOCATABLE argument in a program with threads, which is not supported");
+        Some(Diagnostic::error("openmp", *span, cause, "pass it with assumed shape, or add `--no-openmp`"))
+    }
+}
+
+pub fn unfit_for_top(top: &Routine) -> Vec<Diagnostic> {
+    let refusal = |symbol: &Symbol| {
+        let what = match symbol.attributes {
+            Attributes { optional: true, .. } => "OPTIONAL",
+            Attributes { has_own_convention: true, .. } => "a procedure that needs an interface",
+            _ => symbol.is_allocatable.then_some("ALLOCATABLE")?,
+        };
+        let cause = format!("`{}` is {what}, which is not supported in an argument of the top", symbol.name);
+        Some(Diagnostic::error(
+            "unsupported",
+            symbol.span,
+            cause,
+            "write a routine that calls this one, and make that the top",
+        ))
+    };
+    top.signature.params.iter().flatten().filter_map(|&id| refusal(&top[id])).collect()
+}
+
+/// The refusal of a call that runs or passes a procedure with a convention of its own.
+pub fn needs_source(caller: &Routine, callee: &Callee, name: &Name) -> Diagnostic {
+    let span = caller.interfaces.iter().find(|own| own.name() == name).map_or(caller.span, |own| own.span);
+    let cause = match *callee == Callee::External(name.clone()) {
+        true => format!("`{name}` has no source, and cannot be called without its interface"),
+        false => format!("`{name}` needs an interface or its host, and is passed to a routine that has no source"),
+    };
+    Diagnostic::error(
+        "unsupported",
+        span,
+        cause,
+        "pass the source, or make the call in a routine that you cover with `--passive`",
+    )
+}
+
+/// Returns the dummy procedures that stay open. `passed` has the procedures that are [`Binding::Rewritten`].
+pub fn bind(
+    routine: &mut Routine,
+    bindings: &Bindings,
+    passed: &HashMap<Name, Routine>,
+    arrays: &SharedArrays,
+    errors: &mut Vec<Diagnostic>,
+) -> HashMap<SymbolId, Name> {
+    let (mut known, mut open, mut absent) = (HashMap::new(), HashMap::new(), HashSet::new());
+    // A later binding may be that of an argument which an earlier one adds.
+    for (position, binding) in bindings {
+        let Some(&Some(dummy)) = routine.signature.params.get(*position) else { continue };
+        match binding {
+            Binding::Absent => _ = absent.insert(dummy),
+            Binding::Array(_) => {}
+            _ if routine[dummy].is_storage() => {}
+            Binding::Known(callee) => _ = known.insert(dummy, (callee.clone(), Vec::new())),
+            Binding::Open(name) => _ = open.insert(dummy, name.clone()),
+            Binding::Rewritten(name) => {
+                let from_host = passed.get(name).map(|own| add_host_arguments(routine, own)).unwrap_or_default();
+                known.insert(dummy, (Callee::External(name.clone()), from_host));
+            }
+        }
+    }
+    settle_presence(routine, &absent);
+    replace_dummies(routine, &known, errors);
+    for (position, binding) in bindings.iter().rev().filter(|(_, binding)| binding.takes_no_argument()) {
+        let Some(&Some(dummy)) = routine.signature.params.get(*position) else { continue };
+        routine.signature.params.remove(*position);
+        routine.linkage.has_own_convention = true;
+        match binding {
+            Binding::Array(block) => take_array(routine, dummy, &arrays.blocks[block]),
+            _ => make_idle(&mut routine[dummy]),
+        }
+    }
+    call_intrinsics(routine, errors);
+    open
+}
+
+/// Gives a routine the arguments that a procedure takes from its host, to hand on to it.
+fn add_host_arguments(routine: &mut Routine, procedure: &Routine) -> Vec<Arg> {
+    let theirs = procedure
+        .signature
+        .params
+        .iter()
+        .flatten()
+        .filter(|&&id| procedure[id].attributes.implied == Some(Implied::Host));
+    let (theirs, offset) = (Vec::from_iter(theirs), routine.symbols.len() as u32);
+    if theirs.is_empty() {
+        return Vec::new();
+    }
+    let renaming = Renaming(&|id| SymbolId(id.0 + offset));
+    for (id, symbol) in procedure.symbol_ids().zip(&procedure.symbols) {
+        let mut symbol = symbol.clone();
+        symbol.exprs_mut(&mut |bound| bound.walk_mut(&mut |part| renaming.node(part)));
+        if !theirs.contains(&&id) && !matches!(symbol.role, Role::Constant(_)) {
+            symbol = Symbol::local("unused", Type::INTEGER);
+        }
+        routine.add(symbol);
+    }
+    let own = theirs.into_iter().map(|&id| renaming.0(id));
+    routine.signature.params.extend(own.clone().map(Some));
+    own.map(|id| routine.as_argument(id)).collect()
+}
+
+/// Replaces dummy procedures by those that are passed.
+fn replace_dummies(routine: &mut Routine, known: &HashMap<SymbolId, (Callee, Vec<Arg>)>, errors: &mut Vec<Diagnostic>) {
+    let span = routine.span;
+    routine.walk_calls_mut(&mut |call| {
+        let (mut position, mut passes_own) = (0, false);
+        let bound = |callee: &mut Callee| {
+            let Some((actual, from_host)) = (if let Callee::Dummy(id) = callee { known.get(id) } else { None }) else {
+                return Vec::new();
+            };
+            *callee = actual.clone();
+            from_host.clone()
+        };
+        let (listed, mut added) = (call.args.len(), bound(&mut call.callee));
+        call.args.append(&mut added);
+        while let Some(arg) = call.args.get_mut(position) {
+            if let Arg::Procedure(callee, _) = arg {
+                passes_own |= matches!(callee, Callee::External(_)) && position < listed;
+                let mut added = bound(callee);
+                call.args.append(&mut added);
+            }
+            position += 1;
+        }
+        if passes_own && call.args.len() > listed {
+            let cause =
+                "a call here passes on an internal procedure together with one that it names, which is not supported";
+            errors.push(Diagnostic::error("unsupported", span, cause, "move the internal procedure to a module"));
+        }
+    });
+}
+
+/// Answers PRESENT, and drops the code that this rules out.
+fn settle_presence(routine: &mut Routine, absent: &HashSet<SymbolId>) {
+    if !routine.symbols.iter().any(|symbol| symbol.attributes.optional) {
+        return;
+    }
+    let is_absent = |value: &Expr| value.as_place().is_some_and(|place| absent.contains(&place.symbol));
+    routine.walk_code_mut(&mut |expr| match &mut expr.kind {
+        ExprKind::Intrinsic(call) if call.spelling.as_deref() == Some("present") => {
+            *expr = Expr::logical(!is_absent(&call.args[0]))
+        }
+        ExprKind::Intrinsic(call) if call.spelling.as_deref() == Some("size") && is_absent(&call.args[0]) => {
+            *expr = Expr::int(0).converted(expr.ty)
+        }
+        ExprKind::Intrinsic(call) => {
+            call.named.retain(|(_, value)| !is_absent(value));
+            // Of MAX and MIN, all but two arguments are optional.
+            let mut position = 0;
+            call.args.retain(|value| {
+                (
+                    position += 1,
+                    position <= 2 || !matches!(call.function, Intrinsic::Max | Intrinsic::Min) || !is_absent(value),
+                )
+                    .1
+            });
+        }
+        _ => {}
+    });
+    let is_absent_procedure = |callee: &Callee| matches!(callee, Callee::Dummy(id) if absent.contains(id));
+    routine.walk_calls_mut(&mut |call| {
+        let is_left_out = |arg: &&mut Arg| {
+            matches!(arg, Arg::Procedure(own, _) if is_absent_procedure(own)) || arg.as_value().is_some_and(is_absent)
+        };
+        call.args.iter_mut().filter(is_left_out).for_each(|arg| *arg = Arg::OMITTED);
+    });
+    let known = |condition: &Expr| {
+        outcome(condition, &|test| if let ExprKind::Logical(value) = test.kind { Some(value) } else { None })
+    };
+    rewrite_stmts(&mut routine.body, &mut |stmt, out| {
+        let mut calls_absent = matches!(&stmt.kind, StmtKind::Call { call, .. } if is_absent_procedure(&call.callee));
+        let StmtKind::If { arms, otherwise } = &stmt.kind else {
+            stmt.exprs(&mut |expr| {
+                calls_absent |= expr
+                    .any(&mut |part| matches!(&part.kind, ExprKind::Call(call) if is_absent_procedure(&call.callee)))
+            });
+            let stops = calls_absent && stmt.blocks().is_empty();
+            return out.push(if stops { Stmt::new(StmtKind::Stop(Some(Expr::int(1))), stmt.span) } else { stmt });
+        };
+        let (open, last) = open_arms(arms, otherwise, &known);
+        let kept = Vec::from_iter(open.iter().map(|arm| &arm.body).chain([last]));
+        for dropped in stmt.blocks().into_iter().filter(|own| !kept.iter().any(|other| std::ptr::eq(*own, *other))) {
+            walk_stmts(dropped, &mut |own| {
+                out.extend(matches!(own.kind, StmtKind::Format { .. }).then(|| own.clone()))
+            });
+        }
+        match open.is_empty() {
+            true => out.extend_from_slice(last),
+            false => out.push(Stmt::new(
+                StmtKind::If { arms: open.into_iter().cloned().collect(), otherwise: last.clone() },
+                stmt.span,
+            )),
+        }
+    });
+    routine.symbols.iter_mut().for_each(|symbol| symbol.attributes.optional = false);
+}
+
+/// Makes a dummy that has no argument a local variable that takes no room.
+fn make_idle(dummy: &mut Symbol) {
+    (dummy.role, dummy.attributes) = (Role::Variable, Attributes::default());
+    dummy.length = dummy.length.take().map(|_| Length::Given(Box::new(Expr::int(1))));
+    if dummy.is_array() {
+        dummy.defer_shape();
+    }
+}
+
+fn take_array(routine: &mut Routine, dummy: SymbolId, (common, symbol): &(Common, Symbol)) {
+    if let Some(known) = routine.commons.iter().find(|own| own.name == common.name).map(|own| own.members[0]) {
+        Renaming(&|id| if id == dummy { known } else { id }).routine(routine);
+        return make_idle(&mut routine[dummy]);
+    }
+    let name = if common.owner.is_some() { symbol.name.clone() } else { routine[dummy].name.clone() };
+    let length = symbol.length.clone();
+    routine[dummy] =
+        Symbol { name, length, role: Role::Variable, attributes: Attributes::default(), ..routine[dummy].clone() };
+    routine.commons.push(Common { members: vec![dummy], ..common.clone() });
+}
+
+/// An intrinsic function that has taken the place of a dummy is called as any other is.
+fn call_intrinsics(routine: &mut Routine, errors: &mut Vec<Diagnostic>) {
+    let span = routine.span;
+    routine.walk_code_mut(&mut |expr| {
+        let ExprKind::Call(call) = &expr.kind else { return };
+        let Callee::Intrinsic(name) = &call.callee else { return };
+        let values = call.args.iter().map(|arg| arg.as_value().cloned());
+        match values.collect::<Option<_>>().and_then(|values| specific_intrinsic(name, values)) {
+            Some(value) if value.ty.same_storage(expr.ty) => *expr = value,
+            _ => {
+                let cause =
+                    format!("the intrinsic `{name}` is passed to this routine, which calls it with other types");
+                errors.push(Diagnostic::error("argument-type", span, cause, "pass the specific name for those types"));
+            }
+        }
+    });
+}

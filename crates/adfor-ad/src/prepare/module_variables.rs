@@ -1,0 +1,229 @@
+//! The variables of modules. The output uses a public one, and copies a private one as it does saved state.
+
+use std::collections::{HashMap, HashSet};
+
+use adfor_analysis::{Analysis, Liveness, RoutineId};
+use adfor_ir::build::Names;
+use adfor_ir::semantics::split_data;
+use adfor_ir::*;
+use indexmap::IndexMap;
+
+use super::{Prepared, state};
+
+/// The top allocates the derivatives of these, so it must be able to name them.
+pub fn declare_allocatables_in_top(routines: &mut [Routine]) {
+    let (top, others) = routines.split_first_mut().expect("the top comes first");
+    for routine in others {
+        for common in &routine.commons {
+            let array = &routine[common.members[0]];
+            if array.is_allocatable && array.ty.is_floating() && top.commons.iter().all(|own| own.name != common.name) {
+                let members = vec![top.add(array.clone())];
+                top.commons.push(Common { members, ..common.clone() });
+            }
+        }
+    }
+}
+
+fn is_restricted(common: &&Common) -> bool {
+    common.owner.as_ref().is_some_and(|owner| owner.access != Access::Public)
+}
+
+/// A private variable that the routine names, and that is not copied.
+pub fn hidden_variable(routine: &Routine) -> Option<&Common> {
+    routine.commons.iter().find(|common| common.owner.as_ref().is_some_and(|owner| owner.access == Access::Private))
+}
+
+/// For the block of each variable that is not public, the units that may give it a value themselves, and where.
+pub struct ForeignWrites(HashMap<Name, Vec<(usize, Span)>>);
+
+impl ForeignWrites {
+    /// The routines must still have their INTENT.
+    pub fn of(source: &Program) -> ForeignWrites {
+        let mut writes = HashMap::<Name, Vec<_>>::new();
+        let by_name: HashMap<&Name, &Routine> =
+            source.routines.iter().filter(|_| !source.modules.is_empty()).map(|own| (own.name(), own)).collect();
+        let is_only_read = |call: &Call, position: usize| {
+            let Callee::External(name) = &call.callee else { return false };
+            by_name.get(name).is_some_and(|own| {
+                own.signature
+                    .params
+                    .get(position)
+                    .is_some_and(|id| id.is_some_and(|id| own[id].attributes.intent == Some(Intent::In)))
+            })
+        };
+        for (unit, routine) in
+            source.routines.iter().enumerate().filter(|(_, own)| own.commons.iter().any(|own| is_restricted(&own)))
+        {
+            let members = routine
+                .commons
+                .iter()
+                .filter(is_restricted)
+                .flat_map(|own| routine.overlaid_with(own.members[0]).into_iter().map(|id| (id, &own.name)));
+            let blocks: HashMap<SymbolId, &Name> = members.collect();
+            let mut note = |id, span| {
+                blocks
+                    .get(&id)
+                    .into_iter()
+                    .for_each(|&block| writes.entry(block.clone()).or_default().push((unit, span)))
+            };
+            for_each_call(routine, &mut |call, span| {
+                let written = call.args.iter().enumerate().filter(|&(position, _)| !is_only_read(call, position));
+                written.filter_map(|(_, arg)| arg.as_place()).for_each(|place| note(place.symbol, span));
+            });
+            walk_stmts(&routine.body, &mut |stmt| match &stmt.kind {
+                StmtKind::Assign { target, .. } => note(target.symbol, stmt.span),
+                StmtKind::Do(own) => note(own.control.variable, stmt.span),
+                StmtKind::Io(io) if io.operation == IoOperation::Write => {
+                    let set = io
+                        .specifiers
+                        .iter()
+                        .filter_map(|(_, own)| if let IoValue::Out(own) = own { own.as_place() } else { None });
+                    set.for_each(|place| note(place.symbol, stmt.span));
+                }
+                StmtKind::Io(io) => {
+                    stmt.symbols(&mut |id| note(id, stmt.span));
+                    adfor_analysis::namelist_members(routine, io).into_iter().for_each(|id| note(id, stmt.span));
+                }
+                _ => stmt.allocated_arrays().into_iter().for_each(|id| note(id, stmt.span)),
+            });
+        }
+        ForeignWrites(writes)
+    }
+
+    /// Where code that the top does not reach may set a variable. A unit that is not read may, if it has the name.
+    fn find(&self, source: &Program, reached: &HashSet<usize>, common: &Common, names: &[Name]) -> Option<Span> {
+        let mut writes = self.0.get(&common.name).into_iter().flatten();
+        let module = &common.owner.as_ref()?.module;
+        let is_in_module = |unit: &&FaultyUnit| {
+            unit.linkage.home.as_ref().is_some_and(|(own, _)| module.starts_with(own.split(':').next().unwrap_or(own)))
+        };
+        let has_name = |unit: &&FaultyUnit| {
+            let text =
+                unit.extent.and_then(|own| source.files.get(&own.file)?.1.get(own.start as usize..own.end as usize));
+            let words = |text: &[u8]| {
+                text.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_')
+                    .any(|word| names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes())))
+            };
+            text.is_none_or(words)
+        };
+        let unread = || source.faulty.iter().filter(is_in_module).find(has_name).map(|unit| unit.span);
+        writes.find(|(unit, _)| !reached.contains(unit)).map(|&(_, span)| span).or_else(unread)
+    }
+}
+
+/// The routines whose statements the output holds, given those that it must.
+fn printed_routines(prepared: &Prepared, analysis: &Analysis, active: &HashSet<RoutineId>) -> HashSet<RoutineId> {
+    let altered = prepared.private_routines(analysis);
+    let is_own = |id: &RoutineId| active.contains(id) || altered.contains(analysis.routine(*id).name());
+    let mut pending =
+        Vec::from_iter(analysis.routine_ids().filter(is_own).chain(analysis.teams.regions.iter().copied()));
+    let mut printed: HashSet<RoutineId> = pending.iter().copied().collect();
+    while let Some(id) = pending.pop() {
+        for_each_call(analysis.routine(id), &mut |call, _| {
+            let named = external_names(call).filter_map(|name| analysis.calls.resolve(&Callee::External(name.clone())));
+            pending.extend(named.filter(|&own| !analysis.routine(own).linkage.is_callable() && printed.insert(own)));
+        });
+    }
+    printed
+}
+
+/// Copies the variables that the output must name or set, and may not. A passive public procedure that only reads one
+/// is called as it is.
+pub fn copy_private_variables(
+    prepared: &mut Prepared,
+    source: &Program,
+    writes: &ForeignWrites,
+    names: &Names,
+) -> Result<(), Vec<Diagnostic>> {
+    if !prepared.program.routines.iter().flat_map(|own| &own.commons).any(|own| is_restricted(&own)) {
+        return Ok(());
+    }
+    let program = prepared.program.clone();
+    let analysis = Analysis::new(&program);
+    let active = prepared.activity(&analysis)?.specialisations().iter().map(|own| own.frame.routine).collect();
+    let mut copied = IndexMap::<&Name, (RoutineId, &Common)>::new();
+    loop {
+        let (printed, before) = (printed_routines(prepared, &analysis, &active), copied.len());
+        for id in analysis.routine_ids() {
+            let (routine, mut named) = (analysis.routine(id), HashSet::new());
+            walk_stmts(&routine.body, &mut |stmt| stmt.symbols(&mut |own| _ = named.insert(own)));
+            routine
+                .symbols
+                .iter()
+                .for_each(|symbol| symbol.exprs(&mut |bound| bound.symbols(&mut |own| _ = named.insert(own))));
+            for common in routine.commons.iter().filter(is_restricted) {
+                let is_written = analysis
+                    .effects(prepared.target.top)
+                    .writes
+                    .contains(analysis.storage.class(id, common.members[0]));
+                let is_listed = id == prepared.target.top && prepared.target.listed().contains(&common.members[0]);
+                let is_named = printed.contains(&id)
+                    && (is_listed || routine.overlaid_with(common.members[0]).iter().any(|own| named.contains(own)));
+                if is_written
+                    || (is_named && common.owner.as_ref().is_some_and(|owner| owner.access == Access::Private))
+                {
+                    copied.entry(&common.name).or_insert((id, common));
+                }
+            }
+        }
+        let users = program.routines.iter().filter(|own| own.commons.iter().any(|own| copied.contains_key(&own.name)));
+        prepared.altered.extend(users.map(|own| own.name().clone()));
+        if copied.len() == before {
+            break;
+        }
+    }
+
+    let (liveness, reached) = (Liveness::new(&analysis), prepared.origins.iter().map(|origin| origin.unit).collect());
+    let mut errors = Vec::new();
+    for (block, (id, common)) in copied {
+        let (routine, first) = (analysis.routine(id), common.members[0]);
+        let own_names = Vec::from_iter(routine.overlaid_with(first).into_iter().map(|own| routine[own].name.clone()));
+        let class = analysis.storage.class(id, first);
+        let is_read = liveness.on_entry(prepared.target.top).contains(class) || routine[first].is_allocatable;
+        let module = &common.owner.as_ref().expect("it is a module's").module;
+        if let Some(span) = writes.find(source, &reached, common, &own_names).filter(|_| is_read) {
+            let cause = format!(
+                "the top reads `{}`, which is private to the module `{module}`, and is set here, outside its reach",
+                own_names[0]
+            );
+            let error =
+                Diagnostic::error("foreign-state", span, cause, "make it PUBLIC, so that the output can use it");
+            errors.push(error.with_related(routine[first].span, "declared here"));
+        }
+        if is_read && analysis.effects(prepared.target.top).writes.contains(class) {
+            prepared.stateful.insert(module.clone());
+        }
+        let name = names.private(&[module, &own_names[0]]);
+        for own in
+            prepared.program.routines.iter_mut().flat_map(|own| &mut own.commons).filter(|own| own.name == *block)
+        {
+            *own = Common::new(name.clone(), own.members.clone(), true);
+        }
+        let unit = initial_values(source, module, &own_names[0], name).map_err(|error| vec![error])?;
+        prepared.block_data.extend(unit.map(|unit| Routine {
+            signature: Signature { name: names.private(&[module, "data"]), ..unit.signature },
+            ..unit
+        }));
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+/// The BLOCK DATA for the copy of a variable, if it needs one.
+fn initial_values(
+    source: &Program,
+    module: &Name,
+    variable: &Name,
+    block: Name,
+) -> Result<Option<Routine>, Diagnostic> {
+    let module =
+        source.modules.iter().find(|own| own.declarations.name() == module).expect("its variables have been used");
+    let (first, _) = *module
+        .variables
+        .iter()
+        .find(|&&(id, _)| module.declarations[id].name == *variable)
+        .expect("it has the variable");
+    let (group, mut declarations) = (module.declarations.overlaid_with(first), module.declarations.clone());
+    let data = split_data(&mut declarations, &|id| group.contains(&id))?;
+    group.iter().for_each(|&id| declarations[id].saved = false);
+    Ok((!data.is_empty()).then(|| state::block_data(&declarations, vec![Common::new(block, vec![first], true)], data)))
+}

@@ -1,0 +1,62 @@
+//! Makes a program that has come from modules and hosts fit to be printed whole.
+
+use std::collections::HashMap;
+
+use adfor_ir::*;
+
+use crate::dead_code::remove_unused_declarations;
+
+/// Declares the interfaces that its routines still need, or says which call cannot be written.
+pub fn declare_interfaces(program: &mut Program) -> Result<(), Vec<Diagnostic>> {
+    let is_plain = |routine: &Routine| routine.linkage == Linkage::default();
+    if program.modules.is_empty()
+        && program.routines.iter().all(|own| is_plain(own) && own.interfaces.iter().all(is_plain))
+    {
+        return Ok(());
+    }
+    program.routines.iter_mut().for_each(Routine::drop_promises);
+    let defined: HashMap<Name, Routine> =
+        program.routines.iter().map(|own| (own.name().clone(), interface(own))).collect();
+    let mut errors = Vec::new();
+    for routine in &mut program.routines {
+        let mut needed: Vec<Routine> = Vec::new();
+        for_each_call(routine, &mut |call, span| {
+            let mut refuse = |cause: String| {
+                errors.push(Diagnostic::error("unsupported", span, cause, "`adfor gen` can read the file all the same"))
+            };
+            for name in external_names(call).filter(|&name| name != routine.name()) {
+                let (is_called, own) = (call.callee == Callee::External(name.clone()), defined.get(name));
+                let has = |test: fn(&Symbol) -> bool| {
+                    own.is_some_and(|own| own.signature.params.iter().flatten().any(|&id| test(&own[id])))
+                };
+                if own.is_none() && routine.interfaces.iter().any(|own| own.name() == name) {
+                    refuse(format!("this call of `{name}` cannot be printed without its source"));
+                } else if !is_called && has(|dummy| dummy.attributes.implied == Some(Implied::Host)) {
+                    refuse(format!("this call cannot be printed, as it passes the internal procedure `{name}`"));
+                } else if has(|dummy| dummy.attributes.optional || dummy.is_allocatable)
+                    && needed.iter().all(|own| own.name() != name)
+                {
+                    needed.extend(own.cloned());
+                }
+            }
+        });
+        let dummies = std::mem::take(&mut routine.interfaces)
+            .into_iter()
+            .filter(|own| routine.find(own.name()).is_some_and(|id| !routine[id].is_storage()));
+        routine.interfaces = dummies.map(|own| interface(&own)).chain(needed).collect();
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+fn interface(routine: &Routine) -> Routine {
+    let mut own = Routine {
+        signature: routine.signature.clone(),
+        symbols: routine.symbols.clone(),
+        commons: routine.commons.clone(),
+        equivalences: routine.equivalences.clone(),
+        ..Routine::new(routine.kind, "")
+    };
+    own.drop_promises();
+    remove_unused_declarations(&mut own);
+    own
+}

@@ -1,0 +1,299 @@
+//! Calls of procedures whose interfaces are known: keywords, generic names, and the arguments that a call implies.
+
+use adfor_ir::build::{minus, plus};
+
+use super::*;
+use crate::scopes::{Datum, Declarations, Interface};
+
+/// An argument, with its keyword.
+pub(super) type Actual = (Option<Name>, Arg);
+
+/// The arguments in the order of the dummies, or what is wrong with them.
+fn in_order(interface: &Interface, actuals: &[Actual]) -> Result<Vec<Arg>, String> {
+    let (routine, dummies) = (interface.routine(), interface.listed());
+    let mut slots = vec![Arg::OMITTED; dummies.len()];
+    for (position, (keyword, arg)) in actuals.iter().enumerate() {
+        let named =
+            |name: &adfor_ir::Name| dummies.iter().position(|own| own.is_some_and(|id| routine[id].name == *name));
+        match keyword.as_ref().map_or(Some(position), named).and_then(|slot| slots.get_mut(slot)) {
+            Some(slot) if *slot == Arg::OMITTED => *slot = arg.clone(),
+            Some(_) => return Err("is given one argument twice".into()),
+            None if keyword.is_none() => {
+                return Err(format!("takes {} arguments, not {}", dummies.len(), actuals.len()));
+            }
+            None => return Err(format!("has no argument named `{}`", keyword.clone().unwrap_or_default())),
+        }
+    }
+    let is_missing = |(slot, dummy): &(&Arg, &Option<SymbolId>)| {
+        **slot == Arg::OMITTED && dummy.is_none_or(|id| !routine[id].attributes.optional)
+    };
+    match slots.iter().zip(dummies).find(is_missing) {
+        Some((_, dummy)) => Err(format!("needs its argument `{}`", dummy.map_or("*", |id| &routine[id].name))),
+        None => Ok(slots),
+    }
+}
+
+/// Whether a generic name may stand for the procedure in this call.
+fn suits(caller: &Routine, interface: &Interface, actuals: &[Actual], by_element: bool) -> bool {
+    let (routine, Ok(args)) = (interface.routine(), in_order(interface, actuals)) else { return false };
+    args.iter().zip(interface.listed()).all(|(arg, dummy)| match (arg, dummy.map(|id| &routine[id])) {
+        (Arg::Value(value), Some(dummy)) => {
+            let has_rank = caller.rank(value) == dummy.dims.len() || (by_element && routine.elemental);
+            dummy.is_storage() && value.ty.same_storage(dummy.ty) && has_rank
+        }
+        (Arg::Procedure(_, ty), Some(dummy)) => {
+            *arg == Arg::OMITTED || (!dummy.is_storage() && ty.is_none_or(|ty| ty.same_storage(dummy.ty)))
+        }
+        (arg, _) => matches!(arg, Arg::Label(_)),
+    })
+}
+
+/// The procedure that a generic name stands for; `None` if the intrinsic of that name is meant.
+pub(super) fn specific(
+    lowerer: &Lowerer,
+    name: &ast::Ident,
+    specifics: &[Entity],
+    actuals: &[Actual],
+) -> Lowered<Option<Arc<Interface>>> {
+    let known = || specifics.iter().filter_map(|own| if let Entity::Procedure(own) = own { Some(own) } else { None });
+    let suiting = |by_element| known().find(|own| suits(&lowerer.routine, own, actuals, by_element));
+    if let Some(found) = suiting(false).or_else(|| suiting(true)) {
+        return Ok(Some(found.clone()));
+    }
+    // No argument here has a derived type, so a procedure that takes one is not meant.
+    let may_be_meant = |own: &Entity| match own {
+        Entity::Refused(refusal) if !adfor_syntax::is_about_derived_types(refusal) => Some((**refusal).clone()),
+        _ => None,
+    };
+    match specifics.iter().find_map(may_be_meant) {
+        Some(refusal) => Err(Box::new(refusal.with_related(name.span, "used here"))),
+        None if is_intrinsic_name(&name.name) => Ok(None),
+        None => {
+            let cause = format!("no procedure of the generic name `{}` takes these arguments", name.name);
+            fault(
+                "argument-type",
+                name.span,
+                cause,
+                "check their types, kinds and ranks, and the options for default kinds",
+            )
+        }
+    }
+}
+
+/// Emits the call of a subroutine, or returns the value of a function.
+pub(super) fn call(
+    lowerer: &mut Lowerer,
+    name: &ast::Ident,
+    (callee, interface): (Callee, &Interface),
+    actuals: &[Actual],
+    wants_value: bool,
+) -> Lowered<Option<Expr>> {
+    let (routine, array_result) = (interface.routine(), interface.array_result());
+    let misused =
+        |problem: &str| fault("argument-count", name.span, format!("`{}` {problem}", name.name), "match its interface");
+    let mut args = match in_order(interface, actuals) {
+        _ if wants_value != routine.signature.result.or(array_result).is_some() => {
+            return misused(if wants_value { "is a subroutine" } else { "is a function" });
+        }
+        Ok(args) => args,
+        Err(problem) => return misused(&problem),
+    };
+    note_convention(lowerer, &callee, interface);
+    let result_length = routine.signature.result.and_then(|result| association::constant_length(routine, result));
+    if result_length == Some(Length::Assumed) {
+        return unsupported(name.span, "a result of varying length", "give the result a constant length");
+    }
+    let has_arrays = args.iter().filter_map(Arg::as_value).any(|value| lowerer.routine.rank(value) > 0);
+    let elements =
+        (routine.elemental && has_arrays).then(|| elemental::take_elements(lowerer, &mut args)).transpose()?;
+    let extents = implied_extents(lowerer, interface, &mut args, array_result.is_some())?;
+    let listed = args.len();
+    args.extend(array_result.map(|_| Arg::OMITTED).into_iter().chain(extents.into_iter().map(Arg::Value)));
+    let holder =
+        array_result.map(|result| result_holder(lowerer, &interface.declarations, &args, result)).transpose()?;
+    holder.iter().for_each(|&holder| args[listed] = Arg::Value(lowerer.routine.read(holder)));
+
+    let call = Call { callee, args, result_length: result_length.clone() };
+    let Some(result) = routine.signature.result else {
+        let (extents, counters) = elements.unwrap_or_default();
+        elemental::emit_loops(lowerer, extents, &counters, Stmt::call(call));
+        lowerer.array_values += 1;
+        return Ok(holder.map(|holder| value_of(lowerer, holder)));
+    };
+    let value = Expr { ty: routine[result].ty, kind: ExprKind::Call(Box::new(call)) };
+    let Some((extents, counters)) = elements else { return Ok(Some(value)) };
+    if lowerer.scope.is_masked {
+        return unsupported(name.span, "an ELEMENTAL function of arrays under WHERE", "write the statement as a loop");
+    }
+    let holder = shapes::temporary(
+        lowerer,
+        Symbol { length: result_length, ..Symbol::local("values", value.ty) },
+        extents.clone(),
+    );
+    let element = Place::element(holder, counters.iter().map(|&counter| lowerer.routine.read(counter)));
+    elemental::emit_loops(lowerer, extents, &counters, Stmt::assign(element, value));
+    lowerer.array_values += 1;
+    Ok(Some(lowerer.routine.read(holder)))
+}
+
+/// The lower bounds of a function's value are 1, whatever those of an allocatable result.
+fn value_of(lowerer: &Lowerer, holder: SymbolId) -> Expr {
+    let whole = holder.into();
+    let subscripts =
+        if lowerer.routine[holder].is_allocatable { shapes::subscripts(&lowerer.routine, &whole) } else { Vec::new() };
+    lowerer.routine.read(Place { subscripts, ..whole })
+}
+
+/// Keeps the interface of a procedure that cannot be called as the compiler would call it.
+pub(super) fn note_convention(lowerer: &mut Lowerer, callee: &Callee, interface: &Interface) {
+    let name = if let Callee::Dummy(id) = callee { &lowerer.routine[*id].name } else { &interface.callee };
+    if interface.routine().linkage.has_own_convention && lowerer.routine.interfaces.iter().all(|own| own.name() != name)
+    {
+        let mut routine = interface.routine().clone();
+        routine.signature.name = name.clone();
+        lowerer.routine.interfaces.push(routine);
+    }
+}
+
+/// `is_read_twice` if the values of the arguments also give the shape of a result.
+fn implied_extents(
+    lowerer: &mut Lowerer,
+    interface: &Interface,
+    args: &mut [Arg],
+    is_read_twice: bool,
+) -> Lowered<Vec<Expr>> {
+    let (mut extents, mut may_be_absent) = (Vec::new(), Vec::new());
+    for (arg, dummy) in args.iter_mut().zip(interface.listed()) {
+        let Some(dummy) = dummy.map(|id| &interface.routine()[id]) else { continue };
+        let rank = usize::from(dummy.attributes.assumed_rank);
+        let Arg::Value(value) = arg else {
+            extents.extend(vec![Expr::int(0); rank]);
+            continue;
+        };
+        let is_allocatable =
+            value.as_place().is_some_and(|own| own.subscripts.is_empty() && lowerer.routine[own.symbol].is_allocatable);
+        if (rank > 0 || dummy.is_allocatable)
+            && (lowerer.routine.rank(value) != dummy.dims.len() || dummy.is_allocatable > is_allocatable)
+        {
+            let cause =
+                format!("this call's argument for `{}` has another rank, or is not allocatable as that is", dummy.name);
+            return fault("rank-mismatch", lowerer.span, cause, "match the interface");
+        }
+        if dummy.attributes.optional && is_allocatable && !dummy.is_allocatable {
+            may_be_absent.extend(value.as_place().map(|place| place.symbol));
+        }
+        if is_read_twice && value.ty.is_integer() && holds_call(value) {
+            shapes::store(lowerer, value)?;
+        }
+        if rank > 0 {
+            extents.extend(shapes::settled_extents(lowerer, value)?);
+        }
+    }
+    // An array that is not allocated counts as absent, which is not known until the program runs.
+    for array in may_be_absent {
+        let message =
+            format!("adfor: {} is not allocated, and is passed as an OPTIONAL argument", lowerer.routine[array].name);
+        let stop = vec![Stmt::print([Expr::text(&message)]), StmtKind::Stop(Some(Expr::int(1))).into()];
+        lowerer.emit_all([Stmt::when(!adfor_ir::build::is_allocated(&lowerer.routine, array), stop)]);
+    }
+    Ok(extents)
+}
+
+fn result_holder(
+    lowerer: &mut Lowerer,
+    callee: &Arc<Declarations>,
+    args: &[Arg],
+    result: SymbolId,
+) -> Lowered<SymbolId> {
+    let (symbol, length) = (&callee.routine[result], association::constant_length(&callee.routine, result));
+    if length == Some(Length::Assumed) {
+        return unsupported(lowerer.span, "a result of varying length", "give the result a constant length");
+    }
+    let pattern = Symbol { length, ..Symbol::local("result", symbol.ty) };
+    if symbol.is_allocatable {
+        return Ok(lowerer.generate(pattern.with_deferred_shape(symbol.dims.len())));
+    }
+    let extent = |dim: &Dim| {
+        let extent = plus(minus(dim.upper.clone().unwrap_or(Expr::int(0)), dim.lower_bound()), Expr::int(1));
+        let extent = in_caller(lowerer, callee, args, extent)?;
+        Ok(lowerer.routine.integer_value(&extent).map_or(extent, |count| Expr::int(count.max(0))))
+    };
+    let extents = symbol.dims.iter().map(extent).collect::<Lowered<_>>()?;
+    Ok(shapes::temporary(lowerer, pattern, extents))
+}
+
+/// An expression from the callee's declarations, for a call with these arguments.
+fn in_caller(lowerer: &mut Lowerer, callee: &Arc<Declarations>, args: &[Arg], mut expr: Expr) -> Lowered<Expr> {
+    let (routine, span) = (&callee.routine, lowerer.span);
+    let refuse = || {
+        unsupported(span, "this way of declaring the shape of a function's result", "make the function a subroutine")
+    };
+    if let Some(answer) = shapes::declared_answer(routine, &expr, &|array| {
+        array.role == Role::Argument && array.attributes.implied.is_none()
+    }) {
+        return in_caller(lowerer, callee, args, answer);
+    }
+    let asks_bounds = matches!(&expr.kind, ExprKind::Intrinsic(call) if matches!(call.spelling.as_deref(), Some("lbound" | "ubound" | "shape" | "present")));
+    if asks_bounds || matches!(expr.kind, ExprKind::ArrayConstructor(_)) {
+        return refuse();
+    }
+    let mut outcome = Ok(());
+    expr.children_mut(&mut |part| {
+        if outcome.is_ok() {
+            outcome = in_caller(lowerer, callee, args, part.clone()).map(|new| *part = new);
+        }
+    });
+    outcome?;
+    let ExprKind::Ref(place) = &mut expr.kind else { return Ok(expr) };
+    let Some(position) = routine.signature.params.iter().position(|&param| param == Some(place.symbol)) else {
+        place.symbol = outer_symbol(lowerer, &Datum { declarations: callee.clone(), id: place.symbol })?;
+        return Ok(expr);
+    };
+    let (dummy, Some(mut actual)) = (&routine[place.symbol], args[position].as_value().cloned()) else {
+        return refuse();
+    };
+    if place.subscripts.is_empty()
+        && (!dummy.is_array() || dummy.attributes.assumed_rank > 0)
+        && place.substring.is_none()
+    {
+        return Ok(actual);
+    }
+    if lowerer.routine.rank(&actual) != 1
+        || !matches!(dummy.dims[..], [Dim { lower: None, .. }])
+        || place.substring.is_some()
+    {
+        return refuse();
+    }
+    if actual.as_place().is_none_or(|own| shapes::has_vector_subscript(&lowerer.routine, own)) {
+        shapes::store(lowerer, &mut actual)?;
+    }
+    let end = dummy.dims[0].upper.clone().map(|end| in_caller(lowerer, callee, args, end)).transpose()?;
+    let mut subscript = place.subscripts.first().cloned().unwrap_or(Subscript::Section(Box::default()));
+    if let Subscript::Section(range) = &mut subscript {
+        range.end = range.end.take().or(end);
+    }
+    Ok(lowerer.routine.read(shapes::part_of(
+        &lowerer.routine,
+        actual.as_place().expect("it is in a variable"),
+        vec![subscript],
+    )))
+}
+
+/// The caller may be the host from which the callee has the symbol.
+fn outer_symbol(lowerer: &mut Lowerer, datum: &Datum) -> Lowered<SymbolId> {
+    let (home, theirs) = (datum.at_home(), datum.at_home().symbol());
+    if home.declarations.owner != lowerer.request.site.name
+        || !datum.declarations.homes.contains_key(&datum.id)
+        || !theirs.is_storage()
+    {
+        return lowerer.imports.import(&mut lowerer.routine, datum);
+    }
+    let is_it = |&id: &SymbolId| {
+        let own = &lowerer.routine[id];
+        (&own.name, own.span, own.generated) == (&theirs.name, theirs.span, theirs.generated)
+    };
+    match lowerer.routine.symbol_ids().find(is_it) {
+        Some(id) => Ok(id),
+        None => lowerer.variable(&ast::Ident { name: theirs.name.clone(), span: theirs.span }),
+    }
+}

@@ -1,0 +1,7 @@
+//! What one scope offers to another, by USE or as its host, and how that comes into a routine.
+
+mod imports;
+mod namespace;
+
+pub use imports::{Capture, Imports, import_static};
+pub use namespace::{Datum, Declarations, Entity, Exports, Interface, ModuleTable, Namespace, Unknown, Used};
