@@ -80,6 +80,8 @@ corpus: release compiler downloads
 	corpus/run '$(CORPUS)' '$(RELEASE_ADFOR)' $(TARGETS)
 	$(if $(filter-out 3,$(TARGETS)),,corpus/hessians '$(CORPUS)' '$(RELEASE_ADFOR)')
 	$(if $(TARGETS),,corpus/print-all '$(CORPUS)' '$(RELEASE_ADFOR)')
+	$(if $(TARGETS),,corpus/print-free '$(CORPUS)' '$(RELEASE_ADFOR)')
+	$(if $(TARGETS),,corpus/decompositions '$(CORPUS)' '$(RELEASE_ADFOR)')
 
 # A full run repeats only these at -O2.
 VARIANTS_AT_O2 = forward forward-statement forward-tuned forward-width1 second second-statement gradient \

@@ -83,7 +83,7 @@ impl Outline<'_> {
             Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(source[id].ty)),
             _ => Arg::Value(source.read(id)),
         });
-        (routine, Stmt::call(Call { callee: Callee::External(name), args: args.collect(), result_length: None }))
+        (routine, Stmt::call(Call::new(Callee::External(name), args.collect())))
     }
 }
 

@@ -34,10 +34,12 @@ pub struct ReadOptions {
     /// Lines with the sentinels `$OMP` and `$` are directives, not comments.
     pub openmp: bool,
     pub free_form: bool,
+    /// Lines with a D in column 1 are code, not comments.
+    pub d_lines: bool,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        ReadOptions { line_length: Some(72), preprocessed: false, openmp: false, free_form: false }
+        ReadOptions { line_length: Some(72), preprocessed: false, openmp: false, free_form: false, d_lines: false }
     }
 }

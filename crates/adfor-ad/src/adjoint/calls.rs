@@ -59,11 +59,7 @@ impl Reverser<'_> {
         let taken = has_alternatives.then(|| taken.unwrap_or_else(|| self.builder.temporary("k", Type::INTEGER)));
         let added = bounds.iter().copied().chain(taken).map(|id| self.builder.routine.read(id)).collect();
         let args = Signature::of_forward_sweep(callee.routine).actuals(added, args, Vec::new());
-        Stmt::call(Call {
-            callee: Callee::External(self.plan.sweep_names[&callee.id].forth.clone()),
-            args,
-            result_length: None,
-        })
+        Stmt::call(Call::new(Callee::External(self.plan.sweep_names[&callee.id].forth.clone()), args))
     }
 
     pub(super) fn reverse_call(
@@ -75,11 +71,7 @@ impl Reverser<'_> {
     ) -> Stmt {
         let bounds = bounds.iter().map(|&bound| self.builder.routine.read(bound)).collect();
         let args = self.plan.reverse_signature(callee).actuals(bounds, args, adjoints);
-        Stmt::call(Call {
-            callee: Callee::External(self.plan.sweep_names[&callee.id].back.clone()),
-            args,
-            result_length: None,
-        })
+        Stmt::call(Call::new(Callee::External(self.plan.sweep_names[&callee.id].back.clone()), args))
     }
 
     /// The place with the subscripts that it had when the statement began.

@@ -68,7 +68,7 @@ pub(super) fn call(reverser: &mut Reverser, stmt: &Stmt) -> Option<Block> {
     reverser.builder.release(mark);
     let args = Signature::of_tangent(callee).actuals(Vec::new(), &arguments(reverser.specialisation, stmt), adjoints);
     let callee = Callee::External(reverser.plan.sweep_names[&callee.id].joint.clone());
-    Some([memo.before, code, vec![Stmt::call(Call { callee, args, result_length: None }).at(stmt.span)]].concat())
+    Some([memo.before, code, vec![Stmt::call(Call::new(callee, args)).at(stmt.span)]].concat())
 }
 
 /// `tape_is_used` says whether a routine in split mode records anything.

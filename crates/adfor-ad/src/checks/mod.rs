@@ -143,7 +143,14 @@ impl Checker<'_> {
             }
             _ => None,
         });
-        if let Some(active) = active.filter(|_| declared.is_none()) {
+        if let Some(faults) = self.prepared.unread.get(name) {
+            let cause = format!("`{name}` cannot be read, so it is called as it is and taken to keep no state");
+            let remedy = format!("if that holds, say so with `--passive {name}`");
+            match active {
+                Some(_) => self.found.extend_from_slice(faults),
+                None => self.found.push(Diagnostic::warning("no-source", stmt.span, cause, remedy)),
+            }
+        } else if let Some(active) = active.filter(|_| declared.is_none()) {
             let cause = format!("`{name}` has no source, and is given `{active}`, which depends on the independents");
             self.found.push(Diagnostic::error("no-source", stmt.span, cause, remedy));
         } else if let Some(block) = varied_globals.iter().find_map(|class| self.users_block(class))
@@ -286,6 +293,11 @@ impl Checker<'_> {
                 continue;
             };
             let variable = &self.analysis.routine(id)[symbol];
+            // A local array that callees share is deallocated on return.
+            let is_local = |common: &adfor_ir::Common| common.members == [symbol] && common.owner.is_none() && !common.saved;
+            if variable.is_allocatable && self.analysis.routine(id).commons.iter().any(is_local) {
+                continue;
+            }
             let cause = format!(
                 "`{}` may carry an active value into the next call, where it counts as a constant",
                 variable.name

@@ -73,11 +73,8 @@ fn count_reals(top: &Routine, variables: &[adfor_ir::SymbolId]) -> Option<i64> {
 pub fn pass_on_single_vector(driver: &mut Routine, other: &Name) {
     let params = Vec::from_iter(driver.signature.params.iter().flatten().copied());
     let [.., count, _, _, _, _] = params[..] else { unreachable!("the vectors and their products follow the count") };
-    let call = Call {
-        callee: Callee::External(other.clone()),
-        args: params.into_iter().map(|id| driver.as_argument(id)).collect(),
-        result_length: None,
-    };
+    let call =
+        Call::new(Callee::External(other.clone()), params.into_iter().map(|id| driver.as_argument(id)).collect());
     let is_single = Expr::binary(BinaryOp::Eq, driver.read(count), Expr::int(1));
     driver.body.insert(0, Stmt::when(is_single, vec![Stmt::call(call), StmtKind::Return(None).into()]));
 }

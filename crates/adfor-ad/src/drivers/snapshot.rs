@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use adfor_analysis::{Analysis, ClassSet, Liveness, Regions, RoutineId, has_extent};
+use adfor_ir::build::current_bounds;
 use adfor_ir::build::{Builder, allocate, inquiry, is_allocated, release};
 use adfor_ir::{
     Block, Call, Callee, Diagnostic, Dim, Expr, Length, Role, Routine, Stmt, Symbol, SymbolId, Type, for_each_call,
@@ -38,7 +39,7 @@ fn overwritten_inputs(analysis: &Analysis, routine: RoutineId) -> ClassSet {
 /// A place for a copy of the variable, and the statement that makes room for it.
 pub fn copy_of(builder: &mut Builder, prefix: &str, variable: SymbolId) -> (SymbolId, Option<Stmt>) {
     let (Symbol { name, ty, length, .. }, dims) =
-        (builder.routine[variable].clone(), builder.routine.current_bounds(variable));
+        (builder.routine[variable].clone(), current_bounds(&builder.routine, variable));
     let own_length = || Length::Given(Box::new(inquiry("len", vec![builder.routine.read(variable)])));
     let length = length.map(|length| if length == Length::Assumed { own_length() } else { length });
     let is_allocatable = !dims.is_empty();

@@ -19,6 +19,9 @@ pub struct Prices {
     pub operation: usize,
 }
 
+/// The constants of which several can be multiplied in double precision.
+const MODERATE: std::ops::Range<f64> = 1e-70..1e70;
+
 /// A place, and the step that last wrote its storage.
 type Value = (Place, Option<usize>);
 
@@ -154,13 +157,15 @@ impl Linearizer<'_, '_> {
     }
 
     /// The type of an update that is linear, real and of one precision throughout. In single precision,
-    /// a product of partials could leave the range.
+    /// or with an extreme constant, a product of partials could leave the range.
     fn sum_type(&self, update: &Update) -> Option<Type> {
         let routine = &self.builder.routine;
         let ty = routine[update.target.symbol].ty;
+        let is_extreme =
+            |factor: &Expr| routine.real_value(factor).is_some_and(|value| !MODERATE.contains(&value.abs()));
         let is_alike = |(factor, source): &(Factor, Source)| {
             routine[source.place.symbol].ty == ty
-                && factor.magnitude.as_ref().is_none_or(|factor| factor.ty.same_storage(ty))
+                && factor.magnitude.as_ref().is_none_or(|factor| factor.ty.same_storage(ty) && !is_extreme(factor))
         };
         (ty.category == Category::Real
             && ty.bytes() >= 8

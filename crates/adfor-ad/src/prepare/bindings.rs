@@ -68,7 +68,7 @@ impl SharedArrays {
                 "allocate it in the caller, and pass it with assumed shape",
             ));
         }
-        routine.commons.push(Common::new(names.private(&[routine.name(), &symbol.name]), vec![array], false));
+        routine.commons.push(Common::new(names.private(&[routine.name(), &symbol.name]), vec![array], symbol.saved));
         if std::mem::take(&mut routine[array].saved) {
             self.stateful.insert(routine.name().clone());
         } else {

@@ -24,6 +24,7 @@ mod specialise;
 mod state;
 mod target;
 mod top;
+mod unread;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -90,6 +91,8 @@ pub struct Prepared {
     /// The functions whose calls can stay inside an expression.
     harmless: HashSet<Name>,
     pub warnings: Vec<Diagnostic>,
+    /// The routines that are called as they are, each with what keeps adfor from reading it.
+    pub unread: std::collections::BTreeMap<Name, Vec<Diagnostic>>,
 }
 
 /// Collects what the top reaches. Under `--standalone` this rewrites the units of `source` to share their state with
@@ -101,7 +104,7 @@ pub fn reach(
     job: &Job,
     names: &Names,
 ) -> Result<Prepared, Vec<Diagnostic>> {
-    let Reach { mut routines, mut origins, mut errors, arrays, .. } =
+    let Reach { mut routines, mut origins, mut errors, arrays, unread, .. } =
         Reach::from_top(source, procedures, job, names, top);
     if routines.is_empty() {
         return Err(errors);
@@ -152,6 +155,7 @@ pub fn reach(
         mpi_setup: None,
         settled_tests: HashSet::new(),
         harmless,
+        unread,
     };
     for (routine, origin) in
         prepared.program.routines.iter().zip(&prepared.origins).filter(|(own, _)| arrays.stateful.contains(own.name()))

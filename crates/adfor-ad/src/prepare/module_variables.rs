@@ -8,7 +8,7 @@ use adfor_ir::semantics::split_data;
 use adfor_ir::*;
 use indexmap::IndexMap;
 
-use super::{Prepared, state};
+use super::{Prepared, state, unread};
 
 /// The top allocates the derivatives of these, so it must be able to name them.
 pub fn declare_allocatables_in_top(routines: &mut [Routine]) {
@@ -98,13 +98,7 @@ impl ForeignWrites {
             unit.linkage.home.as_ref().is_some_and(|(own, _)| module.starts_with(own.split(':').next().unwrap_or(own)))
         };
         let has_name = |unit: &&FaultyUnit| {
-            let text =
-                unit.extent.and_then(|own| source.files.get(&own.file)?.1.get(own.start as usize..own.end as usize));
-            let words = |text: &[u8]| {
-                text.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_')
-                    .any(|word| names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes())))
-            };
-            text.is_none_or(words)
+            unread::words_of(source, unit).is_none_or(|words| names.iter().any(|name| words.contains(name)))
         };
         let unread = || source.faulty.iter().filter(is_in_module).find(has_name).map(|unit| unit.span);
         writes.find(|(unit, _)| !reached.contains(unit)).map(|&(_, span)| span).or_else(unread)

@@ -1,14 +1,18 @@
 //! Collects the routines that the top reaches: one for each ENTRY, and one for each set of
 //! [bindings](super::bindings) that it is called with, so that every call names its callee.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use adfor_ir::build::Names;
-use adfor_ir::{Arg, Call, Callee, Diagnostic, Name, Program, Routine, Span, SymbolId, external_names, for_each_call};
+use adfor_ir::{
+    Arg, Call, Callee, Diagnostic, Implied, Name, Program, Routine, Span, Symbol, SymbolId, external_names,
+    for_each_call,
+};
 use adfor_opt::normalize::{replace_assigned_labels, split_entries};
 use adfor_sema::Procedures;
 
 use super::bindings::{self, Binding, Bindings, SharedArrays};
+use super::unread::is_self_contained;
 use crate::job::Job;
 
 /// How many copies the procedure arguments of a program may call for.
@@ -41,6 +45,8 @@ pub struct Reach<'a> {
     pub routines: Vec<Routine>,
     pub origins: Vec<Origin>,
     pub errors: Vec<Diagnostic>,
+    /// The routines that are called as they are, each with what keeps adfor from reading it.
+    pub unread: BTreeMap<Name, Vec<Diagnostic>>,
 }
 
 impl<'a> Reach<'a> {
@@ -67,6 +73,7 @@ impl<'a> Reach<'a> {
             routines,
             origins,
             errors,
+            unread: BTreeMap::new(),
         };
         let bindings = reach.top_bindings(top);
         if !reach.errors.is_empty() && reach.errors.iter().all(|error| error.code == "unsupported") {
@@ -189,18 +196,22 @@ impl<'a> Reach<'a> {
 
     fn allocatable_arguments(&mut self, call: &Call) -> Vec<(usize, SymbolId)> {
         let Callee::External(name) = &call.callee else { return Vec::new() };
-        let Some((_, callee)) = self.part(name).filter(|(_, own)| own.linkage.has_own_convention) else {
-            return Vec::new();
-        };
-        let pairs = call.args.iter().zip(&callee.signature.params).enumerate();
-        pairs
-            .filter_map(|(position, (arg, &param))| {
-                Some((position, arg.as_place().filter(|_| param.is_some_and(|id| callee[id].is_allocatable))?.symbol))
-            })
-            .collect()
+        let mut are_allocatable = Vec::new();
+        for own in external_names(call) {
+            let Some((_, procedure)) = self.part(own) else { continue };
+            let dummies = procedure.signature.params.iter().map(|param| param.map(|id| &procedure[id]));
+            // A procedure that is passed adds what it uses of its host.
+            let is_listed = |dummy: &Option<&Symbol>| {
+                std::ptr::eq(own, name) || dummy.is_some_and(|own| own.attributes.implied == Some(Implied::Host))
+            };
+            are_allocatable.extend(dummies.filter(is_listed).map(|dummy| dummy.is_some_and(|own| own.is_allocatable)));
+        }
+        let passed = call.args.iter().enumerate().zip(are_allocatable).filter(|&(_, is_allocatable)| is_allocatable);
+        passed.filter_map(|((position, arg), _)| Some((position, arg.as_place()?.symbol))).collect()
     }
 
     fn follow(&mut self, call: &mut Call, number: usize, caller: &Routine) {
+        self.pass_by_value(call, caller);
         let mut bindings = Bindings::new();
         for (position, arg) in call.args.iter().enumerate() {
             let binding = match arg {
@@ -248,6 +259,18 @@ impl<'a> Reach<'a> {
         }
     }
 
+    /// A routine with source takes its VALUE arguments as it does any other.
+    fn pass_by_value(&mut self, call: &mut Call, caller: &Routine) {
+        let Callee::External(name) = &call.callee else { return };
+        let Some((_, callee)) = self.part(name).filter(|_| !call.by_value.is_empty()) else { return };
+        let is_value = |position: &usize| matches!(callee.signature.params.get(*position), Some(&Some(id)) if callee[id].attributes.is_value);
+        if !std::mem::take(&mut call.by_value).iter().all(is_value) {
+            let cause = format!("this routine passes `{name}` a %VAL, which that takes for an address");
+            let remedy = "pass the variable itself, or declare the argument VALUE";
+            self.errors.push(Diagnostic::error("unsupported", caller.span, cause, remedy));
+        }
+    }
+
     fn has_own_convention(&mut self, name: &Name, caller: &Routine) -> bool {
         let by_interface = caller.interfaces.iter().any(|own| own.name() == name);
         self.part(name).map_or(by_interface, |(_, own)| own.linkage.has_own_convention)
@@ -264,9 +287,17 @@ impl<'a> Reach<'a> {
                     !self.source.faulty.iter().any(|own| own.names.contains(name) && !own.linkage.is_callable())
                 };
                 for name in external_names(call).filter(|name| !(self.job.is_overridden(name) && is_callable(name))) {
-                    let faults = self.faults.remove(name).into_iter().flatten();
-                    self.errors
-                        .extend(faults.map(|fault| fault.with_related(span, "the top reaches it through this call")));
+                    if let Some(faults) = self.faults.remove(name) {
+                        let faults = faults
+                            .into_iter()
+                            .map(|own| own.with_related(span, "the top reaches it through this call"));
+                        let unit = self.source.faulty.iter().find(|own| own.names.contains(name));
+                        if unit.is_some_and(|unit| is_self_contained(self.source, unit, &self.routines)) {
+                            self.unread.insert(name.clone(), faults.collect());
+                        } else {
+                            self.errors.extend(faults);
+                        }
+                    }
                     let callee = by_name.get(name).copied();
                     pending
                         .extend(callee.filter(|&n| !self.job.is_overridden(&self.origins[n].name) && seen.insert(n)));

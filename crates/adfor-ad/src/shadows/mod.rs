@@ -9,6 +9,7 @@ mod signature;
 mod touched;
 
 use adfor_analysis::{Class, Specialisation, has_extent};
+use adfor_ir::build::current_bounds;
 use adfor_ir::build::{Builder, allocate, is_allocated, number, release};
 use adfor_ir::{
     Attributes, Block, Dim, Expr, Place, Role, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type, rewrite_stmts,
@@ -90,7 +91,7 @@ impl<'a> Shadows<'a> {
     pub fn declare(&self, builder: &mut Builder, variable: SymbolId, leading: Option<Expr>, role: Role) -> Shadow {
         let Symbol { name, ty, mut dims, is_allocated_long, attributes, .. } = builder.routine[variable].clone();
         if role == Role::Argument {
-            dims = builder.routine.current_bounds(variable);
+            dims = current_bounds(&builder.routine, variable);
         }
         let shape = Shadow { objects: Vec::new(), leading, degree: self.layout.degree_room(builder) };
         let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
@@ -285,7 +286,8 @@ impl<'a> Shadows<'a> {
         };
         for array in Vec::from_iter(specialisation.routine.symbol_ids().filter(is_wanted)) {
             let shadow = self.of(builder, array);
-            let bounds = Vec::from_iter(shadow.extents().map(Dim::up_to).chain(builder.routine.current_bounds(array)));
+            let bounds =
+                Vec::from_iter(shadow.extents().map(Dim::up_to).chain(current_bounds(&builder.routine, array)));
             let mut making = Block::from_iter(shadow.objects.iter().map(|&object| allocate(object, bounds.clone())));
             making.extend(self.zero(builder, &array.into()));
             out.extend(shadow.objects.iter().map(|&object| release(&builder.routine, object)));

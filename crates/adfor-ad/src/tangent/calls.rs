@@ -31,7 +31,7 @@ impl Writer<'_> {
             }
             let args = signature.actuals(counts, &original, derivatives);
             let callee = Callee::External(self.plan.routine_names[&callee.id].clone());
-            out.push(Stmt::call(Call { callee, args, result_length: None }).at(stmt.span));
+            out.push(Stmt::call(Call::new(callee, args)).at(stmt.span));
         } else {
             out.push(stmt.clone());
         }

@@ -60,7 +60,7 @@ impl Writer<'_> {
                 args.extend(objects.chain([self.leading(place.symbol)]).map(Arg::Value));
             }
         }
-        out.push(Stmt::call(Call { callee: Callee::External(name), args, result_length: None }).at(stmt.span));
+        out.push(Stmt::call(Call::new(Callee::External(name), args)).at(stmt.span));
         out
     }
 

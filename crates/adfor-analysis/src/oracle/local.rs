@@ -36,6 +36,8 @@ impl LocalAliases {
                 });
             });
         });
+        let is_extent = |id: &SymbolId| routine[*id].attributes.implied == Some(Implied::Extent);
+        routine.symbol_ids().filter(is_extent).for_each(|id| may_change[id.index()] = false);
         LocalAliases { in_common, equivalenced, may_change }
     }
 

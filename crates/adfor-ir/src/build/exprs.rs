@@ -38,6 +38,16 @@ pub fn bound_inquiry(routine: &Routine, name: &str, array: SymbolId, dim: usize)
     bound
 }
 
+/// The bounds that an array has now.
+pub fn current_bounds(routine: &Routine, array: SymbolId) -> Vec<crate::Dim> {
+    let asked = |dim| {
+        let [lower, upper] = ["lbound", "ubound"].map(|name| bound_inquiry(routine, name, array, dim));
+        crate::Dim::new(Some(lower), Some(upper))
+    };
+    let Symbol { dims, is_allocatable, .. } = &routine[array];
+    if *is_allocatable { (0..dims.len()).map(asked).collect() } else { dims.clone() }
+}
+
 /// The value as a constant, without its derivatives.
 pub fn given(value: Expr) -> Expr {
     Expr::intrinsic(Intrinsic::Given, value.ty, vec![value])

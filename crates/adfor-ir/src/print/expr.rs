@@ -193,6 +193,11 @@ impl Writer<'_> {
         self.tuple(call.args.iter().enumerate().filter(|&(_, arg)| *arg != Arg::OMITTED), |w, (position, arg)| {
             keyword(position).into_iter().for_each(|keyword| w.push(&format!("{keyword}=")));
             match arg {
+                Arg::Value(value) if call.by_value.contains(&position) => {
+                    w.push("%val(");
+                    w.expr(if let ExprKind::Paren(inner) = &value.kind { inner } else { value });
+                    w.push(")");
+                }
                 Arg::Value(value) => w.expr(value),
                 Arg::Procedure(callee, _) => w.callee(callee),
                 Arg::Label(label) => {

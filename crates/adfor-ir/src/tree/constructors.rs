@@ -248,11 +248,7 @@ impl Not for Expr {
 
 impl Call {
     pub fn external(name: impl Into<Name>, args: impl IntoIterator<Item = Expr>) -> Call {
-        Call {
-            callee: Callee::External(name.into()),
-            args: args.into_iter().map(Arg::Value).collect(),
-            result_length: None,
-        }
+        Call::new(Callee::External(name.into()), args.into_iter().map(Arg::Value).collect())
     }
 }
 

@@ -86,6 +86,14 @@ pub struct Call {
     pub args: Vec<Arg>,
     /// The declared length of a CHARACTER function.
     pub result_length: Option<Length>,
+    /// The positions of the arguments that stand in %VAL.
+    pub by_value: Vec<usize>,
+}
+
+impl Call {
+    pub fn new(callee: Callee, args: Vec<Arg>) -> Call {
+        Call { callee, args, result_length: None, by_value: Vec::new() }
+    }
 }
 
 /// External procedures are not symbols: the printer declares those that a routine names.

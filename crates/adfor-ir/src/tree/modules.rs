@@ -2,7 +2,7 @@
 
 pub use adfor_syntax::ast::Access;
 
-use crate::{Arg, Callee, Common, Dim, Expr, Name, Role, Routine, Span, SymbolId};
+use crate::{Arg, Callee, Common, Dim, Name, Role, Routine, Span, SymbolId};
 
 /// Parts a module's name from the name within it.
 pub const QUALIFIER: &str = "::";
@@ -102,19 +102,5 @@ impl Routine {
     /// An allocatable array that outlasts the routine. It is alone in its block.
     pub fn is_global_allocatable(&self, id: SymbolId) -> bool {
         self[id].is_allocatable && self.is_in_common(id)
-    }
-
-    /// The bounds that an array has now.
-    pub fn current_bounds(&self, array: SymbolId) -> Vec<Dim> {
-        let asked = |dim| {
-            let [lower, upper]: [Expr; 2] =
-                ["lbound", "ubound"].map(|name| crate::build::bound_inquiry(self, name, array, dim));
-            Dim::new(Some(lower), Some(upper))
-        };
-        if self[array].is_allocatable {
-            (0..self[array].dims.len()).map(asked).collect()
-        } else {
-            self[array].dims.clone()
-        }
     }
 }

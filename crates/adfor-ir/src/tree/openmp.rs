@@ -2,7 +2,7 @@
 
 pub use adfor_syntax::ast::{Directive, Reduction, Sharing};
 
-use crate::{BinaryOp, Block, Expr, ExprKind, Name, Place, Routine, Stmt, StmtKind, SymbolId, Type, walk_stmts};
+use crate::{BinaryOp, Block, Expr, ExprKind, Name, Place, Stmt, StmtKind, SymbolId, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Construct {
@@ -60,15 +60,6 @@ impl Construct {
         self.clauses
             .iter()
             .filter_map(|clause| if let Clause::Scope(own, id) = clause { Some((*own, *id)) } else { None })
-    }
-}
-
-impl Routine {
-    /// Whether it has an OpenMP line among its statements.
-    pub fn uses_openmp(&self) -> bool {
-        let mut found = false;
-        walk_stmts(&self.body, &mut |stmt| found |= matches!(stmt.kind, StmtKind::OpenMp(_) | StmtKind::Directive(_)));
-        found
     }
 }
 

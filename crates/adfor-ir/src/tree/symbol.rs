@@ -58,6 +58,8 @@ pub struct Attributes {
     pub target: bool,
     pub volatile: bool,
     pub optional: bool,
+    /// The source declares it VALUE. The routine works on a copy.
+    pub is_value: bool,
     /// The rank that the user's caller sees, if the shape is assumed; otherwise 0.
     pub assumed_rank: u8,
     pub implied: Option<Implied>,

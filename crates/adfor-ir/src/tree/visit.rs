@@ -179,6 +179,13 @@ pub fn rewrite_stmts(block: &mut Block, f: &mut dyn FnMut(Stmt, &mut Block)) {
 }
 
 impl Routine {
+    /// Whether it has an OpenMP line among its statements.
+    pub fn uses_openmp(&self) -> bool {
+        let mut found = false;
+        walk_stmts(&self.body, &mut |stmt| found |= matches!(stmt.kind, StmtKind::OpenMp(_) | StmtKind::Directive(_)));
+        found
+    }
+
     /// Visits the expressions of the body and of the statement functions, operands first.
     pub fn walk_code_mut(&mut self, f: &mut dyn FnMut(&mut Expr)) {
         self.statement_functions.iter_mut().for_each(|function| function.value.walk_mut(f));

@@ -105,5 +105,10 @@ fn first_value(routine: &Routine, id: SymbolId) -> Option<Expr> {
 }
 
 fn bare_call(routine: &Routine, procedure: SymbolId) -> Call {
-    Call { callee: Callee::Dummy(procedure), args: Vec::new(), result_length: routine[procedure].length.clone() }
+    Call {
+        callee: Callee::Dummy(procedure),
+        args: Vec::new(),
+        result_length: routine[procedure].length.clone(),
+        by_value: Vec::new(),
+    }
 }

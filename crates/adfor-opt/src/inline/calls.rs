@@ -283,6 +283,10 @@ fn is_only_a_bound(routine: &Routine, param: SymbolId) -> bool {
         StmtKind::Do(do_loop)
             if do_loop.control.end == routine.read(param)
                 && routine.integer_value(&do_loop.control.start).is_some() => {}
+        StmtKind::Call { call, .. } => {
+            let others = call.args.iter().filter_map(Arg::as_value).filter(|&value| *value != routine.read(param));
+            others.for_each(|value| value.symbols(&mut |symbol| is_only &= symbol != param));
+        }
         _ => stmt.symbols(&mut |symbol| is_only &= symbol != param),
     });
     is_only

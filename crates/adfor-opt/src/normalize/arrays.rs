@@ -165,7 +165,15 @@ impl Rewriter<'_> {
     /// A section that covers the whole of a temporary array.
     pub fn temporary_array(&mut self, ty: Type, shape: &[Axis]) -> Expr {
         let extents: Vec<Expr> = shape.iter().map(Axis::extent).collect();
-        let is_fixed = extents.iter().all(|extent| self.routine.integer_value(extent).is_some());
+        // An automatic array is allocated once for the call, not each time that the statement runs.
+        let is_given = |extent: &Expr| {
+            let is_other = |part: &Expr| match &part.kind {
+                ExprKind::Ref(place) => self.routine[place.symbol].attributes.implied != Some(Implied::Extent),
+                kind => !matches!(kind, ExprKind::Integer(_) | ExprKind::Binary(BinaryOp::Add | BinaryOp::Sub, ..)),
+            };
+            !extent.any(&mut |part| is_other(part))
+        };
+        let is_fixed = extents.iter().all(|extent| self.routine.integer_value(extent).is_some() || is_given(extent));
         let dims = extents.iter().map(|extent| if is_fixed { Dim::up_to(extent.clone()) } else { Dim::ASSUMED });
         let symbol = self.temporaries.take(self.routine, Form { dims: dims.collect(), ..Form::scalar("a", ty) });
         if !is_fixed {

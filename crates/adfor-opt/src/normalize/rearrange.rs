@@ -19,12 +19,17 @@ fn constant_dim(routine: &Routine, dim: Option<&Expr>, rank: usize) -> Option<us
     usize::try_from(dim.checked_sub(1)?).ok().filter(|&dim| dim < rank)
 }
 
-/// The dimension of a SPREAD or CSHIFT each of whose elements is simply one of its first argument.
+/// The dimension of a SPREAD or a shift each of whose elements is simply one of its first argument, or the boundary.
 pub(super) fn direct_dim(routine: &Routine, call: &IntrinsicCall) -> Option<usize> {
     let rank = routine.rank(call.args.first()?);
     match (call.spelling.as_deref()?, &call.args[..]) {
         ("spread", [_, dim, _]) => constant_dim(routine, Some(dim), rank + 1),
         ("cshift", [_, shift]) if routine.rank(shift) == 0 => constant_dim(routine, call.named("dim"), rank),
+        ("eoshift", [_, shift])
+            if routine.rank(shift) == 0 && call.named("boundary").is_none_or(|own| routine.rank(own) == 0) =>
+        {
+            constant_dim(routine, call.named("dim"), rank).filter(|_| call.args[0].ty.is_floating())
+        }
         _ => None,
     }
 }
@@ -47,7 +52,17 @@ pub(super) fn direct_element(
     if let [array, shift] = &call.args[..] {
         let extent = rewriter.shape(array)?[dim].extent().converted(Type::INTEGER);
         let moved = plus(at[dim].offset(), shift.clone()).converted(Type::INTEGER);
-        at[dim] = Position::at(Expr::intrinsic(Intrinsic::Modulo, Type::INTEGER, vec![moved, extent]));
+        let integer = |function, args| Expr::intrinsic(function, Type::INTEGER, args);
+        if call.spelling.as_deref() == Some("eoshift") {
+            let above = integer(Intrinsic::Max, vec![moved.clone(), Expr::int(0)]);
+            let nearest = integer(Intrinsic::Min, vec![above, plus(extent, Expr::int(-1))]);
+            at[dim] = Position::at(nearest.clone());
+            let boundary =
+                call.named("boundary").cloned().unwrap_or_else(|| literal("0", array.ty).converted(array.ty));
+            let choice = vec![rewriter.element(array, &at)?, boundary, Expr::binary(BinaryOp::Eq, nearest, moved)];
+            return Ok(Expr::intrinsic(Intrinsic::Merge, array.ty, choice));
+        }
+        at[dim] = Position::at(integer(Intrinsic::Modulo, vec![moved, extent]));
     } else {
         at.remove(dim);
     }

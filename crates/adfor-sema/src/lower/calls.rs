@@ -20,8 +20,13 @@ pub(super) fn positional(arg: &ast::Arg) -> Lowered<&ast::Expr> {
         ast::Arg::Range(range) => (range.span, "a range"),
         ast::Arg::Keyword(pair) => (pair.0.span, "a keyword"),
         ast::Arg::Label(label) => (label.span, "a label"),
+        ast::Arg::ByValue(value) => (value.span, "%VAL"),
     };
     fault("bad-argument", span, format!("{what} cannot stand here"), "give a plain value, or declare the array")
+}
+
+fn by_value(apply: &ast::Apply) -> Vec<usize> {
+    (0..apply.args.len()).filter(|&position| matches!(apply.args[position], ast::Arg::ByValue(_))).collect()
 }
 
 impl Lowerer<'_> {
@@ -48,7 +53,7 @@ impl Lowerer<'_> {
             self.routine[id].role = Role::Procedure { typed: true };
         }
         let args = self.actuals(apply, false).and_then(|actuals| by_keyword(name, actuals, &[]))?;
-        Ok(Expr { ty, kind: ExprKind::Call(Box::new(Call { callee, args, result_length })) })
+        Ok(Expr { ty, kind: ExprKind::Call(Box::new(Call { callee, args, result_length, by_value: by_value(apply) })) })
     }
 
     pub(super) fn subroutine_call(&mut self, apply: &ast::Apply) -> Lowered<()> {
@@ -66,7 +71,7 @@ impl Lowerer<'_> {
         }
         let callee = self.callee(name)?;
         let args = self.actuals(apply, true).and_then(|actuals| by_keyword(name, actuals, &[]))?;
-        self.emit(StmtKind::Call { call: Call { callee, args, result_length: None }, result: None });
+        self.emit(StmtKind::Call { call: Call { by_value: by_value(apply), ..Call::new(callee, args) }, result: None });
         Ok(())
     }
 
@@ -79,10 +84,7 @@ impl Lowerer<'_> {
         if name.name == "move_alloc" {
             return allocation::move_allocation(self, &args);
         }
-        self.emit(StmtKind::Call {
-            call: Call { callee: Callee::Intrinsic(name.name.clone()), args, result_length: None },
-            result: None,
-        });
+        self.emit(StmtKind::Call { call: Call::new(Callee::Intrinsic(name.name.clone()), args), result: None });
         Ok(())
     }
 
@@ -190,6 +192,7 @@ impl Lowerer<'_> {
         let actual = |arg: &ast::Arg| match arg {
             ast::Arg::Label(label) if may_jump => Ok((None, Arg::Label(labels::jump_target(self, *label)?))),
             ast::Arg::Keyword(pair) => Ok((Some(pair.0.name.clone()), self.argument(&pair.1)?)),
+            ast::Arg::ByValue(value) => Ok((None, Arg::Value(parenthesised(self.expr(value)?)))),
             _ => Ok((None, self.argument(positional(arg)?)?)),
         };
         apply.args.iter().map(actual).collect()

@@ -76,6 +76,7 @@ pub(super) fn presence(routine: &Routine, dummy: SymbolId) -> Expr {
 pub(super) fn with_value_copies(Lowering { mut routine, by_value, .. }: Lowering) -> Routine {
     for copy in by_value.into_iter().filter(|id| routine.signature.params.contains(&Some(*id))).collect::<Vec<_>>() {
         let given = routine.add(routine[copy].clone());
+        routine[given].attributes.is_value = true;
         let renaming = Renaming(&|id| if id == copy { given } else { id });
         routine.signature.params.iter_mut().flatten().for_each(|id| *id = renaming.0(*id));
         routine

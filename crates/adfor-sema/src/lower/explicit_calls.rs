@@ -113,7 +113,7 @@ pub(super) fn call(
         array_result.map(|result| result_holder(lowerer, &interface.declarations, &args, result)).transpose()?;
     holder.iter().for_each(|&holder| args[listed] = Arg::Value(lowerer.routine.read(holder)));
 
-    let call = Call { callee, args, result_length: result_length.clone() };
+    let call = Call { callee, args, result_length: result_length.clone(), by_value: Vec::new() };
     let Some(result) = routine.signature.result else {
         let (extents, counters) = elements.unwrap_or_default();
         elemental::emit_loops(lowerer, extents, &counters, Stmt::call(call));

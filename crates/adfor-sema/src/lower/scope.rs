@@ -43,6 +43,7 @@ pub(super) struct Facts<'a> {
     pub is_argument: bool,
     pub is_allocatable: bool,
     pub is_saved: bool,
+    pub is_automatic: bool,
     pub attributes: Attributes,
     pub in_common: bool,
     pub in_equivalence: bool,
@@ -113,6 +114,7 @@ impl<'a> Scope<'a> {
             is_argument: false,
             is_allocatable: false,
             is_saved: false,
+            is_automatic: false,
             attributes: Attributes::default(),
             in_common: false,
             in_equivalence: false,
@@ -341,13 +343,14 @@ impl<'a> Lowerer<'a> {
             }
             // A scope may say that of a variable from elsewhere.
             Volatile if !self.scope.names.contains_key(&name.name) && self.outer.find(&name.name).is_some() => Ok(()),
-            Intent(_) | Target | Volatile | Optional | Value => {
+            Intent(_) | Target | Volatile | Optional | Value | Automatic => {
                 let facts = self.scope.facts(name);
                 match attribute {
                     Intent(intent) => facts.attributes.intent = Some(*intent),
                     Target => facts.attributes.target = true,
                     Optional => facts.attributes.optional = true,
                     Value => facts.is_value = true,
+                    Automatic => facts.is_automatic = true,
                     _ => facts.attributes.volatile = true,
                 }
                 Ok(())

@@ -62,7 +62,7 @@ pub(super) fn simple_statement<'a>(lowerer: &mut Lowerer<'a>, stmt: &'a ast::Stm
         Source::Stop(code) => StmtKind::Stop(stop_code(lowerer, code.as_deref())?),
         Source::ErrorStop(code) => error_stop(lowerer, code.as_deref())?,
         Source::Pause(code) => StmtKind::Pause(stop_code(lowerer, code.as_deref())?),
-        Source::Io(io) => StmtKind::Io(Box::new(io::io(lowerer, io)?)),
+        Source::Io(io) => return io::statement(lowerer, io),
         Source::Allocate(args) => return allocation::allocation(lowerer, args, true),
         Source::Deallocate(args) => return allocation::allocation(lowerer, args, false),
         _ => return specification(lowerer, stmt),

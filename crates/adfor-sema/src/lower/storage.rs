@@ -90,8 +90,11 @@ pub(super) fn namelist<'a>(lowerer: &mut Lowerer<'a>, group: &ast::Ident, member
 /// Applies a bare SAVE. Variables that share storage are saved together, or with their COMMON block.
 pub(super) fn mark_saved<'a>(lowerer: &mut Lowerer<'a>) {
     if lowerer.scope.save_all {
-        for facts in
-            lowerer.scope.names.values().filter(|facts| matches!(facts.class, Class::Variable) && !facts.is_adopted)
+        for facts in lowerer
+            .scope
+            .names
+            .values()
+            .filter(|facts| matches!(facts.class, Class::Variable) && !facts.is_adopted && !facts.is_automatic)
         {
             let Some(id) = facts.symbol else { continue };
             let symbol = &lowerer.routine[id];

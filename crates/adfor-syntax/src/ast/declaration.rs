@@ -61,6 +61,8 @@ pub struct Declaration {
 pub enum Attribute {
     Access(Access),
     Allocatable,
+    /// A SAVE with no list leaves it out.
+    Automatic,
     /// ASYNCHRONOUS, BIND or CONTIGUOUS, none of which changes a value.
     Inert,
     /// Empty in a DIMENSION statement, where each entity has its own.

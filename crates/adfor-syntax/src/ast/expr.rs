@@ -87,6 +87,8 @@ pub enum Arg {
     Keyword(Box<(Ident, Expr)>),
     /// An alternate return, `*10` or `&10`. Only in a CALL.
     Label(Label),
+    /// `%VAL(value)`.
+    ByValue(Expr),
 }
 
 /// `start:end:step`.

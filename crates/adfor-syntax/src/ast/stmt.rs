@@ -172,3 +172,8 @@ pub enum IoValue {
     Label(Label),
     Value(Expr),
 }
+
+impl Io {
+    /// The specifier for the number of characters in ENCODE and DECODE. No source can spell it.
+    pub const BUFFER_LENGTH: &str = "buffer length";
+}

@@ -142,7 +142,8 @@ fn attribute(i: Input) -> Parsed<Attribute> {
         value(Attribute::External, token("external")),
         value(Attribute::Intrinsic, token("intrinsic")),
         value(Attribute::Parameter, token("parameter")),
-        value(Attribute::Save, token("save")),
+        value(Attribute::Save, alt((token("save"), token("static")))),
+        value(Attribute::Automatic, token("automatic")),
         value(Attribute::Target, token("target")),
         value(Attribute::Volatile, token("volatile")),
         value(Attribute::Optional, token("optional")),
@@ -244,6 +245,12 @@ pub(super) fn equivalence(i: Input) -> Parsed<StmtKind> {
 pub(super) fn save(i: Input) -> Parsed<StmtKind> {
     let item = alt((block_name.map(SaveItem::Common), ident.map(SaveItem::Variable)));
     alt((value(Vec::new(), end), preceded(optional("::"), list(item)))).map(StmtKind::Save).parse(i)
+}
+
+/// With no list it says what holds anyway.
+pub(super) fn automatic(i: Input) -> Parsed<StmtKind> {
+    let nothing = StmtKind::Attribute(Attribute::Inert, Vec::new());
+    alt((value(nothing, end), |i| attribute_statement(i, Attribute::Automatic))).parse(i)
 }
 
 pub(super) fn namelist(i: Input) -> Parsed<StmtKind> {

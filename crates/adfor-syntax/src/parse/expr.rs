@@ -144,6 +144,12 @@ pub(super) fn arguments<'a>(i: Input<'a>, item: fn(Input<'a>) -> Parsed<'a, Arg>
 }
 
 pub(super) fn argument(i: Input) -> Parsed<Arg> {
+    if let Some(rest) = i.strip("%val") {
+        return parenthesised(expr).map(Arg::ByValue).parse(rest);
+    }
+    if let Some(rest) = i.strip("%ref") {
+        return parenthesised(expr).map(Arg::Value).parse(rest);
+    }
     if scan::is_keyword(i.text) {
         return boxed(separated_pair(ident, token("="), expr)).map(Arg::Keyword).parse(i);
     }

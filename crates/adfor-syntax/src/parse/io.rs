@@ -21,7 +21,7 @@ pub(super) fn transfer(i: Input, operation: IoOperation) -> Parsed<StmtKind> {
     if operation == IoOperation::Read && (is_quoted_format || !has_control_list) {
         return default_unit(i, operation);
     }
-    let (i, specifiers) = control_list(i)?;
+    let (i, specifiers) = control_list(i, &["unit", "fmt"])?;
     let (i, items) = opt(preceded(optional(","), list(list_item))).parse(i)?;
     Ok((i, io(operation, specifiers, items)))
 }
@@ -34,11 +34,18 @@ pub(super) fn default_unit(i: Input, operation: IoOperation) -> Parsed<StmtKind>
     Ok((i, io(operation, vec![unit, format], items)))
 }
 
+/// `ENCODE (count, format, buffer) items` or DECODE.
+pub(super) fn in_memory(i: Input, operation: IoOperation) -> Parsed<StmtKind> {
+    let (i, specifiers) = control_list(i, &[Io::BUFFER_LENGTH, "fmt", "unit"])?;
+    let (i, items) = opt(preceded(optional(","), list(list_item))).parse(i)?;
+    Ok((i, io(operation, specifiers, items)))
+}
+
 /// A statement with specifiers and no items, or with a bare unit as in `REWIND 5`.
 pub(super) fn auxiliary(i: Input, operation: IoOperation) -> Parsed<StmtKind> {
     let needs_list = matches!(operation, IoOperation::Open | IoOperation::Close | IoOperation::Inquire);
     let (i, specifiers) = if needs_list || scan::group_length(i.text) == Some(i.text.len()) {
-        control_list(i)?
+        control_list(i, &["unit", "fmt"])?
     } else {
         positional(i, "unit").map(|(rest, unit)| (rest, vec![unit]))?
     };
@@ -52,8 +59,9 @@ fn io(operation: IoOperation, specifiers: Vec<Specifier>, items: Option<Vec<List
     StmtKind::Io(Box::new(Io { operation, specifiers, items: items.unwrap_or_default() }))
 }
 
-fn control_list<'a>(i: Input<'a>) -> Parsed<'a, Vec<Specifier>> {
-    let mut implied = ["unit", "fmt"].into_iter();
+/// `implied` has the keywords that may be left out.
+fn control_list<'a>(i: Input<'a>, implied: &[&'static str]) -> Parsed<'a, Vec<Specifier>> {
+    let mut implied = implied.iter().copied();
     let specifier = |i: Input<'a>| match (scan::is_keyword(i.text), implied.next()) {
         (true, _) => {
             let (i, keyword) = terminated(ident, token("=")).parse(i)?;

@@ -115,6 +115,9 @@ const KEYWORDS: &[(&str, StatementParser)] = &[
     ("read", |i| io::transfer(i, IoOperation::Read)),
     ("write", |i| io::transfer(i, IoOperation::Write)),
     ("print", |i| io::default_unit(i, IoOperation::Write)),
+    ("accept", |i| io::default_unit(i, IoOperation::Read)),
+    ("encode", |i| io::in_memory(i, IoOperation::Write)),
+    ("decode", |i| io::in_memory(i, IoOperation::Read)),
     ("open", |i| io::auxiliary(i, IoOperation::Open)),
     ("close", |i| io::auxiliary(i, IoOperation::Close)),
     ("inquire", |i| io::auxiliary(i, IoOperation::Inquire)),
@@ -147,6 +150,9 @@ const KEYWORDS: &[(&str, StatementParser)] = &[
     ("namelist", declaration::namelist),
     ("procedure", declaration::procedure),
     ("dimension", |i| attribute_statement(i, Attribute::Dimension(Vec::new()))),
+    ("virtual", |i| attribute_statement(i, Attribute::Dimension(Vec::new()))),
+    ("static", declaration::save),
+    ("automatic", declaration::automatic),
     ("external", |i| attribute_statement(i, Attribute::External)),
     ("intrinsic", |i| attribute_statement(i, Attribute::Intrinsic)),
     ("allocatable", |i| attribute_statement(i, Attribute::Allocatable)),
@@ -163,6 +169,10 @@ fn keyword_statement(i: Input) -> Parsed<StmtKind> {
     let mut candidates = KEYWORDS.iter().filter(|(word, _)| word.as_bytes().first() == i.text.first());
     if let Some((rest, parser)) = candidates.find_map(|(word, parser)| Some((i.strip(word)?, parser))) {
         return parser(rest);
+    }
+    let starts_format = |rest: &Input| matches!(rest.text.first(), Some(&(b'*' | b'0'..=b'9' | crate::scan::TEXT)));
+    if let Some(rest) = i.strip("type").filter(starts_format) {
+        return io::default_unit(rest, IoOperation::Write);
     }
     unsupported::statement(i)?;
     if i.text.is_empty() {

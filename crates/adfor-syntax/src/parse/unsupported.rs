@@ -25,18 +25,12 @@ pub(crate) const DERIVED_TYPES: Feature =
 pub(super) const POINTERS: Feature = feature("pointers are not supported", "pass the target as an argument");
 pub(super) const DEFERRED_LENGTH: Feature =
     feature("text of deferred length is not supported", "give the variable a length");
-const BY_VALUE: Feature = feature("%VAL and %REF are not supported", "move the C interface into a wrapper routine");
-const VENDOR_IO: Feature =
-    feature("ENCODE, DECODE, ACCEPT and TYPE statements are not supported", "use READ and WRITE");
-const VENDOR_STORAGE: Feature =
-    feature("AUTOMATIC, STATIC and VIRTUAL are not supported", "use SAVE, RECURSIVE or DIMENSION");
+const ADDRESSES: Feature = feature("%LOC and %DESCR are not supported", "move the C interface into a wrapper routine");
 const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
 
-const KEYWORDS: [(&[&str], &Feature); 5] = [
-    (&["encode(", "decode(", "accept", "type*", "type'"], &VENDOR_IO),
+const KEYWORDS: [(&[&str], &Feature); 3] = [
     (&["type", "endtype", "class", "sequence", "selecttype", "structure", "endstructure", "record/"], &DERIVED_TYPES),
     (&["pointer", "nullify"], &POINTERS),
-    (&["automatic", "static", "virtual"], &VENDOR_STORAGE),
     (&["bind(", "codimension", "enum", "endenum", "wait("], &RECENT),
 ];
 
@@ -55,7 +49,7 @@ pub(super) fn statement(i: Input) -> Parsed<()> {
 /// The feature that explains why parsing stopped at `text[index]`.
 pub(super) fn symbol(text: &[u8], index: usize) -> Option<&'static Feature> {
     match text[index..] {
-        [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&BY_VALUE),
+        [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&ADDRESSES),
         [b'%', ..] => Some(&DERIVED_TYPES),
         [b':', b':', .., b']' | b')'] if text[..index].iter().any(|byte| b"[/".contains(byte)) => Some(&RECENT),
         [b'>', ..] if text[..index].ends_with(b"=") => Some(&POINTERS),

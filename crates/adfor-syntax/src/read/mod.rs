@@ -6,7 +6,7 @@ mod units;
 
 use crate::ast::{Label, Stmt, StmtKind};
 use crate::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDED_BYTES, MAX_INCLUSIONS};
-use crate::scan::layout::{Code, Layout, Start, layout};
+use crate::scan::layout::{Code, Layout, Start, is_debugging_line, layout};
 use crate::scan::lines::{self, Line};
 use crate::scan::{Statement, Stop};
 use crate::{Diagnostic, FileId, ReadOptions, Sources, Span};
@@ -66,6 +66,10 @@ impl Reader<'_> {
         for line in lines {
             if self.options.free_form {
                 self.free_form_line(line);
+                continue;
+            }
+            if is_debugging_line(line) && !self.options.d_lines {
+                self.comments.push(remark(StmtKind::Comment, line));
                 continue;
             }
             match layout(line, self.options.line_length) {
@@ -230,15 +234,8 @@ fn leading(text: &[u8], wanted: fn(&u8) -> bool) -> usize {
 }
 
 fn misplaced(body: Line) -> Diagnostic {
-    let (cause, remedy) = match body.text {
-        [b'd' | b'D', b' ' | b'\t' | b'0'..=b'9', ..] => {
-            ("a debugging line, marked with D", "replace the D with a blank to keep the line, or with C to drop it")
-        }
-        _ => (
-            "columns 1 to 5 hold text that is not a label",
-            "start a statement in column 7, and a comment with C in column 1; for free form, pass `--free-form`",
-        ),
-    };
+    let cause = "columns 1 to 5 hold text that is not a label";
+    let remedy = "start a statement in column 7, and a comment with C in column 1; for free form, pass `--free-form`";
     Diagnostic::error("layout", body.span(), cause, remedy)
 }
 

@@ -35,6 +35,13 @@ pub enum Start<'a> {
     Misplaced,
 }
 
+/// Whether column 1 holds a D, and the rest of the label field is in order.
+pub fn is_debugging_line(line: Line) -> bool {
+    let [b'd' | b'D', rest @ ..] = line.text else { return false };
+    let mut field = rest.iter().take(LABEL_WIDTH - 1).take_while(|&&byte| byte != b'\t');
+    field.all(|&byte| byte == b' ' || byte.is_ascii_digit())
+}
+
 pub fn layout(line: Line<'_>, line_length: Option<usize>) -> Layout<'_> {
     match line.text.first() {
         Some(b'c' | b'C' | b'*' | b'!') if is_openmp(&line.text[1..]) => {
@@ -67,8 +74,9 @@ pub fn layout(line: Line<'_>, line_length: Option<usize>) -> Layout<'_> {
     {
         return include;
     }
-    for (column, &byte) in line.text.iter().enumerate().take(MARGIN) {
-        let label = line.take(column);
+    let mark = usize::from(is_debugging_line(line));
+    for (column, &byte) in line.text.iter().enumerate().take(MARGIN).skip(mark) {
+        let label = line.take(column).skip(mark);
         match byte {
             b'\t' if matches!(line.text.get(column + 1), Some(b'1'..=b'9')) => {
                 return code(Start::Continuation(label), column + 2, width);
@@ -80,7 +88,7 @@ pub fn layout(line: Line<'_>, line_length: Option<usize>) -> Layout<'_> {
             _ => return code(Start::Misplaced, column, line_length.map(|length| length.saturating_sub(column))),
         }
     }
-    code(Start::Initial(line.take(LABEL_WIDTH)), MARGIN, width)
+    code(Start::Initial(line.take(LABEL_WIDTH).skip(mark)), MARGIN, width)
 }
 
 /// `$OMP`, or `$` and the rest of a label field.

@@ -44,6 +44,7 @@ fn mutated_source_never_panics() {
             source.splice(start..end, byte.filter(|_| random.random_ratio(3, 4)));
         }
         let options = ReadOptions {
+            d_lines: false,
             line_length: *[Some(72), Some(20), None].choose(&mut random).unwrap(),
             preprocessed: random.random(),
             openmp: random.random(),

@@ -123,12 +123,9 @@ if (l) do i = 1, 2 => !syntax main:1 `do i = 1, 2`
 if (l) if (m) x = 1 => !syntax main:1 `if (m) x = 1`
 format (i5) => !syntax main:1 `format (i5)`
 x = a%b => !unsupported main:1 `%`
-call f(%val(x)) => !unsupported main:1 `%`
+call f(%loc(x)) => !unsupported main:1 `%`
 p=>x => !unsupported main:1 `>`
-a = [real :: 1] => !unsupported main:1 `:`
-use m => !unsupported main:1 `use`
-real, pointer :: p => !unsupported main:1 `pointer`
-do concurrent (i=1:n) => !unsupported main:1 `concurrent (i=1:n)`";
+real, pointer :: p => !unsupported main:1 `pointer`";
 
 #[test]
 fn expressions() {

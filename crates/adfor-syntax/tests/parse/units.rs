@@ -41,11 +41,9 @@ fn a_fault_stays_in_its_unit() {
         ("subroutine s(a,,b) / x = / end", "Subroutine s; !syntax main:1 `,`; !syntax main:2 `=`"),
         ("subroutine s / x = 1", "Subroutine s; !missing-end main:1 `subroutine s`"),
         ("stray text", "!syntax main:1 `stray text`"),
-        ("subroutine s / contains / subroutine t / end / end", "Subroutine s; !unsupported main:2 `contains`"),
         ("type t / contains / end type / type(t) v / end", "!unsupported main:4 `type`"),
         ("type t / real x / end", "!unsupported main:1 `type t`"),
         ("interface operator(+) / end interface / end", "!unsupported main:1 `interface operator(+)`"),
-        ("module m / contains / real function f(x) / end function / end", "Module m+f; !unsupported main:1 `module m`"),
     ] {
         check(fixed(source) + &fixed("subroutine ok / end"), &format!("{expected} | {HEALTHY}"));
     }
@@ -57,12 +55,13 @@ fn a_fault_stays_in_its_unit() {
 }
 
 #[test]
-fn free_form_is_named_and_refused() {
+fn free_form_is_read_only_where_it_is_asked_for() {
     let source = "complex function &\n  & f(x) ! it's\nprint *, 'a&\n&b'\n10 end\nsubroutine s; end\n";
     check_with(
         &Files::new(source),
         ReadOptions { free_form: true, ..ReadOptions::default() },
-        "Function f; !unsupported main:1 `complex function &\n  & f(x)` | Subroutine s; !unsupported main:6 `subroutine s`",
+        "Function f; Comment( it's); Function(f [x] Complex); Io(Write [(unit Star) (fmt Star)] [Text<ab>]); 10 End \
+         | Subroutine s; Subroutine(s)",
     );
     check(
         "subroutine s(x)\n  x = 1\nend subroutine\n".to_owned() + &fixed("subroutine ok / end"),

@@ -32,6 +32,10 @@ pub struct ReadArgs {
     #[arg(long)]
     fixed_form: bool,
 
+    /// Read lines with a D in column 1 as code, as under -fd-lines-as-code
+    #[arg(long)]
+    pub d_lines_as_code: bool,
+
     /// The last column that is read in fixed form
     #[arg(long, value_enum, value_name = "COLUMN", default_value = "72")]
     pub line_length: LineLength,
@@ -136,7 +140,8 @@ impl ReadArgs {
         };
         let includes = self.include_dirs.iter().map(|dir| ["-I".as_ref(), dir.as_os_str()].into_iter().collect());
         let defines = self.defines.iter().map(|define| format!("-D{define}").into());
-        self.cpp.then(|| "-cpp".into()).into_iter().chain(line_length).chain(includes).chain(defines).collect()
+        let switches = [self.cpp.then_some("-cpp"), self.d_lines_as_code.then_some("-fd-lines-as-code")];
+        switches.into_iter().flatten().map(OsString::from).chain(line_length).chain(includes).chain(defines).collect()
     }
 }
 

@@ -20,6 +20,7 @@ pub(super) fn parse(file: FileId, path: &Path, args: &ReadArgs, files: &Files) -
         preprocessed: false,
         openmp: !args.no_openmp,
         free_form: args.is_free_form(path),
+        d_lines: args.d_lines_as_code,
     };
     let parsed = match args.is_preprocessed(path).then(|| preprocess::run(path, args)) {
         None => adfor_syntax::parse(file, &reader, &options),

@@ -47,6 +47,22 @@ fn cmake_follows_the_included_file() {
     assert_has(&build(), &["Generating g_drag.f", AFTER]);
 }
 
+/// Each flow is `exp(-energy/temperature)*concentration**2`.
+const REACTOR: &str =
+    "by concentration -1.471518  1.471518  0.000000\nby temperature   -0.004905  0.004003 -0.003579\n";
+
+#[test]
+fn make_builds_the_derivative_of_a_module_procedure() {
+    assert_eq!(with_examples().output("cd examples/modules && make -s -j4 && ./reactor"), REACTOR);
+}
+
+#[test]
+#[ignore = "needs CMake: make integration"]
+fn cmake_builds_the_derivative_of_a_module_procedure() {
+    let script = "cmake -S examples/modules -B out && cmake --build out -j 4 && out/reactor";
+    assert_has(&with_examples().output(script), &[REACTOR]);
+}
+
 #[test]
 #[ignore = "needs SciPy: make integration"]
 fn scipy_fits_with_the_jacobian() {

@@ -9,6 +9,7 @@ mod explain;
 mod generate;
 mod jobs;
 mod manual;
+mod modern;
 mod passes;
 #[path = "../sandbox/mod.rs"]
 mod sandbox;

@@ -19,17 +19,34 @@ const SOLVE: &str = "      subroutine solve(x, f)
       call dgesv(2, 1, a, 2, pivots, f, 2, info)
       end\n";
 
+const OFFSET: &str = "      subroutine offset(n, x, f)
+      double precision x(*), f
+      k = 0
+      do i = 1, n
+        k = k + 2
+        f = f*x(k)
+      end do
+      end\n";
+
 #[test]
 fn each_optional_pass_changes_some_output() {
     let [flux, channel, cluster] = ["flux", "channel", "cluster"].map(kernel);
     let sandbox =
         Sandbox::with(&[("flux.f", &flux), ("channel.f", &channel), ("cluster.f", &cluster), ("solve.f", SOLVE)]);
-    sandbox.write("overwrite.f", fs::read_to_string(root().join("fortran-tests/core/overwrite.f")).unwrap());
+    for case in ["core/overwrite", "reverse/checkpoint_reach", "reverse/running_columns", "reverse/running_ties"] {
+        let text = fs::read_to_string(root().join(format!("fortran-tests/{case}.f"))).unwrap();
+        sandbox.write(&format!("{}.f", case.split_once('/').unwrap().1), text);
+    }
+    sandbox.write("offset.f", OFFSET);
     let jobs = [
         "solve.f",
         "--top flux flux.f --mode reverse",
         "--top channel channel.f --order 2",
         "overwrite.f --mode reverse",
+        "--top top checkpoint_reach.f --mode reverse",
+        "--top top running_columns.f --mode reverse",
+        "--top top running_ties.f --mode reverse",
+        "offset.f --mode reverse",
         "--top cluster cluster.f --mode reverse --order 2",
     ];
     let generate =
@@ -70,9 +87,9 @@ fn an_adjoint_without_fusion_is_plain_and_names_its_statements() {
       end\n";
     let sandbox = Sandbox::with(&[("a.f", source)]);
     let adjoint = |option| sandbox.output(&format!("adfor gen -q --indep x --dep f --mode reverse {option} a.f -o -"));
-    assert!(!adjoint("").contains("i = n, 1, -1"));
+    assert_eq!(adjoint("").matches(" do ").count(), 1);
     for option in ["--debug-disable fuse-sweeps", "--scheme statement"] {
-        assert_has(&adjoint(option), &["i = n, 1, -1", "Adjoint of f = f + x(i)**3"]);
+        assert_has(&adjoint(option), &["do 20 i = 1, n", "Adjoint of f = f + x(i)**3"]);
     }
 }
 

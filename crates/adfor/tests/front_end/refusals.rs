@@ -71,13 +71,12 @@ fn faults_in_statements() {
 #[test]
 fn what_is_not_supported() {
     check(&[
-        ("use m / x = y(1)", "unsupported 1"),
+        ("use m / x = y(1)", "no-module 1"),
         ("type t / real x / end type / type(t) v", "unsupported 4"),
         ("real, pointer :: p", "unsupported 1"),
-        ("subroutine s(a) / real a(:)", "unsupported 1"),
-        ("interface g / subroutine s / end / end interface / call s / call g", "unsupported 1"),
-        ("interface / subroutine s(n) / value n / end / end interface / call s(1)", "unsupported 3"),
-        ("real a(2) / a = cshift(a, 1)", "array-operation 2"),
+        ("character(:), allocatable :: c", "unsupported 1"),
+        ("interface g / subroutine s / end / end interface / call g(1)", "argument-type 5"),
+        ("integer b(4) / encode (4, 10, b(2)) x / 10 format (f4.1)", "unsupported 2"),
         ("real a(2) / read *, n, a(next(n))", "call-in-list 2"),
     ]);
     let doubling = (1..40).map(|n| format!("f{n}(x) = f{0}(x) + f{0}(x) / ", n - 1)).collect::<String>();

@@ -1,6 +1,7 @@
 //! The copies on which a call runs again, and how much of an array each must hold.
 
 use adfor_analysis::{ClassSet, Footprint, Frame, Oracle, RoutineId, dummies, has_extent};
+use adfor_ir::build::current_bounds;
 use adfor_ir::build::{allocate, at_least, element_count, minus, plus, times};
 use adfor_ir::{
     Arg, Dim, Expr, ExprKind, Intrinsic, Length, Place, Routine, Stmt, StmtKind, Subscript, Symbol, SymbolId, Type,
@@ -116,7 +117,7 @@ pub(in crate::adjoint) fn has_changing_bounds(reverser: &Reverser) -> bool {
 
 /// The bounds that an array has, whatever has since become of the variables in them.
 pub(in crate::adjoint) fn dims_on_entry(reverser: &mut Reverser, array: SymbolId) -> Vec<Dim> {
-    let mut dims = reverser.specialisation.routine.current_bounds(array);
+    let mut dims = current_bounds(reverser.specialisation.routine, array);
     for dim in dims.iter_mut().filter(|_| !reverser.specialisation.routine[array].is_allocatable) {
         for bound in dim.lower.iter_mut().chain(&mut dim.upper) {
             let inquires = |part: &Expr| {

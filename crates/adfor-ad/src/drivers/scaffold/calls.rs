@@ -48,7 +48,7 @@ impl Scaffold<'_> {
             Parameter::Original(None) => Arg::Label(Label(0)),
         });
         let args = args.chain(own.into_iter().map(Arg::Value)).collect();
-        let call = Stmt::call(Call { callee: Callee::External(callee.clone()), args, result_length: None });
+        let call = Stmt::call(Call::new(Callee::External(callee.clone()), args));
         if call.jump_targets().is_empty() {
             vec![call]
         } else {

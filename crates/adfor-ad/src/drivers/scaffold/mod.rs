@@ -11,6 +11,7 @@ mod threads;
 use std::collections::HashMap;
 
 use adfor_analysis::{dummies, has_extent};
+use adfor_ir::build::current_bounds;
 use adfor_ir::build::{Builder, Labels, allocate, at_least, element_count, stop_if};
 use adfor_ir::{
     BinaryOp, Category, Diagnostic, Dim, Expr, ExprKind, Name, Place, Role, Routine, Stmt, StmtKind, Subscript, Symbol,
@@ -84,8 +85,8 @@ impl<'a> Scaffold<'a> {
             errors,
         };
         for variable in target.listed() {
-            let size =
-                scaffold.fixed(&format!("n${}", top[variable].name), element_count(top, &top.current_bounds(variable)));
+            let size = scaffold
+                .fixed(&format!("n${}", top[variable].name), element_count(top, &current_bounds(top, variable)));
             scaffold.sizes.insert(variable, size);
         }
         scaffold.allocate_objects();

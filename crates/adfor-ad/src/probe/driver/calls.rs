@@ -29,8 +29,12 @@ impl MainWriter<'_> {
         let args = listed.map(|&dummy| self.actual(dummy)).collect::<Result<_, _>>()?;
         let array = top.signature.params.iter().find(|dummy| implied(dummy) == Some(adfor_ir::Implied::Result));
         let result_length = top.signature.result.and_then(|result| self.builder.routine[result].length.clone());
-        let call =
-            Call { callee: Callee::External(self.context.prepared.origins[0].name.clone()), args, result_length };
+        let call = Call {
+            callee: Callee::External(self.context.prepared.origins[0].name.clone()),
+            args,
+            result_length,
+            by_value: Vec::new(),
+        };
         Ok(match top.signature.result.or(array.copied().flatten()) {
             Some(result) => Stmt::assign(result, Expr { ty: top[result].ty, kind: ExprKind::Call(Box::new(call)) }),
             None => Stmt::call(call),
@@ -48,6 +52,6 @@ impl MainWriter<'_> {
             Parameter::Original(dummy) => self.actual(*dummy),
         });
         let callee = Callee::External(derivative.routines[0].name().clone());
-        Ok(Stmt::call(Call { callee, args: args.collect::<Result<_, _>>()?, result_length: None }))
+        Ok(Stmt::call(Call::new(callee, args.collect::<Result<_, _>>()?)))
     }
 }

@@ -50,7 +50,8 @@ fn compile(trial: &Trial, file: &Path) -> Outcome<Result<String, String>> {
 fn kinds(messages: &str) -> BTreeSet<&str> {
     let warnings = messages.lines().filter_map(|line| line.split_once("Warning: "));
     // gfortran cannot see that the bounds of an array are set where ALLOCATED is true, and says so of its own code too.
-    let is_about_bounds = |text: &str| text.contains("uninitialized") && (text.contains(".dim[") || text.contains(".offset"));
+    let is_about_bounds =
+        |text: &str| text.contains("uninitialized") && (text.contains(".dim[") || text.contains(".offset"));
     let warnings = warnings.filter(|(_, text)| !is_about_bounds(text));
     warnings.map(|(_, text)| text.rsplit_once(" [").map_or(text, |(_, option)| option)).collect()
 }

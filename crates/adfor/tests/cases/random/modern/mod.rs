@@ -159,7 +159,8 @@ pub fn program(dice: &Dice) -> String {
         dice.pick(["", ", private"]),
         if name == "pool" { "" } else { ", renamed => pool" },
     );
-    text.lines().map(continued).collect()
+    let skipped = if text.contains("average(seen") { "!@ skip: print\n" } else { "" };
+    skipped.lines().chain(text.lines()).map(continued).collect()
 }
 
 /// The line, cut at blanks.

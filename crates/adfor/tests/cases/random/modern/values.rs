@@ -81,9 +81,14 @@ impl Scope<'_> {
             6 => format!("pack({}, {}, {})", whole(), self.mask(), whole()),
             7 => format!("unpack({}, {}, {})", whole(), self.mask(), whole()),
             8 => format!("[{}, {}, {}]", scalar(), self.half(vector), scalar()),
-            9 => format!("(sum({}, dim={})/4)", self.matrix(), dice.pick(["1", "2", "size(shape(1)) + 2"])),
+            9 => format!(
+                "(sum({}, dim={})/4)",
+                self.matrix(),
+                dice.pick(["1", "2", "2 - size(m)/16", "merge(1, 2, s > 0)"])
+            ),
             10 => format!("sqrt(matmul({}, {})/4)", self.matrix(), whole()),
-            11..=13 if self.functions > 0 => format!("shape{}({})", dice.between(1, self.functions), whole()),
+            // Without the factor, gfortran 12 builds the result in a target that the function also reads.
+            11..=13 if self.functions > 0 => format!("(1*shape{}({}))", dice.between(1, self.functions), whole()),
             14 => format!("(1.25_wp + sin({}*{})/2)", whole(), scalar()),
             _ => format!("sqrt({}*{})", whole(), whole()),
         }

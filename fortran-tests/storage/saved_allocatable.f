@@ -1,5 +1,5 @@
 C     An allocatable array keeps its values between calls.
-C@ refused: error[unsupported]
+C@ warning: warning[carried-state]
       subroutine top(x, f)
       double precision x(3), f(2)
       double precision, allocatable, save :: total(:)
@@ -8,5 +8,5 @@ C@ refused: error[unsupported]
         total(1) = 0
       end if
       total(1) = total(1) + x(1)
-      f(1) = total(1)
+      f(1) = total(1)*x(2)
       end

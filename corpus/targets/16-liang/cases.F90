@@ -1,0 +1,19 @@
+#define ORIGINAL call wave(z(1), z(2))
+#define ARGUMENTS ACTIVE(1), ACTIVE(2)
+
+! Distances on both sides of 3, where the approximation changes.
+module cases
+  use point
+  implicit none
+  integer, parameter :: case_count = 2
+
+contains
+
+  subroutine set_up(k)
+    integer, intent(in) :: k
+    double precision, parameter :: points(*) = [1.3d0, 4.1d0]
+    call lay_out(1, 1)
+    z(1) = points(k)
+  end subroutine
+
+end module

@@ -1,0 +1,19 @@
+#define ORIGINAL call panel(z(1), z(2))
+#define ARGUMENTS ACTIVE(1), ACTIVE(2)
+
+! A point near the panel, and one so far that the panel counts as a point.
+module cases
+  use point
+  implicit none
+  integer, parameter :: case_count = 2
+
+contains
+
+  subroutine set_up(k)
+    integer, intent(in) :: k
+    double precision, parameter :: points(*) = [0.3d0, 2.5d0]
+    call lay_out(1, 1)
+    z(1) = points(k)
+  end subroutine
+
+end module

@@ -1,0 +1,6 @@
+subroutine cube(a, b)
+  double precision, value :: a
+  double precision :: b
+  a = a*a*a
+  b = a
+end subroutine

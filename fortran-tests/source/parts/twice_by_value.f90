@@ -1,0 +1,4 @@
+subroutine twice(i, n)
+  integer, value :: i
+  n = 2*i
+end subroutine
