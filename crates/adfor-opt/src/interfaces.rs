@@ -1,6 +1,6 @@
 //! Makes a program that has come from modules and hosts fit to be printed whole.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use adfor_ir::*;
 
@@ -14,16 +14,33 @@ pub fn declare_interfaces(program: &mut Program) -> Result<(), Vec<Diagnostic>> 
     {
         return Ok(());
     }
+    let elemental: HashSet<Name> =
+        program.routines.iter().filter(|own| own.elemental).map(|own| own.name().clone()).collect();
     program.routines.iter_mut().for_each(Routine::drop_promises);
     let defined: HashMap<Name, Routine> =
         program.routines.iter().map(|own| (own.name().clone(), interface(own))).collect();
     let mut errors = Vec::new();
     for routine in &mut program.routines {
+        routine.walk_calls_mut(&mut |call| {
+            let Some(callee) = (if let Callee::External(name) = &call.callee { defined.get(name) } else { None })
+            else {
+                return;
+            };
+            let dummy = |position: usize| Some(&callee[(*callee.signature.params.get(position)?)?]);
+            call.by_value.retain(|&position| !dummy(position).is_some_and(|own| own.attributes.is_value));
+        });
         let mut needed: Vec<Routine> = Vec::new();
         for_each_call(routine, &mut |call, span| {
             let mut refuse = |cause: String| {
                 errors.push(Diagnostic::error("unsupported", span, cause, "`adfor gen` can read the file all the same"))
             };
+            let may_be_absent =
+                |place: &Place| routine[place.symbol].attributes.optional && !place.subscripts.is_empty();
+            if matches!(&call.callee, Callee::External(name) if elemental.contains(name))
+                && call.args.iter().filter_map(Arg::as_place).any(may_be_absent)
+            {
+                refuse("this call cannot be printed, as it passes an OPTIONAL array to an ELEMENTAL procedure".into());
+            }
             for name in external_names(call).filter(|&name| name != routine.name()) {
                 let (is_called, own) = (call.callee == Callee::External(name.clone()), defined.get(name));
                 let has = |test: fn(&Symbol) -> bool| {

@@ -93,3 +93,16 @@ pub fn formats(stmts: &[Stmt]) -> Block {
     walk_stmts(stmts, &mut |stmt| found.extend(matches!(stmt.kind, StmtKind::Format { .. }).then(|| stmt.clone())));
     found
 }
+
+/// Whether statements allocate or deallocate the array.
+pub fn is_allocated_in(stmts: &[Stmt], array: SymbolId) -> bool {
+    let mut found = false;
+    walk_stmts(stmts, &mut |stmt| {
+        found |= match &stmt.kind {
+            StmtKind::Allocate(places) => places.iter().any(|place| place.symbol == array),
+            StmtKind::Deallocate(arrays) => arrays.contains(&array),
+            _ => false,
+        }
+    });
+    found
+}

@@ -10,7 +10,7 @@ use adfor_ir::{
     BinaryOp, Block, Callee, Diagnostic, Expr, Label, LoopControl, Name, Program, Role, Routine, Span, Stmt, StmtKind,
     SymbolId, Type, jump_counts, walk_stmts,
 };
-use adfor_opt::outline::{Outline, formats, named_variables};
+use adfor_opt::outline::{Outline, formats, is_allocated_in, named_variables};
 
 use super::Reversal;
 use super::counted::count_by_running;
@@ -258,8 +258,8 @@ impl Outliner<'_> {
     fn step(&mut self, body: Block, span: Span) -> Stmt {
         let source = &self.builder.routine;
         let stays = |id: &SymbolId| {
-            // A temporary array lives within one statement of the user's.
-            let is_temporary = source[*id].generated && source[*id].is_allocatable;
+            // A temporary array lives within one statement of the user's, of which this loop may be a part.
+            let is_temporary = source[*id].generated && is_allocated_in(&body, *id);
             is_temporary
                 || source.is_in_common(*id)
                 || self.constant_data.contains(id)

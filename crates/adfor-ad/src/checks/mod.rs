@@ -294,7 +294,8 @@ impl Checker<'_> {
             };
             let variable = &self.analysis.routine(id)[symbol];
             // A local array that callees share is deallocated on return.
-            let is_local = |common: &adfor_ir::Common| common.members == [symbol] && common.owner.is_none() && !common.saved;
+            let is_local =
+                |common: &adfor_ir::Common| common.members == [symbol] && common.owner.is_none() && !common.saved;
             if variable.is_allocatable && self.analysis.routine(id).commons.iter().any(is_local) {
                 continue;
             }

@@ -29,8 +29,12 @@ impl Interface {
         let linkage =
             procedures.find(source, &top)?.map(|unit| source.routines[unit].linkage.clone()).unwrap_or_default();
         let source_name = linkage.home.as_ref().map_or(&top, |(_, name)| name).clone();
-        let has_shapes =
-            |unit: usize| source.routines[unit].symbols.iter().any(|symbol| symbol.attributes.implied.is_some());
+        let has_shapes = |unit: usize| {
+            source.routines[unit]
+                .symbols
+                .iter()
+                .any(|symbol| symbol.attributes.implied.is_some() || symbol.attributes.optional)
+        };
         let needs_module = linkage.home.is_some() || procedures.find(source, &top)?.is_some_and(has_shapes);
         let entry =
             job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &source_name));

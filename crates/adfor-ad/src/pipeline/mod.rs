@@ -1,5 +1,6 @@
 //! Runs a job. [`generate_with`] is the list of its passes.
 
+mod absent;
 mod header;
 mod interface;
 mod link;

@@ -43,7 +43,7 @@ fn wrapper(routine: &Routine, inner: &Name) -> Routine {
             own.signature.params.push(None);
             return None;
         };
-        if symbol.attributes.implied == Some(Implied::Extent) {
+        if matches!(symbol.attributes.implied, Some(Implied::Extent | Implied::Presence)) {
             return None;
         }
         let rank = if symbol.attributes.assumed_rank > 0 {
@@ -52,7 +52,8 @@ fn wrapper(routine: &Routine, inner: &Name) -> Routine {
             symbol.dims.len().min(1)
         };
         let length = symbol.length.as_ref().map(|_| Length::Assumed);
-        let id = own.add(Symbol { name, length, dims: vec![Dim::ASSUMED; rank], ..symbol.clone() });
+        let attributes = Attributes { optional: symbol.attributes.is_optional_outside, ..symbol.attributes };
+        let id = own.add(Symbol { name, length, attributes, dims: vec![Dim::ASSUMED; rank], ..symbol.clone() });
         own.signature.params.push(Some(id));
         // The array's own extents stand for the arguments in its bounds, a leading dimension too.
         for (dim, declared) in
@@ -74,14 +75,16 @@ fn wrapper(routine: &Routine, inner: &Name) -> Routine {
         |(param, copy): (&Option<SymbolId>, Option<SymbolId>)| match (param.and_then(|id| sizes.get(&id)), copy) {
             (Some(size), _) => Arg::Value(size.clone()),
             (None, Some(copy)) => own.as_argument(copy),
+            (None, None) if param.is_some() => Arg::OMITTED,
             (None, None) => {
                 let (label, number) = (labels.fresh(), Expr::int(returns.len() as i64 / 2 + 1));
                 returns.extend([StmtKind::Label(label), StmtKind::Return(Some(number))].map(Stmt::from));
                 Arg::Label(label)
             }
         };
-    let args = routine.signature.params.iter().zip(copies).map(actual).collect();
-    own.body = vec![Stmt::call(Call { args, ..Call::external(inner.clone(), []) })];
+    let args = routine.signature.params.iter().zip(copies.iter().copied()).map(actual).collect();
+    own.body =
+        super::absent::call_by_presence(&mut own, routine, &copies, Call::new(Callee::External(inner.clone()), args));
     own.body.extend((!returns.is_empty()).then(|| StmtKind::Return(None).into()).into_iter().chain(returns));
     own
 }

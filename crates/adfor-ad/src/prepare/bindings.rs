@@ -8,6 +8,8 @@ use adfor_ir::semantics::specific_intrinsic;
 use adfor_ir::*;
 use adfor_opt::scalar::{open_arms, outcome};
 
+use super::optional::{MOST_OPTIONAL, optional_arguments};
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Binding {
     Known(Callee),
@@ -18,6 +20,8 @@ pub enum Binding {
     Absent,
     /// The allocatable array in this block.
     Array(Name),
+    /// Marks the top that chooses among copies by its OPTIONAL arguments. It has no position.
+    Choice,
 }
 
 /// For each argument position that has one.
@@ -98,9 +102,22 @@ impl SharedArrays {
 }
 
 pub fn unfit_for_top(top: &Routine) -> Vec<Diagnostic> {
+    let can_choose = optional_arguments(top).len() <= MOST_OPTIONAL && !top.signature.params.contains(&None);
+    let has_outer_bounds = |symbol: &Symbol| {
+        let is_outer = |id| top[id].is_storage() && (top[id].role != Role::Argument || top[id].is_array());
+        let mut found = false;
+        symbol.exprs(&mut |bound| found |= semantics::names_any(bound, is_outer));
+        found
+    };
     let refusal = |symbol: &Symbol| {
         let what = match symbol.attributes {
-            Attributes { optional: true, .. } => "OPTIONAL",
+            Attributes { optional: true, .. } if !symbol.is_storage() => "an OPTIONAL procedure",
+            Attributes { optional: true, .. } if !can_choose => {
+                "one of more than five OPTIONAL ones, or stands beside `*`"
+            }
+            Attributes { optional: true, .. } if has_outer_bounds(symbol) => {
+                "OPTIONAL with bounds that are no plain arguments"
+            }
             Attributes { has_own_convention: true, .. } => "a procedure that needs an interface",
             _ => symbol.is_allocatable.then_some("ALLOCATABLE")?,
         };
@@ -144,7 +161,7 @@ pub fn bind(
         let Some(&Some(dummy)) = routine.signature.params.get(*position) else { continue };
         match binding {
             Binding::Absent => _ = absent.insert(dummy),
-            Binding::Array(_) => {}
+            Binding::Array(_) | Binding::Choice => {}
             _ if routine[dummy].is_storage() => {}
             Binding::Known(callee) => _ = known.insert(dummy, (callee.clone(), Vec::new())),
             Binding::Open(name) => _ = open.insert(dummy, name.clone()),

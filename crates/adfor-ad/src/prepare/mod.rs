@@ -14,6 +14,7 @@ mod module_variables;
 mod monitor;
 mod null_values;
 mod one_element;
+mod optional;
 mod outside;
 mod places;
 mod reach;
@@ -164,6 +165,8 @@ pub fn reach(
         prepared.stateful.insert(origin.name.clone());
     }
     state::share_state(&mut prepared, &states, source, job, names).map_err(|error| vec![error])?;
+    // The saved arrays have blocks only now.
+    module_variables::declare_allocatables_in_top(&mut prepared.program.routines);
     Ok(prepared)
 }
 

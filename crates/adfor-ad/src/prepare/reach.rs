@@ -12,6 +12,7 @@ use adfor_opt::normalize::{replace_assigned_labels, split_entries};
 use adfor_sema::Procedures;
 
 use super::bindings::{self, Binding, Bindings, SharedArrays};
+use super::optional::{choose_by_presence, optional_arguments};
 use super::unread::is_self_contained;
 use crate::job::Job;
 
@@ -110,6 +111,7 @@ impl<'a> Reach<'a> {
                 None => (position, Binding::Open(symbol.name.clone())),
             });
         }
+        bindings.extend((!optional_arguments(routine).is_empty()).then_some((usize::MAX, Binding::Choice)));
         let (span, refusals) = (routine.span, bindings::unfit_for_top(routine));
         self.errors.extend(refusals);
         for name in unused {
@@ -166,6 +168,9 @@ impl<'a> Reach<'a> {
             }
             let placeholder = Routine::new(adfor_ir::RoutineKind::Subroutine, self.routines[number].name().clone());
             let mut routine = std::mem::replace(&mut self.routines[number], placeholder);
+            if bindings.iter().any(|(_, binding)| *binding == Binding::Choice) {
+                choose_by_presence(&mut routine, &self.origins[number].name);
+            }
             let passed = |(_, binding): &(usize, Binding)| match binding {
                 Binding::Rewritten(name) => self.part(name).map(|(_, own)| (name.clone(), own.clone())),
                 _ => None,

@@ -97,7 +97,8 @@ impl<'a> Shadows<'a> {
         let dims: Vec<Dim> = shape.extents().map(Dim::up_to).chain(dims).collect();
         let assumed_rank =
             if attributes.assumed_rank > 0 { attributes.assumed_rank + shape.extents().count() as u8 } else { 0 };
-        let attributes = Attributes { assumed_rank, ..Attributes::default() };
+        let is_optional_outside = attributes.is_optional_outside && role == Role::Argument;
+        let attributes = Attributes { assumed_rank, is_optional_outside, ..Attributes::default() };
         let objects = self.layout.prefixes.iter().map(|prefix| {
             let object =
                 Symbol { is_allocated_long, attributes, ..Symbol::local(builder.names.prefixed(prefix, &name), ty) };
@@ -117,7 +118,9 @@ impl<'a> Shadows<'a> {
         let is_variable = matches!(self.layout.width, Width::UpTo(_));
         let argument = (interface || is_variable).then(|| {
             let name = builder.names.prefixed("ldg$", &builder.routine[variable].name);
-            builder.routine.add(Symbol::local(name, Type::INTEGER).with_role(Role::Argument))
+            let Attributes { is_optional_outside, .. } = builder.routine[variable].attributes;
+            let attributes = Attributes { is_optional_outside, ..Attributes::default() };
+            builder.routine.add(Symbol { attributes, ..Symbol::local(name, Type::INTEGER).with_role(Role::Argument) })
         });
         let leading = match argument {
             Some(argument) if is_variable => Some(builder.routine.read(argument)),

@@ -181,7 +181,7 @@ impl Writer<'_> {
         let by_position = call.args.iter().take_while(|&arg| *arg != Arg::OMITTED).count();
         let routine = self.routine;
         let by_interface = |name: &Name, position| {
-            let interface = routine.interfaces.iter().find(|own| own.name() == name)?;
+            let interface = routine.interfaces.iter().chain([routine]).find(|own| own.name() == name)?;
             super::argument_names(interface).into_iter().nth(position)
         };
         let keyword = |position: usize| match &call.callee {

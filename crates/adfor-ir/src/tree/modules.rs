@@ -51,6 +51,8 @@ pub enum Implied {
     Extent,
     /// A variable of the host, or one of its bounds.
     Host,
+    /// Whether an OPTIONAL argument of the top is present.
+    Presence,
 }
 
 impl Common {

@@ -58,6 +58,8 @@ pub struct Attributes {
     pub target: bool,
     pub volatile: bool,
     pub optional: bool,
+    /// The user may leave it out of a call of the top, whose routine then gets a stand-in.
+    pub is_optional_outside: bool,
     /// The source declares it VALUE. The routine works on a copy.
     pub is_value: bool,
     /// The rank that the user's caller sees, if the shape is assumed; otherwise 0.

@@ -35,7 +35,13 @@ pub(super) fn outer_names(unit: &ast::Unit, Request { site, given, .. }: Request
         _ => None,
     };
     let uses = constructs::outside_blocks(&unit.statements).filter_map(used).collect();
-    Namespace { entities: given.iter().cloned().collect(), uses, host: site.host.clone(), ..Namespace::default() }
+    let unread = unit.unread.iter().map(|(name, error)| (name.clone(), Entity::Refused(Arc::new(error.clone()))));
+    Namespace {
+        entities: unread.chain(given.iter().cloned()).collect(),
+        uses,
+        host: site.host.clone(),
+        ..Namespace::default()
+    }
 }
 
 /// Takes over the host's implicit types. A name whose declaration is left out stays refused.

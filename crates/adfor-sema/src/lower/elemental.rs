@@ -32,6 +32,24 @@ pub(super) fn take_elements(lowerer: &mut Lowerer, args: &mut [Arg]) -> Lowered<
     Ok((extents, counters))
 }
 
+/// Under WHERE a function is called only for the elements that are assigned.
+pub(super) fn under_mask(lowerer: &mut Lowerer, element: Place, value: Expr) -> Lowered<Stmt> {
+    let Some(mut mask) = lowerer.scope.mask.clone() else { return Ok(Stmt::assign(element, value)) };
+    if !value.ty.category.is_numeric() || holds_call(&mask) {
+        return unsupported(
+            lowerer.span,
+            "this use of an ELEMENTAL function under WHERE",
+            "write the statement as a loop",
+        );
+    }
+    lowerer.scope.masked_values.push(element.symbol);
+    shapes::store(lowerer, &mut mask)?;
+    let chosen = shapes::part_of(&lowerer.routine, mask.as_place().expect("it is stored"), element.subscripts.clone());
+    let zero = Expr::int(0).converted(value.ty);
+    let [then, otherwise] = [value, zero].map(|value| vec![Stmt::assign(element.clone(), value)]);
+    Ok(Stmt::if_else(lowerer.routine.read(chosen), then, otherwise))
+}
+
 pub(super) fn emit_loops(lowerer: &mut Lowerer, extents: Vec<Expr>, counters: &[SymbolId], action: Stmt) {
     let nest = counters
         .iter()

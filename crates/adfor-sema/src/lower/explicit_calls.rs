@@ -122,16 +122,14 @@ pub(super) fn call(
     };
     let value = Expr { ty: routine[result].ty, kind: ExprKind::Call(Box::new(call)) };
     let Some((extents, counters)) = elements else { return Ok(Some(value)) };
-    if lowerer.scope.is_masked {
-        return unsupported(name.span, "an ELEMENTAL function of arrays under WHERE", "write the statement as a loop");
-    }
     let holder = shapes::temporary(
         lowerer,
         Symbol { length: result_length, ..Symbol::local("values", value.ty) },
         extents.clone(),
     );
     let element = Place::element(holder, counters.iter().map(|&counter| lowerer.routine.read(counter)));
-    elemental::emit_loops(lowerer, extents, &counters, Stmt::assign(element, value));
+    let action = elemental::under_mask(lowerer, element, value)?;
+    elemental::emit_loops(lowerer, extents, &counters, action);
     lowerer.array_values += 1;
     Ok(Some(lowerer.routine.read(holder)))
 }
@@ -179,6 +177,15 @@ fn implied_extents(
                 format!("this call's argument for `{}` has another rank, or is not allocatable as that is", dummy.name);
             return fault("rank-mismatch", lowerer.span, cause, "match the interface");
         }
+        // A section with gaps is passed as a copy, which no other name of the target would see.
+        let is_copied_target = |place: &Place| lowerer.routine[place.symbol].attributes.target && has_gaps(place);
+        if rank > 0 && dummy.attributes.target && value.as_place().is_some_and(is_copied_target) {
+            return unsupported(
+                lowerer.span,
+                "a section with gaps for a TARGET argument",
+                "drop the argument's TARGET",
+            );
+        }
         if dummy.attributes.optional && is_allocatable && !dummy.is_allocatable {
             may_be_absent.extend(value.as_place().map(|place| place.symbol));
         }
@@ -197,6 +204,14 @@ fn implied_extents(
         lowerer.emit_all([Stmt::when(!adfor_ir::build::is_allocated(&lowerer.routine, array), stop)]);
     }
     Ok(extents)
+}
+
+fn has_gaps(section: &Place) -> bool {
+    let is_whole =
+        |subscript: &&Subscript| matches!(subscript, Subscript::Section(range) if **range == Range::default());
+    let mut rest = section.subscripts.iter().skip_while(is_whole);
+    matches!(rest.next(), Some(Subscript::Section(range)) if range.step.is_some())
+        || rest.any(|subscript| matches!(subscript, Subscript::Section(_)))
 }
 
 fn result_holder(

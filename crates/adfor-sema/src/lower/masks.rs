@@ -117,16 +117,36 @@ pub(super) fn where_assignment(lowerer: &mut Lowerer, assignment: &ast::Assignme
     })
 }
 
+/// Whether the value holds the array, and each of its elements needs only the array's element in the same place.
+fn is_used_by_element(routine: &Routine, value: &Expr, array: SymbolId) -> bool {
+    let is_elemental = match &value.kind {
+        ExprKind::Ref(place) => return place.symbol == array,
+        ExprKind::Intrinsic(call) => {
+            use Intrinsic::*;
+            let keeps_shape = call.args.len() == 1 && routine.rank(&call.args[0]) == routine.rank(value);
+            matches!(call.function, Max | Min) || (keeps_shape && !matches!(call.function, Other | Inquiry | Transpose))
+        }
+        kind => matches!(kind, ExprKind::Binary(..) | ExprKind::Unary(..) | ExprKind::Paren(_)),
+    };
+    let mut found = false;
+    value.children(&mut |operand| found |= is_elemental && is_used_by_element(routine, operand, array));
+    found
+}
+
 pub(super) fn masked_assignment(
     lowerer: &mut Lowerer,
     mask: Expr,
     assignment: &ast::Assignment,
 ) -> Lowered<(Place, Expr)> {
     let target = lowerer.target(&assignment.target)?;
-    lowerer.scope.is_masked = true;
+    lowerer.scope.mask = Some(mask.clone());
     let value = lowerer.assigned_value(&target, &assignment.value);
-    lowerer.scope.is_masked = false;
-    let value = value?;
+    lowerer.scope.mask = None;
+    let (masked, value) = (std::mem::take(&mut lowerer.scope.masked_values), value?);
+    if !masked.into_iter().all(|array| is_used_by_element(&lowerer.routine, &value, array)) {
+        let what = "under WHERE, an ELEMENTAL function in the argument of another function";
+        return unsupported(assignment.value.span, what, "write the statement as a loop");
+    }
     let old = lowerer.routine.read(target.clone());
     let span = assignment.target.span;
     if lowerer.routine.rank(&old) != lowerer.routine.rank(&mask) {

@@ -192,12 +192,16 @@ impl<'a> Lowerer<'a> {
             generated: 0,
         };
         procedures.iter().for_each(|name| lowerer.scope.facts(name).class = scope::Class::Procedure);
-        lowerer.statements(&unit.statements);
+        lowerer.statements(unit);
         lowerer
     }
 
-    fn statements(&mut self, statements: &'a [ast::Stmt]) {
+    fn statements(&mut self, ast::Unit { statements, unread, .. }: &'a ast::Unit) {
         constructs::outside_blocks(statements).for_each(|stmt| self.collect(stmt));
+        // What is left unread must be a plain local, which nothing else declares.
+        for (name, error) in unread.iter().filter(|_| !self.scope.is_module && self.request.depth != Depth::Signature) {
+            self.errors.extend(self.scope.names.contains_key(name).then(|| error.clone()));
+        }
         association::inherit_rules(self);
         let body_start = statement_functions::find_statement_functions(self, statements);
         labels::define_labels(self, statements, body_start);

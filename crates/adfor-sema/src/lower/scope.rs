@@ -27,7 +27,9 @@ pub(super) struct Scope<'a> {
     pub is_module: bool,
     pub is_host: bool,
     /// The expression in hand is evaluated only where a mask holds.
-    pub is_masked: bool,
+    pub mask: Option<Expr>,
+    /// The values of functions in it that hold only where the mask does.
+    pub masked_values: Vec<SymbolId>,
     pub access: AccessRules,
     pub generics: interfaces::Generics,
     /// For each open construct with names of its own, what those meant before.

@@ -26,6 +26,10 @@ pub(super) const POINTERS: Feature = feature("pointers are not supported", "pass
 pub(super) const DEFERRED_LENGTH: Feature =
     feature("text of deferred length is not supported", "give the variable a length");
 const ADDRESSES: Feature = feature("%LOC and %DESCR are not supported", "move the C interface into a wrapper routine");
+const DEFINED_OPERATORS: Feature = feature(
+    "this is no operator of Fortran, and defined ones are not supported",
+    "check its spelling, or call its function",
+);
 const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");
 
 const KEYWORDS: [(&[&str], &Feature); 3] = [
@@ -52,6 +56,9 @@ pub(super) fn symbol(text: &[u8], index: usize) -> Option<&'static Feature> {
         [b'%', ..] if matches!(text[..index], [.., b'(' | b',']) => Some(&ADDRESSES),
         [b'%', ..] => Some(&DERIVED_TYPES),
         [b':', b':', .., b']' | b')'] if text[..index].iter().any(|byte| b"[/".contains(byte)) => Some(&RECENT),
+        [b'.', b'a'..=b'z', ref rest @ ..] if rest.iter().find(|byte| !byte.is_ascii_lowercase()) == Some(&b'.') => {
+            Some(&DEFINED_OPERATORS)
+        }
         [b'>', ..] if text[..index].ends_with(b"=") => Some(&POINTERS),
         _ => None,
     }

@@ -43,11 +43,11 @@ impl OpenUnit {
         }
     }
 
-    /// Notes the fault of a statement, and returns whether it concerns only the names that this declares in a module.
+    /// Notes the fault of a statement, and returns whether it concerns only the names that this declares.
     fn leave_unread(&mut self, text: &[u8], error: &Diagnostic) -> bool {
         let Some(names) = parse::declared_names(text).filter(|_| !self.has_executable) else { return false };
         self.unit.unread.extend(names.into_iter().map(|name| (name, error.clone())));
-        self.unit.kind == UnitKind::Module && error.code == "unsupported"
+        error.code == "unsupported"
     }
 
     /// Faulty lines between units, which need no END.

@@ -125,7 +125,8 @@ format (i5) => !syntax main:1 `format (i5)`
 x = a%b => !unsupported main:1 `%`
 call f(%loc(x)) => !unsupported main:1 `%`
 p=>x => !unsupported main:1 `>`
-real, pointer :: p => !unsupported main:1 `pointer`";
+pointer (p, x) => !unsupported main:1 `pointer`
+x = a .cross. b => !unsupported main:1 `.`";
 
 #[test]
 fn expressions() {

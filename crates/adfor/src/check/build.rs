@@ -216,19 +216,23 @@ impl<'a> Builder<'a> {
         flags.extend((style.zeroed && self.is_gnu).then(|| "-finit-local-zero".into()));
         let modules = self.folder.path().join(if style.quadruple { "quadruple" } else { "plain" });
         fs::create_dir_all(&modules).map_err(unwritable)?;
-        flags.extend(["-J".into(), modules.into(), "-c".into()]);
+        flags.extend(["-J".into(), modules.clone().into(), "-c".into()]);
 
         let mut known = self.objects.borrow_mut();
         let new = files.iter().filter(|&file| !known.contains_key(&(file.clone(), style)));
         let new = Vec::from_iter(new.map(|file| (file, self.folder.path().join(format!("{}.o", self.next())))));
         // A compiler looks for modules in the current folder first, and those of another build must not be found.
-        let has_old_modules = glob::glob("adfor_*.mod").is_ok_and(|mut found| found.next().is_some());
-        let refuge = has_old_modules.then_some(self.folder.path());
+        let has_old_modules =
+            self.inputs.has_modules() || glob::glob("adfor_*.mod").is_ok_and(|mut found| found.next().is_some());
+        let elsewhere = has_old_modules.then_some(modules.as_path());
+        if has_old_modules {
+            make_folders_absolute(&mut flags);
+        }
         let (form_flag, sources) = (self.form_flag, &self.inputs.sources);
         let compile = |(file, object): &&(&PathBuf, PathBuf)| {
-            let elsewhere = refuge.filter(|&own| file.starts_with(own));
+            let path = elsewhere.and_then(|_| std::path::absolute(file).ok()).unwrap_or(file.to_path_buf());
             let form = form_flag.filter(|_| sources.contains(file)).map(OsString::from);
-            compiler(elsewhere, flags.iter().cloned().chain(form).chain([operand(file), "-o".into(), object.into()]))
+            compiler(elsewhere, flags.iter().cloned().chain(form).chain([operand(&path), "-o".into(), object.into()]))
                 .map(drop)
         };
         // Files that may hold modules must be compiled in order.
@@ -250,6 +254,19 @@ impl<'a> Builder<'a> {
 
     fn next(&self) -> usize {
         self.count.replace(self.count.get() + 1)
+    }
+}
+
+/// For a compiler that runs in another folder.
+fn make_folders_absolute(flags: &mut [OsString]) {
+    let mut follows_option = false;
+    for flag in flags {
+        let text = flag.to_string_lossy().into_owned();
+        let (option, folder) = if follows_option { ("", Some(&*text)) } else { ("-I", text.strip_prefix("-I")) };
+        if let Some(Ok(folder)) = folder.map(std::path::absolute) {
+            *flag = [option.as_ref(), folder.as_os_str()].into_iter().collect();
+        }
+        follows_option = text == "-I";
     }
 }
 

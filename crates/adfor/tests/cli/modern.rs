@@ -23,7 +23,7 @@ fn free_form_reads_the_same_however_it_is_saved() {
     let sandbox = Sandbox::with(&[]);
     let code = |text: &str| {
         sandbox.write("a.f90", text);
-        let output = sandbox.output(&format!("{GENERATE} a.f90 -o -"));
+        let output = sandbox.output(&format!("{GENERATE} a.f90 -o g.f90 && cat g.f90"));
         Vec::from_iter(output.lines().filter(|line| !line.is_empty() && !line.starts_with('!')).map(String::from))
     };
     for text in cases() {
@@ -109,4 +109,56 @@ D    &  *2
     };
     assert_eq!(run(""), "       7\n  157.5  105.0\n");
     assert_eq!(run("--d-lines-as-code"), "       7\n  315.0  210.0\n");
+}
+
+const OPTIONAL: &str = "module m
+contains
+  subroutine top(n, x, f, scale, shift, weights, total)
+    integer, intent(in) :: n
+    double precision, intent(in) :: x(:)
+    double precision, intent(out) :: f(:)
+    double precision, intent(in), optional :: scale, shift(:), weights(n)
+    double precision, intent(out), optional :: total
+    f = x**2
+    call stretch(scale)
+    if (present(shift)) f = f + shift**2
+    if (present(weights)) f = f*weights
+    if (present(total)) total = sum(f)
+  contains
+    subroutine stretch(by)
+      double precision, intent(in), optional :: by
+      if (present(by)) f = f*by
+    end subroutine
+  end subroutine
+end module
+";
+
+#[test]
+fn the_derivative_of_an_optional_argument_is_optional() {
+    let main = "use g_top_mod
+use a_top_mod
+double precision :: x(2) = [1, 2], f(2), g_x(1, 2) = 1, g_f(1, 2), a_x(2), a_f(2), a_scale, shift(2) = [3, 4]
+call g_top(1, 2, x, g_x, 1, f, g_f, 1)
+print '(4f6.1)', f, g_f
+call g_top(1, 2, x, g_x, 1, f, g_f, 1, 3d0, [1d0], 1)
+print '(4f6.1)', f, g_f
+call g_top(1, 2, x, g_x, 1, f, g_f, 1, shift=shift, g_shift=g_x, ldg_shift=1)
+print '(4f6.1)', f, g_f
+a_x = 0; a_f = 1; a_scale = 0
+call a_top(2, x, a_x, f, a_f, 3d0, a_scale)
+print '(4f6.1)', a_x, a_scale
+end\n";
+    let sandbox = Sandbox::with(&[("m.f90", OPTIONAL), ("main.f90", main)]);
+    let job = "--top top --indep x,scale,shift,weights --dep f,total m.f90";
+    let printed = sandbox.output(&format!(
+        "adfor gen -q {job} --separator _ -o g.f90 && adfor gen -q {job} --separator _ --mode reverse -o a.f90 && \
+         adfor runtime -q && gfortran -fcheck=all m.f90 adfor_rt.f90 g.f90 a.f90 main.f90 && ./a.out"
+    ));
+    let expected = "   1.0   4.0   2.0   4.0\n   3.0  12.0   7.0  16.0\n  10.0  20.0   8.0  12.0\n   6.0  12.0   5.0\n";
+    assert_eq!(printed, expected);
+    // The user's own build has left its modules in the folder.
+    assert_has(&sandbox.output(&format!("adfor check {job}")), &["quadruple precision, with", "The check passes"]);
+    for options in ["--order 2 --driver hessian,sparse-jacobian", "--mode taylor --order 3", "--width 1"] {
+        sandbox.output(&format!("adfor gen -q {job} {options} --separator _ -o h.f90 && gfortran -std=f2008 -c h.f90"));
+    }
 }

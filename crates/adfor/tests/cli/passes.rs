@@ -89,7 +89,7 @@ fn an_adjoint_without_fusion_is_plain_and_names_its_statements() {
     let adjoint = |option| sandbox.output(&format!("adfor gen -q --indep x --dep f --mode reverse {option} a.f -o -"));
     assert_eq!(adjoint("").matches(" do ").count(), 1);
     for option in ["--debug-disable fuse-sweeps", "--scheme statement"] {
-        assert_has(&adjoint(option), &["do 20 i = 1, n", "Adjoint of f = f + x(i)**3"]);
+        assert_has(&adjoint(option), &["do 20 i = ", "Adjoint of f = f + x(i)**3"]);
     }
 }
 

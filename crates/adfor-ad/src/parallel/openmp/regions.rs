@@ -9,7 +9,7 @@ use adfor_ir::{
     Role, Routine, Sharing, Span, Stmt, StmtKind, SymbolId, implied_do_variables, walk_stmts,
 };
 use adfor_opt::dead_code::remove_unused_declarations;
-use adfor_opt::outline::{Outline, formats, named_variables};
+use adfor_opt::outline::{Outline, formats, is_allocated_in, named_variables};
 
 use super::collapse::{self, Nest};
 use super::scopes::{Iterations, Scoped, copy, local_like, placed_at, privatise, with_plain_amount, without_scopes};
@@ -294,16 +294,4 @@ impl<'a> Outliner<'a> {
         }
         shapes
     }
-}
-
-fn is_allocated_in(stmts: &[Stmt], array: SymbolId) -> bool {
-    let mut found = false;
-    walk_stmts(stmts, &mut |stmt| {
-        found |= match &stmt.kind {
-            StmtKind::Allocate(places) => places.iter().any(|place| place.symbol == array),
-            StmtKind::Deallocate(arrays) => arrays.contains(&array),
-            _ => false,
-        }
-    });
-    found
 }

@@ -9,7 +9,10 @@ use crate::shadows::{Derivative, Parameter};
 impl MainWriter<'_> {
     fn actual(&self, dummy: Option<SymbolId>) -> Result<Arg, Diagnostic> {
         let Some(id) = dummy else { return Ok(Arg::Label(AFTER_CALL)) };
-        let Symbol { name, ty, span, role, .. } = &self.builder.routine[id];
+        let Symbol { name, ty, span, role, attributes, .. } = &self.builder.routine[id];
+        if attributes.implied == Some(adfor_ir::Implied::Presence) {
+            return Ok(Arg::Value(Expr::logical(true)));
+        }
         let Role::Procedure { typed } = role else { return Ok(Arg::Value(self.builder.routine.read(id))) };
         let Some((_, bound)) = self.context.job.bindings.iter().find(|(argument, _)| argument == name) else {
             let cause = format!("there is no routine to pass for the argument `{name}`");

@@ -14,6 +14,8 @@ use crate::{Analysis, Class, ClassSet, Effects, RoutineId};
 
 /// After so many statements, or so deep in blocks and calls, the effects must do for the rest.
 const MOST_STATEMENTS: u32 = 20_000;
+/// A statement counts once more for each so many pairs of facts and regions that are known there.
+const SIZE_OF_ONE_MORE: usize = 32;
 const DEEPEST: u32 = 40;
 /// A class with more accesses that are still in doubt is given up.
 const MOST_ACCESSES: usize = 100;
@@ -181,7 +183,9 @@ impl<'p> Walker<'p> {
     }
 
     fn run(&mut self, scope: &Scope, stmt: &Stmt, mut state: State, jumps: &mut Jumps) -> Option<State> {
-        self.statements += 1;
+        // Each proof searches the facts, and each write is compared with the regions so far.
+        let regions: usize = state.written.values().map(|written| written.0.len()).sum();
+        self.statements += 1 + ((state.facts.iter().count() + regions).pow(2) / SIZE_OF_ONE_MORE) as u32;
         let (mut has_call, mut changes) = (false, false);
         stmt.exprs(&mut |expr| {
             has_call |= expr.any(&mut |part| matches!(part.kind, ExprKind::Call(_) | ExprKind::StatementFunction(..)));
