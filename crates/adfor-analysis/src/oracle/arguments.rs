@@ -3,8 +3,12 @@
 use adfor_ir::{Stmt, StmtKind, SymbolId};
 use indexmap::IndexMap;
 
+use super::regions::is_small;
 use super::{Footprint, Oracle};
 use crate::ClassSet;
+
+/// Each call is searched anew, so the arguments of a callee that reaches more statements are taken to overlap.
+const MOST_STATEMENTS: usize = 1000;
 
 impl Oracle<'_> {
     /// The arrays that a call passes more than once, each with its positions.
@@ -34,6 +38,11 @@ impl Oracle<'_> {
         }
         let key = (stmt.id(), positions.to_vec(), reads_count);
         *self.analysis.apart_arguments.borrow_mut().entry(key).or_insert_with(|| {
+            let StmtKind::Call { call, .. } = &stmt.kind else { return false };
+            let callee = self.analysis.calls.resolve(&call.callee);
+            if callee.is_some_and(|callee| !is_small(self.analysis, callee, &mut MOST_STATEMENTS.clone())) {
+                return false;
+            }
             let class = self.class(array);
             let footprint = Footprint::new(*self, std::slice::from_ref(stmt), &ClassSet::from_iter([class]));
             footprint

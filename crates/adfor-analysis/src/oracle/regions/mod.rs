@@ -111,7 +111,8 @@ pub(crate) fn scratch_arrays<'a>(analysis: &'a Analysis, id: RoutineId) -> &'a C
     })
 }
 
-fn is_small(analysis: &Analysis, id: RoutineId, left: &mut usize) -> bool {
+/// Whether the routine and those that it calls have no more than so many statements, counted once for each call.
+pub(super) fn is_small(analysis: &Analysis, id: RoutineId, left: &mut usize) -> bool {
     let mut size = 1;
     adfor_ir::walk_stmts(&analysis.routine(id).body, &mut |_| size += 1);
     let mut fits = left.checked_sub(size).map(|rest| *left = rest).is_some();
