@@ -12,7 +12,7 @@ use adfor_ir::{
 
 use super::inputs::is_retraceable;
 
-const UNIT: &str = "adfor_journal_unit";
+pub(super) const UNIT: &str = "adfor_journal_unit";
 const POSITION: Type = Type::new(adfor_ir::Category::Integer, adfor_ir::Kind::Numbered(8));
 
 /// The COMMON block that holds the place in the file. A snapshot keeps it like any other state.

@@ -195,6 +195,8 @@ pub fn guard_output(prepared: &mut Prepared, names: &Names) {
     let guarded = flag.guard(&mut prepared.program.routines, top_is_recursive, names);
     if !guarded.is_empty() {
         prepared.altered.extend(guarded);
+        // Any other function without source may write all COMMON, which an adjoint would then have to record.
+        prepared.program.declared.insert(super::journal::UNIT.into(), adfor_ir::Declared::ChangesValues(Vec::new()));
         prepared.block_data.push(flag.block_data(names));
         prepared.repeat_flag = Some(flag);
     }

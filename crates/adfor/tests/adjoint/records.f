@@ -197,3 +197,35 @@ C     The second call passes one element for a vector that is not read.
       do 10 i = 1, n
    10 f = f + v(i)*x(j)
       end
+
+C     Products with a matrix in COMMON that stays as it is, and then a
+C     routine with input, which a checkpoint must read again.
+      subroutine fixed(n, x, f)
+      implicit double precision (a-h, o-z)
+      dimension x(n), v(50)
+      common /matrix/ a(50,50)
+      do 10 j = 1, n
+        v(j) = x(j)
+        do 10 i = 1, n
+   10 a(i,j) = sin(1d0*i*j)/n
+      do 20 k = 1, 20
+   20 call times(n, v)
+      call ask(n, v, f)
+      end
+
+      subroutine times(n, v)
+      implicit double precision (a-h, o-z)
+      dimension v(n)
+      common /matrix/ a(50,50)
+      do 10 j = 2, n
+        do 10 i = 1, j - 1
+   10 v(j) = v(j) + a(i,j)*v(i)
+      end
+
+      subroutine ask(n, v, f)
+      implicit double precision (a-h, o-z)
+      dimension v(n)
+      k = n
+      if (n .lt. 0) read (*, *) k
+      f = v(k)**2
+      end

@@ -98,6 +98,29 @@ fn the_report_names_the_largest_loop_and_its_advice_shrinks_the_tape() {
 }
 
 #[test]
+fn input_that_is_read_again_leaves_common_unrecorded() {
+    assert!(entries("fixed", "--checkpoint ask", [40, 40]) < 40 * 40);
+}
+
+/// DOUBLE PRECISION then has 16 bytes, and the library still takes 8.
+#[test]
+fn the_price_of_a_snapshot_reaches_the_library_under_default_real_8() {
+    let sandbox = Sandbox::with(&[("a.f", include_str!("records.f"))]);
+    let main = "double precision x(1600), g(1600), f, w\nx = 1; g = 0; w = 1\ncall back(40, x, g, f, w)\n\
+                call adfor_tape_report(6)\nend\n";
+    sandbox.write("main.f90", main);
+    let report = sandbox.output(&format!(
+        "adfor gen -q --mode reverse --top cols --indep x --dep f --entry back --profile --default-real-8 a.f -o back.f && \
+         {FORTRAN} -fdefault-real-8 main.f90 back.f a.f {} && ./a.out",
+        *SERIAL
+    ));
+    let megabytes =
+        |after: &str| -> f64 { report.split_once(after).expect(&report).1.split(' ').next().unwrap().parse().unwrap() };
+    let snapshots = megabytes("held at most ") - megabytes("--checkpoint smooth would save about ");
+    assert!((0.02..0.1).contains(&snapshots), "{report}");
+}
+
+#[test]
 fn the_report_says_when_there_is_no_profile() {
     assert!(run("steps", "", "5 5 report").contains("Generate the adjoint with --profile"));
 }
