@@ -133,7 +133,7 @@ impl<'p> Analysis<'p> {
         let (globals, mut found) = (self.global_allocatables(), ClassSet::default());
         for id in self.routine_ids().filter(|_| !globals.is_empty()) {
             adfor_ir::walk_stmts(&self.routine(id).body, &mut |stmt| {
-                stmt.allocated_arrays().into_iter().for_each(|array| _ = found.insert(self.storage.class(id, array)));
+                stmt.allocated_arrays().into_iter().for_each(|array| found.insert(self.storage.class(id, array)));
             });
         }
         found.intersection(&globals)

@@ -171,7 +171,7 @@ fn implied_extents(
         let is_allocatable =
             value.as_place().is_some_and(|own| own.subscripts.is_empty() && lowerer.routine[own.symbol].is_allocatable);
         if (rank > 0 || dummy.is_allocatable)
-            && (lowerer.routine.rank(value) != dummy.dims.len() || dummy.is_allocatable > is_allocatable)
+            && (lowerer.routine.rank(value) != dummy.dims.len() || (dummy.is_allocatable && !is_allocatable))
         {
             let cause =
                 format!("this call's argument for `{}` has another rank, or is not allocatable as that is", dummy.name);

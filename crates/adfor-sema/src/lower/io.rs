@@ -35,7 +35,7 @@ fn use_internal_file(lowerer: &mut Lowerer, io: &mut Io, length: IoValue) -> Low
         let element = match &symbol.length {
             Some(Length::Given(length)) => lowerer.routine.integer_value(length),
             Some(Length::Assumed) => None,
-            None => Some(i64::from(buffer.ty.bytes())),
+            None => Some(buffer.ty.bytes()),
         };
         let count = lowerer.routine.element_count(place.symbol).filter(|_| place.subscripts.is_empty());
         let (Some(element), Some(count), false) = (element, count, writes && has_jump) else { return refuse() };

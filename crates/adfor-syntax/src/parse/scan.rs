@@ -57,7 +57,7 @@ pub(crate) fn role(text: &[u8], expects: Expects) -> Role {
             _ => Role::Other,
         };
     }
-    let named = |word| strip(text, &[word]).map(|rest| leading_name(rest));
+    let named = |word| strip(text, &[word]).map(leading_name);
     let module = || named("module").map(|name| Role::Header(UnitKind::Module, name));
     let by_place = match expects {
         Expects::Unit => module(),

@@ -104,8 +104,9 @@ impl<'a> Builder<'a> {
         let openmp = inputs.openmp_flags(read, program.routines.iter().any(Routine::uses_openmp));
         let flags = wanted.filter(|(_, is_wanted)| *is_wanted).map(|(flag, _)| flag);
         let flags = flags.chain(openmp.iter().copied()).map(OsString::from).chain(read.kind_flags());
-        let is_source =
-            |word: &&OsString| has_fortran_suffix(Path::new(word)) || read.is_preprocessed(Path::new(word)) > read.cpp;
+        let is_source = |word: &&OsString| {
+            has_fortran_suffix(Path::new(word)) || (read.is_preprocessed(Path::new(word)) && !read.cpp)
+        };
         let (more_sources, libraries): (Vec<_>, Vec<_>) = link.iter().partition(is_source);
         let folder = tempfile::Builder::new().prefix("adfor-check-").tempdir().map_err(unwritable)?;
         Ok(Builder {
