@@ -19,8 +19,8 @@ pub struct Prices {
     pub operation: usize,
 }
 
-/// The constants of which several can be multiplied in double precision.
-const MODERATE: std::ops::Range<f64> = 1e-70..1e70;
+/// The constants of which any two can be multiplied in double precision.
+const MODERATE: std::ops::Range<f64> = 1e-150..1e150;
 
 /// A place, and the step that last wrote its storage.
 type Value = (Place, Option<usize>);

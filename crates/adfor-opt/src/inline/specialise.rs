@@ -63,7 +63,9 @@ pub fn with_sizes(source: &Routine, sizes: &Sizes) -> Routine {
     }
     // Compilers warn of a loop with constant bounds that runs past such a bound.
     for &dummy in source.signature.params.iter().flatten() {
-        if last_bound_is_one(source, dummy) && !needs_extent(source, dummy) {
+        // In `a(0:1)` the bound is meant, and the inliner needs it.
+        let starts_at_one = source[dummy].dims.last().is_some_and(|dim| dim.lower.is_none());
+        if starts_at_one && last_bound_is_one(source, dummy) && !needs_extent(source, dummy) {
             routine[dummy].dims.last_mut().into_iter().for_each(|dim| dim.upper = None);
         }
     }
