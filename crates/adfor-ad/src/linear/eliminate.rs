@@ -157,7 +157,7 @@ impl Linearizer<'_, '_> {
     }
 
     /// The type of an update that is linear, real and of one precision throughout. In single precision,
-    /// or with an extreme constant, a product of partials could leave the range.
+    /// or after a scaling by an extreme constant, a product of partials could leave the range.
     fn sum_type(&self, update: &Update) -> Option<Type> {
         let routine = &self.builder.routine;
         let ty = routine[update.target.symbol].ty;
@@ -165,11 +165,12 @@ impl Linearizer<'_, '_> {
             |factor: &Expr| routine.real_value(factor).is_some_and(|value| !MODERATE.contains(&value.abs()));
         let is_alike = |(factor, source): &(Factor, Source)| {
             routine[source.place.symbol].ty == ty
-                && factor.magnitude.as_ref().is_none_or(|factor| factor.ty.same_storage(ty) && !is_extreme(factor))
+                && factor.magnitude.as_ref().is_none_or(|factor| factor.ty.same_storage(ty))
         };
         (ty.category == Category::Real
             && ty.bytes() >= 8
             && !update.is_stage
+            && !matches!(&update.linear[..], [(Factor { magnitude: Some(factor), .. }, _)] if is_extreme(factor))
             && update.quadratic.is_empty()
             && update.linear.iter().all(is_alike))
         .then_some(ty)

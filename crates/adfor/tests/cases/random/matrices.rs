@@ -223,7 +223,7 @@ pub fn program(dice: &Dice) -> String {
     let arguments = "(n, ld, few, a, b, u, v, p, gate, pivot, s)";
     let (body, typing) = (nests(dice), "implicit double precision (a-h, o-z)");
     let step = if is_apart { lines(&[&format!("call work{arguments}")]) } else { body.clone() };
-    let shape = dice.pick(["a(ld,*), b(ld,*)", "a(ld,n), b(ld,n)"]);
+    let shape = dice.pick(["a(ld,*), b(ld,*)", "a(ld,n+1), b(ld,n+1)"]);
     let [once, again] = [["", ""], ["do it = 1, 2", "end do"]];
     let [opening, closing] = dice
         .weighted(&[(2, once), (1, again)])
