@@ -15,7 +15,8 @@ impl Scope<'_> {
 
     /// What may be passed for a dummy that is written.
     fn own_target(&self) -> String {
-        let vector = self.dice.pick(self.vectors.iter().filter(|vector| vector.is_writable && !vector.is_shared));
+        let own = self.vectors.iter().filter(|vector| vector.is_writable && !vector.is_shared);
+        let Some(vector) = self.dice.any(own) else { return "m(3, :)".into() };
         match self.dice.between(1, 5) {
             1 => vector.section(4, 1, -1),
             2 => self.dice.pick(["m(3, :)", "m(:, 2)"]).into(),
@@ -102,8 +103,11 @@ impl Scope<'_> {
             inner.add(&name, 1, false);
             format!("({})", self.vector(1))
         } else {
-            inner.vectors.push(Vector { name: name.clone(), lower: 1, is_writable: true, is_shared: true });
-            self.target().section(4, 1, -1)
+            // gfortran 12 does not see that the two names overlap in one assignment, so the target's own is hidden.
+            let target = self.target();
+            inner.vectors.retain(|vector| vector.name != target.name);
+            inner.vectors.push(Vector { name: name.clone(), lower: 1, is_writable: true, is_shared: target.is_shared });
+            target.section(4, 1, -1)
         };
         format!("associate ({name} => {selector})\n{}s = mean({name})\nend associate\n", inner.statements(1, 2))
     }
