@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use adfor_analysis::{has_extent, namelist_members};
 use adfor_ir::build::Builder;
-use adfor_ir::{Arg, Block, Call, Callee, Name, Role, Routine, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Call, Callee, Name, Role, Routine, Stmt, StmtKind, SymbolId, walk_stmts};
 
 /// The variables that statements name.
 pub fn named_variables(routine: &Routine, stmts: &[Stmt]) -> BTreeSet<SymbolId> {
@@ -79,10 +79,7 @@ impl Outline<'_> {
         });
         (routine.body, routine.signature.params) = (body, params.iter().copied().map(Some).collect());
 
-        let args = params.into_iter().map(|id| match source[id].role {
-            Role::Procedure { typed } => Arg::Procedure(Callee::Dummy(id), typed.then_some(source[id].ty)),
-            _ => Arg::Value(source.read(id)),
-        });
+        let args = params.into_iter().map(|id| source.as_argument(id));
         (routine, Stmt::call(Call::new(Callee::External(name), args.collect())))
     }
 }
@@ -97,12 +94,6 @@ pub fn formats(stmts: &[Stmt]) -> Block {
 /// Whether statements allocate or deallocate the array.
 pub fn is_allocated_in(stmts: &[Stmt], array: SymbolId) -> bool {
     let mut found = false;
-    walk_stmts(stmts, &mut |stmt| {
-        found |= match &stmt.kind {
-            StmtKind::Allocate(places) => places.iter().any(|place| place.symbol == array),
-            StmtKind::Deallocate(arrays) => arrays.contains(&array),
-            _ => false,
-        }
-    });
+    walk_stmts(stmts, &mut |stmt| found |= stmt.allocated_arrays().contains(&array));
     found
 }

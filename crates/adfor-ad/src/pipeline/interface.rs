@@ -26,16 +26,11 @@ impl Interface {
         procedures: &Procedures,
         job: &Job,
     ) -> Result<(Interface, Names), Vec<Diagnostic>> {
-        let linkage =
-            procedures.find(source, &top)?.map(|unit| source.routines[unit].linkage.clone()).unwrap_or_default();
-        let source_name = linkage.home.as_ref().map_or(&top, |(_, name)| name).clone();
-        let has_shapes = |unit: usize| {
-            source.routines[unit]
-                .symbols
-                .iter()
-                .any(|symbol| symbol.attributes.implied.is_some() || symbol.attributes.optional)
-        };
-        let needs_module = linkage.home.is_some() || procedures.find(source, &top)?.is_some_and(has_shapes);
+        let unit = procedures.find(source, &top)?.map(|unit| &source.routines[unit]);
+        let home = unit.and_then(|unit| unit.linkage.home.as_ref());
+        let source_name = home.map_or(&top, |(_, name)| name).clone();
+        let mut attributes = unit.into_iter().flat_map(|unit| &unit.symbols).map(|symbol| symbol.attributes);
+        let needs_module = home.is_some() || attributes.any(|own| own.implied.is_some() || own.optional);
         let entry =
             job.entry.clone().unwrap_or_else(|| spell(job.separator, DerivativeKind::of(job).prefix(), &source_name));
         let blocks =

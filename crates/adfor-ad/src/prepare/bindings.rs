@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use adfor_ir::build::{Names, Renaming, before_each_return, release};
 use adfor_ir::semantics::specific_intrinsic;
 use adfor_ir::*;
+use adfor_opt::outline::formats;
 use adfor_opt::scalar::{open_arms, outcome};
 
 use super::optional::{MOST_OPTIONAL, optional_arguments};
@@ -258,14 +259,10 @@ fn settle_presence(routine: &mut Routine, absent: &HashSet<SymbolId>) {
         ExprKind::Intrinsic(call) => {
             call.named.retain(|(_, value)| !is_absent(value));
             // Of MAX and MIN, all but two arguments are optional.
-            let mut position = 0;
-            call.args.retain(|value| {
-                (
-                    position += 1,
-                    position <= 2 || !matches!(call.function, Intrinsic::Max | Intrinsic::Min) || !is_absent(value),
-                )
-                    .1
-            });
+            if matches!(call.function, Intrinsic::Max | Intrinsic::Min) {
+                let rest = call.args.split_off(call.args.len().min(2));
+                call.args.extend(rest.into_iter().filter(|value| !is_absent(value)));
+            }
         }
         _ => {}
     });
@@ -292,9 +289,7 @@ fn settle_presence(routine: &mut Routine, absent: &HashSet<SymbolId>) {
         let (open, last) = open_arms(arms, otherwise, &known);
         let kept = Vec::from_iter(open.iter().map(|arm| &arm.body).chain([last]));
         for dropped in stmt.blocks().into_iter().filter(|own| !kept.iter().any(|other| std::ptr::eq(*own, *other))) {
-            walk_stmts(dropped, &mut |own| {
-                out.extend(matches!(own.kind, StmtKind::Format { .. }).then(|| own.clone()))
-            });
+            out.extend(formats(dropped));
         }
         match open.is_empty() {
             true => out.extend_from_slice(last),

@@ -179,7 +179,9 @@ impl<'a> Reach<'a> {
             self.origins[number].open =
                 bindings::bind(&mut routine, &bindings, &passed, &self.arrays, &mut self.errors);
             self.share_arrays(&mut routine);
-            let caller = Routine { body: Vec::new(), ..routine.clone() };
+            let body = std::mem::take(&mut routine.body);
+            let caller = routine.clone();
+            routine.body = body;
             routine.walk_calls_mut(&mut |call| self.follow(call, number, &caller));
             routine.interfaces.clear();
             self.routines[number] = routine;

@@ -42,23 +42,24 @@ pub fn show_listed_variables(
 ) -> Result<(), Vec<Diagnostic>> {
     let Some(unit) = procedures.find(program, top)? else { return Ok(()) };
     for name in job.independents.iter().chain(&job.dependents).chain(&job.work) {
-        let mut routine = program.routines[unit].clone();
+        let routine = &program.routines[unit];
         let is_visible =
-            |way: &&Signature| way.name == *top && visible_variables(&routine, way).iter().any(|(own, _)| own == name);
+            |way: &&Signature| way.name == *top && visible_variables(routine, way).iter().any(|(own, _)| own == name);
         if routine.entry_points().iter().any(is_visible) {
             continue;
         }
         match in_modules(program, name)[..] {
-            [] => continue,
+            [] => {}
             [(module, id, access)] => {
                 let owner = Owner { module: module.declarations.name().clone(), access };
+                let mut routine = routine.clone();
                 import_static(&mut routine, &module.declarations, id, Some(owner));
+                program.routines[unit] = routine;
             }
             [(module, id, _), ..] => {
                 return Err(vec![ambiguous(name, module.declarations.name(), module.declarations[id].span)]);
             }
         }
-        program.routines[unit] = routine;
     }
     Ok(())
 }

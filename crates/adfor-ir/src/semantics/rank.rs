@@ -5,6 +5,18 @@ use crate::*;
 const HIGHEST_RANK: usize = 15;
 
 impl Routine {
+    /// The subscripts of a place, with a `:` for each dimension of a whole array.
+    pub fn subscripts(&self, place: &Place) -> Vec<Subscript> {
+        match place.subscripts.is_empty() {
+            true => vec![Subscript::Section(Box::default()); self[place.symbol].dims.len()],
+            false => place.subscripts.clone(),
+        }
+    }
+
+    pub fn has_vector_subscript(&self, place: &Place) -> bool {
+        place.subscripts.iter().any(|own| matches!(own, Subscript::Index(index) if self.rank(index) > 0))
+    }
+
     /// The number of dimensions of the value; 0 for a scalar.
     pub fn rank(&self, expr: &Expr) -> usize {
         match &expr.kind {

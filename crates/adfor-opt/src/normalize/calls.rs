@@ -116,7 +116,7 @@ impl Rewriter<'_> {
                 *place = first;
                 return try_each(|f| place.exprs_mut(f), |subscript| self.expr(subscript, false)).map(|()| None);
             }
-            is_writable = access == Access::Writes && !self.has_vector_subscript(place);
+            is_writable = access == Access::Writes && !self.routine.has_vector_subscript(place);
         }
         self.prepare(value, true)?;
         if is_writable {
@@ -137,7 +137,7 @@ impl Rewriter<'_> {
             self.routine[place.symbol].role == Role::Argument
                 && !place.subscripts.is_empty()
                 && self.routine.place_rank(place) > 0
-                && !self.has_vector_subscript(place)
+                && !self.routine.has_vector_subscript(place)
                 && self.first_if_contiguous(place).is_none()
         })
     }
@@ -150,7 +150,7 @@ impl Rewriter<'_> {
     }
 
     fn first_if_contiguous(&self, place: &Place) -> Option<Place> {
-        if self.has_vector_subscript(place) {
+        if self.routine.has_vector_subscript(place) {
             return None;
         }
         let mut first = Vec::new();

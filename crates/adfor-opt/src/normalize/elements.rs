@@ -60,18 +60,6 @@ impl Rewriter<'_> {
         self.refuse_array(&format!("this use of `{}`", call.spelling.as_deref().unwrap_or("an intrinsic")))
     }
 
-    /// The subscripts of a place, with a `:` for each dimension of a whole array.
-    pub fn subscripts(&self, place: &Place) -> Vec<Subscript> {
-        match place.subscripts.is_empty() {
-            true => vec![Subscript::Section(Box::default()); self.routine[place.symbol].dims.len()],
-            false => place.subscripts.clone(),
-        }
-    }
-
-    pub fn has_vector_subscript(&self, place: &Place) -> bool {
-        place.subscripts.iter().any(|s| matches!(s, Subscript::Index(index) if self.routine.rank(index) > 0))
-    }
-
     pub fn axis(&self, array: SymbolId, dim: usize, range: &Range) -> Axis {
         let symbol = &self.routine[array];
         let declared = symbol.dims.get(dim).unwrap_or(&Dim::ASSUMED);
@@ -98,7 +86,7 @@ impl Rewriter<'_> {
         match &expr.kind {
             ExprKind::Ref(place) => {
                 let mut shape = Vec::new();
-                for (dim, subscript) in self.subscripts(place).iter().enumerate() {
+                for (dim, subscript) in self.routine.subscripts(place).iter().enumerate() {
                     match subscript {
                         Subscript::Index(index) => shape.append(&mut self.shape(index)?),
                         Subscript::Section(range) => shape.push(self.axis(place.symbol, dim, range)),
@@ -186,7 +174,7 @@ impl Rewriter<'_> {
         };
         let mut positions = positions.iter();
         let mut indices = Vec::new();
-        for (dim, subscript) in self.subscripts(place).into_iter().enumerate() {
+        for (dim, subscript) in self.routine.subscripts(place).into_iter().enumerate() {
             if let Subscript::Index(index) = &subscript
                 && self.routine.rank(index) == 0
             {

@@ -42,12 +42,14 @@ pub fn safe_orders(rewriter: &Rewriter, target: &Place, value: &Expr) -> SafeOrd
 }
 
 fn safe_orders_within(rewriter: &Rewriter, target: &Place, source: &Place) -> SafeOrders {
-    if rewriter.has_vector_subscript(target) || rewriter.has_vector_subscript(source) {
+    if rewriter.routine.has_vector_subscript(target) || rewriter.routine.has_vector_subscript(source) {
         return SafeOrders::NONE;
     }
     let distance = |from: Expr, to: Expr| rewriter.routine.integer_value(&minus(to, from));
     let mut orders = SafeOrders::ANY;
-    for (dim, pair) in rewriter.subscripts(target).into_iter().zip(rewriter.subscripts(source)).enumerate() {
+    for (dim, pair) in
+        rewriter.routine.subscripts(target).into_iter().zip(rewriter.routine.subscripts(source)).enumerate()
+    {
         orders = orders.and(match pair {
             (Subscript::Index(written), Subscript::Index(read)) => match distance(written, read) {
                 Some(0) | None => SafeOrders::ANY,

@@ -40,7 +40,7 @@ pub(super) fn allocation(lowerer: &mut Lowerer, args: &[ast::Arg], allocates: bo
             if !adfor_ir::semantics::is_assignable(lowerer.routine[array].ty, &value) {
                 return fault("type-mismatch", span, "this value has another type than the array", "convert it");
             }
-            let all = Place { subscripts: shapes::subscripts(&lowerer.routine, &array.into()), ..array.into() };
+            let all = Place { subscripts: lowerer.routine.subscripts(&array.into()), ..array.into() };
             filling.push(Stmt::assign(all, value.clone()));
         }
     }

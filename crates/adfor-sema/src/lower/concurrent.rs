@@ -135,7 +135,7 @@ pub(super) fn assignment<'a>(lowerer: &mut Lowerer<'a>, stmt: &'a ast::Stmt) -> 
         own.symbol = copy;
     }
     let routine = &lowerer.routine;
-    let all = |array: SymbolId| Place { subscripts: shapes::subscripts(routine, &array.into()), ..array.into() };
+    let all = |array: SymbolId| Place { subscripts: routine.subscripts(&array.into()), ..array.into() };
     let before = [release(routine, copy), Stmt::assign(copy, routine.read(target.symbol))];
     let after = Stmt::assign(all(target.symbol), routine.read(copy));
     lowerer.emit_all(before.into_iter().chain(nest(body)).chain([after]));

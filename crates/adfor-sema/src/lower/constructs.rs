@@ -75,9 +75,8 @@ pub(super) fn associate(lowerer: &mut Lowerer, pairs: &[(ast::Ident, ast::Expr)]
 
 fn selected(lowerer: &mut Lowerer, selector: &ast::Expr) -> Lowered<Place> {
     let mut value = lowerer.expr(selector)?;
-    let is_variable = |place: &Place| {
-        lowerer.routine[place.symbol].is_storage() && !shapes::has_vector_subscript(&lowerer.routine, place)
-    };
+    let is_variable =
+        |place: &Place| lowerer.routine[place.symbol].is_storage() && !lowerer.routine.has_vector_subscript(place);
     match value.as_place() {
         Some(place) if is_variable(place) => return shapes::frozen(lowerer, place.clone()),
         Some(place) if place.subscripts.is_empty() => return Ok(place.clone()),

@@ -8,7 +8,7 @@ pub(super) fn take_elements(lowerer: &mut Lowerer, args: &mut [Arg]) -> Lowered<
         Vec::from_iter(args.iter_mut().filter_map(|arg| if let Arg::Value(value) = arg { Some(value) } else { None }));
     for value in &mut values {
         let routine = &lowerer.routine;
-        let is_plain = value.as_place().is_some_and(|place| !shapes::has_vector_subscript(routine, place));
+        let is_plain = value.as_place().is_some_and(|place| !routine.has_vector_subscript(place));
         match value.as_place().filter(|_| is_plain && holds_call(value)).cloned() {
             Some(place) => **value = shapes::frozen(lowerer, place).map(|place| lowerer.routine.read(place))?,
             None if !is_plain && (routine.rank(value) > 0 || !lowerer.is_constant(value)) => {

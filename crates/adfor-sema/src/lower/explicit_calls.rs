@@ -138,7 +138,7 @@ pub(super) fn call(
 fn value_of(lowerer: &Lowerer, holder: SymbolId) -> Expr {
     let whole = holder.into();
     let subscripts =
-        if lowerer.routine[holder].is_allocatable { shapes::subscripts(&lowerer.routine, &whole) } else { Vec::new() };
+        if lowerer.routine[holder].is_allocatable { lowerer.routine.subscripts(&whole) } else { Vec::new() };
     lowerer.routine.read(Place { subscripts, ..whole })
 }
 
@@ -279,7 +279,7 @@ fn in_caller(lowerer: &mut Lowerer, callee: &Arc<Declarations>, args: &[Arg], mu
     {
         return refuse();
     }
-    if actual.as_place().is_none_or(|own| shapes::has_vector_subscript(&lowerer.routine, own)) {
+    if actual.as_place().is_none_or(|own| lowerer.routine.has_vector_subscript(own)) {
         shapes::store(lowerer, &mut actual)?;
     }
     let end = dummy.dims[0].upper.clone().map(|end| in_caller(lowerer, callee, args, end)).transpose()?;

@@ -58,7 +58,8 @@ pub(super) fn extents(routine: &Routine, value: &Expr) -> Option<Vec<Expr>> {
                 Subscript::Index(index) => extents(routine, &index),
                 Subscript::Section(range) => Some(vec![range_extent(routine, place.symbol, dim, &range)]),
             };
-            subscripts(routine, place)
+            routine
+                .subscripts(place)
                 .into_iter()
                 .enumerate()
                 .map(own)
@@ -83,18 +84,6 @@ pub(super) fn settled_extents(lowerer: &mut Lowerer, value: &mut Expr) -> Lowere
     Ok(extents(&lowerer.routine, value).expect("a variable has extents"))
 }
 
-/// With `:` for each dimension of a whole array.
-pub(super) fn subscripts(routine: &Routine, place: &Place) -> Vec<Subscript> {
-    match place.subscripts.is_empty() {
-        true => vec![Subscript::Section(Box::default()); routine[place.symbol].dims.len()],
-        false => place.subscripts.clone(),
-    }
-}
-
-pub(super) fn has_vector_subscript(routine: &Routine, place: &Place) -> bool {
-    place.subscripts.iter().any(|own| matches!(own, Subscript::Index(index) if routine.rank(index) > 0))
-}
-
 /// A part of a section that has no vector subscript, by subscripts that count its elements from 1.
 pub(super) fn part_of(routine: &Routine, section: &Place, inner: Vec<Subscript>) -> Place {
     let mut inner = inner.into_iter();
@@ -117,7 +106,7 @@ pub(super) fn part_of(routine: &Routine, section: &Place, inner: Vec<Subscript>)
             }
         }
     };
-    Place { subscripts: subscripts(routine, section).into_iter().enumerate().map(compose).collect(), ..section.clone() }
+    Place { subscripts: routine.subscripts(section).into_iter().enumerate().map(compose).collect(), ..section.clone() }
 }
 
 /// The place with the subscripts that it has now.
@@ -145,7 +134,7 @@ pub(super) fn store(lowerer: &mut Lowerer, value: &mut Expr) -> Lowered<()> {
     let target = match extents(&lowerer.routine, value) {
         Some(extents) => {
             let whole = temporary(lowerer, pattern, extents).into();
-            Place { subscripts: subscripts(&lowerer.routine, &whole), ..whole }
+            Place { subscripts: lowerer.routine.subscripts(&whole), ..whole }
         }
         None => lowerer.generate(pattern.with_deferred_shape(rank)).into(),
     };
