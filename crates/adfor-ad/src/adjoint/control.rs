@@ -112,11 +112,12 @@ impl Reverser<'_> {
         if let Some(split) = fission::distributed_both_ways(self, stmt, &control, strip, written) {
             return self.recorder().with_memo(split, memo);
         }
-        if let Some(upwards) = upwards::upwards_both_ways(self, stmt, &control, strip, written) {
+        let outer = self.all_discarded;
+        self.all_discarded |= do_loop.counts.may_go_unused();
+        if let Some(upwards) = upwards::upwards_both_ways(self, stmt, do_loop.counts, &control, strip, written) {
+            self.all_discarded = outer;
             return self.recorder().with_memo(upwards, memo);
         }
-        let outer = self.all_discarded;
-        self.all_discarded |= do_loop.counts == Counts::Degrees { may_go_unused: true };
         let body = self.nested(&do_loop.body, written, Some(control.variable));
         self.all_discarded = outer;
         if body.backward.is_empty() {
@@ -128,6 +129,13 @@ impl Reverser<'_> {
             _ => counted_loop(&mut self.builder, self.tape, control, strip, body),
         };
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
+        if do_loop.counts == Counts::Terms {
+            for own in whole.forward.iter_mut().chain(&mut whole.backward) {
+                if let StmtKind::Do(own) = &mut own.kind {
+                    own.counts = Counts::Terms;
+                }
+            }
+        }
         self.recorder().with_memo(self.recorder().join([whole, histories]), memo)
     }
 }

@@ -8,7 +8,7 @@ use adfor_ir::{
     BinaryOp, Block, Category, Directive, Expr, ExprKind, Intrinsic, Place, Stmt, StmtId, StmtKind, SymbolId, print,
     walk_stmts,
 };
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Reverser;
 use super::fragment::Scalars;
@@ -90,8 +90,9 @@ fn share_elements(reverser: &mut Reverser, steps: &mut Vec<Step>) -> Vec<SymbolI
 }
 
 fn transposed(reverser: &mut Reverser, steps: &[Step], transients: &mut Transients) -> Block {
-    let mut out = Block::new();
-    for step in steps.iter().rev() {
+    let (mut out, mut steps) = (Block::new(), steps);
+    while let [earlier @ .., step] = steps {
+        steps = earlier;
         let (start, text) = (out.len(), step.origin().and_then(|origin| transients.unnamed.remove_entry(&origin)));
         match step {
             Step::Update(update) => transposed_update(reverser, update, None, transients, &mut out),
@@ -111,6 +112,9 @@ fn transposed(reverser: &mut Reverser, steps: &[Step], transients: &mut Transien
                     transients.zero = entering.clone();
                     (transposed(reverser, arm, transients), std::mem::take(&mut transients.zero))
                 });
+                if !step.is_gate() {
+                    steps = continue_in_one_arm(reverser, steps, &mut arms, transients);
+                }
                 transients.zero = &arms[0].1 & &arms[1].1;
                 for (code, zero) in &mut arms {
                     code.extend(zero.difference(&transients.zero).map(|&scalar| cleared(reverser, scalar, transients)));
@@ -130,6 +134,30 @@ fn transposed(reverser: &mut Reverser, steps: &[Step], transients: &mut Transien
         }
     }
     out
+}
+
+/// The last of the `earlier` steps may have adjoints of zero after one arm of a branch, as beyond a cut-off. Adds those to
+/// the other arm, and returns the rest. Each arm comes with the scalars whose adjoints it leaves zero.
+fn continue_in_one_arm<'s>(
+    reverser: &mut Reverser,
+    earlier: &'s [Step],
+    arms: &mut [(Block, Scalars); 2],
+    transients: &mut Transients,
+) -> &'s [Step] {
+    let idle_after = |zero: &Scalars| {
+        let is_idle = |step: &&Step| matches!(step, Step::Update(update) if zero.contains(&update.target.symbol));
+        earlier.iter().rev().take_while(is_idle).count()
+    };
+    let [then, otherwise] = arms.each_ref().map(|(_, zero)| idle_after(zero));
+    if then == otherwise || reverser.avoids_branches {
+        return earlier;
+    }
+    let ((code, zero), (rest, own)) =
+        (&mut arms[usize::from(then > otherwise)], earlier.split_at(earlier.len() - then.max(otherwise)));
+    transients.zero = std::mem::take(zero);
+    code.extend(transposed(reverser, own, transients));
+    *zero = std::mem::take(&mut transients.zero);
+    rest
 }
 
 /// Whether the steps will be in a loop that a compiler can vectorise only without branches, and are all of one real type.
@@ -265,10 +293,12 @@ fn atomic_increment(reverser: &mut Reverser, adjoint: Place, mut terms: Vec<(Fac
 
 /// The condition under which to pass on the adjoint of a value that may have been thrown away.
 fn guard_of(reverser: &Reverser, update: &Update, is_nonzero: Expr, transients: &Transients) -> Option<Expr> {
-    let magnitudes = update.linear.iter().filter_map(|(factor, _)| factor.magnitude.as_ref());
+    let magnitudes =
+        IndexSet::<&Expr>::from_iter(update.linear.iter().filter_map(|(factor, _)| factor.magnitude.as_ref()));
     let size =
         |value: &Expr| Expr::intrinsic(Intrinsic::Abs, value.ty.with_category(Category::Real), vec![value.clone()]);
     let total = magnitudes
+        .into_iter()
         .filter(|value| reverser.builder.routine.real_value(value).is_none())
         .map(size)
         .reduce(|a, b| a + b)?;

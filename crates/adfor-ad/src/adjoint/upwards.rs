@@ -3,8 +3,8 @@
 
 use adfor_analysis::{ClassSet, Footprint, smooth_reads};
 use adfor_ir::semantics::is_nest;
-use adfor_ir::{LoopControl, Stmt, StmtKind, SymbolId, Type, walk_stmts};
-use adfor_opt::loops::{Reordering, carries_nothing_but_sums, is_short, loop_with_lanes};
+use adfor_ir::{Counts, DoLoop, LoopControl, Stmt, StmtKind, SymbolId, Type, walk_stmts};
+use adfor_opt::loops::{Reordering, carries_nothing, carries_nothing_but_sums, is_short, loop_with_lanes};
 
 use super::Reverser;
 use super::commute;
@@ -15,6 +15,7 @@ use super::fragment::Fragment;
 pub(super) fn upwards_both_ways(
     reverser: &mut Reverser,
     stmt: &Stmt,
+    counts: Counts,
     control: &LoopControl,
     strip: SymbolId,
     written: &ClassSet,
@@ -51,6 +52,11 @@ pub(super) fn upwards_both_ways(
         && !reverser.plan.overlapping.contains(&reverser.specialisation.id);
     let upwards = |builder: &mut adfor_ir::build::Builder, control, back: adfor_ir::Block| {
         let independent = independent && carries_nothing_but_sums(oracle, &builder.routine, &back);
+        // These loops are too short for lanes to pay.
+        if counts != Counts::Iterations {
+            let independent = independent && carries_nothing(oracle, &builder.routine, &back);
+            return vec![DoLoop { independent, ..DoLoop::new(control, back) }.into()];
+        }
         loop_with_lanes(
             builder,
             control,

@@ -21,7 +21,7 @@ fn take_gradient(driver: &mut Scaffold, grad: SymbolId) -> Block {
 /// Adds `[w,] grad`, and returns the code before and after the sweep that fills `grad`.
 pub fn around_gradient(driver: &mut Scaffold) -> (Block, Block) {
     let (weights, grad) = Weights::with_gradient(driver);
-    let in_place = driver.sum_into(grad);
+    let in_place = driver.sum_into("a$", grad);
     let weighing = weigh(driver, &|driver, i| weights.of(driver, i));
     (weighing, if in_place { Block::new() } else { take_gradient(driver, grad) })
 }
@@ -137,4 +137,21 @@ pub fn hessian_times_vectors(driver: &mut Scaffold) {
         driver.seed(Side::Independents, "g$", &entry)
     };
     hessian_products(driver, weights, grad, count, &seed, &into_column(hv));
+}
+
+/// The same for exactly one vector, with a width of 1.
+pub fn hessian_times_vector(driver: &mut Scaffold) {
+    let Products { weights, grad, v, hv, .. } = Products::declare(driver);
+    let p = driver.builder.integer("p$");
+    let in_place = driver.sum_into("a$", grad) && driver.sum_into("g$a$", hv);
+    let entry = |driver: &Scaffold, j| driver.builder.routine.read(Place::element(v, [j, Expr::int(1)]));
+    let mut body = vec![Stmt::assign(p, Expr::int(1))];
+    body.extend(driver.seed(Side::Independents, "g$", &entry));
+    body.extend(weigh(driver, &|driver, i| weights.of(driver, i)));
+    body.extend(driver.call());
+    if !in_place {
+        body.extend(into_column(hv)(driver, &Batch { number: Expr::int(1) }));
+        body.extend(take_gradient(driver, grad));
+    }
+    driver.emit(body);
 }

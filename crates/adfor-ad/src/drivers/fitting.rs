@@ -2,7 +2,7 @@
 
 use adfor_analysis::has_extent;
 use adfor_ir::semantics::is_nest;
-use adfor_ir::{BinaryOp, Call, Callee, Expr, Name, Routine, Stmt, StmtKind};
+use adfor_ir::{Routine, StmtKind};
 
 use super::{Recipe, adjoint};
 use crate::job::{DerivativeKind, Job, Scheme};
@@ -43,29 +43,26 @@ impl Recipe {
         }
     }
 
+    /// The driver of Hessian products for a single vector.
+    pub fn for_one_vector(&self) -> Option<Recipe> {
+        (self.kind == DerivativeKind::SecondAdjoint && self.suffix == "hvp")
+            .then_some(Recipe { write: adjoint::hessian_times_vector, ..*self })
+    }
+
     /// The job for a derivative of the driver's own, if a few more directions would save it a sweep.
     pub fn widened(&self, context @ Context { prepared, activity, job, .. }: Context) -> Option<Job> {
         let columns = count_reals(activity.top().routine, &prepared.target.independents)?;
         let is_by_columns = self.kind == DerivativeKind::Forward(1) && matches!(self.suffix, "jac" | "grad");
         (is_by_columns
             && job.pmax_is_default
-            && is_free(context)
+            && has_free_width(context)
             && (i64::from(job.pmax) + 1..=MOST_IN_ONE_SWEEP).contains(&columns))
         .then(|| Job { width: Some((columns as u32).next_multiple_of(VECTOR_LENGTH)), ..job.clone() })
-    }
-
-    /// The job for a second driver without direction loops, if one direction is a usual request.
-    pub fn for_one_direction(&self, context: Context) -> Option<Job> {
-        (self.kind == DerivativeKind::SecondAdjoint
-            && self.suffix == "hvp"
-            && is_free(context)
-            && !context.activity.top().routine.signature.params.contains(&None))
-        .then(|| Job { width: Some(1), ..context.job.clone() })
     }
 }
 
 /// Whether nothing but adfor's own code depends on the number of directions.
-fn is_free(Context { job, prepared, .. }: Context) -> bool {
+pub fn has_free_width(Context { job, prepared, .. }: Context) -> bool {
     job.width.is_none()
         && job.scheme == Scheme::Auto
         && job.parallel.is_none()
@@ -77,14 +74,4 @@ fn is_free(Context { job, prepared, .. }: Context) -> bool {
 fn count_reals(top: &Routine, variables: &[adfor_ir::SymbolId]) -> Option<i64> {
     let reals = |&id| Some(top.element_count(id)?.saturating_mul(1 + i64::from(top[id].ty.is_complex())));
     variables.iter().map(reals).try_fold(0i64, |sum, own| Some(sum.saturating_add(own?)))
-}
-
-/// Makes the driver of Hessian products hand a call with one vector to `other`, which has the same arguments.
-pub fn pass_on_single_vector(driver: &mut Routine, other: &Name) {
-    let params = Vec::from_iter(driver.signature.params.iter().flatten().copied());
-    let [.., count, _, _, _, _] = params[..] else { unreachable!("the vectors and their products follow the count") };
-    let call =
-        Call::new(Callee::External(other.clone()), params.into_iter().map(|id| driver.as_argument(id)).collect());
-    let is_single = Expr::binary(BinaryOp::Eq, driver.read(count), Expr::int(1));
-    driver.body.insert(0, Stmt::when(is_single, vec![Stmt::call(call), StmtKind::Return(None).into()]));
 }

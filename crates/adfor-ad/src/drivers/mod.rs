@@ -23,7 +23,7 @@ use adfor_ir::{Diagnostic, Name, Routine};
 use crate::job::{DerivativeKind, Driver, Handles, Job, Mode};
 use crate::prepare::Context;
 use crate::shadows::Derivative;
-pub use fitting::pass_on_single_vector;
+pub use fitting::has_free_width;
 use scaffold::Scaffold;
 
 /// One routine of a driver.

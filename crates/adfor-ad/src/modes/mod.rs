@@ -151,7 +151,7 @@ impl DerivativeKind {
             // The loops of Taylor code are short.
             has_fission: job.passes().has(Pass::Fission) && self.degree().is_none(),
             records_sections: job.passes().has(Pass::Sections) && self.degree().is_none(),
-            vectorises: job.passes().has(Pass::Lanes) && self.order() == 1,
+            vectorises: job.passes().has(Pass::Lanes) && self != DerivativeKind::SecondAdjoint,
             is_differentiated: self == DerivativeKind::SecondAdjoint,
             passive: &prepared.passive,
             checkpoints: &checkpoints,

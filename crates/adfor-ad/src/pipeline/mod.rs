@@ -4,31 +4,31 @@ mod absent;
 mod header;
 mod interface;
 mod link;
+mod one_direction;
 mod output;
-
+mod routines;
 mod runner;
 mod wrappers;
 
 use crate::solvers;
 use adfor_analysis::Analysis;
 use adfor_ir::build::Names;
-use adfor_ir::{Diagnostic, Name, Program, Routine};
+use adfor_ir::{Diagnostic, Program, Routine};
 use adfor_opt::target::large_arrays;
 use adfor_opt::{dead_code, scalar};
 use adfor_sema::Procedures;
-use indexmap::IndexMap;
 
 pub use self::header::signature;
 use self::interface::Interface;
+use self::routines::write_routines;
 pub use self::runner::Hooks;
 use self::runner::{Outcome, Runner};
 use crate::adjoint;
 use crate::checks::{self, sizes};
-use crate::drivers::{Recipe, pass_on_single_vector};
+
 use crate::job::{DerivativeKind, Generated, Job, Parallel, Pass, stop_at_errors};
 use crate::parallel::{mpi, openmp, reentrant};
 use crate::prepare::{self, Context, PackedCalls, Prepared, extent};
-use crate::shadows::Derivative;
 
 /// An error comes with all the diagnostics found so far. `watch` sees the routines after each pass.
 pub fn generate(source: Program, job: &Job, watch: &mut dyn FnMut(Pass, &[&Routine])) -> Outcome<Generated> {
@@ -215,53 +215,4 @@ fn differentiate(
     let routines =
         derivatives.into_values().flat_map(|derivative| derivative.routines).chain(drivers.routines).collect();
     Ok(Program { routines, comments, ..drivers })
-}
-
-type Derivatives = IndexMap<DerivativeKind, Derivative>;
-
-/// The derivatives that the job calls for, and its drivers. `interface` names the first derivative, then the drivers.
-fn write_routines(
-    kind: DerivativeKind,
-    recipes: &[Recipe],
-    interface: &[Name],
-    context: Context,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Result<(Derivatives, Program), Vec<Diagnostic>> {
-    let mut derivatives = IndexMap::from([(kind, kind.differentiate(&interface[0], context, diagnostics)?)]);
-    let (mut drivers, mut types) = (Vec::new(), context.prepared.program.types.clone());
-    let private_name = |kind: DerivativeKind| context.names.private(&[&kind.prefix().replace('$', "")]);
-    // A driver with a derivative of its own, which the job describes.
-    let mut with_own = |recipe: Recipe, name: &Name, job: &Job, diagnostics: &mut Vec<Diagnostic>| {
-        let context = Context { job, ..context };
-        let derivative = recipe.kind.differentiate(&private_name(recipe.kind), context, diagnostics)?;
-        stop_at_errors(diagnostics)?;
-        types.0.extend(derivative.types.0.clone());
-        Ok([recipe.build(name, &derivative, context)?, derivative.routines].concat())
-    };
-    for (recipe, name) in recipes.iter().map(|recipe| recipe.fitted(context)).zip(&interface[1..]) {
-        let routines = if let Some(wider) = recipe.widened(context) {
-            with_own(recipe, name, &wider, diagnostics)
-        } else {
-            if !derivatives.contains_key(&recipe.kind) {
-                derivatives
-                    .insert(recipe.kind, recipe.kind.differentiate(&private_name(recipe.kind), context, diagnostics)?);
-            }
-            stop_at_errors(diagnostics)?;
-            recipe.build(name, &derivatives[&recipe.kind], context)
-        };
-        let routines = routines.and_then(|mut routines| {
-            if let Some(single) = recipe.for_one_direction(context) {
-                let other = context.names.global(&[name, "one"]);
-                pass_on_single_vector(&mut routines[0], &other);
-                routines.extend(with_own(recipe, &other, &single, diagnostics)?);
-            }
-            Ok(routines)
-        });
-        match routines {
-            Ok(routines) => drivers.extend(routines),
-            Err(errors) => diagnostics.extend(errors),
-        }
-    }
-    stop_at_errors(diagnostics)?;
-    Ok((derivatives, Program { routines: drivers, types, ..Program::default() }))
 }

@@ -225,8 +225,8 @@ impl Body<'_> {
             self.page.line("CGCC$ ivdep", 0, &[]);
             self.page.line("CGCC$ vector", 0, &[]);
         }
-        if do_loop.counts == Counts::Lanes && !self.page.is_conditional {
-            self.page.line("CGCC$ unroll 1", 0, &[]);
+        if let Some(directive) = directive_for(do_loop.counts).filter(|_| !self.page.is_conditional) {
+            self.page.line(directive, 0, &[]);
         }
         self.line(|w| w.do_statement(terminal, &do_loop.control));
         self.nested(body, Anchor::EndOf(span, 0));
@@ -312,9 +312,17 @@ fn leading_span(stmts: &[Stmt]) -> Option<Span> {
     (0..inner.len()).find_map(|position| leading_span(&inner[position..]))
 }
 
+fn directive_for(counts: Counts) -> Option<&'static str> {
+    match counts {
+        Counts::Lanes => Some("CGCC$ unroll 1"),
+        Counts::Terms => Some("CGCC$ novector"),
+        _ => None,
+    }
+}
+
 fn takes_label(stmt: &Stmt) -> bool {
     match &stmt.kind {
-        StmtKind::Do(do_loop) => !do_loop.independent && do_loop.counts != Counts::Lanes,
+        StmtKind::Do(do_loop) => !do_loop.independent && directive_for(do_loop.counts).is_none(),
         StmtKind::If { .. } | StmtKind::While { .. } => true,
         _ => is_simple(stmt),
     }

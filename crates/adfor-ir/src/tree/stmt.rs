@@ -128,12 +128,25 @@ pub struct DoLoop {
 pub enum Counts {
     Iterations,
     Directions,
+    /// The iterations of a strip of Taylor code. What may go unused may also be infinite.
+    Strip {
+        may_go_unused: bool,
+    },
+
     /// The lanes of one vector. A compiler must not unroll it, or it would not see the vector.
     Lanes,
+    /// The terms of a sum over lower degrees. They are few and have just been stored, so vectors would only stall.
+    Terms,
     /// The degrees of Taylor series. If the series may go unused, they may also be infinite.
     Degrees {
         may_go_unused: bool,
     },
+}
+
+impl Counts {
+    pub fn may_go_unused(self) -> bool {
+        matches!(self, Counts::Strip { may_go_unused: true } | Counts::Degrees { may_go_unused: true })
+    }
 }
 
 impl DoLoop {

@@ -79,7 +79,8 @@ pub struct Attributes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Ordinary,
-    /// A Taylor series that a loop over the degrees fills and convolves, and no other code reads.
+    /// A Taylor series that a loop over the degrees fills and convolves, or a strip of coefficients that is set just
+    /// before that loop. No other code reads it.
     TaylorHistory,
     /// The real values on the tape.
     Tape,

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use adfor_ir::build::{Builder, plus};
 use adfor_ir::semantics::targets;
-use adfor_ir::{Block, Dim, DoLoop, Expr, Intrinsic, LoopControl, Stmt, StmtKind, SymbolId, walk_stmts};
+use adfor_ir::{Block, Dim, DoLoop, Expr, Intrinsic, LoopControl, Stmt, SymbolId, walk_stmts};
 
 use super::expansion::Expansion;
 use super::packing::Packing;
@@ -113,22 +113,25 @@ impl Fission {
 
     /// A loop over the strip, for statements of the second part.
     pub fn strip_loop(&self, body: Block) -> Stmt {
+        self.over_strip(body).into()
+    }
+
+    pub fn over_strip(&self, body: Block) -> DoLoop {
         let mut named = HashSet::new();
         walk_stmts(&body, &mut |stmt| stmt.symbols(&mut |symbol| _ = named.insert(symbol)));
         let mut recomputed = self.indices.clone();
         prune(&mut recomputed, &mut named, &|_, _| true);
-        Stmt::do_loop(self.strips.within.clone(), [recomputed, body].concat())
+        DoLoop::new(self.strips.within.clone(), [recomputed, body].concat())
     }
 
     /// The same for additions.
     pub fn adding_loop(&self, builder: &mut Builder, Round { body, independent }: Round, in_lanes: bool) -> Block {
-        let plain = self.strip_loop(body);
-        let StmtKind::Do(do_loop) = plain.kind else { unreachable!("it is a loop") };
+        let do_loop = self.over_strip(body);
         match in_lanes && self.strips.sign > 0 && !independent {
             true => {
                 loop_with_lanes(builder, do_loop.control, do_loop.body, Reordering { may_wait: &|_| true, independent })
             }
-            false => vec![DoLoop { independent, ..*do_loop }.into()],
+            false => vec![DoLoop { independent, ..do_loop }.into()],
         }
     }
 

@@ -68,7 +68,11 @@ impl Scaffold<'_> {
         for variable in self.target.listed() {
             let Some(&object) = self.objects.get(&(variable, prefix.to_string())) else { continue };
             let (j, zero) = (self.builder.integer("j$"), number(0.0, self.builder.routine[object].ty));
-            let element = Stmt::assign(Place::element(object, [self.builder.routine.read(j)]), zero.clone());
+            let column = self.builder.routine[object].dims.iter().skip(1).map(|_| Expr::int(1));
+            let element = Stmt::assign(
+                Place::element(object, [self.builder.routine.read(j)].into_iter().chain(column)),
+                zero.clone(),
+            );
             let is_argument = self.builder.routine[object].role == Role::Argument;
             out.push(if is_argument {
                 Stmt::count(j, Expr::int(1), self.sizes[&variable].clone(), vec![element])
@@ -79,13 +83,13 @@ impl Scaffold<'_> {
         out
     }
 
-    /// Lets the adjoint of a sole independent be summed in `grad` itself, if it can be.
-    pub fn sum_into(&mut self, grad: SymbolId) -> bool {
+    /// Lets an object of a sole independent, which has one row, be summed in the first column of `result`, if it can be.
+    pub fn sum_into(&mut self, prefix: &str, result: SymbolId) -> bool {
         let &[only] = &self.target.independents[..] else { return false };
         if self.builder.routine[only].ty != self.real || self.target.dependents.contains(&only) {
             return false;
         }
-        let own = self.objects.insert((only, "a$".into()), grad);
+        let own = self.objects.insert((only, prefix.into()), result);
         self.builder
             .routine
             .body

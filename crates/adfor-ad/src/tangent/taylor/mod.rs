@@ -3,6 +3,7 @@
 
 mod across;
 pub(super) mod sums;
+mod transposable;
 
 use std::collections::HashMap;
 
@@ -69,10 +70,11 @@ impl Carrier for Taylor {
     }
 
     fn do_loop(&self, writer: &mut Writer, stmt: &Stmt) -> Option<Block> {
-        if writer.shadows.layout.width != Width::One || self.is_reversed || !self.passes.has(Pass::Fission) {
+        if writer.shadows.layout.width != Width::One || !self.passes.has(Pass::Fission) {
             return None;
         }
-        let source = crate::linear::vector_loop(writer.specialisation, &writer.around, stmt, Accesses::Alike)?;
+        let mut source = crate::linear::vector_loop(writer.specialisation, &writer.around, stmt, Accesses::Alike)?;
+        source.is_final = !self.is_reversed;
         self.across_iterations(writer, &source)
     }
 }

@@ -3,8 +3,9 @@
 
 use adfor_analysis::{ClassSet, Specialisation};
 use adfor_ir::build::{Builder, branch, number};
-use adfor_ir::{Block, Category, Expr, LoopControl, Place, Stmt, SymbolId, Type};
+use adfor_ir::{Block, Category, Counts, DoLoop, Expr, LoopControl, Place, Stmt, SymbolId, Type};
 
+use crate::job::Width;
 use crate::linear::{Source, Step, Update, for_each_update};
 use crate::tangent::Writer;
 
@@ -111,7 +112,8 @@ impl Sums {
             end: Expr::int(1),
             step: Some(Expr::int(-1)),
         };
-        out.push(Stmt::do_loop(control, layout.for_each_direction(builder, adding)));
+        let counts = if layout.width == Width::One { Counts::Terms } else { Counts::Iterations };
+        out.push(DoLoop { counts, ..DoLoop::new(control, layout.for_each_direction(builder, adding)) }.into());
         out
     }
 }
@@ -120,6 +122,12 @@ pub fn coefficient(writer: &mut Writer, place: &Place, degree: Expr) -> Expr {
     let entry = writer.shadows.layout.direction(&mut writer.builder).into_iter().chain([degree]);
     let element = writer.shadows.at(&mut writer.builder, 0, entry.map(adfor_ir::Subscript::Index).collect(), place);
     writer.builder.routine.read(element)
+}
+
+/// Makes the source its copy, if it has one.
+fn read_copy(source: &mut Source, copies: &[[Place; 2]]) -> bool {
+    let copy = copies.iter().find(|[original, _]| *original == source.place);
+    copy.inspect(|[_, copy]| source.place = copy.clone()).is_some()
 }
 
 impl Finder<'_, '_> {
@@ -151,6 +159,9 @@ impl Finder<'_, '_> {
                 Step::Update(update) => {
                     let sources = update.quadratic.iter_mut().flat_map(|(_, sources)| sources);
                     sources.for_each(|source| self.keep(source, later, &mut copies, steps));
+                    if self.copied == Copied::All {
+                        update.linear.iter_mut().for_each(|(_, source)| _ = read_copy(source, &copies));
+                    }
                     self.accumulate(update, condition);
                 }
                 Step::Branch { condition: own, then, otherwise } => {
@@ -174,8 +185,7 @@ impl Finder<'_, '_> {
         if !self.is_users(symbol) || !(is_copied || later.contains(self.specialisation.class(symbol))) {
             return;
         }
-        if let Some([_, copy]) = copies.iter().find(|[original, _]| *original == source.place) {
-            source.place = copy.clone();
+        if read_copy(source, copies) {
             return;
         }
         let ty = self.builder.routine[symbol].ty;

@@ -26,11 +26,13 @@ pub fn run(trial: &Trial) -> Outcome {
     if has_second_order {
         variants.push(adjoint(trial, "twice", options("--order 2"), format!("g$a${}", case.top), Some(2)));
         extras.push(adjoint(trial, "scalar", options("--order 2 --width 1 --entry scalar"), "scalar".into(), Some(1)));
+        extras.push(adjoint(trial, "single", options("--order 2 --entry single"), "single".into(), Some(1)));
     }
     if !case.skips("jacobian") {
         let rows = jacobian(trial);
         extras.push(Variant { options: options(&rows.options), ..rows });
-        let kinds = if has_second_order { [Kind::Hessian, Kind::Hessvec] } else { [Kind::Gradient; 2] };
+        let product = if case.name.len().is_multiple_of(2) { Kind::Hessvec } else { Kind::OneProduct };
+        let kinds = if has_second_order { [Kind::Hessian, product] } else { [Kind::Gradient; 2] };
         extras.push(driver(trial, "products", &options("--pmax 2"), kinds));
         // A recording is refused where the top allocates what outlasts its call.
         let records = !reruns::accepted(trial, &options(""), ["--driver=recording".into()].into_iter())?.is_empty();
@@ -61,7 +63,7 @@ fn adjoint<'a>(
     routine: String,
     directions: Option<usize>,
 ) -> Variant<'a> {
-    let padding = usize::from(!options.contains("--width"));
+    let padding = usize::from(directions != Some(1));
     Variant {
         name,
         options,

@@ -12,7 +12,15 @@ pub enum Kind {
     Gradient,
     Hessian,
     Hessvec,
+    /// `hessvec` with a single vector, which has code of its own.
+    OneProduct,
     Recording,
+}
+
+impl Kind {
+    fn vectors(self) -> usize {
+        if self == Kind::OneProduct { 1 } else { SCALES.len() }
+    }
 }
 
 /// The lengths of the vectors of `hessvec` are these factors apart from 1.
@@ -20,7 +28,7 @@ const SCALES: [f64; 3] = [1.0, 1.0 / 1048576.0, 4096.0];
 
 /// Calls a driver of `kinds[round]`. The variant's name is the job's too.
 pub fn driver<'a>(trial: &'a Trial, name: &'static str, options: &str, kinds: [Kind; ROUNDS]) -> Variant<'a> {
-    let drivers = kinds.map(|kind| ["gradient", "hessian", "hessvec", "recording"][kind as usize]).join(",");
+    let drivers = kinds.map(|kind| ["gradient", "hessian", "hessvec", "hessvec", "recording"][kind as usize]).join(",");
     Variant {
         name,
         options: format!("--entry {name} --driver {drivers} {options}"),
@@ -48,19 +56,19 @@ fn call(trial: &Trial, job: &str, kind: Kind, round: usize) -> Call {
     let (n, real) = (case.inputs().len(), case.widest_kind());
     let mut call = match kind {
         Kind::Recording => Call::recording(case, job),
-        _ => Call::driver(case, &format!("{job}${}", ["grad", "hess", "hvp"][kind as usize])),
+        _ => Call::driver(case, &format!("{job}${}", ["grad", "hess", "hvp", "hvp"][kind as usize])),
     };
     add_weights(case, &mut call);
     call.array("grad$", real, vec![f64::NAN; n]);
-    if kind == Kind::Hessvec {
-        let vectors = trial.directions(round, SCALES.len()).into_iter().zip(SCALES);
+    if matches!(kind, Kind::Hessvec | Kind::OneProduct) {
+        let vectors = trial.directions(round, kind.vectors()).into_iter().zip(SCALES);
         let columns = vectors.flat_map(|(v, scale)| v.into_iter().map(move |v| v * scale).chain([f64::NAN; 2]));
-        call.integer("nv$", SCALES.len());
+        call.integer("nv$", kind.vectors());
         call.array("v$", real, columns.collect());
         call.integer("ldv$", n + 2);
     }
-    if matches!(kind, Kind::Hessian | Kind::Hessvec) {
-        call.array("out$", real, vec![f64::NAN; (n + 1) * if kind == Kind::Hessian { n } else { SCALES.len() }]);
+    if matches!(kind, Kind::Hessian | Kind::Hessvec | Kind::OneProduct) {
+        call.array("out$", real, vec![f64::NAN; (n + 1) * if kind == Kind::Hessian { n } else { kind.vectors() }]);
         call.integer("ldout$", n + 1);
     }
     call
@@ -97,7 +105,7 @@ fn check(trial: &Trial, kind: Kind, round: usize, returned: &Call, comparison: &
         comparison.close("hess", &Vec::from_iter(columns.flat_map(|column| &column[..n]).copied()), &hessian.concat());
         return Ok(());
     }
-    for ((column, v), scale) in columns.zip(trial.directions(round, SCALES.len())).zip(SCALES) {
+    for ((column, v), scale) in columns.zip(trial.directions(round, kind.vectors())).zip(SCALES) {
         let got = Vec::from_iter(column[..n].iter().map(|value| value / scale));
         comparison.close(&format!("hv over {scale}"), &got, &Vec::from_iter(hessian.iter().map(|row| dot(row, &v))));
     }
