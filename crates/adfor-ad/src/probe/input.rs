@@ -2,17 +2,17 @@
 
 use adfor_analysis::RoutineId;
 use adfor_ir::build::{Builder, number, plus, times};
-use adfor_ir::{Block, Category, Diagnostic, Dim, Expr, Intrinsic, Name, Place, Stmt, Symbol, SymbolId, Type};
+use adfor_ir::{Block, Category, Diagnostic, Dim, Expr, Implied, Intrinsic, Name, Place, Stmt, Symbol, SymbolId, Type};
 
 use super::point::count;
-use super::{Assignment, Shown, Value, bad_point};
+use super::shown::{PICKED, Shown, first_values, left_by};
+use super::{Assignment, Value, bad_point};
 
 /// The k-th seeded real is `(LEAST + (k mod PERIOD)^3 mod SPREAD)/1000`. That lies in the domain of every intrinsic but
 /// ACOSH, and the cube keeps a matrix of such numbers from being singular.
 const PERIOD: i64 = 1009;
 const SPREAD: i64 = 787;
 const LEAST: i64 = 200;
-const MOST_SHOWN: i64 = 9;
 /// A longer array is seeded in a loop.
 const MOST_LITERALS: i64 = 30;
 
@@ -177,25 +177,29 @@ impl Input {
     }
 
     pub fn shown(&self, setup: Option<&Name>) -> Option<Shown> {
+        let is_shown = match self.symbol.attributes.implied {
+            // The bounds of the array show its extents, and every OPTIONAL argument is passed.
+            Some(Implied::Extent) => !self.given.is_empty(),
+            Some(Implied::Presence) => false,
+            _ => self.is_read || !self.given.is_empty(),
+        };
         let total = count(&self.bounds);
         let given =
             |k: i64| self.given_runs().filter(|(first, repeats, _)| (*first..first + repeats).contains(&k)).last();
         let is_given = self.given.iter().map(Assignment::count).sum::<i64>() >= total;
         let source = match setup {
             _ if is_given => String::new(),
-            Some(name) => format!("as {name} leaves it"),
-            None if self.is_seeded && self.given.is_empty() => "seeded".into(),
-            None if self.is_seeded => "the rest seeded".into(),
+            Some(name) => left_by(name),
+            None if self.is_seeded && self.given.is_empty() => PICKED.into(),
+            None if self.is_seeded => format!("the rest {PICKED}"),
             None => "as DATA leaves it, or zero".into(),
         };
         let is_known = is_given || (self.is_seeded && setup.is_none());
         let value = |k| given(k).map_or_else(|| self.seeded(k).to_string(), |(_, _, value)| value.to_string());
-        let mut values = Vec::from_iter((0..total.min(MOST_SHOWN)).filter(|_| is_known).map(value));
-        values.extend((is_known && total > MOST_SHOWN).then(|| "...".into()));
+        let values = if is_known { first_values((0..total).map(value)) } else { Vec::new() };
         let remarks = [source.as_str(), if self.spare > 0 { "extent assumed" } else { "" }];
         let remark = Vec::from_iter(remarks.into_iter().filter(|remark| !remark.is_empty())).join("; ");
-        let shown = Shown { name: self.symbol.name.clone(), bounds: self.bounds.clone(), values, remark };
-        (self.is_read || !self.given.is_empty()).then_some(shown)
+        is_shown.then(|| Shown { name: self.symbol.name.clone(), bounds: self.bounds.clone(), values, remark })
     }
 }
 

@@ -8,6 +8,7 @@ mod driver;
 mod given;
 mod input;
 mod point;
+mod shown;
 mod trace;
 mod units;
 
@@ -21,6 +22,7 @@ use crate::shadows::Derivative;
 use driver::Purpose;
 pub use given::{Assignment, Value};
 use point::Point;
+pub use shown::Shown;
 pub use trace::Site;
 pub use units::{Units, units_for};
 
@@ -49,16 +51,6 @@ pub struct Variable {
 pub struct Slot {
     pub prefix: String,
     pub degree: i64,
-}
-
-/// A variable's values on entry, for the user to read.
-#[derive(Clone)]
-pub struct Shown {
-    pub name: Name,
-    pub bounds: Vec<(i64, i64)>,
-    /// The first few.
-    pub values: Vec<String>,
-    pub remark: String,
 }
 
 pub struct Probe {
@@ -98,7 +90,7 @@ pub fn probe(source: &Program, job: &Job, setting: &Setting, traced: bool) -> Re
     let mut prober =
         Prober { source, setting, traced, point: None, sites: Vec::new(), parts: None, top_in_module: None };
     let mut generated = generate_with(source.clone(), job, &mut prober)?;
-    let (point, parts) = prober.point.zip(prober.parts).expect("a job that is done has passed every hook");
+    let parts = prober.parts.expect("a job that is done has passed every hook");
     let mut module_procedures = source.module_procedures.clone();
     module_procedures.extend(prober.top_in_module);
     let setup = source.routines.iter().find(|own| Some(own.name()) == setting.setup.as_ref());
@@ -112,8 +104,7 @@ pub fn probe(source: &Program, job: &Job, setting: &Setting, traced: bool) -> Re
         ..Program::default()
     });
     generated.program.routines.retain(|unit| unit.kind != RoutineKind::Main);
-    let Parts { independents, dependents, slots, measured, .. } = parts;
-    let (point, sites) = (point.shown(), prober.sites);
+    let Parts { point, independents, dependents, slots, measured, .. } = parts;
     Ok(Probe {
         generated,
         point,
@@ -123,7 +114,7 @@ pub fn probe(source: &Program, job: &Job, setting: &Setting, traced: bool) -> Re
         original_driver,
         derivative_driver,
         example,
-        sites,
+        sites: prober.sites,
         measured,
         measuring_driver,
     })
@@ -140,6 +131,7 @@ struct Prober<'a> {
 }
 
 struct Parts {
+    point: Vec<Shown>,
     independents: Vec<Variable>,
     dependents: Vec<Variable>,
     slots: Vec<Slot>,
@@ -191,7 +183,8 @@ impl Hooks for Prober<'_> {
             .filter(|&&id| top[id].is_counted())
             .map(|&id| top[id].name.clone())
             .collect();
-        self.parts = Some(Parts { independents, dependents, slots, programs, measured });
+        let point = shown::point(point, top, &target.independents);
+        self.parts = Some(Parts { point, independents, dependents, slots, programs, measured });
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use adfor_ir::semantics::initialised;
 use adfor_ir::{Diagnostic, Expr, ExprKind, Module, Name, Program, QUALIFIER, Role, Routine, Span, SymbolId};
 
 use super::input::Input;
-use super::{Assignment, Setting, Shown, bad_point};
+use super::{Assignment, Setting, bad_point};
 use crate::prepare::{Prepared, suggestion};
 
 const DEFAULT_SIZE: i64 = 3;
@@ -161,18 +161,6 @@ impl Point {
             }
             None => top.element_count(id).map(|count| (1, count)).into_iter().collect(),
         }
-    }
-
-    pub fn shown(&self) -> Vec<Shown> {
-        let set_up = |input: &Input| {
-            let (name, arguments) = self.setup.as_ref()?;
-            (input.symbol.role != Role::Argument || arguments.contains(&input.id)).then_some(name)
-        };
-        self.inputs
-            .iter()
-            .filter(|input| !input.symbol.ty.is_derived())
-            .filter_map(|input| input.shown(set_up(input)))
-            .collect()
     }
 }
 

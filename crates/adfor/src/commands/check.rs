@@ -20,11 +20,11 @@ Examples:
   adfor check --indep x --dep f --at 'n=3, x=1,2,3' --keep start model.f
   adfor check --top resid --indep x --dep r --setup init --link -llapack src/*.f";
 
-/// Build the derivative, run it, and compare it with differences
+/// Build the derivative, run it, and compare it with finite differences
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Values on entry, as in 'n=3, x=1,2,3'; all others are seeded
+    /// Values of the inputs, as in 'n=3, x=1,2,3'; adfor picks the others
     #[arg(long, value_name = "VALUES")]
     at: Vec<String>,
 
@@ -32,11 +32,11 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     namelist: Option<PathBuf>,
 
-    /// Call this subroutine first; it has none of the top's arguments, or some, by name
+    /// Call this subroutine first; it may take any of the top routine's arguments, under the same names
     #[arg(long, value_name = "NAME", value_parser = job_args::name)]
     setup: Option<Name>,
 
-    /// Choose other seeded values and directions
+    /// Pick other pseudo-random values and directions
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u32,
 
@@ -52,7 +52,7 @@ pub struct Args {
     #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
     link: Vec<OsString>,
 
-    /// Give up on a call of the top that takes longer
+    /// Give up on a call of the top routine that takes longer
     #[arg(long, value_name = "SECONDS", default_value_t = 600, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
 

@@ -53,10 +53,10 @@ fn checked(sandbox: &Sandbox, arguments: &str, status: i32) -> String {
 }
 
 #[test]
-fn seeded_values_are_shown_and_nothing_is_left_behind() {
+fn picked_values_are_shown_and_nothing_is_left_behind() {
     let sandbox = model();
     let text = checked(&sandbox, "model.f", 0);
-    assert_has(&text, &["n = 3 ! seeded", "x(3) = 0.", "gain = 0.", "quadruple precision", "6 of 6 agree"]);
+    assert_has(&text, &["n = 3 ! picked by adfor", "x(3) = 0.", "gain = 0.", "quadruple precision", "6 of 6 agree"]);
     assert_eq!(sandbox.output("ls -A"), "model.f\n");
 }
 
@@ -254,4 +254,67 @@ fn a_coarse_step_finds_a_guard_but_not_a_sharp_bend() {
     let smooth = pair("      f(1) = x(1) + tanh(1d6*x(1))/1d6\n      f(2) = sin(1d4*x(2))*exp(1d3*x(1))\n");
     let text = checked(&smooth, "--order 2 --at x=0,2.1 top.f", 0);
     assert!(!text.contains("warning"), "{text}");
+}
+
+const MODERN: &str = "module m
+  type pair
+    double precision :: a, b(2)
+  end type
+  type(pair) :: kept = pair(2d0, 3d0)
+contains
+  subroutine shaped(rates, table, f, scale)
+    double precision, intent(in) :: rates(:), table(:, :)
+    double precision, intent(in), optional :: scale
+    double precision, intent(out) :: f
+    f = sum(rates**2)*sum(table)
+    if (present(scale)) f = f*scale
+  end subroutine
+  subroutine typed(p, f)
+    type(pair), intent(in) :: p
+    double precision, intent(out) :: f
+    f = p%a*p%b(2)**2
+  end subroutine
+  subroutine aimed(x, f)
+    double precision, pointer :: x(:)
+    double precision, intent(out) :: f
+    f = sum(x**2)
+  end subroutine
+  subroutine global(f)
+    double precision, intent(out) :: f
+    f = kept%a**2
+  end subroutine
+  subroutine prepare(p)
+    type(pair), intent(out) :: p
+    p = kept
+  end subroutine
+end module
+";
+
+/// The lines below "At the point".
+#[track_caller]
+fn point_of(arguments: &str) -> Vec<String> {
+    let text = Sandbox::with(&[("m.f90", MODERN)]).output(&format!("adfor check --dep f {arguments} m.f90"));
+    let lines = text.strip_prefix("At the point\n").expect(&text).lines().map_while(|line| line.strip_prefix("  "));
+    lines.map(|line| line.replace("   !", " !")).collect()
+}
+
+#[test]
+fn the_point_names_only_arguments_that_the_source_lists() {
+    let names = |arguments| {
+        let lines = point_of(&format!("--top shaped --indep rates {arguments}"));
+        Vec::from_iter(lines.iter().map(|line| line.split(' ').next().unwrap().to_owned()))
+    };
+    assert_eq!(names(""), ["rates(3)", "table(3,3)", "scale"]);
+    assert_eq!(names("--at 'rates=1,2, table_n2=1'"), ["rates(2)", "table(2,1)", "scale", "table_n2"]);
+}
+
+#[test]
+fn the_point_shows_structures_and_pointers() {
+    assert_eq!(point_of("--top typed --indep p%a"), ["p ! with its default values, or else picked by adfor"]);
+    assert_eq!(
+        point_of("--top typed --indep p%a --setup prepare --at 'p%b=2*1.5, p%b(2)=4'"),
+        ["p ! as prepare leaves it", "p%b = 1.5, 1.5", "p%b(2) = 4"]
+    );
+    assert_eq!(point_of("--top aimed --indep x --at 'x=10*2'"), ["x = 2, 2, 2, 2, 2, 2, 2, 2, 2, ..."]);
+    assert_eq!(point_of("--top global --indep kept%a"), ["kept ! with its initial values"]);
 }
