@@ -1,5 +1,5 @@
 ! A public procedure pointer is set before the call, to a procedure whose address the output cannot take.
-!@ refused: may be aimed at `cube`
+!@ refused: may point to `cube`
 module laws
   private :: cube
   procedure(cube), pointer :: law

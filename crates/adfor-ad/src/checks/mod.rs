@@ -213,7 +213,7 @@ impl Checker<'_> {
                 let is_aimed =
                     |own: &adfor_ir::Symbol| own.attributes.pointer && (own.ty.is_floating() || own.ty.is_derived());
                 if self.analysis.program.types.holds(own.operands[0].ty, &is_aimed) {
-                    let cause = "a routine without source may aim the pointers of this structure";
+                    let cause = "a routine without source may change the targets of this structure's pointers";
                     self.found.push(Diagnostic::error("no-source", stmt.span, cause, "pass the file that defines it"));
                 }
             }

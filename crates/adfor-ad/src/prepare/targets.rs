@@ -165,7 +165,7 @@ fn unfit_targets(routine: &Routine) -> Vec<Diagnostic> {
     };
     let refusal = |id: SymbolId| {
         let cause = format!("a pointer may reach `{}`, which is a result or in an EQUIVALENCE", routine[id].name);
-        Diagnostic::error("unsupported", routine[id].span, cause, "aim the pointer at a variable of its own")
+        Diagnostic::error("unsupported", routine[id].span, cause, "associate the pointer with a variable of its own")
     };
     routine.symbol_ids().filter(is_unfit).map(refusal).collect()
 }
@@ -195,7 +195,7 @@ pub fn check_copied_arguments(program: &Program) -> Result<(), Vec<Diagnostic>> 
                 "unsupported",
                 span,
                 cause,
-                "aim a pointer at the section, and make the dummy a pointer",
+                "associate a pointer with the section, and make the dummy argument a pointer",
             ));
         }
     });

@@ -88,7 +88,7 @@ impl Keeper {
             if original.attributes.pointer && aimed.contains(view.own) {
                 if liveness.on_entry(id).contains(view.own) {
                     return Err(Err(format!(
-                        "the pointer `{}` is aimed anew, and is used where it pointed before",
+                        "the pointer `{}` is given a new target, and is used where it pointed before",
                         original.name
                     )));
                 }
@@ -169,7 +169,7 @@ fn aimed_pointers(analysis: &Analysis, id: RoutineId) -> Result<ClassSet, String
             let (pointer, root) = (&routine[place.symbol], routine.root(place));
             let class = analysis.storage.view(owner, place.symbol).own;
             if pointer.is_component() && (routine[root].role == Role::Argument || routine.is_in_common(root)) {
-                component = Some(format!("the pointer component `{}` is aimed anew", pointer.name));
+                component = Some(format!("the pointer component `{}` is given a new target", pointer.name));
             } else if owner == id || analysis.storage.segment(class).is_some() {
                 found.insert(class);
             }

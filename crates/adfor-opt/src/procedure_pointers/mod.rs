@@ -164,7 +164,7 @@ impl Targets {
                     let ExprKind::Call(call) = &part.kind else { return };
                     let Some((target, _)) = call.numbered() else { return };
                     *part = self.values.get(target).cloned().unwrap_or_else(|| {
-                        let cause = "a procedure pointer is aimed at an argument that may be any procedure";
+                        let cause = "a procedure pointer is associated with an argument that may be any procedure";
                         errors.push(Diagnostic::error(
                             "unsupported",
                             span,
@@ -190,7 +190,7 @@ fn refusals(routine: &Routine, flow: &Flow, addressed: &BTreeMap<Name, PointerTa
                 group.initial.iter().any(|own| matches!(own, Callee::External(name) if addressed.contains_key(name)))
             }) {
                 let cause = "an initial target of a private procedure pointer is not supported, if a public pointer may hold it too";
-                errors.push(Diagnostic::error("unsupported", stmt.span, cause, "aim the pointer in a statement"));
+                errors.push(Diagnostic::error("unsupported", stmt.span, cause, "use a pointer assignment statement"));
             }
             let hidden =
                 group.into_iter().filter(|group| group.is_shared).flat_map(|group| &group.targets).find_map(|target| {
@@ -202,7 +202,7 @@ fn refusals(routine: &Routine, flow: &Flow, addressed: &BTreeMap<Name, PointerTa
                     }
                 });
             errors.extend(hidden.map(|name| {
-                let cause = format!("this procedure pointer is shared with your code and may be aimed at `{name}`, which the output cannot name");
+                let cause = format!("this procedure pointer is shared with your code and may point to `{name}`, which the output cannot name");
                 Diagnostic::error("foreign-state", stmt.span, cause, "make that a PUBLIC procedure of a module, or use `--standalone` if it is private")
             }));
         };
@@ -249,7 +249,7 @@ fn expand(routine: &mut Routine, flow: &Flow, program: &Program) -> Vec<Diagnost
                 own.symbols.iter().any(|own| own.attributes.implied == Some(adfor_ir::Implied::Host))
             }) && !from_host.contains_key(target)
             {
-                let cause = "this pointer may be aimed at an internal procedure that uses its host, in another routine";
+                let cause = "this pointer may point to an internal procedure that uses its host, in another routine";
                 errors.push(Diagnostic::error("unsupported", stmt.span, cause, "move that procedure to a module"));
                 continue;
             }

@@ -149,7 +149,7 @@ fn aim(lowerer: &mut Lowerer, pointee: &Pointee, target: Place) -> Lowered<()> {
         return unsupported(
             lowerer.span,
             "this target of a Cray pointer",
-            "aim it at a plain variable of the pointee's type",
+            "point it to a plain variable of the pointee's type",
         );
     }
     lowerer.routine[target.symbol].attributes.target = true;

@@ -37,8 +37,8 @@ fn pointer(lowerer: &mut Lowerer, source: &ast::Expr) -> Lowered<Place> {
     if lowerer.routine.path(&place).skip(1).any(|own| own.symbol == place.symbol) {
         return unsupported(
             source.span,
-            "aiming a pointer through another of the same name",
-            "aim a local pointer at the structure first",
+            "a pointer assignment through another pointer of the same name",
+            "associate a local pointer with the structure first",
         );
     }
     // A name of a construct is lowered as its selector, which would follow the pointer.
@@ -48,8 +48,8 @@ fn pointer(lowerer: &mut Lowerer, source: &ast::Expr) -> Lowered<Place> {
     }) {
         return unsupported(
             source.span,
-            "aiming a pointer that the selector of a construct goes through",
-            "aim it after the construct",
+            "a pointer assignment to a pointer that the selector of a construct goes through",
+            "do the pointer assignment after the construct",
         );
     }
     Ok(place)
@@ -94,7 +94,7 @@ pub(super) fn point(lowerer: &mut Lowerer, pointer: Place, target: Expr) -> Lowe
             return fault(
                 "not-variable",
                 lowerer.span,
-                "a pointer cannot be aimed at this",
+                "a pointer cannot point to this",
                 "use a variable that is a TARGET",
             );
         }

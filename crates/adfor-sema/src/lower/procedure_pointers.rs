@@ -54,7 +54,7 @@ pub(super) fn initial_target(lowerer: &mut Lowerer, target: &ast::Ident, ty: Typ
             format!("{}{QUALIFIER}{}", lowerer.request.site.name, target.name).into()
         }
         None if matches!(lowerer.scope.class(&target.name), Class::Procedure) => target.name.clone(),
-        _ => return unsupported(target.span, "this initial target", "aim the pointer in a statement"),
+        _ => return unsupported(target.span, "this initial target", "use a pointer assignment statement"),
     };
     Ok(procedure_address(&name, ty))
 }
@@ -78,7 +78,7 @@ pub(super) fn number(lowerer: &Lowerer, target: Arg, ty: Type) -> Lowered<Expr> 
         _ => fault(
             "type-mismatch",
             lowerer.span,
-            "a procedure pointer cannot be aimed at this",
+            "a procedure pointer cannot point to this",
             "name a procedure, and declare it EXTERNAL",
         ),
     }
@@ -144,7 +144,7 @@ pub(super) fn with_target(
     outcome?;
     let shown = pointer.as_place().map_or("", |own| &lowerer.routine[own.symbol].name);
     let stop = stop_with(&format!(
-        "adfor: no statement in the sources aims the pointer {shown} at the procedure that it holds"
+        "adfor: no statement in the sources associates the pointer {shown} with the procedure that it holds"
     ));
     let test = Expr::binary(BinaryOp::Eq, pointer.clone(), procedure_number(target, pointer.ty));
     lowerer.emit_all([Stmt::if_else(test, body, stop)]);

@@ -24,7 +24,7 @@ pub(super) const TYPE_PARAMETERS: Feature =
     feature("types with parameters are not supported", "write the type with a fixed kind, and allocatable components");
 pub(super) const COARRAYS: Feature = feature("coarrays are not supported", "exchange the data by MPI");
 pub(super) const INITIAL_TARGETS: Feature =
-    feature("a pointer's initial target is not supported", "aim the pointer in a statement");
+    feature("a pointer's initial target is not supported", "use a pointer assignment statement");
 const UNIONS: Feature = feature("UNION and MAP are not supported", "give each part storage of its own");
 const ADDRESSES: Feature = feature("%LOC and %DESCR are not supported", "move the C interface into a wrapper routine");
 const RECENT: Feature = feature("this Fortran 2003 feature is not supported", "remove it");

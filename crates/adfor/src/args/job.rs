@@ -21,15 +21,15 @@ pub struct JobArgs {
     #[arg(long, value_name = "VARS", value_parser = path, value_delimiter = ',', required = true)]
     dep: Vec<Name>,
 
-    /// Work arrays whose derivative the caller supplies, zeroed
+    /// Work arrays whose derivative arrays you pass in yourself, filled with zeros
     #[arg(long, value_name = "VARS", value_parser = path, value_delimiter = ',')]
     work: Vec<Name>,
 
-    /// The extent of an argument whose last bound is * or 1, as in 'w(5*n)'
+    /// The size of an argument whose last bound is * or 1, as in 'w(5*n)'
     #[arg(long, value_name = "ARRAY(BOUNDS)")]
     size: Vec<String>,
 
-    /// Routines whose results do not depend on the independents
+    /// Routines whose results do not depend on the independent variables
     #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     passive: Vec<Name>,
 
@@ -37,20 +37,20 @@ pub struct JobArgs {
     #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     supplied: Vec<Name>,
 
-    /// Functions of one real argument, whose derivatives your NAME$d(order, x, d) returns
+    /// Functions of one real argument whose derivatives you write, as NAME$d(order, x, d)
     #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     elementary: Vec<Name>,
 
-    /// Routines whose loop converges: the derivative is that of its fixed point
+    /// Routines whose loop converges to a fixed point: differentiate the solution, not the iterations
     #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',')]
     fixed_point: Vec<Name>,
-    /// SOLVER makes the last argument of RESIDUAL zero: the derivative follows from that equation
+    /// Differentiate SOLVER through its equation: it makes the last argument of the routine RESIDUAL zero
     #[arg(long, value_name = "SOLVER=RESIDUAL", value_parser = root, value_delimiter = ',')]
     root: Vec<(Name, Name)>,
-    /// Variables that are constants wherever they occur: NAME, /BLOCK/ or ROUTINE:NAME
+    /// Variables to treat as constants wherever they occur: NAME, /BLOCK/ or ROUTINE:NAME
     #[arg(long, value_name = "VARS", value_parser = variables, value_delimiter = ',')]
     inactive: Vec<Variables>,
-    /// Global variables or /BLOCKS/ through which no value enters or leaves a supplied, passive or root routine
+    /// Global variables or /BLOCKS/ that a --supplied, --passive or --root routine uses only as work space
     #[arg(long, value_name = "VARS", value_parser = variables, value_delimiter = ',')]
     scratch: Vec<Variables>,
     /// The top routine's procedure argument ARG will be the routine NAME
@@ -77,7 +77,7 @@ pub struct JobArgs {
     #[arg(long, value_enum, value_name = "KIND", help_heading = OUTPUT)]
     parallel: Option<Parallel>,
 
-    /// The most directions in one call [default: 16]
+    /// The largest number of directions in one call [default: 16]
     #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
     pmax: Option<u32>,
 
@@ -85,11 +85,11 @@ pub struct JobArgs {
     #[arg(long, value_name = "N", value_parser = count(), help_heading = OUTPUT)]
     width: Option<u32>,
 
-    /// The form of the derivative code: the fastest, or one direction loop for each assignment
+    /// The form of the derivative code: the fastest, or one assignment at a time, which is easier to read
     #[arg(long, value_enum, default_value = "auto", help_heading = OUTPUT)]
     scheme: Scheme,
 
-    /// Routines that the adjoint runs again when it gets there, instead of recording them
+    /// Routines to run again in the reverse sweep, instead of recording them on the tape
     #[arg(long, value_name = "NAMES", value_parser = qualified_name, value_delimiter = ',', help_heading = OUTPUT)]
     checkpoint: Vec<Name>,
 
@@ -101,7 +101,7 @@ pub struct JobArgs {
     #[arg(long, value_name = "CHAR", value_parser = separator, default_value = "$", help_heading = OUTPUT)]
     separator: char,
 
-    /// The name of the top derivative routine, and of the job
+    /// The name of the derivative routine; the names of its drivers follow from it
     #[arg(long, value_name = "NAME", value_parser = name, help_heading = OUTPUT)]
     entry: Option<Name>,
 

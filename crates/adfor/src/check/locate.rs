@@ -41,11 +41,10 @@ pub fn wrong_derivative(bench: &Bench, top: Span, direction: &Vector, tolerance:
     };
     if !is_after {
         let cause =
-            format!("the derivative and the differences first disagree in `{caller}`: {what} is off before this call");
+            format!("the derivative and the differences first disagree in `{caller}`, for {what} before this call");
         return error(*span, cause, GENERAL_REMEDY.into());
     }
-    let cause =
-        format!("the derivative and the differences first disagree in `{callee}`: {what} is off after this call");
+    let cause = format!("the derivative and the differences first disagree in `{callee}`, for {what} after this call");
     let remedy = match bench.job.rule_for(callee) {
         Some("--passive") => format!("`--passive {callee}` is wrong, as its results do depend on the independents"),
         Some(option) => format!("correct the routine that you wrote for `{option} {callee}`"),

@@ -16,7 +16,7 @@ Examples:
   adfor explain --indep x --dep f --why solve:w model.f
   adfor explain --indep x --dep f --format html -o model.html model.f";
 
-/// Show what is active and why, and what it will cost
+/// Show which variables need derivatives and why, and the memory that this takes
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -22,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Where to write; `-` is standard output [default: g_<stem of the top's file>.f, or .f90 with modules]
+    /// Where to write; `-` is standard output [default: g_NAME.f for a top routine in NAME.f, or .f90 with modules]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -30,7 +30,7 @@ pub struct Args {
     #[arg(long)]
     verify: bool,
 
-    /// Also write the routines that --supplied asks for, without their work, to a new file
+    /// Also write the headings and declarations of the --supplied routines, to a new file
     #[arg(long, value_name = "FILE", requires = "supplied", conflicts_with = "verify")]
     skeleton: Option<PathBuf>,
 

@@ -82,7 +82,7 @@ fn every_mode_passes_and_finds_a_wrong_passive_rule() {
         let text = checked(&model(), &format!("{mode} --passive damp model.f -o out.f"), 1);
         assert_has(
             &text,
-            &["WRONG", "first disagree in `damp`: `c` is off", "model.f:13:", "`--passive damp` is wrong"],
+            &["WRONG", "first disagree in `damp`, for `c` after", "model.f:13:", "`--passive damp` is wrong"],
         );
     }
 }
