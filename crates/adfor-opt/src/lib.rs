@@ -12,4 +12,5 @@ pub mod normalize;
 pub mod outline;
 pub mod procedure_pointers;
 pub mod scalar;
+pub mod split;
 pub mod target;

@@ -185,7 +185,7 @@ subroutine adfor_mpi_comm_free(comm, ierror, goes_back)
     return
   end if
   if (retired_count == size(retired)) &
-    call fail('the top frees too many communicators that derivatives still need; make them once, outside its loops')
+    call fail('the top routine frees too many communicators that derivatives still need; make them once, outside loops')
   retired_count = retired_count + 1
   retired(retired_count) = comm
   comm = no_comm

@@ -221,7 +221,7 @@ subroutine adfor_team_check()
   call fail('an adjoint starts threads, and the run-time library is not compiled for them', 'compile it with OpenMP on')
 end subroutine adfor_team_check
 
-! Comes before a region on the way forward.
+! Comes before a region in the forward sweep.
 subroutine adfor_team_fork(handle)
   use adfor_tape_teams
   implicit none
@@ -241,7 +241,7 @@ subroutine adfor_team_join(handle)
   call push(int(own%size, int64))
 end subroutine adfor_team_join
 
-! Comes before a region on the way back, which must have this many THREADS.
+! Comes before a region in the reverse sweep, which must have this many THREADS.
 subroutine adfor_team_recall(handle, threads)
   use adfor_tape_teams
   implicit none
@@ -267,7 +267,7 @@ subroutine adfor_team_enter(handle)
   clock => own%own_clock
   if (associated(own%outer_clock)) clock => own%outer_clock
   if (own%is_going_back) then
-    if (threads /= own%size) call fail('the way back has not got the threads of the way forward', 'set OMP_DYNAMIC=false')
+    if (threads /= own%size) call fail('the reverse sweep lacks the threads of the forward sweep', 'set OMP_DYNAMIC=false')
   else if (thread == 0) then
     own%size = threads
   end if

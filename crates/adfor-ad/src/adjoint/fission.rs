@@ -68,8 +68,10 @@ pub(super) fn distributed_both_ways<'a>(
         let forward = vec![source.plain(body.forward.clone())];
         return Some(Fragment { forward, backward, needs, ..Fragment::default() });
     }
-    let Stretches { setup, before, interior, after } = source.stretches(&mut reverser.builder);
-    let interior = recorded_in_strips(reverser, stmt, source, &interior, body)?;
+    let stretches = source.stretches(&mut reverser.builder);
+    let mut interior = recorded_in_strips(reverser, stmt, source, &stretches.interior, body)?;
+    (interior.forward, interior.backward) = (stretches.guarded(interior.forward), stretches.guarded(interior.backward));
+    let Stretches { setup, before, after, .. } = stretches;
     let mut edge = |control| counted_loop(&mut reverser.builder, reverser.tape, control, free_counter, body.clone());
     let [before, after] = [before, after].map(|control| control.map(&mut edge));
     let has_edges = after.is_some();

@@ -39,13 +39,15 @@ pub enum Pass {
     DeadCode,
     Fold,
     Arguments,
+    Split,
+
     LowerTape,
     Target,
 }
 
 impl Pass {
     /// The derivatives are right without any of these.
-    pub const OPTIONAL: [Pass; 16] = [
+    pub const OPTIONAL: [Pass; 17] = [
         Pass::SpareFactors,
         Pass::Components,
         Pass::Specialise,
@@ -62,6 +64,7 @@ impl Pass {
         Pass::Cse,
         Pass::Copies,
         Pass::DeadCode,
+        Pass::Split,
     ];
 
     /// Those that `--scheme statement` leaves out.

@@ -11,8 +11,7 @@ use super::{Linearized, Linearizer, Step, for_each_update, step_exprs};
 
 /// Bounds the partials that are alive at once.
 const LONGEST_BLOCK: usize = 100;
-/// Taylor code is many times as long.
-const LONGEST_SERIES_BLOCK: usize = 32;
+
 /// Has room for the body of an opened loop.
 const LONGEST_NEST: usize = 400;
 /// An IF with more derivatives to read is cheaper with a loop in each branch.
@@ -28,7 +27,8 @@ pub enum Grouping {
     Blocks,
     /// The same, but a basic block has one name for what it writes. A compiler takes arguments not to overlap,
     /// and may reorder their derivatives within a loop over the directions.
-    UnaliasedBlocks,
+    UnaliasedBlocks { longest: usize },
+
     /// Unaliased runs that may hold larger IFs too, if there are only a few paths through those.
     Paths,
     /// As many statements as can be, with any nest of IFs.
@@ -49,7 +49,7 @@ pub fn pieces<'s>(specialisation: Specialisation, mut stmts: &'s [Stmt], groupin
             _ if has_two_precisions(specialisation, stmt) => false,
             Grouping::Statements => false,
             Grouping::Blocks => is_light(specialisation, stmt),
-            Grouping::UnaliasedBlocks => {
+            Grouping::UnaliasedBlocks { .. } => {
                 is_light(specialisation, stmt) && aliases.hold_with(specialisation.oracle, stmt)
             }
             Grouping::Paths => {
@@ -59,7 +59,7 @@ pub fn pieces<'s>(specialisation: Specialisation, mut stmts: &'s [Stmt], groupin
         };
         let longest = match grouping {
             Grouping::Nests => LONGEST_NEST,
-            Grouping::UnaliasedBlocks => LONGEST_SERIES_BLOCK,
+            Grouping::UnaliasedBlocks { longest } => longest,
             _ => LONGEST_BLOCK,
         };
         let most = if specialisation.is_active(first) { longest } else { 0 };

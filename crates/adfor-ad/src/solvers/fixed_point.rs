@@ -326,7 +326,7 @@ impl Rewriter<'_> {
         ];
         routine.body = parts.concat();
         routine.leading_comments =
-            vec![format!(" The loop in {}, and the way back to its last iteration but one.", self.name)];
+            vec![format!(" The loop in {}, and the return to its last iteration but one.", self.name)];
         routine
     }
 

@@ -145,7 +145,7 @@ impl Writer<'_> {
             }));
         }
         if !out.is_empty() {
-            out.insert(0, Stmt::comment("On entry, all but the independents is constant."));
+            out.insert(0, Stmt::comment("On entry, everything but the independents is constant."));
         }
         out
     }

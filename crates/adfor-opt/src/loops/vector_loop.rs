@@ -36,6 +36,10 @@ pub struct Stretches {
     pub setup: Block,
     pub before: Option<LoopControl>,
     pub interior: LoopControl,
+    /// Holds if the interior has iterations, where tests for outer edges decide that. Without an IF around the interior,
+    /// gfortran warns of the subscripts that those tests guard.
+    pub guard: Option<Expr>,
+
     pub after: Option<LoopControl>,
 }
 
@@ -101,13 +105,14 @@ impl<'a> VectorLoop<'a> {
         let Some(Interior { margins: [lead, trail], provisos, .. }) = self.interior.clone() else {
             // A loop over no strips does not set the counter.
             let setup = self.counter_outlives.then(|| Stmt::assign(variable, start)).into_iter().collect();
-            return Stretches { setup, before: None, interior: self.control.clone(), after: None };
+            return Stretches { setup, before: None, interior: self.control.clone(), guard: None, after: None };
         };
         let id = builder.integer("i$last");
         let (last, none) = (builder.routine.read(id), plus(start.clone(), Expr::int(-1)));
         let extreme = |function, a, b| Expr::intrinsic(function, Type::INTEGER, vec![a, b]);
         let set = Stmt::assign(id, extreme(Intrinsic::Max, none.clone(), plus(end.clone(), Expr::int(-trail))));
         let mut setup = vec![Stmt::comment("The interior, where the tests for edges are decided, has its own loop.")];
+        let guard = (!provisos.is_empty()).then(|| Expr::binary(BinaryOp::Ge, last.clone(), start.clone()));
         match provisos.into_iter().reduce(|all, test| Expr::binary(BinaryOp::And, all, test)) {
             Some(all) => setup.extend([Stmt::assign(id, none), Stmt::when(all, vec![set])]),
             None => setup.push(set),
@@ -118,6 +123,7 @@ impl<'a> VectorLoop<'a> {
             setup,
             before: (lead > 0).then(|| stretch(start.clone(), edge)),
             interior: stretch(plus(start, Expr::int(lead)), last.clone()),
+            guard,
             after: Some(stretch(last + Expr::int(1), end)),
         }
     }
@@ -178,9 +184,16 @@ impl<'a> VectorLoop<'a> {
 }
 
 impl Stretches {
+    pub fn guarded(&self, interior: Block) -> Block {
+        match &self.guard {
+            Some(guard) => vec![Stmt::when(guard.clone(), interior)],
+            None => interior,
+        }
+    }
+
     /// The loop for the interior, between those for the edges, whose body `edge` makes.
     pub fn join(self, interior: Block, edge: impl FnOnce() -> Block) -> Block {
-        let body = self.after.is_some().then(edge).unwrap_or_default();
+        let (interior, body) = (self.guarded(interior), self.after.is_some().then(edge).unwrap_or_default());
         let [before, after] = [self.before, self.after].map(|edge| Some(Stmt::do_loop(edge?, body.clone())));
         self.setup.into_iter().chain(before).chain(interior).chain(after).collect()
     }

@@ -28,6 +28,37 @@ const OFFSET: &str = "      subroutine offset(n, x, f)
       end do
       end\n";
 
+/// Its scalars live across parts, across iterations and across a jump, and `u` has a derivative of run-time size.
+fn long_routine() -> String {
+    let step = |k: usize| {
+        format!(
+            "        do i = 1, n
+          u(i) = 0.5d0*u(i) + 0.5d0*sin(t + x(i)*{k})
+        end do
+        s = 0.9d0*s + 0.1d0*u(n)*t
+        if (s .gt. 2) go to {k}
+        t = cos(s + t)/2
+{k:5}   f = f + s*t/{k}\n"
+        )
+    };
+    let head = "      subroutine long(n, x, f)
+      double precision x(n), f, u(n), s, t
+      f = 0
+      s = x(1)
+      t = x(n)
+      u = x
+      do m = 1, 2\n";
+    format!("{head}{}      end do\n      end\n", String::from_iter((1..=300).map(step)))
+}
+
+#[test]
+fn a_very_long_routine_is_split_and_stays_right() {
+    let sandbox = Sandbox::with(&[("long.f", &long_routine())]);
+    let output = sandbox.output("adfor gen -q --indep x --dep f --mode reverse long.f -o -");
+    assert_has(&output, &["call a$long$part20("]);
+    sandbox.output("adfor check --indep x --dep f --at n=3 --mode reverse long.f");
+}
+
 #[test]
 fn each_optional_pass_changes_some_output() {
     let [flux, channel, cluster] = ["flux", "channel", "cluster"].map(kernel);
@@ -38,6 +69,7 @@ fn each_optional_pass_changes_some_output() {
         sandbox.write(&format!("{}.f", case.split_once('/').unwrap().1), text);
     }
     sandbox.write("offset.f", OFFSET);
+    sandbox.write("long.f", long_routine());
     sandbox.write("operators.f90", fs::read_to_string(root().join("fortran-tests/types/operators.f90")).unwrap());
     let jobs = [
         "solve.f",
@@ -48,6 +80,7 @@ fn each_optional_pass_changes_some_output() {
         "--top top running_columns.f --mode reverse",
         "--top top running_ties.f --mode reverse",
         "offset.f --mode reverse",
+        "long.f --mode reverse",
         "--top top operators.f90",
         "--top cluster cluster.f --mode reverse --order 2",
     ];
@@ -158,4 +191,15 @@ fn print_keeps_attributes_and_interfaces() {
     let kept = ["pure subroutine top", "intent(in) x", "intent(out) f", "intent(inout) t", "target x", "volatile k"];
     assert_has(&text, &kept);
     assert_has(&text, &["elemental real function twice", "pure double precision function half"]);
+}
+
+#[test]
+fn a_test_for_an_outer_edge_leaves_no_warning_of_bounds() {
+    let source = fs::read_to_string(root().join("fortran-tests/speed/interior_outer_edge.f")).unwrap();
+    let sandbox = Sandbox::with(&[("edge.f", &source)]);
+    for mode in ["", "--mode reverse", "--mode reverse --order 2"] {
+        sandbox.output(&format!("adfor gen -q --indep x --dep f {mode} edge.f -o out.f"));
+        assert_has(&sandbox.output("cat out.f"), &["The interior"]);
+        sandbox.output("gfortran -fdollar-ok -Wall -Werror -c out.f");
+    }
 }

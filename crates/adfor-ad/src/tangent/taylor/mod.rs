@@ -2,6 +2,7 @@
 //! over the lower degrees.
 
 mod across;
+mod convolutions;
 pub(super) mod sums;
 mod transposable;
 
@@ -18,7 +19,13 @@ use crate::prepare::Context;
 use crate::rules::Care;
 use crate::shadows::{Derivative, Layout};
 use crate::tangent::{self, Carrier, Writer};
+use convolutions::Convolutions;
 use sums::{Copied, Sums};
+
+/// The code of a basic block is many times as long as its statements.
+const LONGEST_BLOCK: usize = 32;
+/// With many directions, the series of a longer block do not stay in the fastest cache.
+const LONGEST_BLOCK_WITH_CALLS: usize = 4;
 
 struct Taylor {
     degree: u32,
@@ -28,6 +35,9 @@ struct Taylor {
     is_reversed: bool,
     /// For reverse mode, where each specialisation throws values away.
     discarded: HashMap<ContextId, Flow>,
+    /// The sums over lower degrees are left to `convolutions`.
+    calls_for_sums: bool,
+    convolutions: Convolutions,
 }
 
 pub fn differentiate(
@@ -42,14 +52,21 @@ pub fn differentiate(
     layout.degree = Some(degree);
     let specialisations = activity.specialisations().into_iter().filter(|_| is_reversed);
     let discarded = specialisations.map(|specialisation| (specialisation.id, specialisation.discarded())).collect();
-    tangent::walk(
-        activity,
-        &prepared.target,
-        layout,
-        &Taylor { degree, scheme: job.scheme, passes: job.passes(), is_reversed, discarded },
-        names,
-        diagnostics,
-    )
+    // Reverse mode must see the terms.
+    let calls_for_sums = layout.width != Width::One && job.scheme == Scheme::Auto && !is_reversed;
+    let convolutions = Convolutions::default();
+    let taylor = Taylor {
+        degree,
+        scheme: job.scheme,
+        passes: job.passes(),
+        is_reversed,
+        discarded,
+        calls_for_sums,
+        convolutions,
+    };
+    let mut derivative = tangent::walk(activity, &prepared.target, layout, &taylor, names, diagnostics);
+    derivative.routines.extend(taylor.convolutions.routines());
+    derivative
 }
 
 impl Carrier for Taylor {
@@ -58,7 +75,8 @@ impl Carrier for Taylor {
     }
 
     fn grouping(&self) -> Grouping {
-        if self.scheme == Scheme::Auto { Grouping::UnaliasedBlocks } else { Grouping::Statements }
+        let longest = if self.calls_for_sums { LONGEST_BLOCK_WITH_CALLS } else { LONGEST_BLOCK };
+        if self.scheme == Scheme::Auto { Grouping::UnaliasedBlocks { longest } } else { Grouping::Statements }
     }
 
     fn run(&self, writer: &mut Writer, run: &[Stmt]) -> Block {
@@ -113,7 +131,8 @@ impl Taylor {
             transients.extend(sums.accumulators());
         }
 
-        let mut body = sums.code(writer, &transients);
+        let calls = self.calls_for_sums.then(|| sums.calls(writer, &self.convolutions));
+        let mut body = calls.flatten().unwrap_or_else(|| sums.code(writer, &transients));
         let steps = writer.propagate(&linearized.steps, &transients);
         body.extend(layout.for_each_direction(&mut writer.builder, steps));
         let discards = |flow| has_gate || !discarded_targets(specialisation, flow, run).is_empty();

@@ -3,8 +3,9 @@
 
 use adfor_analysis::{ClassSet, Specialisation};
 use adfor_ir::build::{Builder, branch, number};
-use adfor_ir::{Block, Category, Counts, DoLoop, Expr, LoopControl, Place, Stmt, SymbolId, Type};
+use adfor_ir::{Block, Call, Category, Counts, DoLoop, Expr, LoopControl, Place, Stmt, Subscript, SymbolId, Type};
 
+use super::convolutions::Convolutions;
 use crate::job::Width;
 use crate::linear::{Source, Step, Update, for_each_update};
 use crate::tangent::Writer;
@@ -79,6 +80,37 @@ impl Sums {
         self.reciprocals.iter().map(reciprocal).collect()
     }
 
+    /// The same as [`Sums::code`] by a call for each sum, if the series of each are plain arrays of one type.
+    pub fn calls(&self, writer: &mut Writer, convolutions: &Convolutions) -> Option<Block> {
+        let routine = &writer.builder.routine;
+        let is_plain = |(product, total): &(Product, SymbolId)| {
+            let mut series = product.series.iter().map(|place| &routine[place.symbol]);
+            series.all(|own| own.ty == routine[*total].ty && !own.is_indirect() && !own.is_component())
+        };
+        if !self.products.iter().all(is_plain) {
+            return None;
+        }
+        let (layout, builder) = (writer.shadows.layout, &mut writer.builder);
+        let (mut out, degree) = (self.reciprocals(builder), builder.integer("g$k$"));
+        for group in self.products.chunk_by(|(a, _), (b, _)| a.condition == b.condition) {
+            let mut calls = Block::new();
+            for (Product { series, is_ramped, .. }, total) in group {
+                let k = builder.routine.read(degree);
+                let entry = [Expr::int(1), k.clone()].map(Subscript::Index).into();
+                let result = writer.shadows.at(builder, 0, entry, &(*total).into());
+                let mut args = vec![layout.directions(builder), k, builder.routine.read(result)];
+                for place in series {
+                    args.extend(writer.shadows.actuals(builder, place));
+                    args.extend((!matches!(layout.width, Width::UpTo(_))).then(|| layout.room(builder)));
+                }
+                let name = convolutions.name(builder.routine[*total].ty, *is_ramped, builder.names);
+                calls.push(Stmt::call(Call::external(name, args)));
+            }
+            out.extend(under(&group[0].0.condition, calls));
+        }
+        Some(out)
+    }
+
     /// Fills the accumulators for the current degree.
     pub fn code(&self, writer: &mut Writer, transients: &[SymbolId]) -> Block {
         if self.products.is_empty() {
@@ -97,10 +129,7 @@ impl Sums {
                 zeroing.push(Stmt::assign(total.clone(), number(0.0, term.ty)));
                 additions.push(Stmt::assign(total.clone(), writer.builder.routine.read(total) + term));
             }
-            match &group[0].0.condition {
-                Some(condition) => adding.extend(branch(condition.clone(), additions, Block::new())),
-                None => adding.append(&mut additions),
-            }
+            adding.extend(under(&group[0].0.condition, additions));
         }
         let builder = &mut writer.builder;
         let mut out = self.reciprocals(builder);
@@ -118,9 +147,16 @@ impl Sums {
     }
 }
 
+fn under(condition: &Option<Expr>, block: Block) -> Block {
+    match condition {
+        Some(condition) => branch(condition.clone(), block, Block::new()).into_iter().collect(),
+        None => block,
+    }
+}
+
 pub fn coefficient(writer: &mut Writer, place: &Place, degree: Expr) -> Expr {
     let entry = writer.shadows.layout.direction(&mut writer.builder).into_iter().chain([degree]);
-    let element = writer.shadows.at(&mut writer.builder, 0, entry.map(adfor_ir::Subscript::Index).collect(), place);
+    let element = writer.shadows.at(&mut writer.builder, 0, entry.map(Subscript::Index).collect(), place);
     writer.builder.routine.read(element)
 }
 

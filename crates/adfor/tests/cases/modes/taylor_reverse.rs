@@ -14,28 +14,39 @@ use crate::trial::{Trial, Variant};
 const SCALES: [f64; 2] = [1.0, -0.5];
 /// What the caller has summed in an independent's adjoints so far.
 const EARLIER: f64 = 0.375;
+/// The turn of the variant with `--width 1`.
+const SCALAR: usize = 1;
 
 pub fn run(trial: &Trial) -> Outcome {
     let case = trial.case;
     // The optimiser takes long over the code of a random program.
-    let turn = case.turn() % if case.variant.is_some() { 2 } else { 3 };
+    let mut turns = vec![case.turn() % if case.variant.is_some() { 2 } else { 3 }];
+    // Only the code for one direction takes the iterations of a loop together.
+    if turns != [SCALAR] && ["speed/", "nests/"].iter().any(|group| case.name.starts_with(group)) {
+        turns.push(SCALAR);
+    }
+    trial.run_variants(turns.into_iter().map(|turn| variant(trial, turn)).collect::<Outcome<_>>()?)
+}
+
+fn variant<'a>(trial: &'a Trial, turn: usize) -> Outcome<Variant<'a>> {
+    let case = trial.case;
     let (name, options, routine, count) = match turn {
         0 => ("auto", "", format!("a$t${}", case.top), 2),
-        1 => ("scalar", "--width 1 --separator _", format!("a_t_{}", case.top), 1),
+        SCALAR => ("scalar", "--width 1 --separator _", format!("a_t_{}", case.top), 1),
         _ => ("optimised", "--entry tuned --pmax 3", "tuned".into(), 2),
     };
     let mode = format!("--mode taylor-reverse --order {ORDER} {options}");
     let reruns =
         Some(reruns::adjoint_options(trial, &mode)?).filter(|all| !all.contains("--fixed-point")).unwrap_or_default();
     let rows = count + usize::from(count > 1);
-    trial.run_variants(vec![Variant {
+    Ok(Variant {
         name,
         options: format!("{mode} {reruns}"),
         optimised: name == "optimised",
         needs_runtime: true,
         call: Box::new(move |round| call(trial, &routine, round, count, rows)),
         check: Box::new(move |round, returned, comparison| check(trial, round, count, rows, returned, comparison)),
-    }])
+    })
 }
 
 /// The adjoint of a coefficient is a derivative of the next order.
