@@ -16,7 +16,7 @@ const VECTOR_LENGTH: u32 = 4;
 
 impl Recipe {
     /// A top that is one basic block has an adjoint without a tape, which serves a few rows best.
-    pub fn fitted(&self, context @ Context { prepared, activity, job, .. }: Context) -> Recipe {
+    pub fn fitted(&self, Context { prepared, activity, job, .. }: Context) -> Recipe {
         let top = activity.top().routine;
         let is_block = top.body.iter().all(|stmt| is_nest(stmt) || stmt.kind == StmtKind::Return(None));
         let is_small = is_block
@@ -28,15 +28,12 @@ impl Recipe {
             && count_reals(top, &prepared.target.dependents).is_some_and(|rows| rows <= MOST_UNRECORDED_ROWS);
         // The shadows of structures do not last from one call to another.
         let has_structures = || activity.analysis.storage.has_indirect_reals(activity.top().useful_on_entry());
-        // The driver itself refuses such bounds.
-        let must_rerun =
-            || has_structures() || (self.suffix != "jac" && super::recording::resized_variable(context).is_some());
         match self.kind {
             DerivativeKind::SplitAdjoint if self.suffix == "jac" && (is_small || has_structures()) => {
                 Recipe { kind: DerivativeKind::Adjoint, write: adjoint::jacobian_by_whole_adjoints, ..*self }
             }
-            DerivativeKind::SplitAdjoint if must_rerun() => Recipe { kind: DerivativeKind::Adjoint, ..*self },
-            DerivativeKind::SplitTaylorAdjoint(degree) if must_rerun() || top.signature.params.contains(&None) => {
+            DerivativeKind::SplitAdjoint if has_structures() => Recipe { kind: DerivativeKind::Adjoint, ..*self },
+            DerivativeKind::SplitTaylorAdjoint(degree) if has_structures() || top.signature.params.contains(&None) => {
                 Recipe { kind: DerivativeKind::TaylorAdjoint(degree), ..*self }
             }
             _ => *self,

@@ -24,6 +24,7 @@ use crate::job::{DerivativeKind, Driver, Handles, Job, Mode};
 use crate::prepare::Context;
 use crate::shadows::Derivative;
 pub use fitting::has_free_width;
+pub use recording::changing_bounds;
 use scaffold::Scaffold;
 
 /// One routine of a driver.

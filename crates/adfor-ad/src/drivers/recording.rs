@@ -5,11 +5,12 @@
 
 use adfor_analysis::{ClassSet, dummies};
 use adfor_ir::build::{inquiry, number};
-use adfor_ir::{Block, Call, Expr, Place, Stmt, SymbolId, Type};
+use adfor_ir::{Block, Call, Diagnostic, Expr, Place, Stmt, SymbolId, Type};
 
 use super::adjoint::around_gradient;
 use super::scaffold::{Scaffold, Side};
 
+use crate::job::Driver;
 use crate::prepare::Context;
 use crate::prepare::extent::unknown_extent;
 use crate::solvers::state::{self, Action, Keeper};
@@ -19,27 +20,27 @@ fn library(action: &str, args: impl IntoIterator<Item = Expr>) -> Stmt {
     Stmt::call(Call::external(format!("adfor_recording_{action}"), args))
 }
 
-/// An argument or a listed variable whose declared bounds may be others after the call.
-pub fn resized_variable(Context { activity, prepared, .. }: Context) -> Option<SymbolId> {
+/// The error for an argument or a listed variable whose declared bounds may be others after the call.
+pub fn changing_bounds(Context { activity, prepared, job, .. }: Context) -> Option<Diagnostic> {
     let (analysis, id) = (activity.analysis, prepared.target.top);
     let top = analysis.routine(id);
-    dummies(top).flatten().chain(prepared.target.listed()).find(|&own| {
+    let mut variables =
+        dummies(top).flatten().chain(prepared.target.listed()).filter(|_| job.drivers.contains(&Driver::Recording));
+    let resized = variables.find(|&own| {
         let mut changes = false;
         top[own].exprs(&mut |bound| {
             changes |= !analysis.expr_effects(id, bound).reads.intersection(&analysis.effects(id).writes).is_empty()
         });
         changes
-    })
+    })?;
+    let cause = format!(
+        "the top routine may change a variable in the bounds of `{}`, which a later reverse sweep needs",
+        top[resized].name
+    );
+    Some(Diagnostic::error("unrepeatable", top.span, cause, "let it change a copy, or use `--driver gradient`"))
 }
 
 pub fn record(driver: &mut Scaffold) {
-    if let Some(variable) = resized_variable(driver.context) {
-        let cause = format!(
-            "the top routine may change a variable in the bounds of `{}`, which a later reverse sweep needs",
-            driver.builder.routine[variable].name
-        );
-        return driver.refuse("unrepeatable", cause, "let it change a copy, or use `--driver gradient`");
-    }
     driver.describe("Does what the original does, and returns the handle of a recording.");
     let series = driver.kind.degree().map(|_| {
         driver.describe("cx(j,l) is coefficient l of independent j, and cf(i,l) gets that of dependent i.");

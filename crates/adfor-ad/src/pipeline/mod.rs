@@ -184,7 +184,7 @@ fn run_reshaping(runner: &mut Runner, context: Context, packed_calls: &PackedCal
     )
 }
 
-fn check(Context { job, prepared, activity, .. }: Context) -> Vec<Diagnostic> {
+fn check(context @ Context { job, prepared, activity, .. }: Context) -> Vec<Diagnostic> {
     let mut diagnostics = prepared.warnings.clone();
     diagnostics.extend(checks::check(prepared, activity, job));
     diagnostics.extend(checks::check_held_values(activity));
@@ -193,6 +193,7 @@ fn check(Context { job, prepared, activity, .. }: Context) -> Vec<Diagnostic> {
     diagnostics.extend(openmp::obstacles(prepared, activity, job));
     diagnostics.extend(mpi::obstacles(prepared, activity.analysis, job));
     diagnostics.extend(sizes::library_mismatches(prepared, activity));
+    diagnostics.extend(crate::drivers::changing_bounds(context));
     diagnostics
 }
 

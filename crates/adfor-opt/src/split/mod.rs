@@ -6,6 +6,7 @@ mod variables;
 use std::collections::{BTreeSet, HashMap};
 
 use adfor_ir::build::{Builder, Names};
+use adfor_ir::semantics::is_nest;
 use adfor_ir::{
     Block, Call, Callee, Label, Name, Routine, RoutineKind, Stmt, StmtKind, SymbolId, jump_counts, walk_stmts,
     walk_stmts_mut,
@@ -96,8 +97,8 @@ fn split(routine: &mut Routine, names: &Names) -> Vec<Routine> {
 }
 
 /// A call in such a loop would keep it from being vectorised.
-fn is_for_vectoriser(stmt: &Stmt) -> bool {
-    matches!(&stmt.kind, StmtKind::Do(own) if own.independent)
+fn is_innermost_loop(stmt: &Stmt) -> bool {
+    matches!(&stmt.kind, StmtKind::Do(own) if own.body.iter().all(|inner| is_nest(inner) || matches!(inner.kind, StmtKind::Label(_) | StmtKind::Push(_) | StmtKind::Pop(_))))
 }
 
 struct Cutter<'a> {
@@ -114,11 +115,12 @@ impl Cutter<'_> {
         let (mut stretch, mut stretch_length, mut named) = (Block::new(), 0, BTreeSet::new());
         for mut stmt in std::mem::take(block) {
             let (own_length, own) = (length(std::slice::from_ref(&stmt)), self.named_if_movable(&stmt));
+            let stays_whole = own_length <= LONGEST_ROUTINE && is_innermost_loop(&stmt);
             let fits = |length, count| length <= LONGEST_PART && count <= MOST_VARIABLES;
-            let Some(own) = own.filter(|own| fits(own_length, own.len()) || is_for_vectoriser(&stmt)) else {
+            let Some(own) = own.filter(|own| fits(if stays_whole { 0 } else { own_length }, own.len())) else {
                 block.extend(self.part(std::mem::take(&mut stretch)));
                 (stretch_length, named) = Default::default();
-                if !is_for_vectoriser(&stmt) {
+                if !stays_whole {
                     stmt.blocks_mut().into_iter().for_each(|inner| self.cut(inner));
                 }
                 block.push(stmt);

@@ -155,6 +155,10 @@ impl Operands<'_> {
         if let Some(b) = constant.filter(|b| b.fract() == 0.0) {
             return (b < 0.0).then(|| is_zero(a));
         }
+        // A compound condition would keep a loop from being vectorised.
+        if let Some(b) = constant.filter(|_| !a.ty.is_complex()) {
+            return Some(against(a, if b < order { Le } else { Lt }, 0.0));
+        }
         let (b_varies, b) = ((self.is_varied)(b), if b.ty.is_complex() { &real_part(b) } else { b });
         let at_zero = |condition| and(is_zero(a), condition);
         if b.ty.is_integer() {
