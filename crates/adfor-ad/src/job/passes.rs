@@ -39,9 +39,8 @@ pub enum Pass {
     DeadCode,
     Fold,
     Arguments,
-    Split,
-
     LowerTape,
+    Split,
     Target,
 }
 

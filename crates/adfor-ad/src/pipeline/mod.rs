@@ -102,12 +102,13 @@ pub(crate) fn generate_with(mut source: Program, job: &Job, hooks: &mut dyn Hook
         dead_code::remove_unused_arguments(routines, &interface.routines, names);
         Ok(())
     })?;
-    runner.on_output(Pass::Split, routines, |routines| {
-        adfor_opt::split::split_long_routines(routines, names);
-        Ok(())
-    })?;
+
     runner.on_output(Pass::LowerTape, routines, |routines| {
         output::lower_tape(routines, interface, prepared);
+        Ok(())
+    })?;
+    runner.on_output(Pass::Split, routines, |routines| {
+        adfor_opt::split::split_long_routines(routines, names);
         Ok(())
     })?;
     openmp::serial::serialise(routines, &mut diagnostics);

@@ -36,12 +36,11 @@ impl Walk<'_> {
             }
             let mut read = |id| self.exposed.extend((!set.contains(&id)).then_some(id));
             let written = match &stmt.kind {
-                StmtKind::Assign { target, .. } => vec![target.symbol],
-                StmtKind::Pop(targets) => targets.iter().map(|target| target.symbol).collect(),
-                StmtKind::Do(do_loop) => vec![do_loop.control.variable],
-                _ => Vec::new(),
+                StmtKind::Assign { target, .. } => Some(target.symbol),
+                StmtKind::Do(do_loop) => Some(do_loop.control.variable),
+                _ => None,
             };
-            if written.is_empty() {
+            if written.is_none() {
                 stmt.symbols(&mut read);
             } else {
                 stmt.exprs(&mut |expr| expr.symbols(&mut read));

@@ -14,7 +14,7 @@ use adfor_ir::{
 use indexmap::IndexMap;
 
 use self::variables::Variables;
-use crate::dead_code::remove_unused_declarations;
+use crate::dead_code::{remove_unused_declarations, remove_unused_declarations_but};
 use crate::outline::{Outline, named_variables};
 
 /// In statements. A shorter routine stays whole, where it is easier to read and its scalars stay in registers.
@@ -93,12 +93,15 @@ fn split(routine: &mut Routine, names: &Names) -> Vec<Routine> {
     let added = builder.routine.symbols.split_off(routine.symbols.len());
     routine.symbols.extend(added);
     routine.body = [entry, body].concat();
+    let members =
+        Vec::from_iter(routine.commons.iter().flat_map(|common| &common.members).map(|&id| routine[id].name.clone()));
+    remove_unused_declarations_but(routine, &members);
     built
 }
 
 /// A call in such a loop would keep it from being vectorised.
 fn is_innermost_loop(stmt: &Stmt) -> bool {
-    matches!(&stmt.kind, StmtKind::Do(own) if own.body.iter().all(|inner| is_nest(inner) || matches!(inner.kind, StmtKind::Label(_) | StmtKind::Push(_) | StmtKind::Pop(_))))
+    matches!(&stmt.kind, StmtKind::Do(own) if own.body.iter().all(|inner| is_nest(inner) || matches!(inner.kind, StmtKind::Label(_) )))
 }
 
 struct Cutter<'a> {
@@ -155,7 +158,7 @@ impl Cutter<'_> {
                 is_movable &= self.jumps.get(label) == inner_jumps.get(label);
                 unmet -= usize::from(inner_jumps.contains_key(label));
             }
-            StmtKind::Assign { .. } | StmtKind::Call { .. } | StmtKind::Push(_) | StmtKind::Pop(_) => {}
+            StmtKind::Assign { .. } | StmtKind::Call { .. } => {}
             StmtKind::If { .. }
             | StmtKind::Do(_)
             | StmtKind::While { .. }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use adfor_ir::semantics::is_shared;
 use adfor_ir::{
     Arg, Category, Dim, Expr, Io, IoOperation, ListItem, Role, Routine, StmtKind, Subscript, SymbolId, for_each_call,
     walk_stmts,
@@ -17,7 +18,7 @@ pub struct Variables {
 
 /// Whether a part cannot reach the variable but as an argument.
 pub fn is_own(routine: &Routine, id: SymbolId) -> bool {
-    routine[id].is_storage() && !routine.is_in_common(id)
+    routine[id].is_storage() && !routine.is_in_common(id) && !matches!(routine[id].role, Role::Imported(_))
 }
 
 fn only_reads(io: &Io) -> bool {
@@ -53,9 +54,9 @@ impl Variables {
             StmtKind::Allocate(places) => Some(&places[..]),
             _ => stmt.jump_targets().is_empty().then_some(&[]),
         });
-        for place in
-            on_entry.flatten().filter(|place| routine[place.symbol].generated && allocations[&place.symbol] == 1)
-        {
+        for place in on_entry.flatten().filter(|place| {
+            routine[place.symbol].generated && !is_shared(routine, place.symbol) && allocations[&place.symbol] == 1
+        }) {
             let dims =
                 Option::<Vec<Dim>>::from_iter(place.subscripts.iter().map(|own| variables.steady_dim(routine, own)));
             variables.shapes.extend(dims.map(|dims| (place.symbol, dims)));
