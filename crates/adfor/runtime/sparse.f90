@@ -3,7 +3,8 @@ module adfor_sparse
   use, intrinsic :: iso_fortran_env, only: error_unit, int64
   implicit none
   private
-  public :: lists, grouped, transposed, sorted_order, check_range, check_pattern, fail, text, entry_text, room_for
+  public :: lists, grouped, transposed, sorted_order, is_sorted, check_range, check_pattern
+  public :: fail, text, entry_text, room_for
 
   ! List i is item(start(i):start(i + 1) - 1).
   type lists
@@ -111,6 +112,18 @@ contains
     call grouped(m, rows, result, by_column%item)
   end subroutine
 
+  ! Whether the entries rise by row and then by column, with no repeats. Counting vectorises, and a search does not.
+  pure logical function is_sorted(row, col)
+    integer, intent(in), contiguous :: row(:), col(:)
+    integer :: faults, k
+
+    faults = 0
+    do k = 2, size(row)
+      faults = faults + merge(1, 0, row(k) - row(k - 1) < merge(0, 1, col(k) > col(k - 1)))
+    end do
+    is_sorted = faults == 0
+  end function
+
   ! With LOWER, the pattern is the lower triangle of a symmetric matrix.
   subroutine check_range(routine, lower, m, n, nnz, row, col)
     character(*), intent(in) :: routine
@@ -145,6 +158,7 @@ contains
     integer :: at, k
 
     call check_range(routine, lower, m, n, nnz, row, col)
+    if (is_sorted(row, col)) return
     call grouped(m, row, rows)
     allocate (latest(n), source=0)
     do at = 1, nnz

@@ -32,7 +32,7 @@ subroutine adfor_sets_close(count, notes)
   real(real64), intent(inout) :: notes(count)
   integer, parameter :: unknown = -1
   integer, allocatable :: order(:), lowest(:), children_seen(:), replacement(:), path(:), group(:)
-  integer :: first, final, visited, depth, waiting, start, at, child, k
+  integer :: first, final, visited, depth, waiting, start, at, child, children(3), k
 
   if (count == 0) return
   first = number_of(notes(1), last)
@@ -47,9 +47,10 @@ subroutine adfor_sets_close(count, notes)
     if (order(start) == 0) call visit(start)
     do while (depth > 0)
       at = path(depth)
-      if (children_seen(at) < 2) then
+      if (children_seen(at) < 3) then
         children_seen(at) = children_seen(at) + 1
-        child = merge(nodes(at)%left, nodes(at)%right, children_seen(at) == 1)
+        children = [nodes(at)%left, nodes(at)%right, -nodes(at)%weight]
+        child = children(children_seen(at))
         if (child < first) cycle
         if (order(child) == 0) then
           call visit(child)
@@ -100,10 +101,8 @@ contains
       right = replaced(nodes(group(member))%right)
       if (nodes(group(member))%weight > 0) then
         left = union(left, right)
-      else if (min(left, right) > 0) then
-        left = new_node(left, right, 0)
       else
-        left = 0
+        left = with_pairs(replaced(-nodes(group(member))%weight), left, right)
       end if
       whole = union(whole, left)
     end do

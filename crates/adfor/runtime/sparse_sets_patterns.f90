@@ -4,10 +4,8 @@ module adfor_set_patterns
   use, intrinsic :: iso_fortran_env, only: int64
   use adfor_sets
   implicit none
-  private
-  public :: entries, search_rows, sweep_rows, search_pairs, sweep_pairs, pairs_below, deliver
 
-  integer, parameter :: bits = bit_size(0_int64)
+  integer, parameter :: bits = bit_size(0_int64), tiny_set = 4
 
   type entries
     integer :: count = 0
@@ -15,23 +13,34 @@ module adfor_set_patterns
   end type
 
   type search
-    ! Which search last met each set, and the sets that this one has yet to open.
+    ! Which search last met each independent, and those that this one has found.
+    integer, allocatable :: seen(:), members(:)
+    integer :: count = 0
+    ! Which search last met each node, and those that this one has yet to open. Tiny sets need neither.
     integer, allocatable :: met(:), pending(:)
+    integer :: depth = 0
     ! The steps that are left before sweeps would have been cheaper.
     integer(int64) :: budget
   end type
 
 contains
 
+  subroutine reserve(found, more)
+    type(entries), intent(inout) :: found
+    integer, value :: more
+
+    if (.not. allocated(found%row)) allocate (found%row(more), found%col(more))
+    do while (more > size(found%row) - found%count)
+      call enlarge(found%row)
+      call enlarge(found%col)
+    end do
+  end subroutine
+
+  ! There must be room.
   subroutine add(found, i, j)
     type(entries), intent(inout) :: found
     integer, value :: i, j
 
-    if (.not. allocated(found%row)) allocate (found%row(0), found%col(0))
-    if (found%count == size(found%row)) then
-      call enlarge(found%row)
-      call enlarge(found%col)
-    end if
     found%count = found%count + 1
     found%row(found%count) = i
     found%col(found%count) = j
@@ -52,36 +61,87 @@ contains
   subroutine begin(state)
     type(search), intent(out) :: state
 
-    allocate (state%met(last), source=0)
-    allocate (state%pending(last))
+    allocate (state%seen(n), source=0)
+    allocate (state%members(n))
     state%budget = 2_int64*last*(n/bits + 1)
   end subroutine
 
-  ! Adds (label, j) for each independent j in the set that no search with this stamp has met.
-  subroutine visit(state, set, stamp, label, found)
+  ! Adds a set to the search with this stamp. Its members are complete after `descend`.
+  subroutine enter(state, set, stamp)
     type(search), intent(inout) :: state
-    integer, value :: set, stamp, label
-    type(entries), intent(inout) :: found
-    integer :: depth
+    integer, value :: set, stamp
 
-    if (set == 0) return
-    depth = 1
-    state%pending(1) = set
-    do while (depth > 0)
-      set = state%pending(depth)
-      depth = depth - 1
-      do while (state%met(set) /= stamp)
-        state%met(set) = stamp
-        state%budget = state%budget - 1
-        if (set <= n) then
-          call add(found, label, set)
-        else
-          depth = depth + 1
-          state%pending(depth) = nodes(set)%left
-          set = nodes(set)%right
+    if (weight_of(set) > tiny_set) then
+      call postpone(state, set, stamp)
+      return
+    end if
+    do while (set > n)
+      call admit(state, nodes(set)%right, stamp)
+      set = nodes(set)%left
+    end do
+    call admit(state, set, stamp)
+  end subroutine
+
+  subroutine admit(state, j, stamp)
+    type(search), intent(inout) :: state
+    integer, value :: j, stamp
+
+    if (state%seen(j) == stamp) return
+    state%seen(j) = stamp
+    state%count = state%count + 1
+    state%members(state%count) = j
+  end subroutine
+
+  subroutine postpone(state, set, stamp)
+    type(search), intent(inout) :: state
+    integer, value :: set, stamp
+
+    if (.not. allocated(state%met)) then
+      allocate (state%met(n + 1:last), source=0)
+      allocate (state%pending(last - n))
+    end if
+    if (state%met(set) == stamp) return
+    state%met(set) = stamp
+    state%depth = state%depth + 1
+    state%pending(state%depth) = set
+  end subroutine
+
+  subroutine descend(state, stamp)
+    type(search), intent(inout) :: state
+    integer, value :: stamp
+    integer :: right, set
+
+    do while (state%depth > 0)
+      set = state%pending(state%depth)
+      state%depth = state%depth - 1
+      do
+        state%budget = state%budget - 2
+        right = nodes(set)%right
+        set = nodes(set)%left
+        if (right > n) then
+          call postpone(state, right, stamp)
+        else if (right > 0) then
+          call admit(state, right, stamp)
         end if
+        if (set <= n) then
+          if (set > 0) call admit(state, set, stamp)
+          exit
+        end if
+        if (state%met(set) == stamp) exit
+        state%met(set) = stamp
       end do
     end do
+  end subroutine
+
+  ! Leaves the independents of one set in the members of the search.
+  subroutine collect(state, set, stamp)
+    type(search), intent(inout) :: state
+    integer, value :: set, stamp
+
+    state%count = 0
+    if (set == 0) return
+    call enter(state, set, stamp)
+    call descend(state, stamp)
   end subroutine
 
   ! False if it gave up.
@@ -89,12 +149,16 @@ contains
     integer, intent(in) :: sets(:)
     type(entries), intent(out) :: found
     type(search) :: state
-    integer :: i
+    integer :: i, k
 
     call begin(state)
     do i = 1, size(sets)
       if (state%budget < 0) exit
-      call visit(state, sets(i), i, i, found)
+      call collect(state, sets(i), i)
+      call reserve(found, state%count)
+      do k = 1, state%count
+        call add(found, i, state%members(k))
+      end do
     end do
     search_rows = i > size(sets)
   end function
@@ -119,6 +183,7 @@ contains
     integer, value :: i, first
     integer(int64), value :: mask
 
+    if (mask /= 0) call reserve(found, bits)
     do while (mask /= 0)
       call add(found, i, first + trailz(mask))
       mask = ibclr(mask, trailz(mask))
@@ -140,82 +205,6 @@ contains
     end do
   end subroutine
 
-  ! The pairs that reach a dependent, each with its lighter set as the row.
-  subroutine pairs_below(sets, pairs)
-    integer, intent(in) :: sets(:)
-    type(entries), intent(out) :: pairs
-    logical, allocatable :: reached(:)
-    integer :: i, left, right, set
-
-    allocate (reached(0:last), source=.false.)
-    do i = 1, size(sets)
-      reached(sets(i)) = .true.
-    end do
-    do set = last, n + 1, -1
-      if (.not. reached(set)) cycle
-      left = nodes(set)%left
-      right = nodes(set)%right
-      if (nodes(set)%weight /= 0) then
-        reached(left) = .true.
-        reached(right) = .true.
-      else if (weight_of(left) <= weight_of(right)) then
-        call add(pairs, left, right)
-      else
-        call add(pairs, right, left)
-      end if
-    end do
-  end subroutine
-
-  ! Opens only the lighter set of each pair, and then searches all partners of one independent together. So a long
-  ! sum that meets the same independent again and again is searched once. False if it gave up.
-  logical function search_pairs(pairs, found)
-    type(entries), intent(in) :: pairs
-    type(entries), intent(out) :: found
-    type(search) :: state
-    type(entries) :: meetings
-    type(lists) :: partners
-    integer :: i, k
-
-    search_pairs = pairs%count == 0
-    if (search_pairs) return
-    call begin(state)
-    do k = 1, pairs%count
-      if (state%budget < 0 .or. meetings%count/32 > max(last, 2**20)) return
-      call visit(state, pairs%row(k), -k, pairs%col(k), meetings)
-    end do
-    call grouped(n, meetings%col(:meetings%count), partners, meetings%row(:meetings%count))
-    do i = 1, n
-      if (state%budget < 0) return
-      do k = partners%start(i), partners%start(i + 1) - 1
-        call visit(state, partners%item(k), i, i, found)
-      end do
-    end do
-    search_pairs = .true.
-  end function
-
-  subroutine sweep_pairs(pairs, found)
-    type(entries), intent(in) :: pairs
-    type(entries), intent(out) :: found
-    integer(int64), allocatable :: members(:), partners(:)
-    integer :: first, k, set
-
-    allocate (members(0:last), partners(last))
-    do first = 1, n, bits
-      call sweep_members(first, members)
-      partners = 0
-      do k = 1, pairs%count
-        partners(pairs%row(k)) = ior(partners(pairs%row(k)), members(pairs%col(k)))
-      end do
-      do set = last, n + 1, -1
-        partners(nodes(set)%left) = ior(partners(nodes(set)%left), partners(set))
-        partners(nodes(set)%right) = ior(partners(nodes(set)%right), partners(set))
-      end do
-      do set = 1, n
-        call add_bits(found, set, first, partners(set))
-      end do
-    end do
-  end subroutine
-
   ! Returns the entries by row and column, each once, and frees the sets.
   subroutine deliver(found, m, maxnz, nnz, row, col, info)
     type(entries), intent(inout) :: found
@@ -224,7 +213,7 @@ contains
     type(lists) :: rows, columns
     integer :: at, i, j, previous
 
-    deallocate (nodes)
+    deallocate (nodes, holder)
     nnz = 0
     if (found%count > 0) then
       call grouped(n, found%col(:found%count), columns, found%row(:found%count))
@@ -263,23 +252,3 @@ subroutine adfor_sets_jacobian(m, dependents, maxnz, nnz, row, col, info)
   if (.not. search_rows(sets, found)) call sweep_rows(sets, found)
   call deliver(found, m, maxnz, nnz, row, col, info)
 end subroutine adfor_sets_jacobian
-
-subroutine adfor_sets_hessian(m, dependents, maxnz, nnz, row, col, info)
-  use adfor_sets
-  use adfor_set_patterns
-  implicit none
-  integer, intent(in) :: m, maxnz
-  real(real64), intent(in) :: dependents(m)
-  integer, intent(out) :: nnz, row(*), col(*), info
-  type(entries) :: pairs, found
-  integer :: k, lesser
-
-  call pairs_below(number_of(dependents, last), pairs)
-  if (.not. search_pairs(pairs, found)) call sweep_pairs(pairs, found)
-  do k = 1, found%count
-    lesser = min(found%row(k), found%col(k))
-    found%row(k) = max(found%row(k), found%col(k))
-    found%col(k) = lesser
-  end do
-  call deliver(found, n, maxnz, nnz, row, col, info)
-end subroutine adfor_sets_hessian

@@ -6,6 +6,7 @@ pub mod outside;
 mod packed;
 pub mod series;
 mod sets;
+mod unread_indices;
 
 use crate::prepare::watch::Holds;
 use std::collections::HashSet;
@@ -48,7 +49,12 @@ impl Handles {
     pub fn differentiate(self, name: &Name, context: Context, diagnostics: &mut Vec<Diagnostic>) -> Derivative {
         let prefixes = if self == Handles::Pairs { vec!["g$", "h$"] } else { vec!["g$"] };
         let layout = Layout::new(name.clone(), prefixes, Width::One);
-        walk(context.activity, &context.prepared.target, layout, &self, context.names, diagnostics)
+        let mut derivative =
+            walk(context.activity, &context.prepared.target, layout, &self, context.names, diagnostics);
+        if self == Handles::Pairs {
+            unread_indices::remove(&mut derivative.routines[0], &derivative.parameters);
+        }
+        derivative
     }
 }
 

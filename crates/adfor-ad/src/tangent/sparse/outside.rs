@@ -4,6 +4,7 @@ use adfor_analysis::dummies;
 use adfor_ir::build::{allocate, narrowed};
 use adfor_ir::*;
 
+use super::sets::{ADD_PAIRS, UNION};
 use super::{LIBRARY_REAL, handles, library_function, packed, parts};
 use crate::prepare::watch::Holds;
 use crate::shadows::arguments;
@@ -109,7 +110,7 @@ fn for_each_element(writer: &mut Writer, variable: &Place, body: &mut dyn FnMut(
 fn by_unions(writer: &mut Writer, operands: &[Operand], is_nonlinear: bool, stmt: &Stmt) -> Block {
     let unions =
         Vec::from_iter(writer.plan.layout.prefixes.iter().map(|_| writer.builder.unshared("set", LIBRARY_REAL)));
-    let joined = |a: Expr, b: Expr| library_function("adfor_union", [a, b]);
+    let joined = |a: Expr, b: Expr| library_function(UNION, [a, b]);
     let mut out = Block::from_iter(unions.iter().map(|&own| Stmt::assign(own, build::number(0.0, LIBRARY_REAL))));
     for operand in operands.iter().filter(|own| own.is_read) {
         out.extend(for_each_element(writer, &operand.variable, &mut |writer, element| {
@@ -124,7 +125,7 @@ fn by_unions(writer: &mut Writer, operands: &[Operand], is_nonlinear: bool, stmt
     }
     if let (true, &[indices, pairs]) = (is_nonlinear, &unions[..]) {
         let [indices, earlier] = [indices, pairs].map(|id| writer.builder.routine.read(id));
-        out.push(Stmt::assign(pairs, joined(earlier, library_function("adfor_pairs", [indices.clone(), indices]))));
+        out.push(Stmt::assign(pairs, library_function(ADD_PAIRS, [earlier, indices.clone(), indices])));
     }
     out.push(stmt.clone());
     for operand in operands.iter().filter(|own| own.is_written) {

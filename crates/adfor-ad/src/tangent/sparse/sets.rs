@@ -8,6 +8,9 @@ use super::{LIBRARY_REAL, handles, library_function};
 use crate::linear::Update;
 use crate::tangent::Writer;
 
+pub const UNION: &str = "adfor_union";
+pub const ADD_PAIRS: &str = "adfor_add_pairs";
+
 /// Keeps a statement short.
 const MOST_NESTED_UNIONS: usize = 4;
 
@@ -28,11 +31,12 @@ pub fn update(writer: &mut Writer, update: &Update, has_pairs: bool, out: &mut B
         for (_, source) in &update.linear {
             sets.extend(handles(writer, component, &source.place));
         }
+        let mut pairs = IndexSet::new();
         for (_, sources) in update.quadratic.iter().filter(|_| component == 1) {
             let sides = sources.each_ref().map(|source| handles(writer, 0, &source.place).into_iter().reduce(union));
-            sets.insert(library_function("adfor_pairs", sides.into_iter().flatten()));
+            pairs.insert(Vec::from_iter(sides.into_iter().flatten()));
         }
-        let value = match union_of_all(writer, sets, out) {
+        let value = match union_of_all(writer, sets, pairs, out) {
             None => number(0.0, ty),
             Some(set) if ty.is_complex() && !update.real => {
                 Expr::intrinsic(Intrinsic::Cmplx, ty, vec![held(writer, set, out); 2])
@@ -44,15 +48,23 @@ pub fn update(writer: &mut Writer, update: &Update, has_pairs: bool, out: &mut B
 }
 
 fn union(a: Expr, b: Expr) -> Expr {
-    library_function("adfor_union", [a, b])
+    library_function(UNION, [a, b])
 }
 
-fn union_of_all(writer: &mut Writer, sets: IndexSet<Expr>, out: &mut Block) -> Option<Expr> {
+/// Each of the `pairs` holds two sets of indices.
+fn union_of_all(
+    writer: &mut Writer,
+    sets: IndexSet<Expr>,
+    pairs: IndexSet<Vec<Expr>>,
+    out: &mut Block,
+) -> Option<Expr> {
     let mut sets = sets.into_iter();
-    let first = sets.next()?;
-    Some(sets.enumerate().fold(first, |so_far, (count, set)| {
+    let first = sets.next().or_else(|| (!pairs.is_empty()).then(|| number(0.0, LIBRARY_REAL)))?;
+    let terms = sets.map(|set| (UNION, vec![set])).chain(pairs.into_iter().map(|sides| (ADD_PAIRS, sides)));
+    Some(terms.enumerate().fold(first, |so_far, (count, (function, operands))| {
         let is_long = count > 0 && count % MOST_NESTED_UNIONS == 0;
-        union(if is_long { held(writer, so_far, out) } else { so_far }, set)
+        let so_far = if is_long { held(writer, so_far, out) } else { so_far };
+        library_function(function, [so_far].into_iter().chain(operands))
     }))
 }
 
