@@ -1,4 +1,4 @@
-! Checks a colouring, and finds where each entry stands in the compressed matrix. The drivers do so at every call,
+! Checks a colouring, and finds where each entry stands in the compressed matrix. A driver may do so at every call,
 ! so the checks are one pass with bits for colours; only a fault is looked into further.
 module adfor_recovery
   use, intrinsic :: iso_fortran_env, only: int64
@@ -75,6 +75,22 @@ subroutine adfor_check_jacobian_colors(routine, m, n, nnz, row, col, color, ncol
     end do
   end do
 end subroutine adfor_check_jacobian_colors
+
+! The directions to run for NCOLOR colours, in sweeps of at most MOST. A group of eight is faster than five or more
+! single ones, so the last sweep fills such a group up if it has the room.
+subroutine adfor_pad_directions(ncolor, most, total)
+  implicit none
+  integer, intent(in) :: ncolor, most
+  integer, intent(out) :: total
+  integer, parameter :: group = 8, fewest = 5
+  integer :: idle, last
+
+  last = ncolor
+  if (ncolor > most) last = mod(ncolor, most)
+  idle = group - mod(last, group)
+  total = ncolor
+  if (idle <= group - fewest .and. last + idle <= most) total = ncolor + idle
+end subroutine adfor_pad_directions
 
 ! Entry k of the Hessian is element PLACE(k) of the product with the direction of colour DIRECTION(k).
 subroutine adfor_locate_hessian(routine, n, nnz, row, col, color, ncolor, place, direction)

@@ -5,6 +5,7 @@ mod fitting;
 mod gradient;
 mod hessian;
 mod jacobian;
+mod known_pattern;
 mod ode;
 mod packed_series;
 mod pattern_errors;

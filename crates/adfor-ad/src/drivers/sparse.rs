@@ -4,10 +4,12 @@ use adfor_ir::build::{number, plus};
 use adfor_ir::{Arm, BinaryOp, Block, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type};
 
 use super::adjoint::hessian_products;
+use super::known_pattern::KnownPattern;
 use super::scaffold::{Batch, Scaffold, Side};
 use super::series::{Pairs, products};
 use super::sparse_parts::{Pattern, library_call, own_name};
 use super::weights::Weights;
+use crate::job::Scheme;
 
 /// The arguments `color`, `ncolor` and `val`.
 struct Compression {
@@ -69,17 +71,45 @@ pub fn jacobian(driver: &mut Scaffold) {
     let sizes = vec![driver.count(Side::Dependents), driver.count(Side::Independents)];
     let colors = driver.read_all(&[compression.color, compression.ncolor]);
     let arguments = [vec![own_name(driver)], sizes, pattern.arguments(driver), colors.clone()];
-    driver.emit([library_call("adfor_check_jacobian_colors", &arguments)]);
-    driver.fit_room(colors[1].clone());
+    let check = library_call("adfor_check_jacobian_colors", &arguments);
+    let (directions, padding) = padded(driver, colors[1].clone());
+    driver.fit_room(directions.clone());
+    driver.builder.routine.body.splice(0..0, padding);
     driver.fills(compression.val, [driver.builder.routine.read(pattern.nnz)]);
-    driver.sweeps(colors[1].clone(), |driver, batch| {
+    let known = if driver.is_parallel() || driver.builder.routine.recursive {
+        driver.emit([check]);
+        None
+    } else {
+        Some(KnownPattern::recall(driver, pattern, [compression.color, compression.ncolor], check))
+    };
+    let has_several_sweeps = Expr::binary(BinaryOp::Gt, directions.clone(), driver.room());
+    driver.sweeps(directions, |driver, batch| {
+        let mut body = compression.seed(driver, batch);
+        if let Some(known) = known.as_ref().filter(|_| driver.keeps_seeds()) {
+            body = vec![Stmt::when(Expr::binary(BinaryOp::Or, known.is_new.clone(), has_several_sweeps), body)];
+        }
+        body.extend(driver.call());
         let e = driver.integer("e$");
         let entry = [driver.at(compression.color, driver.at(pattern.col, e.clone())), driver.at(pattern.row, e)];
-        let mut body = compression.seed(driver, batch);
-        body.extend(driver.call());
-        body.push(compression.recover(driver, pattern, (Side::Dependents, "g$"), entry));
+        let by_search = compression.recover(driver, pattern, (Side::Dependents, "g$"), entry);
+        body.push(match &known {
+            Some(known) => known.take_entries(driver, compression.val, by_search),
+            None => by_search,
+        });
         body
     });
+    known.into_iter().for_each(|known| known.finish(driver));
+}
+
+/// The loops over the directions take eight at a time, and the rest one by one. So idle directions may save time.
+fn padded(driver: &mut Scaffold, ncolor: Expr) -> (Expr, Option<Stmt>) {
+    let job = driver.context.job;
+    if !driver.has_direction_loops() || job.scheme != Scheme::Auto || !job.supplied.is_empty() || job.has_solvers() {
+        return (ncolor, None);
+    }
+    let total = driver.integer("total$");
+    let call = library_call("adfor_pad_directions", &[vec![ncolor, driver.room(), total.clone()]]);
+    (total, Some(call))
 }
 
 pub fn hessian_by_series(driver: &mut Scaffold) {

@@ -6,6 +6,7 @@ use adfor_ir::{Routine, SymbolId};
 /// gfortran puts no larger array on the stack, unless it must: in a recursive routine, or under OpenMP.
 pub const LARGEST_STACK_BYTES: i64 = 64 << 10;
 const NOTE: &str = "     Large work arrays are saved only to keep them off the stack.";
+const KEPT_NOTE: &str = "     The saved arrays only spare a later call the same work.";
 
 /// Each thread gets its own, which OpenMP does not allow with EQUIVALENCE.
 pub fn save(routine: &mut Routine) {
@@ -25,10 +26,19 @@ pub fn save(routine: &mut Routine) {
     large.into_iter().for_each(|id| (routine[id].saved, routine[id].threadprivate) = (true, true));
 }
 
-/// Undoes [`save`] in output that is differentiated again, where it would look like state.
+/// Saves allocatable arrays, one for each thread, that the routine makes anew if they are not allocated.
+pub fn keep(routine: &mut Routine, arrays: &[SymbolId]) {
+    routine.comments.push(KEPT_NOTE.into());
+    arrays.iter().for_each(|&id| (routine[id].saved, routine[id].threadprivate) = (true, true));
+}
+
+/// Undoes [`save`] and [`keep`] in output that is differentiated again, where it would look like state.
 pub fn unsave(routine: &mut Routine) {
-    let Some(note) = routine.comments.iter().position(|line| line.trim() == NOTE.trim()) else { return };
-    routine.comments.remove(note);
+    let count = routine.comments.len();
+    routine.comments.retain(|line| [NOTE, KEPT_NOTE].iter().all(|note| line.trim() != note.trim()));
+    if routine.comments.len() == count {
+        return;
+    }
     let constants = Vec::from_iter(routine.data.iter().flat_map(initialised));
     for id in routine.symbol_ids().filter(|id| !constants.contains(id)) {
         if routine[id].saved && routine[id].threadprivate {

@@ -23,6 +23,11 @@ impl<'a> Scaffold<'a> {
         )
     }
 
+    /// The number of elements of each variable that has objects.
+    pub fn sizes(&self) -> Vec<Expr> {
+        self.target.listed().iter().map(|variable| self.sizes[variable].clone()).collect()
+    }
+
     /// The number of independents or dependents.
     pub fn count(&self, side: Side) -> Expr {
         self.variables(side).iter().map(|&variable| self.reals_in(variable)).fold(Expr::int(0), plus)

@@ -53,6 +53,31 @@ impl Scaffold<'_> {
         self.emit(body);
     }
 
+    /// Takes the objects' allocations out of the driver, and returns them with the objects.
+    pub fn take_allocations(&mut self) -> Vec<(SymbolId, Stmt)> {
+        let objects = &self.objects;
+        let object_of = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Allocate(places) => objects.values().copied().find(|&id| id == places[0].symbol),
+            _ => None,
+        };
+        let taken = self.builder.routine.body.extract_if(.., |stmt| object_of(stmt).is_some());
+        taken.map(|stmt| (object_of(&stmt).expect("it was taken for that"), stmt)).collect()
+    }
+
+    /// Whether a sweep leaves the objects of the independents as it finds them.
+    pub fn keeps_seeds(&self) -> bool {
+        let (analysis, target) = (self.context.activity.analysis, self.target);
+        let is_only_read = |&variable: &SymbolId| {
+            let symbol = &analysis.routine(target.top)[variable];
+            symbol.role == Role::Argument
+                && !symbol.is_indirect()
+                && !target.dependents.contains(&variable)
+                && !target.work.contains(&variable)
+                && !analysis.effects(target.top).writes.contains(analysis.storage.class(target.top, variable))
+        };
+        self.has_direction_loops() && target.independents.iter().all(is_only_read)
+    }
+
     /// Zeroes all objects of the variables.
     pub(super) fn zero(&self, is_chosen: impl Fn(SymbolId) -> bool) -> Block {
         let objects = self.derivative.parameters.iter().filter_map(|parameter| match parameter {
