@@ -3,7 +3,7 @@ module adfor_sparse
   use, intrinsic :: iso_fortran_env, only: error_unit, int64
   implicit none
   private
-  public :: lists, grouped, transposed, sorted_order, is_sorted, check_range, check_pattern
+  public :: lists, grouped, transposed, longest, sorted_order, is_sorted, check_range, check_pattern
   public :: fail, text, entry_text, room_for
 
   ! List i is item(start(i):start(i + 1) - 1).
@@ -98,6 +98,12 @@ contains
       end do
     end do
   end subroutine
+
+  pure integer function longest(given)
+    type(lists), intent(in) :: given
+
+    longest = max(0, maxval(given%start(2:) - given%start(:size(given%start) - 1)))
+  end function
 
   ! List i holds the positions of the entries of row i, by rising column.
   subroutine sorted_order(m, n, row, col, result)

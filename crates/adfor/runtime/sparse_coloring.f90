@@ -180,22 +180,22 @@ subroutine adfor_color_jacobian(m, n, nnz, row, col, color, ncolor)
   integer, parameter :: dense = 500
   type(lists) :: rows, columns
   integer, allocatable :: clique(:)
-  integer :: i, longest
+  integer :: i, least
 
   call check_pattern('adfor_color_jacobian', .false., m, n, nnz, row, col)
   ! Sorted lists make the colours independent of the order of the entries.
   call grouped(n, col, columns, row)
   call transposed(m, columns, rows)
   call transposed(n, rows, columns)
-  longest = max(0, maxval(rows%start(2:) - rows%start(:m)))
+  least = longest(rows)
   allocate (clique(0))
-  if (longest >= dense) then
+  if (least >= dense) then
     i = maxloc(rows%start(2:) - rows%start(:m), 1)
     clique = rows%item(rows%start(i):rows%start(i + 1) - 1)
-    if (longest/10 > nnz/m .or. m < longest/10) write (error_unit, '(a)') 'adfor: adfor_color_jacobian: note: row ' &
-      //text(i)//' alone forces '//text(longest)//' colours; reverse mode or packed storage may be much faster'
+    if (least/10 > nnz/m .or. m < least/10) write (error_unit, '(a)') 'adfor: adfor_color_jacobian: note: row ' &
+      //text(i)//' alone forces '//text(least)//' colours; reverse mode or packed storage may be much faster'
   end if
-  call best_coloring(.false., rows, columns, clique, longest, color, ncolor)
+  call best_coloring(.false., rows, columns, clique, least, color, ncolor)
 end subroutine adfor_color_jacobian
 
 ! A star colouring of the symmetric matrix whose lower triangle is given.

@@ -2,6 +2,7 @@
 module adfor_packed_tensors
   use adfor_packed_monomials
   use adfor_packed_rows, only: values
+  use adfor_sparse, only: grouped, lists
   implicit none
 
 contains
@@ -25,13 +26,14 @@ contains
     integer, intent(in) :: degree, maxnz
     integer, intent(out) :: nnz, info
     integer, allocatable, intent(out) :: vars(:, :)
-    integer, allocatable :: order(:), sorted(:), start(:)
-    integer :: j, k, level, status
+    integer, allocatable :: order(:), keys(:)
+    type(lists) :: sorted
+    integer :: k, level, status
 
     nnz = s%count
     info = merge(1, 0, nnz > max(maxnz, 0))
     if (info == 0) then
-      allocate (vars(degree, nnz), values(nnz), order(nnz), sorted(nnz), start(s%n + 1), stat=status)
+      allocate (vars(degree, nnz), values(nnz), order(nnz), keys(nnz), stat=status)
       if (status /= 0) call adfor_out_of_memory('packed derivatives', nnz)
       do k = 1, nnz
         call list_factors(s%listed(k), vars(:, k), level)
@@ -39,23 +41,13 @@ contains
         order(k) = k
       end do
       do level = 1, degree
-        start = 0
-        do k = 1, nnz
-          start(vars(level, k) + 1) = start(vars(level, k) + 1) + 1
-        end do
-        do j = 1, s%n
-          start(j + 1) = start(j + 1) + start(j)
-        end do
-        do k = 1, nnz
-          j = vars(level, order(k))
-          start(j) = start(j) + 1
-          sorted(start(j)) = order(k)
-        end do
-        order = sorted
+        keys(:) = vars(level, order)
+        call grouped(s%n, keys, sorted, order)
+        order(:) = sorted%item
       end do
       do level = 1, degree
-        sorted = vars(level, order)
-        vars(level, :) = sorted
+        keys(:) = vars(level, order)
+        vars(level, :) = keys
       end do
       do k = 1, nnz
         values(k) = s%sum(s%listed(order(k)))

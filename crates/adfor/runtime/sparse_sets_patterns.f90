@@ -205,6 +205,17 @@ contains
     end do
   end subroutine
 
+  ! The entries of a Jacobian, each once, from the handles of its rows.
+  subroutine find_rows(dependents, found)
+    real(real64), intent(in) :: dependents(:)
+    type(entries), intent(out) :: found
+    integer, allocatable :: sets(:)
+
+    allocate (sets(size(dependents)))
+    sets(:) = number_of(dependents, last)
+    if (.not. search_rows(sets, found)) call sweep_rows(sets, found)
+  end subroutine
+
   ! Returns the entries by row and column, each once, and frees the sets.
   subroutine deliver(found, m, maxnz, nnz, row, col, info)
     type(entries), intent(inout) :: found
@@ -245,10 +256,7 @@ subroutine adfor_sets_jacobian(m, dependents, maxnz, nnz, row, col, info)
   real(real64), intent(in) :: dependents(m)
   integer, intent(out) :: nnz, row(*), col(*), info
   type(entries) :: found
-  integer, allocatable :: sets(:)
 
-  allocate (sets(m))
-  sets(:) = number_of(dependents, last)
-  if (.not. search_rows(sets, found)) call sweep_rows(sets, found)
+  call find_rows(dependents, found)
   call deliver(found, m, maxnz, nnz, row, col, info)
 end subroutine adfor_sets_jacobian

@@ -7,7 +7,7 @@ module adfor_symmetric_patterns
   public :: mark_reached, search_pairs, sweep_pairs, deliver_falling_columns
 
   ! A set whose independents each have an entry with the owner of the list. It is negated if they know that too.
-  type link
+  type meeting
     integer :: partner, next
   end type
 
@@ -15,7 +15,7 @@ module adfor_symmetric_patterns
   type partner_lists
     integer :: count = 0
     integer, allocatable :: head(:)
-    type(link), allocatable :: links(:)
+    type(meeting), allocatable :: links(:)
   end type
 
 contains
@@ -45,7 +45,7 @@ contains
   subroutine reserve_links(partners, more)
     type(partner_lists), intent(inout) :: partners
     integer, value :: more
-    type(link), allocatable :: larger(:)
+    type(meeting), allocatable :: larger(:)
     integer :: room, status
 
     do while (more > size(partners%links) - partners%count)
@@ -63,7 +63,7 @@ contains
     integer, value :: j, partner
 
     partners%count = partners%count + 1
-    partners%links(partners%count) = link(partner, partners%head(j))
+    partners%links(partners%count) = meeting(partner, partners%head(j))
     partners%head(j) = partners%count
   end subroutine
 

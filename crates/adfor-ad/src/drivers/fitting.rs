@@ -4,14 +4,16 @@ use adfor_analysis::has_extent;
 use adfor_ir::semantics::is_nest;
 use adfor_ir::{Routine, StmtKind};
 
-use super::{Recipe, adjoint};
-use crate::job::{DerivativeKind, Job, Scheme};
+use super::{Recipe, adjoint, patterns};
+use crate::job::{DerivativeKind, Handles, Job, Scheme};
 use crate::prepare::Context;
 
 /// A Jacobian with up to so many columns takes one sweep, unless the user limits the directions.
 const MOST_IN_ONE_SWEEP: i64 = 32;
 /// With more rows, recording once is faster than evaluating for each.
 const MOST_UNRECORDED_ROWS: i64 = 3;
+/// Fewer dependents cannot share enough series to pay for the code that shares them.
+const FEWEST_TERMS: i64 = 8;
 const VECTOR_LENGTH: u32 = 4;
 
 impl Recipe {
@@ -44,6 +46,18 @@ impl Recipe {
     pub fn for_one_vector(&self) -> Option<Recipe> {
         (self.kind == DerivativeKind::SecondAdjoint && self.suffix == "hvp")
             .then_some(Recipe { write: adjoint::hessian_times_vector, ..*self })
+    }
+
+    /// The routine that tells the series form of a sparse Hessian which independents each dependent has. Ranks and
+    /// threads could not share the series that follow from it.
+    pub fn finder_of_terms(&self, Context { prepared, activity, job, .. }: Context) -> Option<Recipe> {
+        let terms = count_reals(activity.top().routine, &prepared.target.dependents);
+        (self.kind == DerivativeKind::Forward(2)
+            && self.suffix == "sphess"
+            && terms.is_none_or(|terms| terms >= FEWEST_TERMS)
+            && job.parallel.is_none()
+            && prepared.mpi_setup.is_none())
+        .then_some(Recipe { suffix: "terms", kind: DerivativeKind::Sparse(Handles::Indices), write: patterns::terms })
     }
 
     /// The job for a derivative of the driver's own, if a few more directions would save it a sweep.

@@ -5,7 +5,6 @@ mod fitting;
 mod gradient;
 mod hessian;
 mod jacobian;
-mod known_pattern;
 mod ode;
 mod packed_series;
 mod pattern_errors;
@@ -129,14 +128,16 @@ impl Driver {
 }
 
 impl Recipe {
-    /// The driver routine, then those that serve it.
+    /// The driver routine, then those that serve it. `finder` names the routine of [`Recipe::finder_of_terms`].
     pub fn build(
         &self,
         name: &Name,
         derivative: &Derivative,
+        finder: Option<&Name>,
         context: Context,
     ) -> Result<Vec<Routine>, Vec<Diagnostic>> {
         let mut scaffold = Scaffold::new(name, derivative, self.kind, context)?;
+        scaffold.finder = finder.cloned();
         (self.write)(&mut scaffold);
         scaffold.finish()
     }

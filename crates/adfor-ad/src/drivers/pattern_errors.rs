@@ -5,7 +5,7 @@ use adfor_ir::{Block, Dim, Expr, Place, Stmt, SymbolId};
 
 use super::adjoint::weigh;
 use super::scaffold::{Scaffold, Side};
-use super::sparse_parts::{Pattern, library_array, own_name, store_in};
+use super::sparse_parts::{Pattern, for_each_entry, library_array, own_name, store_in};
 use super::weights::Weights;
 use crate::tangent::sparse::library_function;
 
@@ -57,6 +57,6 @@ fn probe(driver: &mut Scaffold, symmetric: bool, rows: Expr, sweep: impl FnOnce(
     let head = vec![own_name(driver), Expr::logical(symmetric), rows, driver.count(Side::Independents)];
     let arguments = [head, pattern.arguments(driver), driver.read_all(&[given, product])].concat();
     let result = Stmt::assign(error, narrowed(library_function("adfor_probe_error", arguments), driver.real));
-    let copies = pattern.for_each(driver, copy);
+    let copies = for_each_entry(driver, pattern.nnz, copy);
     driver.emit([copies, result]);
 }

@@ -24,11 +24,11 @@ impl Pattern {
     pub fn arguments(self, driver: &Scaffold) -> Vec<Expr> {
         driver.read_all(&[self.nnz, self.row, self.col])
     }
+}
 
-    /// Runs `body` with `e$` counting the entries.
-    pub fn for_each(self, driver: &mut Scaffold, body: Block) -> Stmt {
-        Stmt::count(driver.builder.integer("e$"), Expr::int(1), driver.builder.routine.read(self.nnz), body)
-    }
+/// Runs `body` with `e$` counting the entries.
+pub fn for_each_entry(driver: &mut Scaffold, nnz: SymbolId, body: Block) -> Stmt {
+    Stmt::count(driver.builder.integer("e$"), Expr::int(1), driver.builder.routine.read(nnz), body)
 }
 
 pub fn library_call(name: &str, arguments: &[Vec<Expr>]) -> Stmt {

@@ -26,6 +26,10 @@ impl Weights {
         (Weights::declare(driver), driver.argument("grad", driver.real, vec![Dim::ASSUMED]))
     }
 
+    pub fn array(self) -> Option<SymbolId> {
+        self.0
+    }
+
     /// The weight of the dependent with this number.
     pub fn of(self, driver: &Scaffold, i: Expr) -> Expr {
         self.0.map_or_else(|| number(1.0, driver.real), |w| driver.builder.routine.read(Place::element(w, [i])))

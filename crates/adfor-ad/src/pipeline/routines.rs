@@ -23,16 +23,21 @@ pub fn write_routines(
     let first = kind.differentiate(&interface[0], context, diagnostics)?;
     let (mut derivatives, mut drivers) = (IndexMap::from([((kind, context.job.width), first)]), Vec::new());
     for (recipe, name) in recipes.iter().map(|recipe| recipe.fitted(context)).zip(&interface[1..]) {
-        let mut build = |recipe: Recipe, name: &Name, job: &Job, diagnostics: &mut Vec<Diagnostic>| {
+        let mut build = |recipe: Recipe, name: &Name, job: &Job, finder: Option<&Name>, diagnostics: &mut _| {
             let context = Context { job, ..context };
             let position = provide(&mut derivatives, recipe.kind, context, diagnostics)?;
-            Ok::<_, Vec<Diagnostic>>(recipe.build(name, &derivatives[position], context))
+            Ok::<_, Vec<Diagnostic>>(recipe.build(name, &derivatives[position], finder, context))
         };
-        let mut routines = build(recipe, name, recipe.widened(context).as_ref().unwrap_or(context.job), diagnostics)?;
+        let finder = recipe.finder_of_terms(context).map(|own| (own, context.names.global(&[name, own.suffix])));
+        let (widened, finder_name) = (recipe.widened(context), finder.as_ref().map(|(_, name)| name));
+        let mut routines = build(recipe, name, widened.as_ref().unwrap_or(context.job), finder_name, diagnostics)?;
+        if let (Ok(routines), Some((finder, name))) = (&mut routines, &finder) {
+            routines.extend(build(*finder, name, context.job, None, diagnostics)??);
+        }
         if let (Ok(routines), Some((single, job))) = (&mut routines, one_direction::for_driver(&recipe, context)) {
             let other = context.names.global(&[name, "one"]);
             one_direction::pass_on_vector(&mut routines[0], &other);
-            routines.extend(build(single, &other, &job, diagnostics)??);
+            routines.extend(build(single, &other, &job, None, diagnostics)??);
         }
         match routines {
             Ok(routines) => drivers.extend(routines),

@@ -44,8 +44,27 @@ program coloring
   call expect(ncolor == 700 .and. all([(is_alone(row(k), col(k)), k=1, size(row))]), 'the longest row decides')
   call adfor_color_jacobian(0, 0, 0, row, col, color, ncolor)
   call expect(ncolor == 0, 'no columns need no colours')
+  call grid(50)
 
 contains
+
+  ! Large enough that the orders are first tried on a part. Only one kind of them finds the least number of colours.
+  subroutine grid(side)
+    integer, intent(in) :: side
+    integer :: other(side**2)
+
+    n = side**2
+    row = [(j, j=1, n), pack([(j, j=1, n)], [(mod(j, side) /= 1, j=1, n)]), (j, j=side + 1, n)]
+    col = [row(:n), row(n + 1:2*n - side) - 1, row(2*n - side + 1:) - side]
+    color = row(:n)
+    call adfor_color_hessian(n, size(row), row, col, color, ncolor)
+    call expect(ncolor == 5, 'a grid takes 5 star colours')
+    place = row
+    direction = row
+    call adfor_locate_hessian('test', n, size(row), row, col, color, ncolor, place, direction)
+    call adfor_color_hessian(n, size(row), row(size(row):1:-1), col(size(row):1:-1), other, ncolor)
+    call expect(all(other == color), 'the order of the entries does not matter')
+  end subroutine
 
   function random_mask(m, n) result(mask)
     integer, intent(in) :: m, n

@@ -24,7 +24,10 @@ static OBJECTS: LazyLock<String> = LazyLock::new(|| {
          {generate} sparse-hessian --top arrow --mode reverse -o arrow.f &&
          {generate} sparse-jacobian,packed-jacobian --top scatter -o scatter.f &&
          {generate} sparse-jacobian,sparse-hessian --top chain --mode reverse -o chain.f &&
-         {FORTRAN} -c *.f '{HERE}/models.f' '{HERE}/checks.f90' {}",
+         {generate} sparse-jacobian --top band -o band.f &&
+         {generate} sparse-jacobian --top shift -o shift.f &&
+         {generate} sparse-hessian --top terms -o terms.f &&
+         {FORTRAN} -c *.f '{HERE}/models.f' '{HERE}/checks.f90' '{HERE}/tick.f90' {}",
         *SERIAL
     ));
     folder.into()
@@ -52,6 +55,16 @@ fn drivers_serve_large_and_changing_patterns() {
     let outcome = built("drivers", &[]).run("timeout 60 ./a.out");
     assert_eq!(outcome.status, Some(0), "{}{}", outcome.stdout, outcome.stderr);
     assert!(outcome.stderr.contains("row 1 alone forces 200000 colours; reverse mode"), "{}", outcome.stderr);
+}
+
+#[test]
+fn a_sparse_jacobian_notices_every_change_between_calls() {
+    built("repeated", &[]).output("./a.out");
+}
+
+#[test]
+fn series_of_many_terms_follow_the_colours() {
+    built("series", &[]).output("./a.out");
 }
 
 #[test]
@@ -91,6 +104,7 @@ fn faulty_input_gets_a_clear_error() {
     refuses("spjac 1 1 1 2 1 3 2", "chain$spjac: color(2) is 3, but must be from 1 to ncolor, 2");
     refuses("sphess 1 1 1 2 1 2 0", "chain$sphess: color(3) is 0");
     refuses("spjac 2 2 1 2 3 2 1 2 1", "the colouring is invalid: columns 1 and 3 share row 2 and colour 1");
+    refuses("again 2 2 1 2 3 3 1 2 1", "the colouring is invalid: columns 1 and 3 share row 2 and colour 1");
     refuses("sphess 2 1 1 2 1 2 1 1 2", "(1, 1), cannot be told from others, as columns 1 and 2 share row 1");
 
     let read = "read 0 1 1 1 1";

@@ -44,3 +44,41 @@ C     Each of these entries is zero at x = (0, 2, 3), but not nearby.
       f(3) = x(3)
       if (x(3) .gt. 5) f(3) = x(3)*x(1)
       end
+
+C     A band of k diagonals.
+      subroutine band(n, k, x, f)
+      double precision x(n), f(n)
+      do i = 1, n
+         f(i) = 0
+         do j = i, min(n, i + k - 1)
+            f(i) = f(i) + i*x(j)**2
+         end do
+      end do
+      end
+
+C     It overwrites its independents, and so their seeds.
+      subroutine shift(n, x, f)
+      double precision x(n), f(n)
+      do i = 1, n - 1
+         x(i) = x(i)*x(i+1)
+         f(i) = x(i)
+      end do
+      f(n) = x(n)
+      end
+
+C     Terms with few independents each, unless the last is dense. All
+C     have x(n), and x(i+2) is in no entry of term i's Hessian. The
+C     routine tick, which counts the sweeps, has no source.
+      subroutine terms(n, dense, s, x, f)
+      logical dense
+      double precision s, x(n), f(n-2)
+      call tick
+      s = 2*s
+      do i = 1, n - 3
+         f(i) = s*x(i)**3*x(i+1) + x(i+2) + x(i)*x(n)
+      end do
+      f(n-2) = 0
+      do i = 1, n
+         if (dense) f(n-2) = f(n-2) + x(i)
+      end do
+      end

@@ -3,7 +3,7 @@ program storage
   use checks
   implicit none
   integer, parameter :: m = 12
-  real(8), external :: adfor_independent, adfor_union, adfor_pairs, adfor_packed_store
+  real(8), external :: adfor_independent, adfor_union, adfor_pairs, adfor_add_pairs, adfor_packed_store
   real(8), allocatable :: gradient(:, :), val(:)
   logical, allocatable :: depends(:, :), meets(:, :, :)
   integer, allocatable :: row(:), col(:), true_row(:), true_col(:)
@@ -50,7 +50,12 @@ contains
         pairs(a) = adfor_union(pairs(b), pairs(c))
         meets(:, :, a) = meets(:, :, b) .or. meets(:, :, c)
         if (roll(10) == 1) then
-          pairs(a) = adfor_union(pairs(a), adfor_pairs(indices(b), indices(c)))
+          if (roll(3) == 1) c = b
+          if (roll(2) == 1) then
+            pairs(a) = adfor_union(pairs(a), adfor_pairs(indices(b), indices(c)))
+          else
+            pairs(a) = adfor_add_pairs(pairs(a), indices(b), indices(c))
+          end if
           meets(:, :, a) = meets(:, :, a) .or. (spread(depends(b, :), 1, n) .and. spread(depends(c, :), 2, n))
         end if
       end if

@@ -45,6 +45,8 @@ pub struct Scaffold<'a> {
     sizes: HashMap<SymbolId, Expr>,
     objects: HashMap<(SymbolId, String), SymbolId>,
     pub helpers: Vec<Routine>,
+    /// The routine that finds each dependent's independents, if the driver has one.
+    pub finder: Option<Name>,
     writes: Writes,
     labels: Labels,
     pub errors: Vec<Diagnostic>,
@@ -85,6 +87,7 @@ impl<'a> Scaffold<'a> {
             sizes,
             objects,
             helpers,
+            finder: None,
             writes: Writes::default(),
             errors,
         };

@@ -14,7 +14,8 @@ pub fn remove(top: &mut Routine, parameters: &[Parameter]) {
         return;
     }
     let private = private_scalars(top);
-    let mut is_unread = Vec::from_iter(top.symbol_ids().map(|id| private[id.index()] && top[id].generated && top[id].ty.is_floating()));
+    let mut is_unread =
+        Vec::from_iter(top.symbol_ids().map(|id| private[id.index()] && top[id].generated && top[id].ty.is_floating()));
     for (parameter, dummy) in parameters.iter().zip(&top.signature.params) {
         if let (Parameter::Object { prefix, .. }, &Some(id)) = (parameter, dummy) {
             is_unread[id.index()] = prefix == "g$" && !top[id].attributes.target && !top[id].attributes.pointer;

@@ -1,13 +1,17 @@
 //! `--driver sparse-jacobian` and `--driver sparse-hessian`: the values of a given pattern.
 
+mod known_pattern;
+mod terms;
+
 use adfor_ir::build::{number, plus};
 use adfor_ir::{Arm, BinaryOp, Block, Category, Dim, Expr, Intrinsic, Place, Span, Stmt, StmtKind, SymbolId, Type};
 
+use self::known_pattern::KnownPattern;
+use self::terms::Terms;
 use super::adjoint::hessian_products;
-use super::known_pattern::KnownPattern;
 use super::scaffold::{Batch, Scaffold, Side};
-use super::series::{Pairs, products};
-use super::sparse_parts::{Pattern, library_call, own_name};
+use super::series::{Pairs, Shortcut, products_with};
+use super::sparse_parts::{Pattern, for_each_entry, library_call, own_name};
 use super::weights::Weights;
 use crate::job::Scheme;
 
@@ -52,7 +56,7 @@ impl Compression {
         let ([direction, number], [k, e]) = (entry, ["k$", "e$"].map(|name| driver.integer(name)));
         let store = fetch(driver, objects, &k, &number, &Place::element(self.val, [e]));
         let body = if_in_sweep(driver, direction, store);
-        pattern.for_each(driver, body)
+        for_each_entry(driver, pattern.nnz, body)
     }
 }
 
@@ -114,13 +118,21 @@ fn padded(driver: &mut Scaffold, ncolor: Expr) -> (Expr, Option<Stmt>) {
 
 pub fn hessian_by_series(driver: &mut Scaffold) {
     driver.describe("Returns the gradient in grad, and the Hessian's entry (row(k),");
-    driver.describe("col(k)) in val(k). Each entry costs a series; color is not read.");
+    driver.describe(match driver.finder {
+        Some(_) => "col(k)) in val(k). Each entry, or pair of colours, costs a series.",
+        None => "col(k)) in val(k). Each entry costs a series; color is not read.",
+    });
     let (weights, grad) = Weights::with_gradient(driver);
-    let (pattern, Compression { val, .. }) = (Pattern::declare(driver), Compression::declare(driver));
+    let (pattern, Compression { color, ncolor, val }) = (Pattern::declare(driver), Compression::declare(driver));
     let arguments = [vec![own_name(driver), driver.count(Side::Independents)], pattern.arguments(driver)];
     driver.emit([library_call("adfor_check_hessian_pattern", &arguments)]);
     let Pattern { nnz, row, col } = pattern;
-    products(driver, weights, grad, Pairs { count: driver.builder.routine.read(nnz), row, col, val, v: None });
+    let pairs = Pairs { count: driver.builder.routine.read(nnz), row, col, val, v: None };
+    let shortcut = driver.finder.clone().zip(weights.array()).map(|(finder, weights)| -> Shortcut {
+        let terms = Terms { finder, pattern, colors: [color, ncolor], weights };
+        Box::new(move |driver, sums, batch| terms.first_round(driver, sums, batch))
+    });
+    products_with(driver, weights, grad, pairs, shortcut);
 }
 
 pub fn hessian_by_colors(driver: &mut Scaffold) {

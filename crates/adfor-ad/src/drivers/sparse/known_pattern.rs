@@ -5,8 +5,8 @@ use adfor_ir::build::{allocate, at_least, is_allocated, plus, release};
 use adfor_ir::{BinaryOp, Block, Call, Dim, Expr, Place, Stmt, Symbol, SymbolId, Type};
 use adfor_opt::target::large_arrays::keep;
 
-use super::scaffold::{Scaffold, Side};
-use super::sparse_parts::{Pattern, library_call};
+use crate::drivers::scaffold::{Scaffold, Side};
+use crate::drivers::sparse_parts::{Pattern, library_call};
 
 pub struct KnownPattern {
     /// Whether this call's arguments differ from those of the last.
@@ -67,7 +67,7 @@ impl KnownPattern {
         if driver.builder.routine[only].ty != driver.real {
             return search;
         }
-        let take = driver.helper("take", include_str!("../fortran/take_entries.f"));
+        let take = driver.helper("take", include_str!("../../fortran/take_entries.f"));
         let arguments = [vec![self.nnz.clone()], driver.read_all(&[self.place, driver.object(only, "g$"), val])];
         let has_places = Expr::binary(BinaryOp::Gt, driver.at(self.place, Expr::int(1)), Expr::int(0));
         Stmt::if_else(has_places, vec![Stmt::call(Call::external(take, arguments.concat()))], vec![search])
