@@ -7,7 +7,7 @@ use super::one_direction;
 use crate::drivers::Recipe;
 use crate::job::{DerivativeKind, Job, stop_at_errors};
 use crate::prepare::Context;
-use crate::shadows::Derivative;
+use crate::shadows::{Derivative, withdraw_width_remedy};
 
 /// By kind, and by width where that is not the job's. The one that the user calls comes first.
 pub type Derivatives = IndexMap<(DerivativeKind, Option<u32>), Derivative>;
@@ -21,6 +21,9 @@ pub fn write_routines(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(Derivatives, Program), Vec<Diagnostic>> {
     let first = kind.differentiate(&interface[0], context, diagnostics)?;
+    if recipes.iter().any(|recipe| recipe.kind.degree().is_some()) {
+        withdraw_width_remedy(diagnostics);
+    }
     let (mut derivatives, mut drivers) = (IndexMap::from([((kind, context.job.width), first)]), Vec::new());
     for (recipe, name) in recipes.iter().map(|recipe| recipe.fitted(context)).zip(&interface[1..]) {
         let mut build = |recipe: Recipe, name: &Name, job: &Job, finder: Option<&Name>, diagnostics: &mut _| {

@@ -11,6 +11,14 @@ use adfor_ir::{Block, Counts, Diagnostic, DoLoop, Expr, LoopControl, Name, Role,
 use super::HeapBlock;
 use crate::job::Width;
 
+const ONE_TYPE: &str = "use one type";
+const ONE_TYPE_OR_WIDTH: &str = "use `--width 1`, where a derivative is laid out as its variable is, or use one type";
+
+/// For a job that needs Taylor coefficients too, which no width lays out as their variables.
+pub fn withdraw_width_remedy(diagnostics: &mut [Diagnostic]) {
+    diagnostics.iter_mut().filter(|own| own.remedy == ONE_TYPE_OR_WIDTH).for_each(|own| own.remedy = ONE_TYPE.into());
+}
+
 /// What the routines of one derivative agree on.
 pub struct Layout {
     /// Starts the names of its routines and COMMON blocks.
@@ -95,10 +103,7 @@ impl Layout {
     pub fn check_same_category(&self, a: Type, b: Type, name: &str, span: Span) {
         if self.has_entries() && a.is_floating() && b.is_floating() && a.is_complex() != b.is_complex() {
             let cause = format!("the storage of `{name}` is active, and is used both as COMPLEX and as REAL");
-            let remedy = match self.degree {
-                None => "use `--width 1`, where a derivative is laid out as its variable is, or use one type",
-                Some(_) => "use one type",
-            };
+            let remedy = if self.degree.is_some() { ONE_TYPE } else { ONE_TYPE_OR_WIDTH };
             self.report(Diagnostic::error("complex-as-real", span, cause, remedy));
         }
     }

@@ -28,7 +28,7 @@ use crate::job::Width;
 use crate::prepare::extent::unknown_extent;
 pub use heap::{HeapBlock, move_to_heap};
 pub use indirect::reshapes;
-pub use layout::Layout;
+pub use layout::{Layout, withdraw_width_remedy};
 pub use listed::{count_listed, for_each_listed, guard_sizes, may_be_resized, sole_use};
 pub use signature::{Derivative, Parameter, Signature, arguments, specialisation_names};
 pub use touched::{Touched, touched_member, touched_sections};
