@@ -17,6 +17,8 @@ module adfor_packed
     integer :: scale, length
     ! The next vector whose owner has the same hash.
     integer :: next
+    ! Lists that start alike may share their places, so that a sum can pass through a copy. Those form a ring.
+    integer :: sharer
   end type
 
   type term
@@ -64,7 +66,7 @@ contains
     if (s%last == ubound(s%vectors, 1)) call enlarge_vectors()
     s%last = s%last + 1
     v = s%last
-    s%vectors(v) = vector(owner, 0, no_room, 0, s%bucket(hash(owner)))
+    s%vectors(v) = vector(owner, 0, no_room, 0, s%bucket(hash(owner)), v)
     s%bucket(hash(owner)) = v
   end function
 
@@ -85,18 +87,41 @@ contains
     end do
   end subroutine
 
-  ! Loses what the vector holds.
-  subroutine make_room(v, places)
-    type(vector), intent(inout) :: v
-    integer, value :: places
+  subroutine give_up_room(number)
+    integer, value :: number
+    integer :: before
+
+    associate (v => s%vectors(number))
+      if (v%sharer /= number) then
+        before = v%sharer
+        do while (s%vectors(before)%sharer /= number)
+          before = s%vectors(before)%sharer
+        end do
+        s%vectors(before)%sharer = v%sharer
+        v%sharer = number
+      else if (v%scale /= no_room) then
+        s%value(v%offset + 1) = real(s%free(v%scale), real64)
+        s%free(v%scale) = v%offset
+      end if
+      v%scale = no_room
+    end associate
+  end subroutine
+
+  ! Loses what the vector holds. The room is its alone.
+  subroutine make_room(number, places)
+    integer, value :: number, places
     integer :: scale
 
     scale = bit_size(places) - leadz(max(places, 1) - 1)
-    if (scale <= v%scale) return
-    if (v%scale /= no_room) then
-      s%value(v%offset + 1) = real(s%free(v%scale), real64)
-      s%free(v%scale) = v%offset
-    end if
+    if (scale <= s%vectors(number)%scale .and. s%vectors(number)%sharer == number) return
+    call give_up_room(number)
+    call take_room(s%vectors(number), scale)
+  end subroutine
+
+  subroutine take_room(v, scale)
+    type(vector), intent(inout) :: v
+    integer, value :: scale
+
     v%scale = scale
     v%offset = s%free(scale)
     if (v%offset >= 0) then
@@ -164,32 +189,92 @@ contains
     sum_flag = ior(sum_flag, flag)
   end subroutine
 
-  ! Moves the sum into the vector. A list that GROWS gets as much room again.
-  subroutine store_sum(v, grows)
-    type(vector), intent(inout) :: v
+  ! Moves the sum into the vector. A list that GROWS gets as much room again. It stays a list if it is shared, since
+  ! a full vector cannot be.
+  subroutine store_sum(number, grows)
+    integer, value :: number
     logical, value :: grows
     integer :: j, k
+    logical :: stays_list
 
-    if (s%count == full .or. (s%count > max(s%n/4, 4) .and. .not. s%has_monomials)) then
-      call make_room(v, s%n)
-      v%length = full
-      s%index(v%offset + 1:v%offset + s%n) = s%flag
-      s%value(v%offset + 1:v%offset + s%n) = s%sum
-      s%flag = 0
-      s%sum = 0
-    else
-      call make_room(v, merge(2*s%count, s%count, grows))
-      v%length = s%count
-      do k = 1, s%count
-        j = s%listed(k)
-        s%index(v%offset + k) = j
-        s%value(v%offset + k) = s%sum(j)
-        s%flag(j) = 0
-        s%sum(j) = 0
-      end do
-    end if
+    associate (v => s%vectors(number))
+      stays_list = s%has_monomials .or. (grows .and. v%sharer /= number)
+      if (s%count == full .or. (s%count > max(s%n/4, 4) .and. .not. stays_list)) then
+        call make_room(number, s%n)
+        v%length = full
+        s%index(v%offset + 1:v%offset + s%n) = s%flag
+        s%value(v%offset + 1:v%offset + s%n) = s%sum
+        s%flag = 0
+        s%sum = 0
+      else
+        call make_room(number, merge(2*s%count, s%count, grows))
+        v%length = s%count
+        do k = 1, s%count
+          j = s%listed(k)
+          s%index(v%offset + k) = j
+          s%value(v%offset + k) = s%sum(j)
+          s%flag(j) = 0
+          s%sum(j) = 0
+        end do
+      end if
+    end associate
     s%count = 0
   end subroutine
+
+  ! The term that the sum for vector V may build on: V itself, or else the longest list. Its weight is 1. Or 0.
+  integer function base_term(v) result(base)
+    integer, value :: v
+    integer, parameter :: shortest_shared = 16
+    integer :: k, length
+
+    base = 0
+    length = shortest_shared - 1
+    do k = 1, s%terms
+      associate (weight => s%term(k)%weight, source => s%term(k)%source)
+        if (source <= s%n .or. .not. (weight >= 1 .and. weight <= 1)) cycle
+        if (source == v) then
+          base = k
+          return
+        else if (s%vectors(source)%length > length) then
+          base = k
+          length = s%vectors(source)%length
+        end if
+      end associate
+    end do
+  end function
+
+  ! Whether few lists share the places of SOURCE, and none but V has used those after its end.
+  pure logical function is_open_to(source, v)
+    integer, value :: source, v
+    integer, parameter :: most_sharers = 8
+    integer :: other, sharers
+
+    is_open_to = .false.
+    other = s%vectors(source)%sharer
+    sharers = 1
+    do while (other /= source)
+      if (other /= v) then
+        sharers = sharers + 1
+        if (s%vectors(other)%length > s%vectors(source)%length) return
+      end if
+      other = s%vectors(other)%sharer
+    end do
+    is_open_to = sharers < most_sharers .or. source == v
+  end function
+
+  ! Makes V the list SOURCE, without a copy, if it is to differ little from that and from what it was.
+  logical function shares(v, source)
+    integer, value :: v, source
+
+    associate (own => s%vectors(v), other => s%vectors(source))
+      shares = s%count /= full .and. s%count <= other%length/4 .and. own%length >= other%length/4
+      if (shares) shares = is_open_to(source, v)
+      if (.not. shares) return
+      call give_up_room(v)
+      own = vector(own%owner, other%offset, other%scale, other%length, own%next, other%sharer)
+      other%sharer = v
+    end associate
+  end function
 
   ! Adds the listed sum to the vector, in a time that does not depend on the vector's length.
   subroutine append_sum(v)
@@ -251,32 +336,32 @@ function adfor_packed_store(owner)
   implicit none
   integer(c_intptr_t), intent(in) :: owner
   real(real64) :: adfor_packed_store
-  integer :: k, v
+  integer :: base, k, v
   logical :: grows
 
   adfor_packed_store = 0
   if (s%terms == 0 .and. s%count == 0) return
   v = vector_of(owner)
-  grows = .false.
+  base = base_term(v)
   do k = 1, s%terms
-    associate (weight => s%term(k)%weight, source => s%term(k)%source)
-      if (source == v .and. weight >= 1 .and. weight <= 1 .and. .not. grows) then
-        grows = .true.
-      else
-        call add_to_sum(weight, source)
-      end if
-    end associate
+    if (k /= base) call add_to_sum(s%term(k)%weight, s%term(k)%source)
   end do
   s%terms = 0
   adfor_packed_store = handle(v)
+  grows = .false.
+  if (base /= 0) then
+    base = s%term(base)%source
+    grows = base == v
+    if (.not. grows) grows = shares(v, base)
+  end if
   associate (own => s%vectors(v))
     if (grows .and. s%count /= full .and. own%scale /= no_room) then
-      if (own%length == full .or. own%length + s%count <= 2_int64**own%scale) then
+      if (own%length == full .or. (own%length + s%count <= 2_int64**own%scale .and. is_open_to(v, v))) then
         call append_sum(own)
         return
       end if
     end if
-    if (grows) call add_to_sum(1.0_real64, v)
-    call store_sum(own, grows)
   end associate
+  if (base /= 0) call add_to_sum(1.0_real64, base)
+  call store_sum(v, grows)
 end function adfor_packed_store

@@ -51,6 +51,20 @@ fn sets_and_packed_lists_agree_with_dense_arrays() {
 }
 
 #[test]
+fn packed_lists_that_share_places_stay_apart() {
+    built("relayed", &[]).output("./a.out");
+}
+
+#[test]
+fn no_width_is_suggested_where_none_helps() {
+    let top =
+        "subroutine top(x, f)\nreal x, f, parts(2)\ncomplex z\nequivalence (z, parts)\nz = x**2\nf = parts(1)\nend";
+    let job = "adfor gen --indep x --dep f top.f90 --driver packed-hessian";
+    let errors = Sandbox::with(&[("top.f90", top)]).run(job).stderr;
+    assert!(errors.contains("complex-as-real") && !errors.contains("--width"), "{errors}");
+}
+
+#[test]
 fn drivers_serve_large_and_changing_patterns() {
     let outcome = built("drivers", &[]).run("timeout 60 ./a.out");
     assert_eq!(outcome.status, Some(0), "{}{}", outcome.stdout, outcome.stderr);

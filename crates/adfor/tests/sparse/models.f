@@ -24,14 +24,16 @@ C     An arrowhead Hessian. Its last row comes from partial sums.
       end do
       end
 
-C     The sum of squared distances from the mean.
+C     The sum of squared distances from the mean. One sum passes
+C     through a copy.
       subroutine scatter(n, x, f)
-      double precision x(n), f, s
+      double precision x(n), f, s, t
       f = 0
       s = 0
       do i = 1, n
          s = s + x(i)
-         f = f + x(i)**2
+         t = f + x(i)**2
+         f = t
       end do
       f = f - s*s/n
       end
