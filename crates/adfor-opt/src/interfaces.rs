@@ -19,12 +19,16 @@ pub fn declare_interfaces(program: &mut Program) -> Result<(), Vec<Diagnostic>> 
     }
     let is_plain = |routine: &Routine| routine.linkage == Linkage::default();
     let units = program.routines.iter().chain(program.modules.iter().map(|own| &own.declarations));
-    if units.flat_map(|own| &own.symbols).any(|own| {
-        own.ty.is_derived()
-            || own.ty.is_procedure_pointer()
-            || own.attributes.pointer
-            || own.length == Some(adfor_ir::Length::Deferred)
-    }) {
+    let is_target_dummy = |own: &Symbol| own.attributes.target && own.role == Role::Argument;
+    let has_target_dummy = program.routines.iter().any(|own| !is_plain(own) && own.symbols.iter().any(is_target_dummy));
+    if has_target_dummy
+        || units.flat_map(|own| &own.symbols).any(|own| {
+            own.ty.is_derived()
+                || own.ty.is_procedure_pointer()
+                || own.attributes.pointer
+                || own.length == Some(adfor_ir::Length::Deferred)
+        })
+    {
         // The modules are printed without their types.
         Vec::from_iter(program.types.0.keys().copied())
             .into_iter()

@@ -39,7 +39,7 @@ contains
     position = 0
     if (size(packed) > 0) call pack_data(numbers(0), n, type, packed(1, 1), 4*size(packed), position, own_comm, error)
     do i = 1, words
-      if (any(packed(i, :) /= packed(1, :) + i - 1 .or. modulo(packed(1, :), words) /= 0)) call refuse
+      if (any(packed(i, :) /= packed(1, :) + i - 1 .or. modulo(int(packed(1, :)), words) /= 0)) call refuse
     end do
     offsets = packed(1, :)/words + int(shift/(4*words)) + 1
   end subroutine

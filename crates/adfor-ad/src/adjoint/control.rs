@@ -2,7 +2,9 @@
 
 use adfor_analysis::ClassSet;
 use adfor_ir::semantics::{holds_call, is_nest, names_any};
-use adfor_ir::{Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type, walk_stmts};
+use adfor_ir::{
+    Arm, BinaryOp, Block, Counts, DoLoop, Expr, Span, Stmt, StmtKind, SymbolId, Type, walk_stmts, walk_stmts_mut,
+};
 
 use super::Reverser;
 use super::counted::{counted_loop, degree_loop};
@@ -130,10 +132,11 @@ impl Reverser<'_> {
         };
         whole.forward.last_mut().into_iter().for_each(|last| last.span = stmt.span);
         if do_loop.counts == Counts::Terms {
-            for own in whole.forward.iter_mut().chain(&mut whole.backward) {
-                if let StmtKind::Do(own) = &mut own.kind {
-                    own.counts = Counts::Terms;
-                }
+            for sweep in [&mut whole.forward, &mut whole.backward] {
+                walk_stmts_mut(sweep, &mut |own| match &mut own.kind {
+                    StmtKind::Do(own) if own.control.variable == do_loop.control.variable => own.counts = Counts::Terms,
+                    _ => {}
+                });
             }
         }
         self.recorder().with_memo(self.recorder().join([whole, histories]), memo)

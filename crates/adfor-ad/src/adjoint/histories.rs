@@ -2,7 +2,7 @@
 //! it reads it, so one record at the loop's end serves all reads: O(d) entries in place of O(d²).
 
 use adfor_analysis::Specialisation;
-use adfor_ir::build::{at_least, minus, times};
+use adfor_ir::build::{at_least, minus, plus, times};
 use adfor_ir::{Block, Counts, DoLoop, Expr, LoopControl, Place, Purpose, Stmt, StmtKind, SymbolId, walk_stmts};
 
 use super::Reverser;
@@ -65,7 +65,10 @@ fn by_element(reverser: &Reverser, series: &Scalars, loops: Vec<&LoopControl>) -
 fn in_rows(reverser: &mut Reverser, histories: Scalars, strip: &LoopControl, degrees: &LoopControl) -> Fragment {
     let column = reverser.builder.integer("i$column");
     let (routine, tape) = (&reverser.builder.routine, reverser.tape);
-    let (count, position) = (strip.trip_count(routine), routine.read(column));
+    let [low, high] =
+        if strip.stride(routine) == Some(1) { [&strip.start, &strip.end] } else { [&strip.end, &strip.start] };
+    let (last, position) = (minus(high.clone(), low.clone()), routine.read(column));
+    let count = plus(last.clone(), Expr::int(1));
     let rows = |histories: Vec<SymbolId>, degree: Option<Expr>| {
         let element = |id| Place::element(id, [position.clone()].into_iter().chain(degree.clone()));
         let elements = Vec::from_iter(histories.into_iter().map(element));
@@ -73,8 +76,8 @@ fn in_rows(reverser: &mut Reverser, histories: Scalars, strip: &LoopControl, deg
         let entries = times(Expr::int(depth as i64), count.clone());
         let across = |block: Block, depth| {
             let body = tape.in_rows(routine, &block, depth, &position, &count).expect("it has no branch");
-            let last = minus(count.clone(), Expr::int(1));
-            let control = LoopControl { variable: column, start: Expr::int(0), end: last, step: None };
+
+            let control = LoopControl { variable: column, start: Expr::int(0), end: last.clone(), step: None };
             Stmt::from(DoLoop { independent: true, ..DoLoop::new(control, body) })
         };
         let storing = across(tape::push(elements.iter().map(|element| routine.read(element.clone())).collect()), 0);

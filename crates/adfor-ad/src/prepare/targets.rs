@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use adfor_ir::build::{inquiry, stop_with};
+use adfor_ir::semantics::names_any;
 use adfor_ir::*;
 
 /// Storage under all the names that routines have for it.
@@ -141,7 +142,11 @@ pub fn mark_targets(program: &mut Program) -> Result<(), Vec<Diagnostic>> {
     let found = find(program);
     for number in 0..program.routines.len() {
         for id in program.routines[number].symbol_ids() {
-            program.routines[number][id].attributes.target = found.contains(&location(program, number, id));
+            let (routine, mut is_target) = (&program.routines[number], found.contains(&location(program, number, id)));
+            // A callee may change such an argument under another name, and the array keeps its size.
+            is_target |=
+                routine[id].attributes.target && routine[id].role == Role::Argument && is_in_bounds(routine, id);
+            program.routines[number][id].attributes.target = is_target;
         }
     }
     for location in &found {
@@ -157,6 +162,12 @@ pub fn mark_targets(program: &mut Program) -> Result<(), Vec<Diagnostic>> {
     }
     let errors = Vec::from_iter(program.routines.iter().flat_map(unfit_targets));
     if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+fn is_in_bounds(routine: &Routine, id: SymbolId) -> bool {
+    let mut found = false;
+    routine.symbols.iter().for_each(|symbol| symbol.exprs(&mut |bound| found |= names_any(bound, |named| named == id)));
+    found
 }
 
 fn unfit_targets(routine: &Routine) -> Vec<Diagnostic> {

@@ -20,6 +20,8 @@ impl LocalAliases {
         routine.equivalences.iter().flatten().for_each(|place| equivalenced[place.symbol.index()] = true);
         let mut note = |id: SymbolId| may_change[id.index()] = true;
         routine.namelists.iter().flat_map(|(_, members)| members).for_each(|&id| note(id));
+        // A callee may change a TARGET argument under another name.
+        routine.symbol_ids().filter(|&id| routine[id].attributes.target).for_each(&mut note);
         let passed = |call: &Call| call.args.iter().filter_map(Arg::as_place).map(|p| p.symbol).collect::<Vec<_>>();
         walk_stmts(&routine.body, &mut |stmt| {
             match &stmt.kind {

@@ -50,6 +50,7 @@ fn can_split(routine: &Routine) -> bool {
             || routine.arguments_overlap
             || routine.uses_openmp())
         && routine.equivalences.is_empty()
+        && routine.namelists.is_empty()
         && routine.interfaces.is_empty()
         && routine.statement_functions.is_empty()
         && routine.procedure_pointers.is_empty()

@@ -29,7 +29,11 @@ fn only_reads(io: &Io) -> bool {
 
 impl Variables {
     pub fn of(routine: &Routine) -> Variables {
-        let mut changing = HashSet::from_iter(routine.commons.iter().flat_map(|common| common.members.clone()));
+        let mut changing =
+            HashSet::<SymbolId>::from_iter(routine.commons.iter().flat_map(|common| common.members.clone()));
+        changing.extend(
+            routine.symbol_ids().filter(|&id| routine[id].attributes.target || routine[id].attributes.volatile),
+        );
         let mut allocations: HashMap<SymbolId, usize> = HashMap::new();
         walk_stmts(&routine.body, &mut |stmt| match &stmt.kind {
             StmtKind::Assign { target, .. } => _ = changing.insert(target.symbol),
@@ -97,9 +101,9 @@ impl Variables {
         if !is_own(routine, id) {
             return !matches!(symbol.role, Role::Procedure { .. });
         }
-        !matches!(symbol.ty.category, Category::Character | Category::Derived)
-            && !(attributes.target || attributes.pointer || attributes.volatile || attributes.optional)
-            && (!symbol.is_allocatable || self.shapes.contains_key(&id))
+        let has_other_names = attributes.target || attributes.pointer || attributes.volatile;
+        let needs_interface = attributes.optional || (symbol.is_allocatable && !self.shapes.contains_key(&id));
+        !(has_other_names || needs_interface || matches!(symbol.ty.category, Category::Character | Category::Derived))
     }
 
     /// Whether a variable's value matters to nothing but the statements that read it.

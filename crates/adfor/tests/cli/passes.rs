@@ -57,6 +57,16 @@ fn a_very_long_routine_is_split_and_stays_right() {
     let output = sandbox.output("adfor gen -q --indep x --dep f --mode reverse long.f -o -");
     assert_has(&output, &["call a$long$part20("]);
     sandbox.output("adfor check --indep x --dep f --at n=3 --mode reverse long.f");
+    let second = sandbox.output("adfor gen -q --indep x --dep f --mode reverse --order 2 long.f -o -");
+    assert!(second.contains("$part20(") && !second.contains("common /"), "a part has a tape of its own");
+
+    // No statement names what a NAMELIST writes.
+    let listing = "      namelist /state/ s\n      f = 0\n";
+    let listed = long_routine()
+        .replacen("      f = 0\n", listing, 1)
+        .replace("      end\n", "      write (*, state)\n      end\n");
+    sandbox.write("listed.f", listed);
+    assert!(!sandbox.output("adfor gen -q --indep x --dep f --mode reverse listed.f -o -").contains("$part"));
 }
 
 #[test]
@@ -202,4 +212,15 @@ fn a_test_for_an_outer_edge_leaves_no_warning_of_bounds() {
         assert_has(&sandbox.output("cat out.f"), &["The interior"]);
         sandbox.output("gfortran -fdollar-ok -Wall -Werror -c out.f");
     }
+}
+
+#[test]
+fn the_adjoint_of_series_in_strips_compiles_without_a_warning() {
+    let source = fs::read_to_string(root().join("fortran-tests/speed/split_discarded.f")).unwrap();
+    let sandbox = Sandbox::with(&[("strips.f", &source)]);
+    sandbox.output("adfor gen -q --indep x --dep f --mode taylor-reverse --order 3 --width 1 strips.f -o out.f");
+    assert_has(&sandbox.output("cat out.f"), &["strips$1("]);
+    sandbox.output("adfor runtime -q");
+    sandbox.output("gfortran -c adfor_rt.f90");
+    sandbox.output("gfortran -fdollar-ok -O2 -Wall -Werror -c out.f");
 }

@@ -3,6 +3,8 @@
 
 use std::collections::HashMap;
 
+use adfor_ir::build::Builder;
+use adfor_ir::semantics::names_any;
 use adfor_ir::{
     Block, Counts, Dim, DoLoop, Expr, Place, Purpose, Stmt, StmtKind, Subscript, Symbol, SymbolId, walk_stmts_mut,
 };
@@ -47,11 +49,19 @@ impl Taylor {
         }
         let parts_loads = self.is_reversed && !writer.specialisation.oracle.has_aliases_in(source.body);
         second.extend(innermost(&degrees, &mut |mut steps| {
+            let common = Block::from_iter(steps.extract_if(.., |stmt| is_for_all_iterations(builder, stmt)));
             let loads = if parts_loads { transposable::take_loads(builder, &split, &mut steps) } else { Block::new() };
-            [loads, steps].into_iter().filter_map(|body| strip_loop(&split, body)).collect()
+            common.into_iter().chain([loads, steps].into_iter().filter_map(|body| strip_loop(&split, body))).collect()
         }));
         Some(stretches.join(split.finish(second), || writer.block(source.body)))
     }
+}
+
+/// Whether a statement sets a scalar from the degree alone, as that which holds its reciprocal.
+fn is_for_all_iterations(builder: &mut Builder, stmt: &Stmt) -> bool {
+    let degree = builder.integer("g$k$");
+    matches!(&stmt.kind, StmtKind::Assign { target, value }
+    if target.subscripts.is_empty() && names_any(value, |id| id == degree) && !names_any(value, |id| id != degree))
 }
 
 fn strip_loop(split: &Fission, body: Block) -> Option<Stmt> {
