@@ -36,10 +36,8 @@ pub struct Stretches {
     pub setup: Block,
     pub before: Option<LoopControl>,
     pub interior: LoopControl,
-    /// Holds if the interior has iterations, where tests for outer edges decide that. Without an IF around the interior,
-    /// gfortran warns of the subscripts that those tests guard.
-    pub guard: Option<Expr>,
-
+    /// Tests for outer edges decide whether the interior has any iterations.
+    pub has_provisos: bool,
     pub after: Option<LoopControl>,
 }
 
@@ -105,14 +103,14 @@ impl<'a> VectorLoop<'a> {
         let Some(Interior { margins: [lead, trail], provisos, .. }) = self.interior.clone() else {
             // A loop over no strips does not set the counter.
             let setup = self.counter_outlives.then(|| Stmt::assign(variable, start)).into_iter().collect();
-            return Stretches { setup, before: None, interior: self.control.clone(), guard: None, after: None };
+            return Stretches { setup, before: None, interior: self.control.clone(), has_provisos: false, after: None };
         };
         let id = builder.integer("i$last");
         let (last, none) = (builder.routine.read(id), plus(start.clone(), Expr::int(-1)));
         let extreme = |function, a, b| Expr::intrinsic(function, Type::INTEGER, vec![a, b]);
         let set = Stmt::assign(id, extreme(Intrinsic::Max, none.clone(), plus(end.clone(), Expr::int(-trail))));
         let mut setup = vec![Stmt::comment("The interior, where the tests for edges are decided, has its own loop.")];
-        let guard = (!provisos.is_empty()).then(|| Expr::binary(BinaryOp::Ge, last.clone(), start.clone()));
+        let has_provisos = !provisos.is_empty();
         match provisos.into_iter().reduce(|all, test| Expr::binary(BinaryOp::And, all, test)) {
             Some(all) => setup.extend([Stmt::assign(id, none), Stmt::when(all, vec![set])]),
             None => setup.push(set),
@@ -123,7 +121,7 @@ impl<'a> VectorLoop<'a> {
             setup,
             before: (lead > 0).then(|| stretch(start.clone(), edge)),
             interior: stretch(plus(start, Expr::int(lead)), last.clone()),
-            guard,
+            has_provisos,
             after: Some(stretch(last + Expr::int(1), end)),
         }
     }
@@ -184,11 +182,10 @@ impl<'a> VectorLoop<'a> {
 }
 
 impl Stretches {
+    /// Outside any IF, gfortran warns of the subscripts that the tests for outer edges guard. A real condition would
+    /// change its guess of how often the loop runs, and it might then not vectorise it.
     pub fn guarded(&self, interior: Block) -> Block {
-        match &self.guard {
-            Some(guard) => vec![Stmt::when(guard.clone(), interior)],
-            None => interior,
-        }
+        if self.has_provisos { vec![Stmt::when(Expr::logical(true), interior)] } else { interior }
     }
 
     /// The loop for the interior, between those for the edges, whose body `edge` makes.
