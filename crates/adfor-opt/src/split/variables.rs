@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use adfor_ir::semantics::is_shared;
 use adfor_ir::{
     Arg, Category, Dim, Expr, Io, IoOperation, ListItem, Role, Routine, StmtKind, Subscript, SymbolId, for_each_call,
     walk_stmts,
@@ -58,9 +57,10 @@ impl Variables {
             StmtKind::Allocate(places) => Some(&places[..]),
             _ => stmt.jump_targets().is_empty().then_some(&[]),
         });
-        for place in on_entry.flatten().filter(|place| {
-            routine[place.symbol].generated && !is_shared(routine, place.symbol) && allocations[&place.symbol] == 1
-        }) {
+        let is_local = |id: SymbolId| {
+            routine[id].generated && routine[id].role == Role::Variable && !routine[id].saved && is_own(routine, id)
+        };
+        for place in on_entry.flatten().filter(|place| is_local(place.symbol) && allocations[&place.symbol] == 1) {
             let dims =
                 Option::<Vec<Dim>>::from_iter(place.subscripts.iter().map(|own| variables.steady_dim(routine, own)));
             variables.shapes.extend(dims.map(|dims| (place.symbol, dims)));

@@ -56,6 +56,8 @@ fn a_very_long_routine_is_split_and_stays_right() {
     let sandbox = Sandbox::with(&[("long.f", &long_routine())]);
     let output = sandbox.output("adfor gen -q --indep x --dep f --mode reverse long.f -o -");
     assert_has(&output, &["call a$long$part20("]);
+    let (_, first_part) = output.split_once("subroutine a$long$part1(").unwrap();
+    assert_has(first_part, &["a$u(n)"]);
     sandbox.output("adfor check --indep x --dep f --at n=3 --mode reverse long.f");
     let second = sandbox.output("adfor gen -q --indep x --dep f --mode reverse --order 2 long.f -o -");
     assert!(second.contains("$part20(") && !second.contains("common /"), "a part has a tape of its own");
