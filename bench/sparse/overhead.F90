@@ -5,11 +5,7 @@
 program overhead
   use, intrinsic :: iso_c_binding, only: c_long
   implicit none
-  interface
-    integer(c_long) function clock() bind(c)
-      import
-    end function
-  end interface
+  include '../support/clock.inc'
   integer, parameter :: rounds = 15, entries_in_a_round = 2000000
   double precision, allocatable :: x(:), f(:), val(:), seeds(:, :), compressed(:, :)
   integer, allocatable :: row(:), col(:), color(:)

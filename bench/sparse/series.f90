@@ -4,11 +4,7 @@
 program series
   use, intrinsic :: iso_c_binding, only: c_long
   implicit none
-  interface
-    integer(c_long) function clock() bind(c)
-      import
-    end function
-  end interface
+  include '../support/clock.inc'
   double precision, allocatable :: x(:), f(:), w(:), grad(:), by_colors(:), by_entries(:)
   integer, allocatable :: row(:), col(:), color(:)
   double precision :: with, without

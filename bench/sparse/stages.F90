@@ -4,11 +4,7 @@
 program stages
   use, intrinsic :: iso_c_binding, only: c_long
   implicit none
-  interface
-    integer(c_long) function clock() bind(c)
-      import
-    end function
-  end interface
+  include '../support/clock.inc'
   integer, parameter :: plain = 1, pattern = 2, colors = 3, values = 4, test = 5, packed = 6
   double precision, allocatable :: x(:), f(:), val(:)
   integer, allocatable :: row(:), col(:), color(:)

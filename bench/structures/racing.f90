@@ -4,12 +4,7 @@ module racing
   implicit none
   private
   public :: race, agree
-  interface
-    ! The process's CPU time in microseconds.
-    integer(c_long) function clock() bind(c)
-      import
-    end function
-  end interface
+  include '../support/clock.inc'
 contains
   ! Prints the best time of each, and the first over the second.
   subroutine race(name, one, other)

@@ -11,12 +11,7 @@ program timer
   integer(c_long) :: began
   character(16) :: text
 
-  interface
-    ! The process's CPU time in microseconds. CPU_TIME may advance by whole scheduler ticks.
-    integer(c_long) function clock() bind(c)
-      import
-    end function
-  end interface
+  include 'clock.inc'
 
   call get_command_argument(1, text)
   read (text, *) count
