@@ -22,11 +22,12 @@ fn library(action: &str, args: impl IntoIterator<Item = Expr>) -> Stmt {
 
 /// The error for an argument or a listed variable whose declared bounds may be others after the call.
 pub fn changing_bounds(Context { activity, prepared, job, .. }: Context) -> Option<Diagnostic> {
+    if !job.drivers.contains(&Driver::Recording) {
+        return None;
+    }
     let (analysis, id) = (activity.analysis, prepared.target.top);
     let top = analysis.routine(id);
-    let mut variables =
-        dummies(top).flatten().chain(prepared.target.listed()).filter(|_| job.drivers.contains(&Driver::Recording));
-    let resized = variables.find(|&own| {
+    let resized = dummies(top).flatten().chain(prepared.target.listed()).find(|&own| {
         let mut changes = false;
         top[own].exprs(&mut |bound| {
             changes |= !analysis.expr_effects(id, bound).reads.intersection(&analysis.effects(id).writes).is_empty()

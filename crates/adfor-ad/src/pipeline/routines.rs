@@ -9,7 +9,7 @@ use crate::job::{DerivativeKind, Job, stop_at_errors};
 use crate::prepare::Context;
 use crate::shadows::{Derivative, withdraw_width_remedy};
 
-/// By kind, and by width where that is not the job's. The one that the user calls comes first.
+/// By kind and fixed width. The one that the user calls comes first.
 pub type Derivatives = IndexMap<(DerivativeKind, Option<u32>), Derivative>;
 
 /// `interface` names the first derivative, then the drivers.
@@ -50,8 +50,9 @@ pub fn write_routines(
     stop_at_errors(diagnostics)?;
     if let Some(single) = one_direction::for_derivative(kind, &derivatives[0], context) {
         let position = provide(&mut derivatives, kind, Context { job: &single, ..context }, diagnostics)?;
-        let other = derivatives[position].routines[0].clone();
-        one_direction::pass_on_direction(&mut derivatives[0], &other);
+        let [(_, first), (_, other)] =
+            derivatives.get_disjoint_indices_mut([0, position]).expect("their widths differ");
+        one_direction::pass_on_direction(first, &other.routines[0]);
     }
     let types = context.prepared.program.types.clone();
     Ok((derivatives, Program { routines: drivers, types, ..Program::default() }))

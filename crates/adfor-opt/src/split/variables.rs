@@ -45,9 +45,7 @@ impl Variables {
             _ => stmt.symbols(&mut |id| _ = changing.insert(id)),
         });
         for_each_call(routine, &mut |call, _| {
-            let values =
-                call.args.iter().filter_map(|arg| if let Arg::Value(value) = arg { value.as_place() } else { None });
-            changing.extend(values.map(|place| place.symbol));
+            changing.extend(call.args.iter().filter_map(Arg::as_place).map(|place| place.symbol))
         });
         let mut variables = Variables { changing, shapes: HashMap::new(), in_bounds: HashSet::new() };
         for symbol in &routine.symbols {
